@@ -1,0 +1,1 @@
+"""The dashboard: state in plain or Param classes, views in Panel."""

@@ -1,0 +1,1 @@
+"""Reading and writing: benchmark files, examples, tables."""

@@ -1,0 +1,1 @@
+"""Instances, candidate geometry, conflicts, f(S) and c(S)."""

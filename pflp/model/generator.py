@@ -1,0 +1,35 @@
+"""Random instances."""
+
+import math
+
+import numpy as np
+
+from pflp.model import limits
+from pflp.model.errors import InputError
+from pflp.model.instance import Instance, check_size
+
+LABEL_SIZE = (30.0, 5.0)
+_PAGE = np.array([792.0, 612.0])  # with 1,000 labels of LABEL_SIZE, as crowded as Lorena's largest files
+_CLUSTER = 100  # points
+
+
+def generate(n: int = 1000, seed: int = 0, *, p: int = 4, clustered: bool = False, density: float = 1.0) -> Instance:
+    """n random points on a page that grows with n.
+
+    At density 1 a candidate has about 4.85 conflicts, as in Lorena's files of 1,000 points; the smaller files
+    share that page, so their density is n / 1000. `clustered` gathers seven points in ten into round clusters.
+    """
+    check_size(n, p)
+    rng = np.random.default_rng(limits.whole(seed, "seed", 0, 2**63 - 1))
+    if not isinstance(density, int | float) or not 0.001 <= density <= 100:
+        raise InputError(f"density must be a number from 0.001 to 100, not {density}")
+    page = _PAGE * math.sqrt(max(n, 1) / 1000 / density)
+    points = rng.random((n, 2)) * page
+    if clustered:
+        centres = rng.random((max(3, n // _CLUSTER), 2)) * page
+        spread = 0.2 * math.sqrt(page.prod() / len(centres))
+        gathered = rng.random(n) < 0.7
+        points[gathered] = (rng.choice(centres, n) + rng.normal(0, spread, (n, 2)))[gathered]
+    name = f"{'clustered' if clustered else 'uniform'}-{n}-seed{seed}"
+    name += (f"-p{p}" if p != 4 else "") + (f"-density{density:g}" if density != 1 else "")
+    return Instance.from_points(points, LABEL_SIZE, p, name=name)

@@ -1,0 +1,35 @@
+"""Limits on input, each checked before the memory is allocated. docs/formats.md lists them."""
+
+import operator
+from typing import Any
+
+from pflp.model.errors import InputError
+
+FILE_BYTES = 400_000_000
+UNPACKED_BYTES = 400_000_000
+ARCHIVE_FILES = 10_000
+POINTS = 2_000_000
+POSITIONS = 64
+LABELS = 16_000_000
+CONFLICTS = 50_000_000
+TEXT_LENGTH = 1_000
+SWEEP_RUNS = 1_000_000
+
+# One server holds many visitors, and a browser has to draw what they load.
+PAGE_BYTES = 100_000_000
+PAGE_POINTS = 100_000
+PAGE_CONFLICTS = 5_000_000
+PAGE_SWEEP_RUNS = 20_000
+
+
+def check(count: int, limit: int, what: str, where: str = "") -> None:
+    """Refuse a count above its limit: "map.csv: 3,000,000 points, and the limit is 2,000,000"."""
+    if count > limit:
+        raise InputError(f"{where}{': ' if where else ''}{count:,} {what}, and the limit is {limit:,}")
+
+
+def whole(value: Any, name: str, low: int, high: int) -> int:
+    """`value` as an int from `low` to `high`, or an error that names it."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {str(value)[:40]}")
+    return operator.index(value)

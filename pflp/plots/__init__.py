@@ -1,0 +1,1 @@
+"""Drawings of instances, steps and results."""

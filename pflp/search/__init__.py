@@ -1,0 +1,1 @@
+"""The searches: tabu, POPMUSIC, annealing and exact, with their results and traces."""
