@@ -1,0 +1,92 @@
+"""`pflp label`: place the labels of a table of points."""
+
+import argparse
+import sys
+import warnings
+from typing import Any
+
+import param
+from tqdm import tqdm
+
+from pflp.files.output import check_output
+from pflp.labelling.api import label_table
+from pflp.labelling.options import Options
+from pflp.labelling.points import as_table
+from pflp.labelling.result import format_of
+
+_COLUMNS = {
+    "x": "x or longitude (default: guessed)",
+    "y": "y or latitude (default: guessed)",
+    "text": "the labels (default: guessed)",
+    "priority": "numbers; a label never gives way to lower ones",
+    "box_width": "the labels' widths in pixels, in place of measuring the text",
+    "box_height": "the labels' heights in pixels",
+}
+_SETTINGS = [name for name in Options.param if name != "name"]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a CSV, TSV, xlsx or GeoJSON file")
+    add = parser.add_argument
+    add("-o", "--output", required=True, metavar="OUT", help=".csv, .geojson, .svg, .png or .pdf; - prints the CSV")
+    add("--scale", type=float, default=1, help="a PNG's pixels for each of the page's (default: 1)")
+    add = parser.add_argument_group("columns").add_argument
+    for role, holds in _COLUMNS.items():
+        add(_flag(role), metavar="COL", help=holds)
+    add = parser.add_argument_group("placement").add_argument
+    add("--size", metavar="WxH", help="the page in pixels, such as 1400x1797")
+    add("--pixels", action="store_true", help="x and y are already the page's pixels, y up")
+    for name in _SETTINGS:
+        add(_flag(name), **_argument(Options.param[name]))
+    add("--pins", metavar="FILE", help="an earlier run's CSV, edited: its rows are pinned, forced on or forced off")
+    add(
+        "--keep-clear", action="append", type=rectangle, metavar="X0,Y0,X1,Y1", help="where no label may go; repeatable"
+    )
+    add = parser.add_argument_group("ambiguous files").add_argument
+    add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1251")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.output != "-":
+        format_of(check_output(args.output, filter(None, [args.file, args.pins])))
+    settings = {name: getattr(args, name) for name in _SETTINGS} | ({"coordinates": "pixels"} if args.pixels else {})
+    options = Options.checked(**settings)
+    table = as_table(args.file, encoding=args.encoding, decimal=args.decimal, sheet=args.sheet)
+    columns = {role: getattr(args, role) for role in _COLUMNS}
+    with tqdm(total=1.0, delay=1, leave=False, disable=None, bar_format="placing {l_bar}{bar}| {remaining}") as bar:
+        result = label_table(
+            table, columns, options, args.size, args.pins, args.keep_clear, lambda done: bar.update(done - bar.n)
+        )
+    if args.output == "-":
+        sys.stdout.flush()
+        sys.stdout.buffer.write(result.to_bytes("csv").removeprefix(b"\xef\xbb\xbf"))
+        sys.stdout.flush()
+    else:
+        result.save(args.output, args.scale)
+    for note in result.warnings:
+        warnings.warn(note, stacklevel=1)
+    guessed = " ".join(f"--{role} {name!r}" for role, name in result.columns.items() if columns[role] is None)
+    print(f"pflp: {result}" + (f"; guessed {guessed}" if guessed else ""), file=sys.stderr)
+
+
+def rectangle(text: str) -> tuple[float, float, float, float]:
+    """argparse puts this function's name in its error."""
+    x0, y0, x1, y1 = map(float, text.split(","))
+    return x0, y0, x1, y1
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _argument(parameter: param.Parameter) -> dict[str, Any]:
+    if isinstance(parameter, param.Boolean):
+        return {"action": "store_true", "help": parameter.doc}
+    described = {"default": parameter.default, "help": f"{parameter.doc} (default: {parameter.default})"}
+    if isinstance(parameter, param.Selector):
+        return described | {"choices": parameter.objects}
+    return described | (
+        {"type": float, "metavar": "PX"} if isinstance(parameter, param.Number) else {"metavar": "NAME"}
+    )

@@ -1,0 +1,63 @@
+"""The options of labelling. The command's flags and the tab's controls take bounds and help from here."""
+
+import math
+from typing import Any
+
+import numpy as np
+import param
+
+from pflp.labelling.fonts import DEFAULT_FONT
+from pflp.model.errors import InputError
+from pflp.search.methods import allowed
+
+PAGE_SIDE = 100_000
+
+
+class Options(param.Parameterized):
+    """How labels look and are placed. A wrong name or value raises InputError."""
+
+    coordinates = param.Selector(
+        objects=["auto", "degrees", "plane", "chart", "pixels"],
+        doc="What x and y are: degrees are projected, a plane keeps one scale, a chart stretches each axis, and "
+        "pixels are used as they are. auto goes by the columns' names.",
+    )
+    font = param.String(DEFAULT_FONT, doc="The name of an installed font.")
+    font_size = param.Number(10, bounds=(1, 500), softbounds=(6, 32), step=0.5, doc="The font size in pixels.")
+    marker = param.Number(1.5, bounds=(0, 500), softbounds=(0, 10), step=0.5, doc="The markers' radius in pixels.")
+    gap = param.Number(2, bounds=(0, 500), softbounds=(0, 10), step=0.5, doc="Pixels from a marker to its label.")
+    leaders = param.Boolean(False, doc="Let a label with no room by its point move further out, on a line.")
+    keep_all = param.Boolean(False, label="Keep all", doc="Show every label, with as few conflicts as can be found.")
+    effort = param.Selector(
+        default="normal", objects=["fast", "normal", "thorough"], doc="More effort takes longer and shows more labels."
+    )
+
+    @classmethod
+    def checked(cls, **values: Any) -> "Options":
+        options = cls()
+        for name, value in values.items():
+            if name == "name" or name not in cls.param:
+                raise InputError(f"there is no option {name!r}; see help(pflp.label)")
+            parameter, value = cls.param[name], value.item() if isinstance(value, np.generic) else value
+            try:
+                if isinstance(parameter, param.Number) and (isinstance(value, bool) or not math.isfinite(value)):
+                    raise ValueError
+                setattr(options, name, value)
+            except (ValueError, TypeError, OverflowError):
+                wanted = "a font's name" if name == "font" else allowed(parameter)
+                raise InputError(f"{name} must be {wanted}, not {repr(value)[:40]}") from None
+        if options.leaders and options.keep_all:
+            raise InputError("leaders and keep_all do not go together: keep_all leaves every label by its point")
+        return options
+
+
+def page_size(size: Any) -> tuple[float, float] | None:
+    """A width and a height, from a pair or from "1400x1797"."""
+    if size is None:
+        return None
+    try:
+        width, height = map(float, size.lower().replace("×", "x").split("x") if isinstance(size, str) else size)
+        if 1 <= width <= PAGE_SIDE and 1 <= height <= PAGE_SIDE:
+            return width, height
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"size must be a width and a height from 1 to {PAGE_SIDE:,} pixels, such as 1400x900")

@@ -1,0 +1,166 @@
+"""Placing boxes by points, in pixels with y up. Tables, Matplotlib and HoloViews all come through here."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pflp.labelling.annealing import anneal
+from pflp.labelling.board import HIDDEN, empty_board
+from pflp.labelling.crowding import crowd
+from pflp.labelling.obstacles import Obstacles, index_obstacles
+from pflp.labelling.options import Options
+from pflp.labelling.pins import Pins
+from pflp.labelling.settling import RINGS, settle
+from pflp.labelling.shapes import CLEARANCE, LINE
+from pflp.labelling.tracks import Labels, compass_boxes, find_tracks
+from pflp.model import limits
+from pflp.model.jit import Array
+
+Progress = Callable[[float], object]  # told the share of the work that is done; it may raise to stop the work
+
+_SWEEPS = {"fast": 60, "normal": 500, "thorough": 4000}
+_SMALL = 500  # labels; a map with fewer gets as many moves as one of this size, up to ten times its share
+_HOT, _COLD = 0.25, 0.08
+_BLOCK = 20_000  # labels that are annealed together, which keeps a large map's work in the cache
+_MOVES = 500_000  # between reports of progress
+_ROUNDS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What is to be labelled. A row whose point or size is NaN gets no label.
+
+    `markers` (x, y, radius) holds every marker, labelled or not, and `radii` that of each point's own.
+    """
+
+    points: Array
+    sizes: Array
+    radii: Array
+    markers: Array
+    frame: tuple[float, float, float, float]
+    keep_clear: Array
+    priority: Array | None
+    pins: Pins
+
+
+class Placement(NamedTuple):
+    """Each row's box and leader as x0, y0, x1, y1, or NaN, and why it is hidden, or ""."""
+
+    boxes: Array
+    leaders: Array
+    reasons: Array
+
+
+def place(
+    scene: Scene, options: Options, progress: Progress = lambda _: None, conflicts: int = limits.CONFLICTS
+) -> Placement:
+    points, sizes, pins = scene.points, scene.sizes, scene.pins
+    frame = np.array(scene.frame, float)
+    reach = scene.radii + max(options.gap, 2 * CLEARANCE)
+    inside = ((points >= frame[:2]) & (points <= frame[2:])).all(axis=1)
+    wanted = inside & np.isfinite(sizes).all(axis=1) & ~pins.off
+    boxes = np.where(wanted[:, None], np.hstack([pins.corners, pins.corners + sizes]), np.nan)
+    rows = np.flatnonzero(wanted & (pins.compass >= 0))
+    boxes[rows] = compass_boxes(points[rows], sizes[rows], reach[rows])[np.arange(len(rows)), pins.compass[rows]]
+    line = float(np.median(sizes[wanted, 1])) if wanted.any() else 0.0
+    markers = np.column_stack([scene.markers[:, [0, 1, 0, 1]], scene.markers[:, 2]])
+    clear = _shapes(scene.keep_clear, 0)
+    rank = _ranks(scene.priority, len(points))
+
+    def solid() -> Array:
+        return np.vstack([clear, _shapes(boxes, 0), _shapes(_leaders(points, boxes, reach, line), LINE)])
+
+    def unplaced(chosen: Array) -> tuple[Array, Labels]:
+        rows = _in_strips(points, np.flatnonzero(chosen & np.isnan(boxes[:, 0])), line)
+        return rows, Labels(points[rows], sizes[rows], reach[rows], rank[rows])
+
+    def hide_some(chosen: Array, markers: Array, progress: Progress) -> None:
+        rows, labels = unplaced(chosen)
+        if len(rows):
+            fixed = index_obstacles(np.vstack([markers, solid()]))
+            step = line if options.leaders else 0.0
+            boxes[rows] = _search(labels, frame, fixed, index_obstacles(solid()), step, options.effort, progress)
+
+    def keep(chosen: Array) -> None:
+        rows, labels = unplaced(chosen)
+        if len(rows):
+            obstacles = [
+                index_obstacles(shapes) for shapes in (np.vstack([markers, solid()]), solid(), clear, clear[:0])
+            ]
+            boxes[rows] = crowd(labels, frame, obstacles, options.effort, conflicts)
+
+    if options.keep_all:
+        keep(wanted)
+    else:
+        # Labels that are forced on go first. Those with no room may cover markers, and at last each other.
+        hide_some(wanted & pins.on, markers, lambda _: progress(0))
+        keep(wanted & pins.on)
+        hide_some(wanted, markers, progress)
+    reasons = np.select(
+        [pins.off, ~inside, np.isnan(boxes[:, 0])], ["switched off", "outside the frame", "no room"], ""
+    )
+    return Placement(boxes, _leaders(points, boxes, reach, line), reasons.astype(object))
+
+
+def _search(
+    labels: Labels, frame: Array, fixed: Obstacles, solid: Obstacles, line: float, effort: str, progress: Progress
+) -> Array:
+    """The boxes of as many labels as fit, and NaN for the rest."""
+    boxes = np.full((len(labels.points), 4), np.nan)
+    tracks = find_tracks(labels, frame, fixed)
+    has_track = (tracks[:, :, 0] <= tracks[:, :, 1]).any(axis=1)
+    fits = (labels.sizes <= frame[2:] - frame[:2]).all(axis=1)
+    rows = np.concatenate([np.flatnonzero(has_track), np.flatnonzero(~has_track & fits & (line > 0))])
+    if not len(rows):
+        return boxes
+    labels, tracks, n = Labels(*(values[rows] for values in labels)), tracks[rows], int(has_track.sum())
+    order = np.lexsort((labels.sizes.prod(axis=1), -labels.rank))
+    board = empty_board(labels)
+    settle(board, labels, tracks, order, frame, fixed, solid, 0.0, False)
+    if (board.track[:n] == HIDDEN).any():
+        temperatures = np.linspace(_HOT, _COLD, int(_SWEEPS[effort] * np.clip(_SMALL / n, 1, 10)))
+        state = np.ones(1, np.uint64)
+        for start, end in itertools.pairwise(np.linspace(0, n, 2 + n // _BLOCK).astype(int).tolist()):
+            stages = np.array_split(temperatures, 1 + (end - start) * len(temperatures) // _MOVES)
+            for done, stage in enumerate(stages):
+                progress((start + (end - start) * done / len(stages)) / n)
+                anneal(board, labels, tracks, start, end, stage, state)
+    for step in dict.fromkeys((0.0, line)):  # leaders get only the room that near labels leave
+        if step:
+            longest = labels.reach.max() + RINGS[-1] * step
+            board = board._replace(largest=(board.largest[0] + longest, board.largest[1] + longest))
+        for _ in range(_ROUNDS):
+            progress(1)
+            if not settle(board, labels, tracks, order, frame, fixed, solid, step, True):
+                break
+        # Moves may have freed room. This last round moves nothing, so it leaves no label hidden that has a claim.
+        settle(board, labels, tracks, order, frame, fixed, solid, step, False)
+    boxes[rows] = np.where((board.track != HIDDEN)[:, None], board.boxes, np.nan)
+    return boxes
+
+
+def _in_strips(points: Array, rows: Array, line: float) -> Array:
+    """`rows`, ordered so that neighbours on the page are neighbours in memory."""
+    return rows[np.lexsort((points[rows, 0], points[rows, 1] // (20 * line or 1)))]
+
+
+def _ranks(priority: Array | None, n: int) -> Array:
+    """Priorities as whole numbers from 0. A missing one is the lowest."""
+    if priority is None:
+        return np.zeros(n, np.int64)
+    return np.unique(np.where(np.isnan(priority), -np.inf, priority), return_inverse=True)[1].astype(np.int64)
+
+
+def _shapes(rectangles: Array, radius: float) -> Array:
+    known = rectangles[~np.isnan(rectangles[:, 0])]
+    return np.column_stack([known, np.full(len(known), radius)])
+
+
+def _leaders(points: Array, boxes: Array, reach: Array, line: float) -> Array:
+    """The line from each point to its box, if that lies too far out to do without one."""
+    ends = np.clip(points, boxes[:, :2], boxes[:, 2:])
+    far = np.hypot(*(ends - points).T) > reach + RINGS[0] * line / 2
+    return np.where(far[:, None], np.hstack([points, ends]), np.nan)

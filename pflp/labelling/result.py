@@ -1,0 +1,86 @@
+"""Placed labels, and the files that they are saved as."""
+
+import base64
+import html
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pflp.files.output import check_output, write_whole
+from pflp.labelling import exports, pictures
+from pflp.labelling.drawing import Drawing, draw
+from pflp.labelling.fonts import Font
+from pflp.labelling.options import Options
+from pflp.labelling.page import Page
+from pflp.labelling.points import Points
+from pflp.model.errors import InputError
+
+FORMATS = ("csv", "geojson", "svg", "png", "pdf")
+
+
+def format_of(path: str | os.PathLike[str]) -> str:
+    kind = Path(path).suffix.lower()[1:]
+    if kind not in FORMATS:
+        raise InputError(f"{path}: the name must end in one of {', '.join('.' + kind for kind in FORMATS)}")
+    return kind
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Labelling:
+    """`table` has a row for each of the input's, `columns` says which were used, and `warnings` what was amiss."""
+
+    table: pd.DataFrame
+    columns: dict[str, Any]
+    warnings: list[str]
+    _page: Page
+    _points: Points
+    _font: Font
+    _options: Options
+    _source: str
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """The page's width and height in pixels."""
+        return self._page.size
+
+    @property
+    def shown(self) -> int:
+        return int(self.table["shown"].sum())
+
+    @property
+    def hidden(self) -> int:
+        return len(self.table) - self.shown
+
+    def save(self, path: str | os.PathLike[str], scale: float = 1) -> None:
+        """Write .csv, .geojson, .svg, .png or .pdf. A PNG has `scale` pixels for each of the page's."""
+        kind = format_of(path)
+        write_whole(check_output(path, [self._source]), self.to_bytes(kind, scale))
+
+    def to_bytes(self, kind: str, scale: float = 1) -> bytes:
+        """What `save` writes for "csv", "geojson", "svg", "png" or "pdf"."""
+        if kind not in FORMATS:
+            raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {str(kind)[:40]!r}")
+        if kind == "csv":
+            return exports.csv(self.table)
+        if kind == "geojson":
+            return exports.geojson(self.table, self._points, self._page)
+        return (
+            pictures.svg(self._drawing()).encode() if kind == "svg" else pictures.printed(self._drawing(), kind, scale)
+        )
+
+    def _drawing(self) -> Drawing:
+        return draw(self.table, self._page, self._font, self._options)
+
+    def __str__(self) -> str:
+        return f"{self.shown:,} of {len(self.table):,} labels shown, {self.hidden:,} hidden"
+
+    def __repr__(self) -> str:
+        return f"Labelling({self}, {', '.join(f'{role}={column!r}' for role, column in self.columns.items())})"
+
+    def _repr_html_(self) -> str:
+        picture = base64.b64encode(self.to_bytes("svg")).decode()
+        image = f'<img src="data:image/svg+xml;base64,{picture}" alt="{self}" style="max-width:100%">'
+        return f"<div>{html.escape(repr(self))}</div>{image}"
