@@ -17,17 +17,22 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @functools.cache
 def _digest(folder: Path) -> str:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()[:8]
+    return hashlib.sha256(b"".join(text for text in sources if b"kernel\ndef " in text)).hexdigest()[:8]
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: bool) -> Function:
     """Compile `function` on its first call. It may call kernels of its own folder only.
 
     numba's cache misses a change in a called kernel that lives in another file. It names cache files after the
     function, so a digest of the folder's kernels in that name keeps stale code out.
     """
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with contextlib.suppress(RuntimeError, AttributeError):  # nowhere to write, or NUMBA_DISABLE_JIT is set
         compiled.enable_caching()
     return cast(Function, compiled)
+
+
+def hot_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so is spared numba's atomic reference counting in its inner loops."""
+    return kernel(function, _nrt=False, forceinline=True)

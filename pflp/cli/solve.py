@@ -1,0 +1,67 @@
+"""`pflp solve`."""
+
+import argparse
+import json
+
+from tqdm import tqdm
+
+from pflp.cli import INTERRUPTED
+from pflp.cli.options import add_method_flags, method_from
+from pflp.model.instance import Instance
+from pflp.reading import read_all
+from pflp.search.methods import Method
+from pflp.search.result import Result
+from pflp.search.solving import solve
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="A benchmark file or table, or a zip or folder of them."
+    )
+    parser.add_argument("--json", action="store_true", help="Print one JSON line per instance, with its positions.")
+    add_method_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    method = method_from(args)
+    for instance in [instance for file in args.files for instance in read_all(file)]:
+        result = _solve_with_progress(instance, method)
+        print(_as_json(result) if args.json else _as_text(result), flush=True)
+        if result.stopped == "interrupted":
+            return INTERRUPTED
+    return 0
+
+
+def _solve_with_progress(instance: Instance, method: Method) -> Result:
+    layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed}{postfix}"
+    with tqdm(
+        total=1.0, desc=instance.name, bar_format=layout, delay=0.5, leave=False, disable=None, miniters=0
+    ) as bar:
+
+        def show(share: float, best_f: int | None) -> None:
+            bar.set_postfix_str("preparing" if best_f is None else f"best f = {best_f}", refresh=False)
+            bar.update(max(0.0, min(share, 0.999) - bar.n))
+
+        return solve(instance, method, progress=show)
+
+
+def _as_json(result: Result) -> str:
+    instance = result.instance
+    facts = {"instance": instance.name, "n": instance.n, "p": instance.p, "f": result.f, "c": result.c}
+    facts |= {"seconds": result.seconds, "positions": result.positions.tolist()}
+    return json.dumps(facts | {"bound": result.bound, "optimal": result.optimal, "stopped": result.stopped})
+
+
+def _as_text(result: Result) -> str:
+    instance = result.instance
+    free = 100 * (1 - result.f / max(1, instance.n))
+    words = [
+        f"n = {instance.n}",
+        f"f = {result.f}",
+        f"c = {result.c:.1f}",
+        f"{free:.2f} % free",
+        f"{result.seconds:.3f} s",
+    ]
+    if result.bound is not None:
+        words.append("optimal" if result.optimal else f"bound = {result.bound}")
+    return f"{instance.name}: {', '.join(words)}" + (f" ({result.stopped})" if result.stopped else "")

@@ -1,0 +1,55 @@
+"""Laying out points that have no coordinates: side by side for components, and as a graph where no map fits."""
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from pflp.model.geometry import DIRECTIONS, Geometry
+from pflp.model.jit import Array
+
+PAGE_SHAPE = 1.3  # width over height
+
+
+def pack(points: Array, group: Array, margin: Array) -> Array:
+    """Move each group of points onto shelves, tallest first, with `margin` (x, y) between groups."""
+    groups = np.arange(group.max() + 1)
+    low, high = (
+        np.column_stack([extreme(column, group, groups) for column in points.T])
+        for extreme in (ndimage.minimum, ndimage.maximum)
+    )
+    size = high - low + margin
+    width = max(size[:, 0].max(), np.sqrt(size.prod(axis=1).sum() * PAGE_SHAPE * 1.15))
+    corner, x, y, shelf = np.empty_like(size), 0.0, 0.0, 0.0
+    for i in np.argsort(-size[:, 1], kind="stable"):
+        if x + size[i, 0] > width:
+            x, y, shelf = 0.0, y + shelf, 0.0
+        corner[i], x, shelf = (x, y), x + size[i, 0], max(shelf, size[i, 1])
+    return points + (corner - low)[group]
+
+
+def graph_layout(links: sparse.csr_array, p: int) -> Geometry:
+    """Points on a grid, near those that they conflict with, each ringed by p small boxes."""
+    n = links.shape[0]
+    group = connected_components(links, directed=False)[1]
+    sizes = np.bincount(group)
+    first = np.cumsum(sizes) - sizes
+
+    def hops_from_farthest(distance: Array) -> Array:
+        pivots = np.lexsort((-distance, group))[first]
+        return dijkstra(links, directed=False, indices=pivots, unweighted=True, min_only=True)
+
+    # Hops from two pairs of far-apart pivots serve as x and y. Their ranks then spread the points evenly.
+    west = hops_from_farthest(hops_from_farthest(np.zeros(n)))
+    east = hops_from_farthest(west)
+    south = hops_from_farthest(np.minimum(west, east))
+    north = hops_from_farthest(south)
+    rows = np.ceil(np.sqrt(sizes / PAGE_SHAPE)).astype(int)[group]
+    column = (np.argsort(np.lexsort((west - east, group))) - first[group]) // rows
+    row = (np.argsort(np.lexsort((south - north, column, group))) - first[group]) % rows
+    jitter = np.random.default_rng(0).uniform(-0.15, 0.15, (n, 2))  # or links along a row would hide each other
+    points = pack((np.column_stack([column, row]) + jitter) * 40, group, np.array([50.0, 50.0]))
+
+    angles = np.arctan2(*DIRECTIONS[:p].T[::-1]) if p <= 8 else np.arange(p) * 2 * np.pi / p
+    centres = points[:, None] + 10 * np.column_stack([np.cos(angles), np.sin(angles)])
+    half = min(5.0, 24 / p)
+    return Geometry(points, np.concatenate([centres - half, centres + half], axis=2).reshape(-1, 4), "graph")

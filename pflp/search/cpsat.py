@@ -1,0 +1,163 @@
+"""A sub-problem as a model for OR-Tools CP-SAT."""
+
+import math
+import threading
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from pflp.model.cost import OVERLAP
+from pflp.model.errors import import_extra
+from pflp.model.jit import Array
+from pflp.search import trace
+from pflp.search.anneal import anneal, schedule
+from pflp.search.subproblem import Sub, score
+
+_SUBPROBLEM_EFFORT = 2.0  # in CP-SAT's deterministic seconds, so that a run does not depend on the clock
+
+
+def require_ortools() -> ModuleType:
+    return import_extra("ortools.sat.python.cp_model", "exact", "The exact optimiser")
+
+
+def optimise_exactly(sub: Sub, on_c: bool, stop: Array) -> tuple[Array, Array, int]:
+    """POPMUSIC's exact optimiser: the best labels, the moves that lead straight to them, and the work spent."""
+    points = len(sub.points)
+    before = score(sub, sub.chosen, points)[on_c]
+    if not before:
+        return sub.chosen, trace.NO_MOVES, 0
+    best, _, work = anneal(sub, schedule(300, on_c), np.uint64(0), trace.NO_MOVES, stop)
+    best, _, effort = prove(sub, best, on_c, stop, _SUBPROBLEM_EFFORT)
+    if score(sub, best, points)[on_c] == before:
+        best = sub.chosen
+    chosen, moves = sub.chosen.copy(), []
+    for i in np.flatnonzero(best != chosen):
+        old, chosen[i] = chosen[i], best[i]
+        deltas = (_delta(sub, chosen, old), _delta(sub, chosen, best[i]))
+        move = (sub.points[i], sub.position[old], sub.position[best[i]], len(moves))
+        moves.append((*move, *deltas, *score(sub, chosen, points), 0, 0, 0, 0))
+    return best, np.array(moves, np.int64).reshape(-1, len(trace.Move._fields)), work + effort
+
+
+def prove(sub: Sub, start: Array, on_c: bool, stop: Array, effort: float = math.inf) -> tuple[Array, int, int]:
+    """Labels no worse than `start`, a lower bound on the sub-problem's f or c, and the simplex iterations spent."""
+    cp_model = require_ortools()
+    known = score(sub, start, len(start))[on_c]
+    if known == 0 or stop[0]:
+        return start, 0, 0
+    model = cp_model.CpModel()
+    chosen: list[Any] = []
+    for candidates in np.diff(sub.first).tolist():
+        if stop[0]:
+            return start, 0, 0
+        chosen += [model.new_bool_var("") for _ in range(candidates)]
+        model.add_exactly_one(chosen[-candidates:])
+    cost = (_cost_c if on_c else _cost_f)(model, sub, chosen, stop)
+    if stop[0]:
+        return start, 0, 0
+    # Only better solutions are of interest, so "infeasible" proves that `start` is optimal.
+    model.add(cost <= known - 1)
+    model.minimize(cost)
+
+    solver = cp_model.CpSolver()
+    options = solver.parameters
+    options.num_workers, options.linearization_level, options.catch_sigint_signal = 1, 2, False
+    options.max_deterministic_time = effort
+    options.cp_model_probing_level, options.symmetry_level, options.add_lp_constraints_lazily = 0, 0, False
+    status = _solve_until(solver, model, stop)
+    if status == cp_model.INFEASIBLE:
+        return start, known, solver.response_proto.num_lp_iterations
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        start = np.flatnonzero([solver.boolean_value(label) for label in chosen]).astype(np.uint32)
+    bound = min(known, max(0, math.ceil(solver.best_objective_bound - 1e-6)))
+    return start, bound, solver.response_proto.num_lp_iterations
+
+
+def _solve_until(solver: Any, model: Any, stop: Array) -> Any:
+    over = threading.Event()
+
+    def watch() -> None:
+        while not over.wait(0.02):
+            if stop[0]:
+                solver.stop_search()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return solver.solve(model)
+    finally:
+        over.set()
+
+
+def _by_point(sub: Sub, label: int) -> list[list[int]]:
+    """The labels that `label` overlaps, grouped by point. At most one of each group is chosen."""
+    groups: dict[int, list[int]] = {}
+    others = sub.indices[sub.indptr[label] : sub.indptr[label + 1]]
+    for other, point in zip(others.tolist(), sub.owner[others].tolist(), strict=True):
+        groups.setdefault(point, []).append(other)
+    return list(groups.values())
+
+
+def _cost_f(model: Any, sub: Sub, chosen: list[Any], stop: Array) -> Any:
+    """f is the points less the free labels. A free label is chosen, and nothing that it overlaps is."""
+    free = []
+    for label in range(len(chosen)):
+        if stop[0]:
+            return None
+        free.append(model.new_bool_var(""))
+        model.add_implication(free[label], chosen[label])
+        if sub.outside[sub.owner[label]]:
+            model.add_bool_or([~free[label]])
+        for group in _by_point(sub, label):
+            model.add_at_most_one([free[label], *(chosen[other] for other in group)])
+    # Implied, but they make the linear relaxation tight.
+    for clique in _cliques(sub, stop):
+        if stop[0]:
+            return None
+        model.add_at_most_one([free[label] for label in clique])
+    return len(sub.points) - require_ortools().LinearExpr.sum(free)
+
+
+def _cost_c(model: Any, sub: Sub, chosen: list[Any], stop: Array) -> Any:
+    """c is the parts' weights, and for each overlap what both sides pay."""
+    terms, costs = chosen[: sub.first[sub.size]], sub.weight[: sub.first[sub.size]].tolist()
+    both: dict[tuple[int, int], Any] = {}
+    for label in range(len(chosen)):
+        if stop[0]:
+            return None
+        for group in _by_point(sub, label):
+            for other in group:
+                if label < other:
+                    terms.append(both.setdefault((label, other), model.new_bool_var("")))
+                    costs.append(2 * OVERLAP + int(sub.weight[label] + sub.weight[other]))
+            pairs = sum(both[min(label, other), max(label, other)] for other in group)
+            model.add(pairs >= chosen[label] + sum(chosen[other] for other in group) - 1)
+            model.add(pairs <= chosen[label])
+    return require_ortools().LinearExpr.weighted_sum(terms, costs)
+
+
+def _cliques(sub: Sub, stop: Array) -> list[list[int]]:
+    """Maximal sets of labels of which at most one can be free, grown greedily until they cover every overlap."""
+    near = []
+    for label, i in enumerate(sub.owner.tolist()):
+        if stop[0]:
+            return []
+        others = sub.indices[sub.indptr[label] : sub.indptr[label + 1]].tolist()
+        near.append({*others, *range(sub.first[i], sub.first[i + 1])} - {label})
+    uncovered, cliques = [set(others) for others in near], []
+    for label, waiting in enumerate(uncovered):
+        while waiting and not stop[0]:
+            clique = [label, min(waiting)]
+            common = near[label] & near[clique[1]]
+            while common:
+                clique.append(max(common, key=lambda other: (len(near[other] & common), other in waiting, other)))
+                common &= near[clique[-1]]
+            for member in clique:
+                uncovered[member].difference_update(clique)
+            cliques.append(clique)
+    return cliques
+
+
+def _delta(sub: Sub, chosen: Array, label: int) -> int:
+    others = sub.indices[sub.indptr[label] : sub.indptr[label + 1]]
+    return int(sub.weight[label] + (OVERLAP + sub.weight[others[chosen[sub.owner[others]] == others]]).sum())

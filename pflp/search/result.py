@@ -1,0 +1,67 @@
+"""What a search returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pflp.model.instance import Instance, html_summary
+from pflp.model.jit import Array
+from pflp.search import trace
+from pflp.search.methods import Method
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The best solution found.
+
+    `bound` is a proven lower bound on the method's objective, or None. `optimal` says that the solution is proven
+    to reach it. `stopped` is None, "time limit" or "interrupted". `seconds` leaves out compiling the kernels.
+    """
+
+    instance: Instance
+    method: Method
+    positions: Array = field(repr=False)
+    f: int
+    c: float
+    seconds: float
+    bound: float | None
+    optimal: bool
+    stopped: str | None
+    _log: Array = field(repr=False)
+    _clock: Array = field(repr=False)  # rows of (steps made, seconds)
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """A row for the start and for each step. Work is moves weighed; seconds are interpolated between readings."""
+        table = history_table(self._log)
+        effort = table["work"] + table["step"]
+        table["seconds"] = np.interp(effort, effort.to_numpy()[self._clock[:, 0].astype(int)], self._clock[:, 1])
+        return table
+
+    def _repr_html_(self) -> str:
+        facts = {"f": self.f, "c": self.c, "seconds": f"{self.seconds:.3f}", "bound": self.bound}
+        return html_summary(f"{self.method} on {self.instance.name}", facts | {"optimal": self.optimal})
+
+
+def history_table(log: Array) -> "pd.DataFrame":
+    import pandas as pd
+
+    outcomes = np.array([outcome.name.lower() for outcome in trace.Outcome], object)[log[:, trace.OUTCOME]]
+    outcomes[0] = "start"
+    return pd.DataFrame(
+        {
+            "step": np.arange(len(log)),
+            "seed": log[:, trace.SEED],
+            "outcome": outcomes,
+            "f": log[:, trace.F],
+            "c": log[:, trace.C] / 10,
+            "best_f": log[:, trace.BEST_F],
+            "best_c": log[:, trace.BEST_C] / 10,
+            "work": log[:, trace.WORK],
+        }
+    )
