@@ -39,8 +39,8 @@ def encode(columns: Sequence[str], rows: Iterable[Row], header: bool = True) -> 
 
 def parse(data: bytes, name: str, columns: Sequence[str]) -> Iterator[tuple[int, Row]]:
     """Each row with its line number. A last row that a crash cut short is left out."""
-    whole, line_end, tail = data.rpartition(b"\n")
-    if line_end and b"\0" not in data[:4] and FORMAT.encode() not in tail:
+    whole, _, tail = data.rpartition(b"\n")
+    if b"fingerprint" in whole and FORMAT.encode() not in tail:
         data = whole
     try:
         text = decode(data, name, None, [])

@@ -111,8 +111,9 @@ def formatted(table: pd.DataFrame, preferences: bool) -> pd.DataFrame:
 def _note(used: dict[str, Instance], given: int, lorenas: pd.Index, generated: bool) -> str:
     if generated:
         return (
-            f"Means over {_GENERATED_COUNT} generated instances of each size, as crowded as Lorena's. "
-            "The paper's figures are for Lorena's own files, so expect them to be close, not equal."
+            f"Means over {_GENERATED_COUNT} generated instances of each size, about as crowded as Lorena's. The paper's "
+            "figures are for Lorena's own files, and f differs widely between instances: compare the rows' order, "
+            "not their level."
         )
     known = sum(key in lorenas for key in used)
     sizes = Counter(instance.n for instance in used.values())

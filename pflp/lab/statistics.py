@@ -1,0 +1,87 @@
+"""Means with their intervals, paired differences and Pareto fronts.
+
+Seeds on one instance are not independent samples of instances, so they are averaged first. Only where there is a
+single instance do its seeds count as the samples.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pflp.model.jit import Array
+
+CONFIDENCE = 0.95
+_LEAST_TIES = 6  # equal differences have no spread for a t interval; a sign test needs six of them to reach 95 %
+
+
+def samples(runs: pd.DataFrame, by: str | list[str], measure: str) -> pd.DataFrame:
+    """A column for each setting, and a row for each instance (or seed) that all those settings have finished."""
+    runs = runs.dropna(subset=measure)
+    runs = runs.astype({measure: float})
+    if runs["fingerprint"].nunique() > 1:
+        table = runs.pivot_table(measure, "fingerprint", by)
+    else:  # the one run of a method without a seed stands for every seed
+        seeds = runs["seed"].dropna().unique().tolist() or [0]
+        runs = runs.assign(seed=[seeds if pd.isna(seed) else [seed] for seed in runs["seed"]]).explode("seed")
+        table = runs.pivot_table(measure, "seed", by)
+    complete = table.dropna()
+    return complete if len(complete) else table
+
+
+def summary(table: pd.DataFrame) -> pd.DataFrame:
+    """For each column of `samples`, the mean and its t interval. One sample gives no interval."""
+    mean, count = table.mean(), table.count()
+    margin = table.sem() * stats.t.ppf((1 + CONFIDENCE) / 2, count.where(count > 1) - 1)
+    return pd.DataFrame({"mean": mean, "low": (mean - margin).clip(lower=0), "high": mean + margin, "count": count})
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The mean of b − a over `pairs` pairs. `low` and `high` are NaN where there are too few to tell."""
+
+    mean: float
+    low: float
+    high: float
+    pairs: int
+
+    @property
+    def is_noise(self) -> bool:
+        return not (self.low > 0 or self.high < 0)
+
+    def sentence(self, a: str, b: str, measure: str, unit: str = "instance") -> str:
+        if not self.pairs:
+            return "No runs of these two settings can be paired yet."
+        over = f"{self.pairs:,} {unit}{'s' * (self.pairs > 1)}"
+        if self.low == self.high == 0:
+            return f"No difference: {a} and {b} give the same {measure} on all {over}."
+        found = f"{measure} of {b} minus {a} is {_signed(self.mean)}"
+        if np.isnan(self.low):
+            return f"Too few runs to tell it from noise: {found} on {over}. Add instances."
+        found += f" ({CONFIDENCE * 100:g} % interval {_signed(self.low)} to {_signed(self.high)}, paired over {over})"
+        if self.is_noise:
+            return f"The difference is within noise: {found}."
+        return f"{b if self.mean < 0 else a} is {'faster' if measure == 'seconds' else 'better'}: {found}."
+
+
+def paired(a: pd.Series, b: pd.Series) -> Difference:
+    """The difference between two columns of `samples`, by Student's paired test."""
+    differences = (b - a).dropna().round(9)
+    pairs, mean = len(differences), float(differences.mean())
+    if differences.nunique() > 1:
+        low, high = stats.ttest_1samp(differences, 0).confidence_interval(CONFIDENCE)
+    else:
+        low = high = mean if pairs >= _LEAST_TIES or (pairs > 1 and mean == 0) else np.nan
+    return Difference(mean, float(low), float(high), pairs)
+
+
+def pareto(seconds: Array, cost: Array) -> Array:
+    """The settings that no other beats on both time and cost, as indices from the fastest on."""
+    order = np.lexsort((cost, seconds))
+    best_before = np.minimum.accumulate(np.concatenate([[np.inf], cost[order]]))[:-1]
+    return order[cost[order] < best_before]
+
+
+def _signed(value: float) -> str:
+    return (f"{value:+,.0f}" if abs(value) >= 100 else f"{value:+.3g}").replace("-", "−")

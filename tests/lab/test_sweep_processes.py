@@ -1,0 +1,124 @@
+"""Sweeps across real processes: the command, a pool and a Dask cluster, with kills along the way."""
+
+import io
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pflp
+from pflp.cli import main
+
+FLAGS = ["--vary", "r=10:40:10", "--vary", "seed=0:2", "--order", "random", "--preferences"]
+METHOD, VARY = pflp.Popmusic(order="random", preferences=True), {"r": [10, 20, 30, 40], "seed": range(3)}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("maps")
+    for seed in range(3):
+        instance = pflp.generate(200, seed, density=1.3)
+        lists = np.split(instance.indices + 1, instance.indptr[1:-1])
+        lines = [" ".join(map(str, [len(labels), *labels])) for labels in lists]
+        (folder / f"map{seed}.dat").write_text("\n".join(["200 4", *lines]))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def serial(folder):
+    return pflp.sweep(pflp.read_all(folder), METHOD, workers=1, **VARY)
+
+
+def assert_same(runs, serial):
+    columns = ["instance", "r", "seed", "f", "c", "work"]
+    assert runs[columns].to_numpy().tolist() == serial[columns].to_numpy().tolist()
+
+
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)])
+def test_a_killed_sweep_resumes(folder, serial, tmp_path, stop, status, capsys):
+    path = tmp_path / "runs.csv"
+    words = ["sweep", str(folder), *FLAGS, "-o", str(path)]
+    with subprocess.Popen(
+        [sys.executable, "-m", "pflp", *words, "--workers", "1"],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while process.poll() is None and not (path.exists() and path.read_bytes().count(b"\n") > len(serial) / 3):
+            time.sleep(0.005)
+        process.send_signal(stop)
+    assert process.returncode == status
+    before = path.read_text().splitlines()
+    assert len(serial) / 3 < len(before) <= len(serial)
+
+    assert main(words) == 0
+    assert f"36 of 36 runs done ({len(before) - 1} were there already)" in capsys.readouterr().err
+    assert set(before) < set(path.read_text().splitlines())  # with their times, so they did not run again
+    assert_same(pd.read_csv(path), serial)
+
+
+def test_local_cores_and_a_process_pool_agree_with_one_thread(folder, serial):
+    assert_same(pflp.sweep(pflp.read_all(folder), METHOD, **VARY), serial)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert_same(pflp.sweep(pflp.read_all(folder), METHOD, executor=pool, **VARY), serial)
+
+
+def test_a_dask_cluster_agrees_also_when_a_worker_is_killed(folder, serial, capsys):
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        assert main(["sweep", str(folder), *FLAGS, "--scheduler", cluster.scheduler_address, "-o", "-"]) == 0
+        assert_same(pd.read_csv(io.StringIO(capsys.readouterr().out)), serial)
+
+        victim = next(iter(client.run(os.getpid).values()))
+
+        def kill(done, _):
+            if done == 4:
+                os.kill(victim, signal.SIGKILL)
+
+        assert_same(pflp.sweep(pflp.read_all(folder), METHOD, executor=client, progress=kill, **VARY), serial)
+        assert victim not in client.run(os.getpid, on_error="ignore").values()
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--vary", "r=70:10"], "r: the range 70:10 is empty"),
+        (["--vary", "r="], "r: there are no values"),
+        (["--vary", "r=0,10"], "r must be a whole number from 1"),
+        (["--vary", "r=1:9999999999"], "r: the range 1:9999999999 has too many values"),
+        (["--vary", "r"], "--vary takes a name and values"),
+        (["--vary", "radius=1"], "no method has a parameter 'radius'"),
+        (["--vary", "r=1", "--vary", "r=2"], "r is given twice"),
+        (["--vary", "r=1", "--method", "tabu"], "--vary r does not apply to --method tabu"),
+        (["--scheduler", "nonsense://"], "no Dask scheduler answers there"),
+    ],
+)
+def test_the_command_refuses_in_one_line(folder, tmp_path, flags, message, capsys):
+    assert main(["sweep", str(folder), *flags, "-o", str(tmp_path / "runs.csv")]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line and not list(tmp_path.iterdir())
+
+
+def test_the_output_is_never_an_input(folder, capsys):
+    before = (folder / "map0.dat").read_bytes()
+    assert main(["sweep", str(folder / "map0.dat"), "-o", str(folder / "map0.dat")]) == 2
+    assert main(["sweep", str(folder), "-o", str(folder / "map0.dat")]) == 2
+    assert main(["sweep", str(folder), "-o", str(folder / "runs.txt")]) == 2
+    assert "would be read as an instance" in capsys.readouterr().err
+    assert (folder / "map0.dat").read_bytes() == before and len(list(folder.iterdir())) == 3
+
+
+def test_a_missing_extra_names_its_command(folder, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert main(["sweep", str(folder), "--scheduler", "nonsense://", "-o", "-"]) == 2
+    assert 'pip install ".[cluster]"' in capsys.readouterr().err

@@ -1,0 +1,62 @@
+import dataclasses
+import shutil
+
+import pandas as pd
+import pytest
+
+import pflp
+from pflp.cli import main
+from pflp.lab import paper
+
+
+@pytest.fixture
+def short_settings(monkeypatch):
+    """Without Tabu(500n), which takes longer than the rest together. benchmarks/sweeps.py checks its rows."""
+    methods = {name: method for name, method in paper.paper_methods().items() if name != "Tabu(500n)"}
+    monkeypatch.setattr(paper, "paper_methods", lambda: methods)
+
+
+def test_lorenas_files_give_the_papers_table(data, short_settings):
+    table = pflp.table1(pflp.read_all(data / "lorena"))
+    assert len(table) == 40 and set(table["instances"]) == {25}
+    assert table.attrs["note"].startswith("Means over 100 instances, all Lorena's. Left out: 33")
+    reference = pd.read_csv(data / "reference" / "table1.csv")
+    expected = {(row.n, row.method.upper(), row.preferences): row.f for row in reference.itertuples()}
+    for row in table.itertuples():
+        assert row.paper_f == expected[row.n, row.method.upper(), row.preferences]
+        assert row.optimum <= row.f
+        if not row.preferences:
+            share = 0.03 if row.method.startswith("POPMUSIC") else 0.05
+            assert row.f == pytest.approx(row.paper_f, rel=share, abs=0.5), row
+        elif row.n == 1000:
+            assert row.f == pytest.approx(row.paper_f, rel=0.06), row
+            assert (row.c_overlaps if "POP" in row.method else row.c) == pytest.approx(row.paper_c, rel=0.1), row
+    assert table["optimum"].iloc[-1] == pytest.approx(61.2, abs=0.05)
+
+
+def test_lorenas_files_are_known_by_content(data, short_settings):
+    renamed = dataclasses.replace(pflp.read(data / "lorena" / "d500_17.dat"), name="mine")
+    impostor = dataclasses.replace(pflp.generate(250, density=0.25), name="d250_01")
+    table = pflp.table1([renamed, impostor])
+    assert set(table.loc[table["n"] == 500, "optimum"]) == {7}
+    assert table.loc[table["n"] == 250, "optimum"].isna().all()
+    assert "1 of them Lorena's" in table.attrs["note"]
+
+
+def test_the_command_prints_both_halves(data, tmp_path, capsys):
+    shutil.copy(data / "lorena" / "d25_01.dat", tmp_path)
+    assert main(["table1", str(tmp_path)]) == 2
+    assert "Table 1 needs instances with p = 4" in capsys.readouterr().err
+    shutil.copy(data / "lorena" / "d250_01.dat", tmp_path)
+    assert main(["table1", str(tmp_path)]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    last = [line.split() for line in lines if "Tabu(500n)" in line][-1]
+    result = pflp.solve(pflp.read(tmp_path / "d250_01.dat"), pflp.Tabu(iterations_per_point=500, preferences=True))
+    assert last[:6] == ["250", "Tabu(500n)", f"{result.f:.2f}", "1.44", "0.00", f"{result.c:.2f}"]
+
+
+def test_with_no_folder_it_generates_and_says_so(monkeypatch, capsys):
+    monkeypatch.setattr(paper, "SIZES", (250,))
+    assert main(["table1"]) == 0
+    out = capsys.readouterr().out
+    assert "generated instances" in out and "optimum" not in out and out.count("POPMUSIC(30)") == 2
