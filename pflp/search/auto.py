@@ -21,7 +21,20 @@ from pflp.search.run import CHUNK_WORK, Run
 from pflp.search.subproblem import Graph, Solution, Sub, extract, grow, write
 from pflp.search.threads import share
 from pflp.search.trace import (
-    BEST_C, BEST_F, LOG_COLUMNS, NEW_BEST, NO_MOVES, OUTCOME, SEED, UNCHANGED, WORK, WRITTEN, C, F, Step, move_buffer,
+    BEST_C,
+    BEST_F,
+    LOG_COLUMNS,
+    NEW_BEST,
+    NO_MOVES,
+    OUTCOME,
+    SEED,
+    UNCHANGED,
+    WORK,
+    WRITTEN,
+    C,
+    F,
+    Step,
+    move_buffer,
 )  # fmt: skip
 
 _PASS, _TURN, _PLANNED, _SOLVED, _BATCH, _LOWEST, _FRUITLESS = range(7)
@@ -56,7 +69,7 @@ class AutoRun(Run):
         reduced = reduce(self.graph._replace(w=self.graph.w * (not on_f)), positions, method.threads, self.stop)
         reduced = reduced._replace(w=self.graph.w)
         self.passes, self._ties_from, self._patience = passes(method.effort, not on_f, method.preferences, p)
-        self._graphs = [self.graph if method.preferences and on_f and each.on_c else reduced for each in self.passes]
+        self.graphs = [self.graph if method.preferences and on_f and each.on_c else reduced for each in self.passes]
         self.fixed = reduced.alive.reshape(n, p).sum(axis=1, dtype=np.int8) == 1
         self.dropped = n * p - int(np.count_nonzero(reduced.alive))
         self._open = n - int(np.count_nonzero(self.fixed))
@@ -90,7 +103,7 @@ class AutoRun(Run):
     def choose_seed(self, point: int) -> None:
         self.batch.counters[_PASS] = min(self.stage, len(self.passes) - 1)
         parts, _ = grow(
-            self._graphs[self.stage], point, self.passes[self.stage].r, False, self.state.slot, self.batch.work
+            self.graphs[self.stage], point, self.passes[self.stage].r, False, self.state.slot, self.batch.work
         )
         self.batch.parts[: len(parts)], self.batch.first[1] = parts, len(parts)
         self.batch.counters[[_PLANNED, _SOLVED]] = 1, 0
@@ -101,7 +114,7 @@ class AutoRun(Run):
     def advance(self, most: int) -> Array:
         each, counters = self.passes[self.stage], self.batch.counters
         log = np.zeros((min(most, _LARGEST_BATCH), LOG_COLUMNS), np.int64)
-        shared = (self._graphs[self.stage], self.state, self.batch, self.in_o, each, self.method.seed)
+        shared = (self.graphs[self.stage], self.state, self.batch, self.in_o, each, self.method.seed)
         if self.method.threads == 1 or self._batch_size() == 1:
             made = _advance(*shared, self.count[0], self._stride, self._batch_size(), log, NO_MOVES, self.stop)
         else:
@@ -112,7 +125,7 @@ class AutoRun(Run):
         return self._logged(log[:made])
 
     def step(self, recorded: bool = True) -> Step:
-        each, graph, log = self.passes[self.stage], self._graphs[self.stage], np.zeros((1, LOG_COLUMNS), np.int64)
+        each, graph, log = self.passes[self.stage], self.graphs[self.stage], np.zeros((1, LOG_COLUMNS), np.int64)
         parts = _parts(self.batch, self.batch.counters[_SOLVED])
         moves = move_buffer(len(parts) * each.schedule.sweeps)
         random = np.uint64(mix(self.method.seed, self.count[0]))
@@ -137,7 +150,7 @@ class AutoRun(Run):
 
     def _plan(self) -> None:
         while not self.done and self.batch.counters[_SOLVED] == self.batch.counters[_PLANNED]:
-            graph, each = self._graphs[self.stage], self.passes[self.stage]
+            graph, each = self.graphs[self.stage], self.passes[self.stage]
             if not _plan(graph, self.state, self.batch, self.in_o, each, self._stride, self._batch_size()):
                 self._next_pass()
 
@@ -150,7 +163,7 @@ class AutoRun(Run):
         if self.done:
             self.in_o[:] = True
         else:
-            self.in_o[:] = False if self._graphs[self.stage] is self.graph else self.fixed
+            self.in_o[:] = False if self.graphs[self.stage] is self.graph else self.fixed
             self.batch.counters[_TURN] = int(mix(self.method.seed, -1 - self.stage)) % max(1, self.instance.n)
 
 

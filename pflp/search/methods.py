@@ -31,7 +31,7 @@ def _objective(precedence: float) -> Any:
 
 
 def _seed() -> Any:
-    return _whole(0, (0, 2**63 - 1), (0, 99), "Random seed", "The same seed gives the same result.", precedence=3)
+    return _whole(0, (0, 2**63 - 1), (0, 10**9), "Random seed", "The same seed gives the same result.", precedence=3)
 
 
 def _threads() -> Any:

@@ -84,6 +84,11 @@ class Step:
         return [as_move(row) for row in self._moves.tolist()]
 
 
+def move_table(step: Step) -> Array:
+    """A step's moves as rows of whole numbers, in the order of Move's fields, with costs in tenths."""
+    return step._moves
+
+
 def as_move(row: list[int]) -> Move:
     point, source, target, iteration, before, after, f, c, aspiration, tenure, candidates, heat = row
     return Move(

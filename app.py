@@ -1,0 +1,5 @@
+"""The dashboard: `panel serve app.py`."""
+
+from pflp.dashboard.shell import visit
+
+visit().servable(title="pflp")

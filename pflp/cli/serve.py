@@ -1,0 +1,49 @@
+"""`pflp serve`."""
+
+import argparse
+import errno
+
+from pflp.model import limits
+from pflp.model.errors import InputError
+from pflp.reading import read
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="An instance to open in place of the Swiss towns.")
+    parser.add_argument("--port", type=int, default=5006, help="By default 5006.")
+    parser.add_argument(
+        "--address", default="127.0.0.1", help="The address to listen on; by default this machine only."
+    )
+    parser.add_argument(
+        "--allow-websocket-origin",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="A name that visitors reach the server by, besides localhost. May be repeated.",
+    )
+    parser.add_argument("--prefix", default="", help="The path under which a proxy shows the server.")
+    parser.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
+
+
+def run(args: argparse.Namespace) -> None:
+    import panel as pn
+
+    from pflp.dashboard.settings import for_page
+    from pflp.dashboard.shell import visit
+
+    port = limits.whole(args.port, "--port", 1, 65535)
+    instance = for_page(read(args.file)) if args.file else None
+    origins = [f"localhost:{port}", f"127.0.0.1:{port}", *args.allow_websocket_origin]
+    try:
+        pn.serve(
+            lambda: visit(instance),
+            port,
+            args.address,
+            origins,
+            show=not args.no_browser,
+            title="pflp",
+            prefix=args.prefix,
+        )
+    except OSError as error:
+        advice = "choose another with --port" if error.errno == errno.EADDRINUSE else "check --address and --port"
+        raise InputError(f"cannot listen on {args.address}:{port} ({error.strerror}); {advice}") from None

@@ -1,0 +1,92 @@
+"""The whole page: a header, and the tabs under it."""
+
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from pflp.dashboard.common import BASE_CSS, web
+from pflp.dashboard.watch_tab import WatchTab
+from pflp.model.errors import InputError
+from pflp.model.instance import Instance
+from pflp.search.methods import Method
+
+_TABS = ("watch", "tune", "label")
+
+
+class Header(JSComponent):
+    tab = param.String("watch")
+    whole_page = param.Boolean(False)
+
+    _esm = web("header.js")
+    _stylesheets = [BASE_CSS, web("header.css")]  # noqa: RUF012
+
+
+class Dashboard(pn.viewable.Viewer):
+    """One visitor's page. `query` is the link that opened it, and None in a notebook."""
+
+    def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str] | None) -> None:
+        super().__init__()
+        served = query is not None
+        self._watch = WatchTab(instance, method, query or {}, whole_page=served, sizing_mode="stretch_both", margin=0)
+        self._header = Header(whole_page=served, sizing_mode="stretch_width", height=44, margin=0)
+        self._tabs: dict[str, Any] = {"watch": self._watch}
+        self._frames = {"watch": self._framed(self._watch)}
+        size = {"sizing_mode": "stretch_both"} if served else {"sizing_mode": "stretch_width", "height": 740}
+        self._page = pn.Column(self._header, self._frames["watch"], styles={"background": "white"}, **size)
+        self._header.param.watch(self._switch, "tab")
+        if (tab := (query or {}).get("tab")) in _TABS:
+            self._header.tab = tab
+
+    @staticmethod
+    def _framed(tab: Any) -> pn.Column:
+        return pn.Column(tab, sizing_mode="stretch_both", styles={"min-height": "0", "overflow": "auto"})
+
+    def _switch(self, _: Any) -> None:
+        name = self._header.tab
+        if name not in _TABS:
+            return
+        for other, frame in self._frames.items():
+            frame.visible = other == name
+        self._watch.active = name == "watch"
+        if name not in self._tabs:  # built on first use, so that a visit to Watch alone costs little
+            if name == "tune":
+                from pflp.dashboard.tune_tab import TuneTab
+
+                self._tabs[name] = TuneTab(self._watch.instance, self._open_in_watch)
+            else:
+                from pflp.dashboard.label_tab import LabelTab
+
+                self._tabs[name] = LabelTab()
+            self._frames[name] = self._framed(self._tabs[name])
+            self._page.append(self._frames[name])
+
+    def _open_in_watch(self, instance: Instance, method: Method) -> None:
+        self._header.tab = "watch"
+        self._watch.open(instance, method)
+
+    def close(self, *_: Any) -> None:
+        """Stop all work that this page started."""
+        for tab in self._tabs.values():
+            tab.close()
+
+    def __panel__(self) -> pn.Column:
+        return self._page
+
+
+def visit(instance: Instance | None = None) -> Dashboard:
+    """A page for the visitor whose request is being served."""
+    query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
+    page = Dashboard(instance, None, query)
+    if pn.state.curdoc and pn.state.curdoc.session_context:
+        pn.state.on_session_destroyed(page.close)
+    return page
+
+
+def explore(instance: Instance | None = None, method: Method | None = None) -> Dashboard:
+    """The dashboard, as an object that a notebook shows. It opens on `instance`, ready to step through `method`."""
+    if not isinstance(instance, Instance | None) or not isinstance(method, Method | None):
+        raise InputError("explore takes an instance from read, example or generate, and a method such as Popmusic()")
+    pn.extension(inline=True)  # the scripts travel with the notebook's output, so that it needs no network
+    return Dashboard(instance, method, None)

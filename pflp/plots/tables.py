@@ -1,0 +1,93 @@
+"""The tabu inspector and the overlap matrix, as HTML."""
+
+from html import escape
+
+import numpy as np
+
+from pflp.model.cost import OVERLAP, weights
+from pflp.model.instance import conflict_pairs
+from pflp.plots.layers import point_name, position_names
+from pflp.plots.situation import Situation
+from pflp.search import inspection
+
+MATRIX_LABELS = 64
+_ROWS = 100
+
+
+def inspector(situation: Situation) -> str:
+    if not len(situation.moves):
+        return "<p>No move has been made here. Step by move to follow the optimiser's choices.</p>"
+    side = _own_c(situation)
+    if inspection.optimiser(situation.moment) != "tabu":
+        return f"<p>This optimiser has no candidate list and no tabu points.</p><div>{side}</div>"
+    points, left = situation.tabu
+    order = np.argsort(-left, kind="stable")[:_ROWS]
+    tabu = ", ".join(f"{escape(point_name(situation.instance, points[i]))} <b>{left[i]}</b>" for i in order)
+    return f"{_candidates(situation)}<div>{side}<h2>Tabu for</h2><p>{tabu or 'none'}</p></div>"
+
+
+def _candidates(situation: Situation) -> str:
+    move, instance = situation.move, situation.instance
+    listed = inspection.candidate_list(situation.moment, move.iteration)
+    head = "".join(f'<th title="{name}">{_short(name)}</th>' for name in position_names(instance))
+    rows = []
+    for point, position, deltas, tenure in zip(*(column[:_ROWS].tolist() for column in listed), strict=True):
+        marks = {position: "chosen"} | ({move.target: "winner"} if point == move.point else {})
+        cells = "".join(
+            f'<td class="{marks.get(k, "")}" data-labels="{point * instance.p + k}">{delta:g}</td>'
+            for k, delta in enumerate(deltas)
+        )
+        rows.append(
+            f'<tr><th>{escape(point_name(instance, point))}</th>{cells}<td class="tabu">{tenure or ""}</td></tr>'
+        )
+    hint = "The candidate list before this move. Underlined: where the label was. Filled: the move that won."
+    return (
+        f'<table class="list" title="{hint}"><thead><tr><th>Δ in iteration {move.iteration + 1}</th>{head}<th>tabu</th></tr>'
+        f"</thead>{''.join(rows)}</table>"
+    )
+
+
+def _short(position: str) -> str:
+    return position.split()[1] if " " in position else "".join(word[0] for word in position.upper().split("-"))
+
+
+def _own_c(situation: Situation) -> str:
+    """The sub-problem's c over the optimiser's iterations, bold as far as the move on show."""
+    assert situation.moment.step
+    moves, made = situation.all_moves, len(situation.moves)
+    c = np.append(situation.moment.step.local_before[1], moves[:, 7] / 10)
+    x = np.append(0, moves[:, 3] + 1 - moves[0, 3])
+    xy = np.column_stack([3 + 144 * x / x[-1], 47 - 44 * (c - c.min()) / max(np.ptp(c), 1e-9)]).round(1)
+    shown = np.union1d(np.arange(0, len(c), 1 + len(c) // 150), [made, len(c) - 1])
+    lines = "".join(
+        f'<polyline class="{kind}" points="{" ".join(map(str, xy[rows].ravel()))}"/>'
+        for kind, rows in (("ahead", shown), ("past", shown[shown <= made]))
+    )
+    return (
+        f'<h2>Own <i>c = {c[made]:g}</i>, best <i>{c[: made + 1].min():g}</i></h2><svg viewBox="0 0 150 50" role="img" '
+        f'aria-label="The sub-problem\'s c over its iterations">{lines}<circle cx="{xy[made, 0]}" cy="{xy[made, 1]}" r="3"/></svg>'
+    )
+
+
+def matrix(situation: Situation) -> str:
+    """The paper's A, numbered from 1 as there. The cells that add up to c(S) are filled."""
+    instance = situation.instance
+    p, size = instance.p, instance.n * instance.p
+    if size > MATRIX_LABELS:
+        return f"<p>A is shown for up to {MATRIX_LABELS} candidate labels, and here are {size:,}. Try Figure 1.</p>"
+    w = np.tile(weights(p, situation.method.preferences), instance.n)
+    entries = np.diag(w)
+    a, b = conflict_pairs(instance.indptr, instance.indices)
+    entries[a, b] = OVERLAP + w[b]
+    chosen = np.arange(size) % p == np.repeat(situation.positions, p)
+
+    def header(label: int) -> str:
+        title = escape(f"{point_name(instance, label // p)}, {position_names(instance)[label % p]}")
+        return f'<th class="{"chosen" * int(chosen[label])}" data-labels="{label}" title="{title}">{label + 1}</th>'
+
+    def cell(i: int, j: int) -> str:
+        text = f"{entries[i, j] / 10:g}" if entries[i, j] or i == j else ""
+        return f'<td class="{"counted" * bool(text and chosen[i] and chosen[j])}" data-labels="{i} {j}">{text}</td>'
+
+    rows = "".join(f"<tr>{header(i)}{''.join(cell(i, j) for j in range(size))}</tr>" for i in range(size))
+    return f'<table class="matrix"><thead><tr><th>A</th>{"".join(map(header, range(size)))}</tr></thead>{rows}</table>'

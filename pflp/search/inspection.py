@@ -1,0 +1,67 @@
+"""A look inside a step of a timeline, found by running its kernels again up to a given point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pflp.model.jit import Array
+from pflp.search import tabu
+from pflp.search.auto import AutoRun
+from pflp.search.baseline import TabuRun
+from pflp.search.popmusic import PopmusicRun
+from pflp.search.subproblem import Solution, extract, grow
+from pflp.search.timeline import Moment
+from pflp.search.trace import NO_MOVES
+
+
+class CandidateList(NamedTuple):
+    """The list that one iteration of tabu search scans, in its order."""
+
+    points: Array
+    positions: Array
+    deltas: Array  # a row for each point, with the Δ of each position
+    tenures: Array  # for how many more iterations each point is tabu, this one included
+
+
+def optimiser(moment: Moment) -> str:
+    run = moment.after.run
+    return "annealing" if isinstance(run, AutoRun) else getattr(run.method, "optimiser", "tabu")
+
+
+def stage(moment: Moment) -> int:
+    """The pass of Auto that a step belongs to."""
+    run = moment.before.run
+    assert isinstance(run, AutoRun)
+    return int(moment.before.saved(run.batch.counters)[0])
+
+
+def waiting(moment: Moment, seed: int, size: int) -> tuple[Array, Array]:
+    """The waiting points and their costs, in order of arrival, when the seed's sub-problem has `size` parts."""
+    run = moment.before.run
+    graph = run.graphs[stage(moment)] if isinstance(run, AutoRun) else run.graph
+    slot, work = np.full(run.instance.n, -1, np.int32), np.empty((2, run.instance.n), np.int32)
+    reached = grow(graph, seed, size, not isinstance(run, AutoRun), slot, work)[1]
+    points, costs = work[:, :reached]
+    return points[costs >= 0], costs[costs >= 0]
+
+
+def candidate_list(moment: Moment, iteration: int) -> CandidateList:
+    """The candidate list of a tabu search, as it stands before `iteration`."""
+    run, saved = moment.before.run, moment.before.saved
+    if isinstance(run, TabuRun):
+        sub, constants = run.sub, run.constants
+        search = tabu.Search(*(saved(array).copy() for array in run.search))
+    else:
+        assert isinstance(run, PopmusicRun) and moment.step
+        state = Solution(saved(run.state.positions), saved(run.state.hits), np.full(run.instance.n, -1, np.int32))
+        sub = extract(run.graph, state, np.array(moment.step.parts, np.int32), run.options.with_border)
+        constants = run.options.constants
+        search = tabu.start(sub, constants)
+    tabu.run(sub, search, constants, iteration, NO_MOVES, np.zeros(1, np.bool_))
+    f = search.counters[tabu.COUNTED_F if iteration % constants.m else tabu.F]
+    labels = search.order[: tabu.list_length(sub.size, f, search.factor[0], constants)]
+    parts = sub.owner[labels]
+    deltas = search.delta[sub.first[parts, None] + np.arange(run.instance.p)] / 10
+    return CandidateList(
+        sub.points[parts], sub.position[labels], deltas, np.maximum(0, search.until[parts] - iteration)
+    )
