@@ -45,7 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("ambiguous files").add_argument
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1251")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or counted from 1")
 
 
 def run(args: argparse.Namespace) -> None:

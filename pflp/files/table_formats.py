@@ -16,8 +16,8 @@ _STYLE_BYTES = 10_000_000  # openpyxl holds every part but the sheets as a tree,
 _STRING_BYTES = 100_000_000
 
 
-def workbook_rows(data: bytes, name: str, sheet: str | None, unpacked: int, notes: list[str]) -> Rows:
-    """The rows of the named sheet, or of the first visible one that holds a table."""
+def workbook_rows(data: bytes, name: str, sheet: str | int | None, unpacked: int, notes: list[str]) -> Rows:
+    """The rows of the sheet with this name or number, or of the first visible one that holds a table."""
     import openpyxl
 
     for part, content in unzip(data, name, unpacked):
@@ -37,11 +37,13 @@ def workbook_rows(data: bytes, name: str, sheet: str | None, unpacked: int, note
         raise InputError(f"{name}: this is not an xlsx workbook, or it is damaged ({str(error)[:80]})") from error
 
 
-def _choose_sheet(sheets: list[Any], wanted: str | None, name: str, notes: list[str]) -> Any:
+def _choose_sheet(sheets: list[Any], wanted: str | int | None, name: str, notes: list[str]) -> Any:
     titles = ", ".join(repr(sheet.title) for sheet in sheets)
     if wanted:
         if found := [sheet for sheet in sheets if plain(sheet.title) == plain(wanted)]:
             return found[0]
+        if str(wanted).isdecimal() and 1 <= int(wanted) <= len(sheets):
+            return sheets[int(wanted) - 1]
         raise InputError(f"{name}: there is no sheet {wanted!r}; it has {titles}")
 
     def holds_table(sheet: Any) -> bool:

@@ -7,11 +7,8 @@ from typing import Any
 
 _BLANK = {"", "na", "n/a", "#n/a", "nan", "none", "null", "-", "–", "—", "?", ".", "..", "<na>"}
 _DECORATION = str.maketrans({"−": "-"} | dict.fromkeys(" \u00a0\u202f\u2009'’$€£¥%°"))
-_FORMS = {
-    mark: re.compile(rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-                     r"(?:e[-+]?\d+)?|[-+]?inf(?:inity)?")
-    for mark, group in (".,", ",.")
-}  # fmt: skip
+_FORM = r"[-+]?(?:(?:[1-9]\d{0,2}(?:G\d{2,3})*G\d{3}|\d+)(?:M\d*)?|M\d+)(?:e[-+]?\d+)?|[-+]?inf(?:inity)?"
+_FORMS = {mark: re.compile(_FORM.replace("M", f"[{mark}]").replace("G", f"[{group}]")) for mark, group in (".,", ",.")}
 
 
 def is_blank(cell: Any) -> bool:

@@ -105,7 +105,7 @@ def parse_table(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
     most_rows: int = limits.POINTS,
     unpacked: int = limits.UNPACKED_BYTES,
 ) -> Table:
@@ -133,8 +133,14 @@ def parse_table(
                     cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell for cell in columns["text"]
                 ]
     likely = decimal_mark(cell for cells in columns.values() for cell in cells[:200])
-    if not likely and delimiter == ";" and any("," in cell and is_number(cell) for c in columns.values() for cell in c):
-        likely = ","  # which is why such files have semicolons
+    if delimiter == ";" and not likely and not decimal:
+        either = [cell for cells in columns.values() for cell in cells[:200] if not cell.isdigit() and is_number(cell)]
+        if any("," in cell for cell in either):
+            likely = ","  # which is why such files have semicolons
+        elif dotted := [cell for cell in either if "." in cell]:
+            notes.append(
+                f"{name}: {dotted[0]} was read with a decimal point; if it is not, set the decimal option to ','"
+            )
     return Table(pd.DataFrame(columns, dtype=object), name, lines, decimal, likely, notes)
 
 

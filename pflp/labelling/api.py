@@ -10,16 +10,18 @@ import pandas as pd
 
 from pflp.files.tables import BOX_COLUMNS, Table, parse_table
 from pflp.labelling.fonts import DEFAULT_FONT, Font
+from pflp.labelling.hiding import Progress
 from pflp.labelling.options import PAGE_SIDE, Options, page_size
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import read_pins, rectangles
-from pflp.labelling.placer import Progress, Scene, place
+from pflp.labelling.placer import Scene, place
 from pflp.labelling.points import as_table, numbers, read_points
 from pflp.labelling.result import Labelling
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
+from pflp.model.overlaps import find_overlaps
 
 _MARGIN = 3  # between the outermost points and the frame, in ems
 _ROOM = 8  # the area of an instance's page, over that of its labels
@@ -94,7 +96,7 @@ def label_table(
     on_page = xy[(np.abs(xy) < 1e10).all(axis=1)]
     markers = np.column_stack([on_page, np.full(len(on_page), options.marker)])
     radii = np.full(len(xy), float(options.marker))
-    pins = read_pins(pins, points.texts)
+    has_pins, pins = pins is not None, read_pins(pins, points.texts)
     scene = Scene(xy, sizes, radii, markers, page.frame, keep_clear, values.get("priority"), pins)
     boxes, leaders, reasons = place(scene, options, progress, conflicts)
     reasons = np.where(points.faults != "", points.faults, reasons)
@@ -104,7 +106,10 @@ def label_table(
         | {"leader": ~np.isnan(leaders[:, 0]), "reason": pd.array(reasons, object)}
     ).set_axis(table.frame.index)
     notes = [*table.notes, *_unusable(table, reasons), *font.notes()]
-    return Labelling(frame, points.columns | extra, notes, page, points, font, options, table.name)
+    clashing = _clashing(boxes[reasons == ""], page.frame) if options.keep_all or has_pins else 0
+    if clashing and not options.keep_all:
+        notes.append(f"{clashing:,} pinned or forced label{'s' * (clashing > 1)} overlap or leave the frame")
+    return Labelling(frame, points.columns | extra, notes, clashing, page, points, font, options, table.name)
 
 
 def table_instance(data: bytes, name: str, p: int = 4, **limit: int) -> Instance:
@@ -140,10 +145,18 @@ def _sizes(table: Table, font: Font, texts: list[str], font_size: float, given: 
     return sizes
 
 
+def _clashing(boxes: Array, frame: tuple[float, ...]) -> int:
+    """How many boxes overlap another or leave the frame, by more than rounding explains."""
+    inner = boxes + np.array([1, 1, -1, -1]) * 10.0**-_DIGITS
+    outside = ((inner[:, :2] < frame[:2]) | (inner[:, 2:] > frame[2:])).any(axis=1)
+    return int((outside | (np.diff(find_overlaps(inner, 1)[0]) > 0)).sum())
+
+
 def _unusable(table: Table, reasons: Array) -> list[str]:
     """A counted warning for each fault of the rows."""
     return [
-        f"{count:,} row{'s' * (count > 1)} not shown: {reason} (first in {table.place(int((reasons == reason).argmax()))})"
+        f"{count:,} row{'s' * (count > 1)} not shown: {reason} "
+        f"(first in {table.place(int((reasons == reason).argmax()))})"
         for reason, count in Counter(reasons).items()
         if reason not in ("", "no room", "switched off")
     ]

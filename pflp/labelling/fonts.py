@@ -51,7 +51,7 @@ class Font:
         self._step = functools.cache(self._kerned_advance)
 
     def properties(self, size: float) -> FontProperties:
-        return FontProperties(self.families, "normal", "normal", "normal", "normal", size)
+        return FontProperties(family=self.families, style="normal", weight="normal", stretch="normal", size=size)
 
     def drawable(self, line: str) -> str:
         """A line with a stand-in for each glyph that no installed font has."""

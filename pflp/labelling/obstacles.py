@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from pflp.labelling.shapes import CLEARANCE, LINE, LINE_CLEARANCE, Shape, crosses, narrow, shadow
-from pflp.model.jit import Array, kernel
+from pflp.labelling.shapes import CLEARANCE, LINE, LINE_CLEARANCE, Shape, narrow, shadow, strikes
+from pflp.model.jit import Array, hot_kernel
 
 _LEAF = 4  # shapes
 
@@ -36,7 +36,7 @@ def index_obstacles(shapes: Array) -> Obstacles:
     return Obstacles(np.ascontiguousarray(shapes), np.concatenate([levels[-1], *levels[::-1]]) * (1, 1, -1, -1))
 
 
-@kernel
+@hot_kernel
 def free_range(
     obstacles: Obstacles, axis: int, low: float, high: float, length: float, bottom: float, top: float
 ) -> tuple[float, float]:
@@ -56,29 +56,29 @@ def free_range(
     return low, high
 
 
-@kernel
+@hot_kernel
 def cuts_obstacle(obstacles: Obstacles, line: Shape) -> bool:
-    """Whether a leader crosses an obstacle."""
+    """Whether a leader crosses an obstacle that is a box."""
     shapes, bounds = obstacles
     leaves, node = len(bounds) // 2, 1
     while node:
-        if crosses(line, (bounds[node, 0], bounds[node, 1], bounds[node, 2], bounds[node, 3], 0.0)):
+        if strikes(line, (bounds[node, 0], bounds[node, 1], bounds[node, 2], bounds[node, 3], 0.0)):
             if node < leaves:
                 node *= 2
                 continue
             for k in range((node - leaves) * _LEAF, min((node - leaves + 1) * _LEAF, len(shapes))):
-                if crosses(line, _shape(shapes, k)):
+                if strikes(line, _shape(shapes, k)):
                     return True
         node = _next(node)
     return False
 
 
-@kernel
+@hot_kernel
 def _shape(shapes: Array, k: int) -> Shape:
     return shapes[k, 0], shapes[k, 1], shapes[k, 2], shapes[k, 3], shapes[k, 4]
 
 
-@kernel
+@hot_kernel
 def _next(node: int) -> int:
     """The node after all those below `node`, or 0 at the end."""
     while node & 1:

@@ -8,7 +8,7 @@ import param
 
 from pflp.labelling.fonts import DEFAULT_FONT
 from pflp.model.errors import InputError
-from pflp.search.methods import allowed
+from pflp.search.methods import FOLDED, allowed
 
 PAGE_SIDE = 100_000
 
@@ -23,12 +23,19 @@ class Options(param.Parameterized):
     )
     font = param.String(DEFAULT_FONT, doc="The name of an installed font.")
     font_size = param.Number(10, bounds=(1, 500), softbounds=(6, 32), step=0.5, doc="The font size in pixels.")
-    marker = param.Number(1.5, bounds=(0, 500), softbounds=(0, 10), step=0.5, doc="The markers' radius in pixels.")
-    gap = param.Number(2, bounds=(0, 500), softbounds=(0, 10), step=0.5, doc="Pixels from a marker to its label.")
+    marker = param.Number(
+        1.5, bounds=(0, 500), softbounds=(0, 10), step=0.5, precedence=FOLDED, doc="The markers' radius in pixels."
+    )
+    gap = param.Number(
+        2, bounds=(0, 500), softbounds=(0, 10), step=0.5, precedence=FOLDED, doc="Pixels from a marker to its label."
+    )
     leaders = param.Boolean(False, doc="Let a label with no room by its point move further out, on a line.")
     keep_all = param.Boolean(False, label="Keep all", doc="Show every label, with as few conflicts as can be found.")
     effort = param.Selector(
-        default="normal", objects=["fast", "normal", "thorough"], doc="More effort takes longer and shows more labels."
+        default="normal",
+        objects=["fast", "normal", "thorough"],
+        precedence=FOLDED,
+        doc="More effort takes longer and shows more labels.",
     )
 
     @classmethod

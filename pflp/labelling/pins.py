@@ -1,7 +1,6 @@
 """What a user has decided about single labels: where they lie, or that they are on or off."""
 
 import math
-import os
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -30,12 +29,21 @@ class Pins:
     compass: Array
     on: Array
     off: Array
+    relative: bool = False  # whether corners are offsets from their points, as they are where the page may change
+
+    def copy(self) -> "Pins":
+        return Pins(self.corners.copy(), self.compass.copy(), self.on.copy(), self.off.copy(), self.relative)
+
+    def release(self, rows: Any) -> None:
+        self.corners[rows], self.compass[rows], self.on[rows], self.off[rows] = np.nan, -1, False, False
 
 
-def read_pins(pins: Any, texts: Sequence[str]) -> Pins:
+def read_pins(pins: Any, texts: Sequence[str], relative: bool = False) -> Pins:
     """Pins from a mapping of texts or row numbers, or from an earlier result's table or file."""
+    if isinstance(pins, Pins):
+        return pins
     n = len(texts)
-    result = Pins(np.full((n, 2), np.nan), np.full(n, -1), np.zeros(n, bool), np.zeros(n, bool))
+    result = Pins(np.full((n, 2), np.nan), np.full(n, -1), np.zeros(n, bool), np.zeros(n, bool), relative)
     if pins is None:
         return result
     rows_of = defaultdict(list)
@@ -50,7 +58,7 @@ def read_pins(pins: Any, texts: Sequence[str]) -> Pins:
             (result.on if value else result.off)[rows] = True
         elif isinstance(value, str) and value.lower() in _POSITIONS:
             result.compass[rows] = _POSITIONS[value.lower()]
-        elif np.shape(value) == (2,):
+        elif isinstance(value, tuple | list | np.ndarray) and len(value) == 2:
             result.corners[rows] = coordinates([value], 2, f"{place}: the corner of {str(key)[:40]!r}")
         else:
             raise InputError(
@@ -61,8 +69,7 @@ def read_pins(pins: Any, texts: Sequence[str]) -> Pins:
 
 def _entries(source: Any, texts: Sequence[str]) -> Iterator[tuple[str, Any, Any]]:
     """A table's rows as a place, a key and a value. Keys are its `row` column, else its order or its texts."""
-    source = source if isinstance(source, pd.DataFrame | str | os.PathLike) else getattr(source, "table", source)
-    table = as_table(source)
+    table = as_table(source if isinstance(source, pd.DataFrame) else getattr(source, "table", source))
     frame, has = table.frame, {plain(column): column for column in table.frame.columns}
     if not ({"row", "text"} & set(has) and ("shown" in has or {"x0", "y0"} <= set(has))):
         raise InputError(f"{table.name}: pins need the columns row or text, and shown or x0 and y0")

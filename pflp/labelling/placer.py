@@ -1,32 +1,20 @@
 """Placing boxes by points, in pixels with y up. Tables, Matplotlib and HoloViews all come through here."""
 
-import itertools
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from pflp.labelling.annealing import anneal
-from pflp.labelling.board import HIDDEN, empty_board
 from pflp.labelling.crowding import crowd
-from pflp.labelling.obstacles import Obstacles, index_obstacles
+from pflp.labelling.hiding import Progress, fit_most
+from pflp.labelling.leaders import RINGS, Ground
+from pflp.labelling.obstacles import index_obstacles
 from pflp.labelling.options import Options
 from pflp.labelling.pins import Pins
-from pflp.labelling.settling import RINGS, settle
 from pflp.labelling.shapes import CLEARANCE, LINE
-from pflp.labelling.tracks import Labels, compass_boxes, find_tracks
+from pflp.labelling.tracks import Labels, compass_boxes
 from pflp.model import limits
 from pflp.model.jit import Array
-
-Progress = Callable[[float], object]  # told the share of the work that is done; it may raise to stop the work
-
-_SWEEPS = {"fast": 60, "normal": 500, "thorough": 4000}
-_SMALL = 500  # labels; a map with fewer gets as many moves as one of this size, up to ten times its share
-_HOT, _COLD = 0.25, 0.08
-_BLOCK = 20_000  # labels that are annealed together, which keeps a large map's work in the cache
-_MOVES = 500_000  # between reports of progress
-_ROUNDS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +50,8 @@ def place(
     reach = scene.radii + max(options.gap, 2 * CLEARANCE)
     inside = ((points >= frame[:2]) & (points <= frame[2:])).all(axis=1)
     wanted = inside & np.isfinite(sizes).all(axis=1) & ~pins.off
-    boxes = np.where(wanted[:, None], np.hstack([pins.corners, pins.corners + sizes]), np.nan)
+    corners = pins.corners + points if pins.relative else pins.corners
+    boxes = np.where(wanted[:, None], np.hstack([corners, corners + sizes]), np.nan)
     rows = np.flatnonzero(wanted & (pins.compass >= 0))
     boxes[rows] = compass_boxes(points[rows], sizes[rows], reach[rows])[np.arange(len(rows)), pins.compass[rows]]
     line = float(np.median(sizes[wanted, 1])) if wanted.any() else 0.0
@@ -77,12 +66,11 @@ def place(
         rows = _in_strips(points, np.flatnonzero(chosen & np.isnan(boxes[:, 0])), line)
         return rows, Labels(points[rows], sizes[rows], reach[rows], rank[rows])
 
-    def hide_some(chosen: Array, markers: Array, progress: Progress) -> None:
+    def hide_some(chosen: Array, progress: Progress) -> None:
         rows, labels = unplaced(chosen)
         if len(rows):
-            fixed = index_obstacles(np.vstack([markers, solid()]))
-            step = line if options.leaders else 0.0
-            boxes[rows] = _search(labels, frame, fixed, index_obstacles(solid()), step, options.effort, progress)
+            ground = Ground(frame, index_obstacles(np.vstack([markers, solid()])), index_obstacles(solid()), line)
+            boxes[rows] = fit_most(labels, ground, options.leaders, options.effort, progress)
 
     def keep(chosen: Array) -> None:
         rows, labels = unplaced(chosen)
@@ -96,50 +84,13 @@ def place(
         keep(wanted)
     else:
         # Labels that are forced on go first. Those with no room may cover markers, and at last each other.
-        hide_some(wanted & pins.on, markers, lambda _: progress(0))
+        hide_some(wanted & pins.on, lambda _: progress(0))
         keep(wanted & pins.on)
-        hide_some(wanted, markers, progress)
+        hide_some(wanted, progress)
     reasons = np.select(
         [pins.off, ~inside, np.isnan(boxes[:, 0])], ["switched off", "outside the frame", "no room"], ""
     )
     return Placement(boxes, _leaders(points, boxes, reach, line), reasons.astype(object))
-
-
-def _search(
-    labels: Labels, frame: Array, fixed: Obstacles, solid: Obstacles, line: float, effort: str, progress: Progress
-) -> Array:
-    """The boxes of as many labels as fit, and NaN for the rest."""
-    boxes = np.full((len(labels.points), 4), np.nan)
-    tracks = find_tracks(labels, frame, fixed)
-    has_track = (tracks[:, :, 0] <= tracks[:, :, 1]).any(axis=1)
-    fits = (labels.sizes <= frame[2:] - frame[:2]).all(axis=1)
-    rows = np.concatenate([np.flatnonzero(has_track), np.flatnonzero(~has_track & fits & (line > 0))])
-    if not len(rows):
-        return boxes
-    labels, tracks, n = Labels(*(values[rows] for values in labels)), tracks[rows], int(has_track.sum())
-    order = np.lexsort((labels.sizes.prod(axis=1), -labels.rank))
-    board = empty_board(labels)
-    settle(board, labels, tracks, order, frame, fixed, solid, 0.0, False)
-    if (board.track[:n] == HIDDEN).any():
-        temperatures = np.linspace(_HOT, _COLD, int(_SWEEPS[effort] * np.clip(_SMALL / n, 1, 10)))
-        state = np.ones(1, np.uint64)
-        for start, end in itertools.pairwise(np.linspace(0, n, 2 + n // _BLOCK).astype(int).tolist()):
-            stages = np.array_split(temperatures, 1 + (end - start) * len(temperatures) // _MOVES)
-            for done, stage in enumerate(stages):
-                progress((start + (end - start) * done / len(stages)) / n)
-                anneal(board, labels, tracks, start, end, stage, state)
-    for step in dict.fromkeys((0.0, line)):  # leaders get only the room that near labels leave
-        if step:
-            longest = labels.reach.max() + RINGS[-1] * step
-            board = board._replace(largest=(board.largest[0] + longest, board.largest[1] + longest))
-        for _ in range(_ROUNDS):
-            progress(1)
-            if not settle(board, labels, tracks, order, frame, fixed, solid, step, True):
-                break
-        # Moves may have freed room. This last round moves nothing, so it leaves no label hidden that has a claim.
-        settle(board, labels, tracks, order, frame, fixed, solid, step, False)
-    boxes[rows] = np.where((board.track != HIDDEN)[:, None], board.boxes, np.nan)
-    return boxes
 
 
 def _in_strips(points: Array, rows: Array, line: float) -> Array:

@@ -35,6 +35,7 @@ class Labelling:
     table: pd.DataFrame
     columns: dict[str, Any]
     warnings: list[str]
+    _clashing: int
     _page: Page
     _points: Points
     _font: Font
@@ -75,7 +76,8 @@ class Labelling:
         return draw(self.table, self._page, self._font, self._options)
 
     def __str__(self) -> str:
-        return f"{self.shown:,} of {len(self.table):,} labels shown, {self.hidden:,} hidden"
+        conflicts = f", {self._clashing:,} in conflict" if self._clashing else ""
+        return f"{self.shown:,} of {len(self.table):,} labels shown, {self.hidden:,} hidden{conflicts}"
 
     def __repr__(self) -> str:
         return f"Labelling({self}, {', '.join(f'{role}={column!r}' for role, column in self.columns.items())})"

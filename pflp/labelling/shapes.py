@@ -54,11 +54,15 @@ def covers(x0: float, y0: float, x1: float, y1: float, shape: Shape) -> bool:
 
 
 @kernel
+def strikes(line: Shape, shape: Shape) -> bool:
+    """Whether a leader meets a shape that is a box."""
+    return shape[4] != LINE and covers(shape[0], shape[1], shape[2], shape[3], line)
+
+
+@kernel
 def crosses(line: Shape, shape: Shape) -> bool:
-    """Whether a leader meets a box or another leader."""
-    if shape[4] != LINE:
-        return covers(shape[0], shape[1], shape[2], shape[3], line)
-    return _parts(line, shape) and _parts(shape, line)
+    """Whether a leader meets a shape that is a leader."""
+    return shape[4] == LINE and _parts(line, shape) and _parts(shape, line)
 
 
 @kernel

@@ -1,0 +1,113 @@
+import csv
+import io
+import json
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+import pflp
+from pflp.cli import main
+from tests.conftest import ROOT
+
+TOWNS = ROOT / "assets" / "towns.csv"
+BOX = ["x0", "y0", "x1", "y1"]
+ODD = [
+    "<b>bold</b>",
+    "A & B",
+    "$x$",
+    "=1+1",
+    "'=quoted",
+    "-5",
+    "NA",
+    "007",
+    'say "hi", ok',
+    "Ắ\ntwo lines",
+    "مرحبا",
+    "Αθήνα",
+]
+
+
+@pytest.fixture
+def odd():
+    frame = pd.DataFrame({"name": ODD, "x": np.arange(12) % 4 * 140 + 20, "y": np.arange(12) // 4 * 80 + 20})
+    return pflp.label(frame, pixels=True, size=(600, 260), font_size=18)
+
+
+def assert_ink_fills_the_boxes(png, table, scale):
+    """All dark pixels lie in boxes, and each box is nearly as wide as its ink."""
+    dark = np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).max(axis=2)[::-1] < 110
+    for x0, y0, x1, y1 in (table[BOX].to_numpy() * scale).round().astype(int):
+        inked = np.flatnonzero(dark[y0 - 1 : y1 + 1, x0:x1].any(axis=0))
+        assert inked[-1] - inked[0] > x1 - x0 - 12 * scale
+        dark[y0 - 1 : y1 + 1, x0:x1] = False
+    assert not dark.any()
+
+
+def test_the_png_has_its_text_in_the_measured_boxes(odd):
+    assert Image.open(io.BytesIO(odd.to_bytes("png"))).size == (600, 260)
+    assert_ink_fills_the_boxes(odd.to_bytes("png", 2), odd.table, 2)
+
+
+def test_a_browser_draws_the_svg_in_the_same_boxes(odd, page):
+    page.set_content(f"<body style='margin:0'>{odd.to_bytes('svg').decode()}")
+    assert_ink_fills_the_boxes(page.locator("svg").screenshot(), odd.table, 1)
+
+
+def test_text_stays_text_in_svg(odd):
+    texts = ElementTree.fromstring(odd.to_bytes("svg")).iter("{http://www.w3.org/2000/svg}text")
+    assert [text.text for text in texts] == "\n".join(ODD).split("\n")
+
+
+def test_the_csv_runs_no_formula_and_reads_back(odd, tmp_path):
+    for name in ("out.csv", "out.geojson"):
+        odd.save(tmp_path / name)
+        assert pflp.read_table(tmp_path / name)["text"].tolist() == ODD
+    with open(tmp_path / "out.csv", encoding="utf-8-sig", newline="") as file:
+        assert not any(row["text"].startswith(tuple("=+-@")) for row in csv.DictReader(file))
+
+
+def test_geojson_is_in_degrees():
+    towns = pd.read_csv(TOWNS)
+    towns.loc[0, "latitude"] = None
+    with pytest.warns(UserWarning, match="missing coordinate"):
+        lost, zug, *_ = json.loads(pflp.label(towns).to_bytes("geojson"), parse_constant=pytest.fail)["features"]
+    assert lost["geometry"] is None and lost["properties"]["x0"] is None
+    assert zug["geometry"]["coordinates"] == [8.51745, 47.17242]
+    assert [zug["properties"][f"label_{axis}"] for axis in "xy"] == pytest.approx([8.517, 47.172], abs=0.08)
+
+
+def test_missing_glyphs_are_warned_of_once():
+    with pytest.warns(UserWarning, match="lacks 1 glyph .U.10FFFD") as caught:
+        result = pflp.label({"name": ["a\U0010fffd\x07b"], "x": [1], "y": [1]})
+        assert result.to_bytes("pdf").startswith(b"%PDF") and result.to_bytes("png")
+    assert len(caught) == 1
+    assert ElementTree.fromstring(result.to_bytes("svg")) is not None
+
+
+def test_the_command_prints_what_the_function_gives(capsys):
+    assert main(["label", str(TOWNS), "--priority", "POPULATION", "--size", "700x500", "--gap", "3", "-o", "-"]) == 0
+    out, err = capsys.readouterr()
+    expected = pflp.label(priority="population", size=(700, 500), gap=3)
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out))[["shown", *BOX]], expected.table[["shown", *BOX]])
+    assert err == f"pflp: {expected}; guessed --x 'longitude' --y 'latitude' --text 'name'\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["-o", "in.csv"], "this is the input file"),
+        (["-o", "out.gif"], "must end in one of"),
+        (["-o", "out.png", "--size", "90000x90000"], "the limit is"),
+        (["-o", "out.csv", "--keep-clear", "1,2"], "invalid rectangle"),
+    ],
+)
+def test_the_command_refuses_in_one_line_and_writes_nothing(words, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in.csv").write_text("name,x,y\nA,1,2\n")
+    assert main(["label", "in.csv", *words]) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["name,x,y\nA,1,2\n"]

@@ -1,0 +1,190 @@
+import itertools
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pflp
+from benchmarks.labelling import TARGETS
+from benchmarks.legible import legible, struck
+from tests.conftest import ROOT
+
+TOWNS = ROOT / "assets" / "towns.csv"
+BOX = ["x0", "y0", "x1", "y1"]
+SIZE = (220, 150)
+
+
+def scatter(seed, n=60):
+    rng = np.random.default_rng(seed)
+    x, y = (rng.random((2, n)).T * SIZE).T.round(seed % 3)
+    sizes = {"w": rng.integers(8, 50, n), "h": rng.integers(6, 14, n)}
+    return pd.DataFrame({"x": x, "y": y, "name": [f"p{k}" for k in range(n)], "rank": rng.integers(0, 9, n)} | sizes)
+
+
+def place(frame, **options):
+    options = {"size": SIZE, "marker": 0, "effort": "fast"} | options
+    return pflp.label(frame, pixels=True, box_width="w", box_height="h", **options).table
+
+
+def meets(box, others):
+    others = np.reshape(others, (-1, 4))
+    return (box[0] < others[:, 2]) & (others[:, 0] < box[2]) & (box[1] < others[:, 3]) & (others[:, 1] < box[3])
+
+
+def candidates(x, y, w, h, away):
+    """The four corners, and 41 places along each side."""
+    corner = away / 2**0.5
+    yield from itertools.product((x + corner, x - corner - w), (y + corner, y - corner - h))
+    for share in np.linspace(0, 1, 41):
+        yield from ((x - share * w, y + away), (x - share * w, y - away - h))
+        yield from ((x + away, y - share * h), (x - away - w, y - share * h))
+
+
+@given(st.integers(0, 999), st.sampled_from([0, 1.5, 6]), st.sampled_from([0, 2, 5]), st.booleans())
+def test_every_shown_label_is_legible(seed, marker, gap, ranked):
+    frame = scatter(seed)
+    table = place(frame, marker=marker, gap=gap, priority="rank" if ranked else None, keep_clear=[(90, 80, 20, 50)])
+    assert (legible(frame[["x", "y"]], table[BOX], SIZE, marker + gap + 0.01, marker) == table.shown).all()
+    assert not meets((20, 50, 90, 80), table[BOX]).any()
+    assert set(table.reason[~table.shown]) <= {"no room"}
+
+
+@pytest.mark.parametrize("leaders", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_no_label_is_hidden_where_hiding_lower_ones_would_make_room(seed, leaders):
+    frame = scatter(seed, 90)
+    table = place(frame, priority="rank", leaders=leaders)
+    points, boxes = frame[["x", "y"]].to_numpy(), table[BOX].to_numpy()
+    ends = np.clip(points, boxes[:, :2], boxes[:, 2:])
+    assert not table.shown.all()
+    for row in np.flatnonzero(~table.shown):
+        stay = (table.shown & (frame["rank"] >= frame["rank"][row])).to_numpy()
+        lines = np.linspace(points, ends, 200)[:, stay & table.leader.to_numpy()].reshape(-1, 2)
+        others = np.vstack([boxes[stay], np.tile(points, 2), np.hstack([lines - 1, lines + 1])])
+        w, h = frame.loc[row, ["w", "h"]]
+        for x0, y0 in candidates(*points[row], w, h, 2):
+            on_page = 0 <= x0 <= SIZE[0] - w and 0 <= y0 <= SIZE[1] - h
+            assert not on_page or meets((x0 - 0.01, y0 - 0.01, x0 + w + 0.01, y0 + h + 0.01), others).any()
+
+
+def test_berlin_does_not_give_way_to_three_villages():
+    frame = pd.DataFrame({"name": ["A", "B", "C", "Berlin"], "x": [25, 50, 75, 50], "y": 0, "h": 10})
+    frame = frame.assign(w=[20, 20, 20, 96], people=[1, 1, None, 9])
+    assert place(frame, size=(100, 13)).shown.tolist() == [True, True, True, False]
+    assert place(frame, size=(100, 13), priority="people").shown.tolist() == [False, False, False, True]
+
+
+def test_a_free_label_lies_north_east_and_one_at_the_edge_turns_inward():
+    table = place(pd.DataFrame({"name": ["A", "B"], "x": [50, 219], "y": 50, "w": 30, "h": 10}))
+    np.testing.assert_allclose(table[["x0", "y0"]], [(51.414, 51.414), (187.586, 51.414)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_leaders_add_labels_and_cross_none(seed):
+    frame = scatter(seed, 40).assign(x=lambda f: 70 + f.x / 3, y=lambda f: 50 + f.y / 3)
+    plain, table = place(frame), place(frame, leaders=True, pins={0: (2, 2)})
+    points = frame[["x", "y"]]
+    assert table.shown.sum() > plain.shown.sum() + 5
+    assert (legible(points, table[BOX], SIZE, np.inf) == table.shown).all()
+    assert (legible(points, table[BOX], SIZE) == table.shown & ~table.leader).all()
+    assert not struck(points, table[BOX]).any()
+    assert not place(scatter(seed, 4), leaders=True).leader.any()
+
+
+def test_keep_all_reaches_the_fewest_conflicts():
+    frame = pd.DataFrame({"name": list("ABCDEF"), "x": 100, "y": 70, "w": 30, "h": 10})
+    table = place(frame, keep_all=True)
+    assert table.shown.all()
+    assert legible(frame[["x", "y"]], table[BOX], SIZE).sum() == 3  # four fit, so three must share the fourth place
+    frame = scatter(1, 25)
+    assert legible(frame[["x", "y"]], place(frame, keep_all=True)[BOX], SIZE).sum() >= place(frame).shown.sum() - 2
+
+
+def test_pins_hold_and_the_rest_make_way():
+    frame = scatter(2)
+    hidden = int(np.flatnonzero(~place(frame).shown)[0])
+    table = place(frame, pins={"p57": (100, 100), "p58": False, "p59": "south-west", hidden: True})
+    assert table.loc[57, ["x0", "y0"]].tolist() == [100, 100]
+    assert table.reason[58] == "switched off" and table.shown[hidden]
+    assert table.x1[59] == pytest.approx(frame.x[59] - 2**0.5, abs=0.001)
+    free = table.shown & ~table.row.isin([57, 59, hidden])
+    assert legible(frame[["x", "y"]], table[BOX], SIZE)[free].all()
+
+
+def test_the_table_feeds_back_as_pins(tmp_path):
+    towns = pd.read_csv(TOWNS)
+    first = pflp.label(towns, leaders=True, effort="fast")
+    first.save(tmp_path / "pins.csv")
+    for pins in (first, first.table[::-1], tmp_path / "pins.csv"):
+        pd.testing.assert_frame_equal(pflp.label(towns, pins=pins).table[BOX], first.table[BOX], atol=0.002)
+    edited = pd.DataFrame({"text": ["Bern", "Chur"], "shown": ["", "FALSE"], "x0": [300, None], "y0": [20, None]})
+    table = pflp.label(towns, pins=edited).table.set_index("text")
+    assert (table.x0["Bern"], table.leader["Bern"], table.shown["Chur"]) == (300, True, False)
+    with pytest.raises(pflp.InputError, match="but row 0 of the points"):
+        pflp.label(towns[::-1], pins=first)
+
+
+def test_unusable_rows_stay_with_a_reason_and_a_count():
+    frame = pd.DataFrame({"name": ["A", "B", None, "D", " ", "F"], "x": [1, None, 3, np.inf, 5, 900], "y": 9})
+    with pytest.warns(UserWarning) as caught:
+        table = pflp.label(frame.set_axis(list("uvwxyz")), pixels=True, size=SIZE).table
+    reasons = ["", "missing coordinate", "no text", "infinite coordinate", "no text", "outside the frame"]
+    assert table.reason.to_dict() == dict(zip("uvwxyz", reasons, strict=True))
+    assert "2 rows not shown: no text (first in the table, row 2)" in [str(warning.message) for warning in caught]
+
+
+@pytest.mark.parametrize("names", [("x", "y"), ("lon", "lat")])
+@pytest.mark.parametrize(("n", "shown"), [(0, 0), (1, 1), (3000, 4)])
+def test_no_rows_one_row_and_many_at_one_spot(n, shown, names):
+    result = pflp.label(pd.DataFrame({"name": ["Here"] * n} | dict.fromkeys(names, 7.0)), effort="fast")
+    assert (len(result.table), result.shown) == (n, shown)
+    assert all(result.to_bytes(kind) for kind in ("csv", "geojson", "svg", "png", "pdf"))
+
+
+def test_a_map_across_the_180th_meridian_stays_whole():
+    frame = pd.DataFrame(
+        {"name": ["Suva", "Apia", "Port Vila"], "lon": [178.4, -171.8, 168.3], "lat": [-18.1, -13.8, -17.7]}
+    )
+    suva, apia, vila = pflp.label(frame).table[["x", "y"]].to_numpy()
+    assert vila[0] < suva[0] < apia[0] and apia[1] > suva[1]
+    assert np.hypot(*suva - apia) / np.hypot(*suva - vila) == pytest.approx(1150 / 1070, rel=0.02)  # kilometres
+
+
+def test_the_same_input_gives_the_same_bytes():
+    towns = pd.read_csv(TOWNS)
+    first, second = (pflp.label(towns, leaders=True, effort="fast") for _ in range(2))
+    assert all(first.to_bytes(kind) == second.to_bytes(kind) for kind in ("csv", "svg", "png", "pdf"))
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_the_maps_reach_their_targets(data, name):
+    path = next((data / "maps").glob(f"{name}_*.csv"))
+    frame = pd.read_csv(path).rename(columns={"width": "w", "height": "h"})
+    size = tuple(map(int, re.findall(r"\d+", path.name)))
+    table = place(frame, size=size, effort="normal")
+    assert legible(frame[["x", "y"]], table[BOX], size).sum() == table.shown.sum() >= TARGETS[name]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"x": "nowhere"}, "no column 'nowhere' for x"),
+        ({"x": [1, 2]}, "name of a column"),
+        ({"priority": "name"}, "priority needs numbers"),
+        ({"size": "0x5"}, "size must be"),
+        ({"gap": float("nan")}, "gap must be"),
+        ({"font": "No Such Font"}, "no font"),
+        ({"colour": "red"}, "no option 'colour'"),
+        ({"pins": {"Atlantis": True}}, "neither a label's text nor a row"),
+        ({"pins": {"Bern": "up"}}, "needs True, False"),
+        ({"pins": {"Bern": (1, (2, 3))}}, "must be numbers"),
+        ({"keep_clear": [(1, 2, 3)]}, "4 numbers"),
+    ],
+)
+def test_bad_options_get_their_cause(options, message):
+    towns = pd.read_csv(TOWNS)
+    with pytest.raises(pflp.InputError, match=message):
+        pflp.label(towns, **options)
