@@ -10,6 +10,7 @@ import pandas as pd
 
 from pflp.lab.plan import Plan, checked_instances, fingerprint
 from pflp.lab.sweeping import Progress, Sweep
+from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.generator import generate
 from pflp.model.instance import Instance
@@ -65,7 +66,7 @@ def table1(
 class Table1:
     """The sweep behind the table. The table can be made from the runs so far."""
 
-    def __init__(self, instances: Instance | Iterable[Instance] | None = None) -> None:
+    def __init__(self, instances: Instance | Iterable[Instance] | None = None, most: int = limits.SWEEP_RUNS) -> None:
         stand_ins = (generate(n, seed, density=n / 1000) for seed in range(_GENERATED_COUNT) for n in SIZES)
         given = checked_instances(stand_ins if instances is None else instances)
         used = {fingerprint(instance): instance for instance in given if instance.n in SIZES and instance.p == 4}
@@ -74,7 +75,7 @@ class Table1:
         self._optima = _data("lorena.csv").merge(_data("optima.csv")).set_index("fingerprint")["f"]
         self.note = _note(used, len(given), self._optima.index, instances is None)
         ordered = sorted(used.values(), key=lambda instance: instance.n)
-        self.sweep = Sweep(Plan(ordered, paper_methods().values(), {"preferences": [False, True]}))
+        self.sweep = Sweep(Plan(ordered, paper_methods().values(), {"preferences": [False, True]}, most))
 
     def table(self) -> pd.DataFrame:
         runs = self.sweep.table().dropna(subset="f")
@@ -91,11 +92,20 @@ class Table1:
         groups = runs.groupby(_KEYS, observed=True)
         ours = groups[[*_FIGURES, "c_overlaps", "optimum"]].mean().assign(instances=groups.size())
         ours["optimum"] = ours["optimum"].where(groups["optimum"].count() == ours["instances"])
-        paper = _data("table1.csv").rename(columns={name: f"paper_{name}" for name in _FIGURES})
-        paper["method"] = paper["method"].str.replace("PopMusic", "POPMUSIC")
-        table = ours.reset_index().astype({"method": str}).merge(paper, how="left", on=_KEYS)[_COLUMNS]
+        table = ours.reset_index().astype({"method": str}).merge(paper_figures(), how="left", on=_KEYS)[_COLUMNS]
         table.attrs["note"] = self.note
         return table
+
+
+def paper_figures() -> pd.DataFrame:
+    """The paper's own rows, in its order."""
+    paper = _data("table1.csv").rename(columns={name: f"paper_{name}" for name in _FIGURES})
+    paper["method"] = paper["method"].str.replace("PopMusic", "POPMUSIC")
+    return paper[paper["method"].isin(list(paper_methods()))]
+
+
+def cell(column: str, value: float | None) -> str:
+    return "" if pd.isna(value) else f"{value:.{3 if column == 'seconds' else 2}f}"
 
 
 def formatted(table: pd.DataFrame, preferences: bool) -> pd.DataFrame:
@@ -104,16 +114,16 @@ def formatted(table: pd.DataFrame, preferences: bool) -> pd.DataFrame:
     idle = ([] if preferences else ["c_overlaps"]) + (["optimum"] if half["optimum"].isna().all() else [])
     half = half.drop(columns=idle)
     for name in half.columns[2:]:
-        half[name] = [f"{x:.{3 if name == 'seconds' else 2}f}" if pd.notna(x) else "" for x in half[name]]
+        half[name] = [cell(name, value) for value in half[name]]
     return half.rename(columns=HEADINGS)
 
 
 def _note(used: dict[str, Instance], given: int, lorenas: pd.Index, generated: bool) -> str:
     if generated:
         return (
-            f"Means over {_GENERATED_COUNT} generated instances of each size, about as crowded as Lorena's. The paper's "
-            "figures are for Lorena's own files, and f differs widely between instances: compare the rows' order, "
-            "not their level."
+            f"Means over {_GENERATED_COUNT} generated instances of each size, about as crowded as Lorena's. "
+            "The paper's figures are for Lorena's own files, and f differs widely between instances: "
+            "compare the rows' order, not their level."
         )
     known = sum(key in lorenas for key in used)
     sizes = Counter(instance.n for instance in used.values())

@@ -1,0 +1,64 @@
+"""Two solutions of one instance side by side, with linked zoom and the differing labels marked."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from pflp.model.instance import Instance
+from pflp.model.jit import Array
+from pflp.plots import palette
+from pflp.plots.layers import COLUMNS, MAP, Drawer, Scene, point_name, position_names
+from pflp.plots.maps import map_overlay
+
+_ROLES = ["links", "candidates", "labels", "conflicts", "clashes", "marked", "names", "points", "in_o"]
+_FIXED, _CHANGING = ("links", "points"), ("labels", "conflicts", "clashes", "marked")
+Solution = tuple[Array, Array]  # each point's position, and whether its label is in conflict
+
+
+class MapPair:
+    def __init__(self) -> None:
+        self.figures = left, right = [hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2)]
+        for figure, other, name in ((left, right, "left"), (right, left, "right")):
+            figure.name = f"map-{name}"
+            figure.select_one({"name": "marked"}).glyph.update(line_width=1.3, fill_color=palette.BEST, fill_alpha=0.25)
+            for end in ("start", "end"):
+                figure.x_range.js_link(end, other.x_range, end)
+                figure.y_range.js_link(end, other.y_range, end)
+        self._instance: Instance | None = None
+        self._shown: list[dict[str, Array]] = [{}, {}]
+
+    def show(self, instance: Instance, solutions: list[Solution | None]) -> None:
+        """A side without a solution keeps its last picture, if that is of this instance."""
+        if is_new := instance is not self._instance:
+            self._instance, self._drawer = instance, Drawer(instance)
+            self._names = np.array([point_name(instance, point) for point in range(instance.n)], object)
+            self._places = np.array(position_names(instance), object)
+        left, right = solutions
+        differing = left[0] != right[0] if left and right else np.zeros(instance.n, bool)
+        for side, solution in enumerate(solutions):
+            if is_new:
+                scene = self._drawer.solution(np.zeros(instance.n, int), np.zeros(instance.n, bool))
+                self._shown[side] = {}
+                self._fill(side, scene, _FIXED)
+                self._fill(side, {}, _CHANGING)
+                extent = self.figures[side].js_event_callbacks["reset"][0].args["extent"]
+                extent.data = dict(zip(COLUMNS["lines"], scene["extent"].T.tolist(), strict=True))
+            if solution:
+                scene = self._drawer.solution(*solution)
+                self._fill(side, scene | {"marked": scene["labels"][differing]}, _CHANGING)
+
+    def _fill(self, side: int, scene: Scene, roles: tuple[str, ...]) -> None:
+        sources = {renderer.name: renderer.data_source for renderer in self.figures[side].renderers}
+        for role in roles:
+            columns = COLUMNS[MAP[role].kind]
+            rows = scene.get(role, np.zeros((0, len(columns))))
+            if role in self._shown[side] and np.array_equal(rows, self._shown[side][role]):
+                continue
+            data: dict[str, Any] = dict(zip(columns, np.ascontiguousarray(rows.T), strict=True))
+            if role in ("labels", "points"):
+                data["name"] = self._names[: len(rows)].tolist()
+                data["place"] = (
+                    self._places[data["position"].astype(int)].tolist() if "position" in data else [""] * len(rows)
+                )
+            sources[role].data, self._shown[side][role] = data, rows
