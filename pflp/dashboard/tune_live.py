@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pflp.dashboard.frames import plots
 from pflp.dashboard.tune_markup import (
     Html,
     Markup,
@@ -18,6 +19,7 @@ from pflp.dashboard.tune_markup import (
     tag,
 )  # fmt: skip
 from pflp.dashboard.tune_runs import NAMES, NOW, LiveRuns
+from pflp.dashboard.tune_work import in_thread
 from pflp.plots import palette
 from pflp.plots.tune_charts import Descent, Trace
 from pflp.plots.tune_maps import MapPair
@@ -32,8 +34,9 @@ class LiveView:
     def __init__(self, runs: LiveRuns, on_action: Callable[[str, str], object]) -> None:
         self._runs, self.chosen = runs, {"left": NOW, "right": "A", "against": "work"}
         self._drawn: list[Any] = []
-        self._maps, self._charts = MapPair(), {measure: Descent(measure) for measure in "fc"}
-        self._panes = [chart_pane(each) for each in (*self._maps.figures, *(c.figure for c in self._charts.values()))]
+        self._maps: MapPair | None = None
+        self._charts = {measure: Descent(measure) for measure in "fc"}
+        self._panes = [chart_pane(each) for each in (None, None, *(chart.figure for chart in self._charts.values()))]
         self._captions = Markup(self._choose), Markup(self._choose)
         self._legend, self._table = Markup(self._choose), Markup(on_action, styles={"flex": "none"})
         captions = side_by_side(*self._captions, share=0)
@@ -45,6 +48,18 @@ class LiveView:
             side_by_side(*self._panes[2:], share=5, least=150),
             self._table,
         )
+
+    async def build_maps(self) -> None:
+        await in_thread(plots)  # Watch's come first: HoloViews cannot build in two threads at once
+        maps = await in_thread(MapPair)
+
+        def place() -> None:
+            self._maps = maps
+            self._draw()
+            self._panes[0].object, self._panes[1].object = maps.figures
+
+        if not self._runs.closed:
+            redraw(place, *self._panes)
 
     def show(self) -> None:
         runs = self._runs
@@ -81,7 +96,8 @@ class LiveView:
         if runs.closed:
             return
         sides = (runs.solved(self._side(side)) for side in ("left", "right"))
-        self._maps.show(runs.instance, [(run.positions, run.in_conflict) if run else None for run in sides])
+        if self._maps:
+            self._maps.show(runs.instance, [(run.positions, run.in_conflict) if run else None for run in sides])
         solved = {name: run for name in reversed(runs.methods) if (run := runs.solved(name))}
         for measure, chart in self._charts.items():
             traces = [

@@ -136,6 +136,7 @@ class SweepView(BatchView):
         self._panes[0].visible, self._panes[1].visible = len(study.axes) == 1, len(study.axes) == 2
         if len(study.axes) == 2:
             self._heat.show(rows, study.axes[0], study.axes[1], measure)
+            rows["name"] = rows["x"].astype(str) + ", " + rows["y"].astype(str)  # full names would collide
         else:
             self._effect.show(rows, "pinned run" if study.axes == [PINS] else study.axes[0], measure)
         self._front.show(rows, "c" if measure == "c" else "f")

@@ -41,8 +41,8 @@ class TuneTab(pn.viewable.Viewer):
         self._controls = stack(stack(self._instance))
         side = sidebar(self._switch, self._controls, self._notice, self._method)
         self._layout = pn.Row(side, self._live.layout, sizing_mode="stretch_both", styles={"min-height": "0"})
-        self._show()
-        spawn(self.runs.catch_up)
+        self._changed()
+        spawn(self._live.build_maps)
 
     def close(self) -> None:
         self.runs.close()

@@ -26,7 +26,7 @@ _HALVES = {False: _PLAIN, True: _PLAIN | {"c": {"ours": "c", "overlaps": "c_over
 
 class Table1View(BatchView):
     def __init__(self) -> None:
-        super().__init__("Open or drop a zip of Lorena's files")
+        super().__init__("Open a zip of Lorena's files")
         self._source, self._paper = "generated", paper_figures()
         self._choice, self._table = Markup(self._choose), Markup(self._choose, sizing_mode="stretch_both")
         self.controls = stack(self._choice, self.upload, self.runner)
@@ -71,7 +71,7 @@ def _table(rows: dict[tuple[int, str, bool], dict[str, Any]]) -> Html:
     widths = [sum(map(len, half.values())) for half in _HALVES.values()]
     head = (
         [tag("th", name, rowspan=3, css="text") for name in ("n", "method")]
-        + [tag("th", "least f", rowspan=3, title="The mean proven optimum, where the instances are Lorena's.")]
+        + [tag("th", "optimum", rowspan=3, title="The mean of the least f, proven, where the instances are Lorena's.")]
         + [
             tag("th", f"{word} preferences", colspan=width)
             for word, width in zip(("Without", "With"), widths, strict=True)

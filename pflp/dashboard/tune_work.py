@@ -36,7 +36,7 @@ class Batch:
 
     def __init__(self, digest: Callable[[Any], Any], notify: Callable[[], object]) -> None:
         self._digest, self._notify = digest, notify
-        self._cancel, self._closed = threading.Event(), False
+        self._cancel, self._closed, self._asked = threading.Event(), False, 0
         self.job: Any = None  # whatever holds the sweep
         self.findings: Any = None
         self.running, self.status, self.error, self.share = False, "", "", 0.0
@@ -51,6 +51,9 @@ class Batch:
         self._notify()
         try:
             job = await in_thread(prepare)
+            if cancel.is_set():
+                self.status = before
+                return
             self.job, self.findings, before = job, None, ""
             work = in_thread(lambda: job.sweep.run(cancel=cancel))
             over, patience, clock = False, _TICK, asyncio.get_running_loop().time
@@ -70,8 +73,9 @@ class Batch:
 
     async def refresh(self) -> None:
         if job := self.job:
+            self._asked = number = self._asked + 1
             findings = await in_thread(self._digest, job)
-            if job is self.job:
+            if job is self.job and number == self._asked:  # otherwise a newer digest is on its way
                 self.findings = findings
                 self._notify()
 

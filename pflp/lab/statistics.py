@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # it loads scipy.stats, which takes a second, on first use
 
 from pflp.model.jit import Array
 
@@ -33,7 +33,7 @@ def samples(runs: pd.DataFrame, by: str | list[str], measure: str) -> pd.DataFra
 def summary(table: pd.DataFrame) -> pd.DataFrame:
     """For each column of `samples`, the mean and its t interval. One sample gives no interval."""
     mean, count = table.mean(), table.count()
-    margin = table.sem() * stats.t.ppf((1 + CONFIDENCE) / 2, count.where(count > 1) - 1)
+    margin = table.sem() * scipy.stats.t.ppf((1 + CONFIDENCE) / 2, count.where(count > 1) - 1)
     return pd.DataFrame({"mean": mean, "low": (mean - margin).clip(lower=0), "high": mean + margin, "count": count})
 
 
@@ -53,16 +53,17 @@ class Difference:
     def sentence(self, a: str, b: str, measure: str, unit: str = "instance") -> str:
         if not self.pairs:
             return "No runs of these two settings can be paired yet."
-        over = f"{self.pairs:,} {unit}{'s' * (self.pairs > 1)}"
+        a, b, over = f"“{a}”", f"“{b}”", f"{self.pairs:,} {unit}{'s' * (self.pairs > 1)}"
         if self.low == self.high == 0:
             return f"No difference: {a} and {b} give the same {measure} on all {over}."
-        found = f"{measure} of {b} minus {a} is {_signed(self.mean)}"
+        change = f"changes {measure} by {_signed(self.mean)}"
         if np.isnan(self.low):
-            return f"Too few runs to tell it from noise: {found} on {over}. Add instances."
-        found += f" ({CONFIDENCE * 100:g} % interval {_signed(self.low)} to {_signed(self.high)}, paired over {over})"
+            return f"Too few runs to tell it from noise: {b} {change} from {a}, on {over}."
+        interval = f"{CONFIDENCE * 100:g} % interval {_signed(self.low)} to {_signed(self.high)}, paired over {over}"
         if self.is_noise:
-            return f"The difference is within noise: {found}."
-        return f"{b if self.mean < 0 else a} is {'faster' if measure == 'seconds' else 'better'}: {found}."
+            return f"The difference is within noise: {b} {change} from {a} ({interval})."
+        words = ("faster", "slower") if measure == "seconds" else ("better", "worse")
+        return f"{b} is {words[self.mean > 0]} than {a}: it {change} ({interval})."
 
 
 def paired(a: pd.Series, b: pd.Series) -> Difference:
@@ -70,7 +71,7 @@ def paired(a: pd.Series, b: pd.Series) -> Difference:
     differences = (b - a).dropna().round(9)
     pairs, mean = len(differences), float(differences.mean())
     if differences.nunique() > 1:
-        low, high = stats.ttest_1samp(differences, 0).confidence_interval(CONFIDENCE)
+        low, high = scipy.stats.ttest_1samp(differences, 0).confidence_interval(CONFIDENCE)
     else:
         low = high = mean if pairs >= _LEAST_TIES or (pairs > 1 and mean == 0) else np.nan
     return Difference(mean, float(low), float(high), pairs)

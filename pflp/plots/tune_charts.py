@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from bokeh import models
-from bokeh.palettes import Cividis256
+from bokeh.palettes import Blues256
 from bokeh.plotting import figure
 
 from pflp.model.jit import Array
@@ -14,7 +14,7 @@ from pflp.plots import palette
 
 _MOST_TICKS, _MOST_NUMBERED_CELLS, _MOST_NAMED_POINTS = 12, 80, 8
 _TICKS = "return tick.toLocaleString('en', {notation: 'compact', maximumSignificantDigits: 4})"
-_ROUND = np.array([0, *(digit * 10**power for power in range(9) for digit in (1, 2, 5))])
+_ROUND = np.array([digit * 10.0**power for power in range(-7, 14) for digit in (1, 2, 5)])
 _TEXT = {"text_font_size": "11px", "text_color": palette.INK}
 
 
@@ -40,6 +40,13 @@ class Chart:
             axis.update(axis_label_text_font_style="normal", axis_label_text_color=palette.MUTED)
             axis.update(major_label_text_color=palette.MUTED, formatter=models.CustomJSTickFormatter(code=_TICKS))
             axis.ticker.desired_num_ticks = 5
+        if log_x:
+            plot.xaxis.ticker = models.FixedTicker()
+
+    def _fit_log_x(self, values: Any, below: float, above: float) -> None:
+        ends = np.exp(_span(np.log(values), below, above))
+        _fit(self.figure.x_range, ends, 0, 0)
+        self.figure.xaxis.ticker.ticks = _log_ticks(*ends).tolist()
 
     def _titled(self, title: str, x: str, y: str = "") -> None:
         self.figure.title.text, self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = title, x, y
@@ -67,10 +74,10 @@ class Descent(Chart):
         self._titled(f"{self._measure}(S) of the best solution so far", against)
         plot, heights = self.figure, [np.log1p(trace.y) for trace in traces]
         if traces:
-            _fit(plot.x_range, np.concatenate([trace.x for trace in traces]), 0.02, 0.1, log=True)
+            self._fit_log_x(np.concatenate([trace.x for trace in traces]), 0.02, 0.1)
             _fit(plot.y_range, np.concatenate(heights), 0.08, 0.08)
-        ticks = _ROUND[(np.log1p(_ROUND) >= plot.y_range.start) & (np.log1p(_ROUND) <= plot.y_range.end)]
-        ticks = ticks[:: 1 + len(ticks) // 7] if len(ticks) > 1 else np.expm1([plot.y_range.start, plot.y_range.end])
+        low, high = np.expm1([plot.y_range.start, plot.y_range.end])
+        ticks = np.unique([*([0] if low <= 0 else []), *_log_ticks(max(low, 1), max(high, 1)).round()])
         plot.yaxis.ticker.ticks = np.log1p(ticks).tolist()
         plot.yaxis.major_label_overrides = {float(np.log1p(tick)): f"{tick:,.0f}" for tick in ticks}
         ends = np.array([(trace.x[-1], height[-1]) for trace, height in zip(traces, heights, strict=True)]).reshape(
@@ -129,7 +136,7 @@ class HeatMap(Chart):
     def __init__(self) -> None:
         super().__init__("heat")
         plot, self._source = self.figure, _source("x", "y", "mean", "text", "ink")
-        self._colours = models.LinearColorMapper(Cividis256[::-1], low=0, high=1)
+        self._colours = models.LinearColorMapper(Blues256[235:20:-1], low=0, high=1)
         fill = {"field": "mean", "transform": self._colours}
         self._hover(plot.rect("x", "y", 1, 1, fill_color=fill, line_color="white", source=self._source))
         centred = {"text_align": "center", "text_baseline": "middle", "text_font_size": "11px"}
@@ -146,7 +153,7 @@ class HeatMap(Chart):
             x=_places(self.figure.xaxis, rows["x"]),
             y=_places(self.figure.yaxis, rows["y"]),
             text=[number(mean) if len(rows) <= _MOST_NUMBERED_CELLS else "" for mean in rows["mean"]],
-            ink=np.where(rows["mean"] > (low + high) / 2, "white", "black"),
+            ink=np.where(rows["mean"] > low + 0.6 * (high - low), "white", "black"),
         )
         for span, column in ((self.figure.x_range, "x"), (self.figure.y_range, "y")):
             span.update(start=-0.5, end=rows[column].max() + 0.5)
@@ -165,15 +172,17 @@ class Front(Chart):
             plot.scatter("seconds", "quality", size=7, color=palette.MUTED, fill_color="white", source=self._others),
             plot.scatter("seconds", "quality", size=12, marker="diamond", color=palette.BEST, source=self._front),
         )
-        plot.text("seconds", "quality", "name", x_offset=5, y_offset=-4, source=self._front, **_TEXT)
+        plot.text(
+            "seconds", "quality", "name", x_offset=-6, y_offset=16, text_align="right", source=self._front, **_TEXT
+        )
 
     def show(self, rows: pd.DataFrame, measure: str) -> None:
         self._titled("Pareto front (◆)", "mean seconds a run", f"mean {measure}")
         rows = rows.assign(seconds=rows["seconds"].clip(lower=1e-6))
         front = rows[rows["on_front"]].sort_values("seconds")
         front = front if len(front) <= _MOST_NAMED_POINTS else front.assign(name="")
-        _fit(self.figure.x_range, rows["seconds"], 0.08, 0.35, log=True)
-        _fit(self.figure.y_range, rows["quality"], 0.08, 0.15)
+        self._fit_log_x(rows["seconds"], 0.22, 0.08)
+        _fit(self.figure.y_range, rows["quality"], 0.12, 0.08)
         self._front.data = _columns(front, "seconds", "quality", "name", "tip")
         self._others.data = _columns(rows[~rows["on_front"]], "seconds", "quality", "tip")
 
@@ -185,13 +194,24 @@ def number(value: float) -> str:
     )
 
 
-def _fit(span: Any, values: Any, below: float, above: float, log: bool = False) -> None:
-    """Show these values with margins, given as shares of their spread. Bokeh's own ranges warn while empty."""
-    values = np.log(values) if log else np.asarray(values, float)
-    low, high = np.min(values), np.max(values)
+def _span(values: Any, below: float, above: float) -> Array:
+    """The ends of these values with margins, given as shares of their spread."""
+    low, high = np.min(np.asarray(values, float)), np.max(np.asarray(values, float))
     spread = high - low or max(1, abs(low) / 10)
-    ends = np.array([low - below * spread, high + above * spread])
-    span.start, span.end = (np.exp(ends) if log else ends).tolist()
+    return np.array([low - below * spread, high + above * spread])
+
+
+def _fit(axis_range: Any, values: Any, below: float, above: float) -> None:
+    """Bokeh's ranges that follow the data fill the console with warnings while there is none."""
+    axis_range.start, axis_range.end = _span(values, below, above).tolist()
+
+
+def _log_ticks(low: float, high: float) -> Array:
+    """Round numbers, a handful of them, for a logarithmic axis."""
+    for candidates in (_ROUND, _ROUND[::3], _ROUND[::6]):
+        if len(ticks := candidates[(low <= candidates) & (candidates <= high)]) <= 7:
+            break
+    return ticks if len(ticks) > 1 else np.array([float(f"{x:.2g}") for x in np.geomspace(low, high, 5)[1:-1]])
 
 
 def _source(*columns: str) -> Any:

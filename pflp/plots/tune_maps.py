@@ -1,9 +1,12 @@
 """Two solutions of one instance side by side, with linked zoom and the differing labels marked."""
 
+import functools
+import threading
 from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh.core.serialization import Deserializer, Serializer
 
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
@@ -16,15 +19,30 @@ _FIXED, _CHANGING = ("links", "points"), ("labels", "conflicts", "clashes", "mar
 Solution = tuple[Array, Array]  # each point's position, and whether its label is in conflict
 
 
+_BUILDING = threading.Lock()
+
+
+def _layers(figure: Any) -> dict[str, Any]:
+    return {renderer.name: renderer for renderer in figure.renderers}
+
+
+@functools.cache
+def _blank() -> Any:
+    """Both maps, empty and serialised. HoloViews takes half a second to build them, so that is done once."""
+    left, right = (hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2))
+    for figure, other, name in ((left, right, "left"), (right, left, "right")):
+        figure.name = f"map-{name}"
+        _layers(figure)["marked"].glyph.update(line_width=1.3, fill_color=palette.BEST, fill_alpha=0.25)
+        for end in ("start", "end"):
+            figure.x_range.js_link(end, other.x_range, end)
+            figure.y_range.js_link(end, other.y_range, end)
+    return Serializer(deferred=False).serialize([left, right])
+
+
 class MapPair:
     def __init__(self) -> None:
-        self.figures = left, right = [hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2)]
-        for figure, other, name in ((left, right, "left"), (right, left, "right")):
-            figure.name = f"map-{name}"
-            figure.select_one({"name": "marked"}).glyph.update(line_width=1.3, fill_color=palette.BEST, fill_alpha=0.25)
-            for end in ("start", "end"):
-                figure.x_range.js_link(end, other.x_range, end)
-                figure.y_range.js_link(end, other.y_range, end)
+        with _BUILDING:
+            self.figures = Deserializer().deserialize(_blank())
         self._instance: Instance | None = None
         self._shown: list[dict[str, Array]] = [{}, {}]
 
@@ -49,7 +67,7 @@ class MapPair:
                 self._fill(side, scene | {"marked": scene["labels"][differing]}, _CHANGING)
 
     def _fill(self, side: int, scene: Scene, roles: tuple[str, ...]) -> None:
-        sources = {renderer.name: renderer.data_source for renderer in self.figures[side].renderers}
+        layers = _layers(self.figures[side])
         for role in roles:
             columns = COLUMNS[MAP[role].kind]
             rows = scene.get(role, np.zeros((0, len(columns))))
@@ -61,4 +79,4 @@ class MapPair:
                 data["place"] = (
                     self._places[data["position"].astype(int)].tolist() if "position" in data else [""] * len(rows)
                 )
-            sources[role].data, self._shown[side][role] = data, rows
+            layers[role].data_source.data, self._shown[side][role] = data, rows

@@ -19,7 +19,7 @@ def test_students_own_example():
     difference = paired(FIRST, SECOND)
     assert (difference.mean, difference.low, difference.high) == pytest.approx((1.58, 0.7001, 2.4599), abs=1e-4)
     assert difference.sentence("A", "B", "f") == (
-        "A is better: f of B minus A is +1.58 (95 % interval +0.7 to +2.46, paired over 10 instances)."
+        "“B” is worse than “A”: it changes f by +1.58 (95 % interval +0.7 to +2.46, paired over 10 instances)."
     )
     assert summary(SECOND.to_frame()).iloc[0].tolist() == pytest.approx([2.33, 0.8977, 3.7623, 10], abs=1e-4)
 
@@ -30,7 +30,7 @@ def test_students_own_example():
         ([], "No runs"),
         ([-40], "Too few runs"),
         ([2, 2, 2], "Too few runs"),
-        ([-2] * 6, "B is better"),
+        ([-2] * 6, "“B” is better"),
         ([0, 0, 0], "No difference"),
         ([3, -2, 1, -1], "The difference is within noise"),
     ],

@@ -1,0 +1,134 @@
+"""The Tune tab in Chromium, against a real server."""
+
+import re
+import zipfile
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import pflp
+
+RANGE = "name => { const { start, end } = Bokeh.documents[0].get_model_by_name(name).x_range; return [start, end] }"
+
+
+@pytest.fixture
+def tune(page, server):
+    page.goto(server + "?tab=tune")
+    expect(page.locator("#left-figures")).to_contain_text("f =")
+    return page
+
+
+def control(page, label):
+    return page.get_by_label(label, exact=True).locator("visible=true")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def figures(result):
+    return f"f = {result.f:,}, c = {result.c:,.1f}"
+
+
+def fits(page):
+    return page.evaluate("[innerWidth, innerHeight]") == page.evaluate(
+        "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
+    )
+
+
+def test_dragging_r_ends_on_the_last_value_and_the_page_answers_throughout(tune):
+    control(tune, "Instance").select_option("random")
+    control(tune, "Preferences").check()
+    control(tune, "Value of Iterations per point").fill("100")
+    slider = tune.get_by_role("slider", name="Sub-problem size r")
+    box, seen = slider.bounding_box(), []
+    tune.mouse.move(box["x"] + 0.21 * box["width"], box["y"] + box["height"] / 2)
+    tune.mouse.down()
+    for tenth in range(10, 0, -1):
+        tune.mouse.move(box["x"] + 0.095 * tenth * box["width"], box["y"] + box["height"] / 2)
+        seen.append(int(slider.input_value()))
+        if tenth == 9:  # this run takes many seconds, and the server's table shows it meanwhile
+            expect(tune.get_by_role("row", name=re.compile(rf"^Now .* {seen[-1]} .*…"))).to_be_visible()
+    tune.mouse.up()
+    assert len(set(seen)) == 10
+    instance = pflp.example("random")
+    now, pinned = (
+        pflp.solve(instance, pflp.Popmusic(r=seen[-1], iterations_per_point=100, preferences=True)),
+        pflp.solve(instance, pflp.Popmusic()),
+    )
+    expect(tune.locator("#left-figures")).to_have_text(figures(now))
+    expect(tune.locator("#right-figures")).to_have_text(figures(pinned))
+    differing = int((now.positions != pinned.positions).sum())
+    expect(tune.get_by_text(f"placed differently: {differing}")).to_be_visible()
+    tune.wait_for_function(
+        """count => Bokeh.documents[0].get_model_by_name("map-right")?.renderers
+            .find((each) => each.name == "marked").data_source.get_length() == count""",
+        arg=differing,
+    )
+    assert slider.input_value() == str(seen[-1]) and fits(tune)
+
+    before = tune.evaluate(RANGE, "map-right")
+    tune.mouse.move(500, 220)
+    tune.mouse.wheel(0, -400)
+    tune.wait_for_function(
+        f"width => {{ const [a, b] = ({RANGE})('map-right'); return b - a < 0.9 * width }}", arg=before[1] - before[0]
+    )
+    assert tune.evaluate(RANGE, "map-left") == pytest.approx(tune.evaluate(RANGE, "map-right"))
+
+
+def test_pin_a_preset_by_keyboard_and_open_it_in_watch(tune):
+    control(tune, "Instance").select_option("germany")
+    control(tune, "Preset").press("Home")
+    expect(tune.get_by_role("slider", name="Sub-problem size r")).to_have_value("10")
+    tune.get_by_role("button", name="Pin this run").press("Enter")
+    expect(tune.locator("#right-figures")).to_have_text(
+        figures(pflp.solve(pflp.example("germany"), pflp.Popmusic(r=10)))
+    )
+    tune.get_by_role("button", name="Open in Watch: B").press("Enter")
+    expect(tune.get_by_role("tab", name="Watch")).to_have_attribute("aria-selected", "true")
+    expect(tune.get_by_role("slider", name="Sub-problem size r")).to_have_value("10")
+    tune.get_by_role("tab", name="Tune").click()
+    expect(control(tune, "Instance")).to_contain_text("From Watch: germany")
+
+
+def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
+    press(tune, "Sweep")
+    control(tune, "Values of r").fill("70:10")
+    press(tune, "Run")
+    expect(tune.get_by_role("alert").filter(has_text="r: the range 70:10 is empty")).to_be_visible()
+
+    control(tune, "Values of r").fill("2, 20")
+    control(tune, "Points in each").fill("200")
+    press(tune, "Run")
+    expect(tune.get_by_text("Done: 16 of 16 runs.")).to_be_visible()
+    expect(tune.get_by_text("“r = 20” is better than “r = 2”")).to_be_visible()
+    with tune.expect_download() as download:
+        press(tune, "Save CSV")
+    expected = pflp.sweep([pflp.generate(200, seed) for seed in range(8)], r=[2, 20])
+    assert pd.read_csv(download.value.path())["f"].tolist() == expected["f"].tolist()
+
+    control(tune, "And").select_option("border")
+    control(tune, "How many").fill("600")
+    press(tune, "Run")
+    expect(tune.get_by_role("row", name="r = 20, border = fixed")).to_be_visible()
+    press(tune, "Cancel")
+    expect(tune.get_by_text("Cancelled:")).to_be_visible()
+    assert tune.evaluate("Bokeh.documents[0].get_model_by_name('heat').renderers[0].data_source.get_length()") == 4
+    assert fits(tune)
+
+
+def test_table1_knows_lorenas_files_by_content_and_names_stay_text(tune, data, tmp_path):
+    path = tmp_path / "<img src=x>.zip"
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.write(data / "lorena" / "d500_17.dat", "mine.txt")
+    press(tune, "Table 1")
+    upload = tune.get_by_label("Open a zip of Lorena's files")
+    upload.set_input_files(path)
+    expect(tune.get_by_text("<img src=x>.zip: 1 instance.")).to_be_visible()
+    upload.set_input_files({"name": "cut.zip", "mimeType": "application/zip", "buffer": path.read_bytes()[:200]})
+    expect(tune.get_by_text("cut.zip: the zip file is damaged")).to_be_visible()
+    press(tune, "Run")
+    expect(tune.get_by_text("Done: 12 of 12 runs.")).to_be_visible()
+    ours = pflp.solve(pflp.read(path), pflp.Popmusic(r=10))
+    expect(tune.get_by_role("row", name=f"500 POPMUSIC(10) 7.00 {ours.f:.2f} 2.00")).to_be_visible()
