@@ -200,9 +200,11 @@ class LabelState:
         self._touched = None if area is None or self._touched is None else [*self._touched, area]
 
     def _area(self, row: int) -> Array:
-        """What a label and its point span."""
+        """What a label spans now, and could span by its point."""
+        assert self.result
         box, point = self._values(*BOX_COLUMNS)[row], self._values("x", "y")[row]
-        return np.nan_to_num(np.hstack([np.fmin(box[:2], point), np.fmax(box[2:], point)]))
+        size = self.result._font.sizes([self.result.table["text"].iloc[row]], self.options.font_size)[0]
+        return np.nan_to_num(np.hstack([np.fmin(box[:2], point - size), np.fmax(box[2:], point + size)]))
 
     def _values(self, *columns: str) -> Array:
         assert self.result

@@ -192,7 +192,7 @@ class LabelTab(pn.viewable.Viewer):
 
     def _show_settings(self) -> None:
         state = self.state
-        groups = (
+        groups: tuple[dict[Any, list[str]], ...] = (
             {state.columns: [name for name in Columns.param if name != "name"], state.options: ["coordinates"]}
             | {state.reading: ["encoding", "decimal", "sheet"]},
             {state.size: ["width", "height"]}

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 _BLANK = {"", "na", "n/a", "#n/a", "nan", "none", "null", "-", "–", "—", "?", ".", "..", "<na>"}
-_DECORATION = str.maketrans({"−": "-"} | dict.fromkeys(" \u00a0\u202f\u2009'’$€£¥%°"))
+_FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(ord("+"), ord("9") + 1)}
+_DECORATION = str.maketrans({"−": "-"} | _FULL_WIDTH | dict.fromkeys(" \u00a0\u202f\u2009'’$€£¥%°"))
 _FORM = r"[-+]?(?:(?:[1-9]\d{0,2}(?:G\d{2,3})*G\d{3}|\d+)(?:M\d*)?|M\d+)(?:e[-+]?\d+)?|[-+]?inf(?:inity)?"
 _FORMS = {mark: re.compile(_FORM.replace("M", f"[{mark}]").replace("G", f"[{group}]")) for mark, group in (".,", ",.")}
 

@@ -21,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # What other code pages look like when read as Windows-1252: runs of accented letters, or symbols inside words.
-_GARBLED = re.compile(r"[^\x00-\x7f]{4}|[£¥¦¨¯¹¼¾¤¬ƒˆ˜†‡‰Ÿ][^\W\d]|[^\W\d][£¥³¹¼¾¿±¶][^\W\d]|[ÃÂ][\x80-\xbf]|\ufffd")
+_GARBLED = re.compile(r"[^\x00-\x7f]{4}|[£¥¦¨¯¹¼¾¤¬ƒˆ˜†‡‰Ÿ][^\W\d]{3}|[^\W\d][£¥³¹¼¾¿±¶][^\W\d]|[ÃÂ][\x80-\xbf]|\ufffd")
 _END = "\uffff"  # a last line of our own, which an open quote swallows
 
 

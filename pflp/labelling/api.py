@@ -108,7 +108,7 @@ def label_table(
     notes = [*table.notes, *_unusable(table, reasons), *font.notes()]
     clashing = _clashing(boxes[reasons == ""], page.frame) if options.keep_all or has_pins else 0
     if clashing and not options.keep_all:
-        notes.append(f"{clashing:,} pinned or forced label{'s' * (clashing > 1)} overlap or leave the frame")
+        notes.append(f"pinned or forced labels that overlap or leave the frame: {clashing:,}")
     return Labelling(frame, points.columns | extra, notes, clashing, page, points, font, options, table.name)
 
 

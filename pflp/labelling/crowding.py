@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pflp.labelling.hiding import Progress
 from pflp.labelling.obstacles import Obstacles
 from pflp.labelling.tracks import TRACKS, Labels, compass_boxes, find_tracks
 from pflp.model.errors import InputError
@@ -11,12 +12,16 @@ from pflp.model.instance import Instance, check_size
 from pflp.model.jit import Array
 from pflp.model.overlaps import find_overlaps
 from pflp.search.methods import Auto
+from pflp.search.solving import solve
+
+_DENSE = 30_000  # conflicts; past this, Auto's next effort takes many times as long and frees few labels
+_LESS = {"fast": "fast", "normal": "fast", "thorough": "normal"}
 
 
-def crowd(labels: Labels, frame: Array, obstacles: Sequence[Obstacles], effort: str, conflicts: int) -> Array:
+def crowd(
+    labels: Labels, frame: Array, obstacles: Sequence[Obstacles], effort: str, conflicts: int, progress: Progress
+) -> Array:
     """A box for each label, which keeps clear of the first of `obstacles` that leaves it any room."""
-    from pflp.search.solving import solve
-
     n = len(labels.points)
     check_size(n, TRACKS)
     boxes = compass_boxes(*labels[:3])
@@ -39,4 +44,8 @@ def crowd(labels: Labels, frame: Array, obstacles: Sequence[Obstacles], effort: 
         instance = Instance(n, TRACKS, *find_overlaps(boxes.reshape(-1, 4), TRACKS, conflicts))
     except InputError as error:
         raise InputError(f"too crowded to keep every label: {error}; use a larger page, or let labels hide") from None
-    return boxes[np.arange(n), solve(instance, Auto(effort=effort, preferences=True)).positions]
+    method = Auto(effort=_LESS[effort] if instance.conflicts > _DENSE else effort, preferences=True)
+    result = solve(instance, method, progress=lambda done, _: progress(done))
+    if result.stopped:  # `solve` answers Ctrl-C with its best so far, which would pass for the real result
+        raise KeyboardInterrupt
+    return boxes[np.arange(n), result.positions]

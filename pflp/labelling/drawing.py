@@ -81,7 +81,9 @@ def _axes(page: Page, font: Font) -> tuple[Array, list[Line]]:
         captions.append(Line(text, x + shift * width, y, width, _AXIS_FONT, upright))
 
     for axis, (low, high) in enumerate(page.to_data(np.reshape(page.frame, (2, 2))).T):
-        ticks = MaxNLocator(max(2, min(int(page.size[axis] / 110), 12)), steps=[1, 2, 5, 10]).tick_values(low, high)
+        ticks = MaxNLocator(max(2, min(int(page.size[axis] / (110, 70)[axis]), 12)), steps=[1, 2, 5, 10]).tick_values(
+            low, high
+        )
         for value in ticks[(ticks >= low) & (ticks <= high)]:
             at = value * page.scale[axis] + page.offset[axis]
             text = f"{value if abs(value) > 1e-9 * (high - low) else 0:.6g}"

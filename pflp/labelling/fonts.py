@@ -15,7 +15,7 @@ from pflp.model.jit import Array
 
 DEFAULT_FONT = "DejaVu Sans"  # Matplotlib ships it
 LINE = 1.2  # from one baseline to the next, in ems
-SIDE = 0.12  # free on each side of a text, in ems, so that neighbours do not read as one word
+SIDE = 0.2  # free on each side of a text, in ems, so that neighbours do not read as one word
 _EM = 100  # pixels, while measuring
 _STAND_IN = "\ufffd"
 

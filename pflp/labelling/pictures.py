@@ -69,7 +69,7 @@ def printed(drawing: Drawing, kind: str, scale: float) -> bytes:
         def draw(self, renderer: Any) -> None:
             _paint(drawing, renderer, scale, outlines=kind == "png")
 
-    figure = Figure((pixels + 1e-6) / 72, dpi=72, layout="none")
+    figure = Figure(tuple((pixels + 1e-6) / 72), dpi=72, layout="none")  # type: ignore[arg-type]
     figure.add_artist(Painter())
     file = io.BytesIO()
     undated = {"CreationDate": None} if kind == "pdf" else None
@@ -103,9 +103,11 @@ def _paint(drawing: Drawing, renderer: Any, scale: float, outlines: bool) -> Non
             text, font = drawing.font.drawable(line.text), drawing.font.properties(line.size)
             place = Affine2D().translate(-line.width / 2, 0).rotate_deg(90 * line.upright).translate(line.x, line.y)
             if text.strip() and outlines:
-                shape = Path(*text_to_path.get_text_path(font, text, ismath=False))
+                vertices, codes = text_to_path.get_text_path(font, text, ismath=False)
                 to_size = Affine2D().scale(line.size / text_to_path.FONT_SCALE)
-                renderer.draw_path(pen, shape, to_size + place + page, to_rgba(colour))
+                renderer.draw_path(
+                    pen, Path(np.reshape(vertices, (-1, 2)), codes), to_size + place + page, to_rgba(colour)
+                )
             elif text.strip():
                 renderer.draw_text(pen, *place.transform((0, 0)), text, font, 90 * line.upright, ismath=False)
     pen.restore()

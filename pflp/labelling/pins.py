@@ -79,7 +79,7 @@ def _entries(source: Any, texts: Sequence[str]) -> Iterator[tuple[str, Any, Any]
     xs, ys = (table.numbers(has[name]) if name in has else np.full(len(frame), np.nan) for name in ("x0", "y0"))
     words = frame[has["shown"]].tolist() if "shown" in has else [None] * len(frame)
     for k, (row, x0, y0, word) in enumerate(zip(rows.tolist(), xs.tolist(), ys.tolist(), words, strict=True)):
-        key, place = int(row) if row.is_integer() else names[k] if names else row, table.place(k)
+        key, place = int(row) if float(row).is_integer() else names[k] if names else row, table.place(k)
         if names and isinstance(key, int) and 0 <= key < len(texts) and names[k] != texts[key]:
             raise InputError(
                 f"{place}: this pins {names[k][:40]!r}, but row {key:,} of the points is {texts[key][:40]!r}; "

@@ -28,7 +28,7 @@ class Scene:
     sizes: Array
     radii: Array
     markers: Array
-    frame: tuple[float, float, float, float]
+    frame: tuple[float, ...]
     keep_clear: Array
     priority: Array | None
     pins: Pins
@@ -72,20 +72,20 @@ def place(
             ground = Ground(frame, index_obstacles(np.vstack([markers, solid()])), index_obstacles(solid()), line)
             boxes[rows] = fit_most(labels, ground, options.leaders, options.effort, progress)
 
-    def keep(chosen: Array) -> None:
+    def keep(chosen: Array, progress: Progress) -> None:
         rows, labels = unplaced(chosen)
         if len(rows):
             obstacles = [
                 index_obstacles(shapes) for shapes in (np.vstack([markers, solid()]), solid(), clear, clear[:0])
             ]
-            boxes[rows] = crowd(labels, frame, obstacles, options.effort, conflicts)
+            boxes[rows] = crowd(labels, frame, obstacles, options.effort, conflicts, progress)
 
     if options.keep_all:
-        keep(wanted)
+        keep(wanted, progress)
     else:
         # Labels that are forced on go first. Those with no room may cover markers, and at last each other.
         hide_some(wanted & pins.on, lambda _: progress(0))
-        keep(wanted & pins.on)
+        keep(wanted & pins.on, lambda _: progress(0))
         hide_some(wanted, progress)
     reasons = np.select(
         [pins.off, ~inside, np.isnan(boxes[:, 0])], ["switched off", "outside the frame", "no room"], ""

@@ -14,21 +14,25 @@ _NOWHERE = (1 << 30, HIDDEN, 0.0, 0.0)
 
 
 @kernel
-def settle(board: Board, labels: Labels, tracks: Array, order: Array) -> int:
-    """Give each label of `order`, which falls in rank, its turn by its point. Returns how many changed track."""
+def settle(board: Board, labels: Labels, tracks: Array, order: Array, hidden: bool) -> int:
+    """Give each hidden or each shown label a turn by its point. `order` falls in rank. Counts changes of track."""
     near = np.empty(len(board.track) + 1, np.int32)
     changes = 0
     for i in order:
+        if (board.track[i] == HIDDEN) != hidden:
+            continue
         changes += _take(board, labels, i, _near_spot(board, labels, tracks, i, _claim(board, labels, i), near), near)
     return changes
 
 
 @kernel
-def settle_with_leaders(board: Board, labels: Labels, tracks: Array, order: Array, ground: Ground) -> int:
+def settle_with_leaders(board: Board, labels: Labels, tracks: Array, order: Array, hidden: bool, ground: Ground) -> int:
     """`settle`, where a label with no room by its point takes the shortest leader that it can."""
     near = np.empty(len(board.track) + 1, np.int32)
     changes = 0
     for i in order:
+        if (board.track[i] == HIDDEN) != hidden:
+            continue
         claim = _claim(board, labels, i)
         spot = _near_spot(board, labels, tracks, i, claim, near)
         if spot[0] and not 0 <= board.track[i] < FAR:

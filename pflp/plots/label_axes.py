@@ -51,7 +51,7 @@ def label_axes(
         raise InputError(f"ax must be a two-dimensional Matplotlib Axes, not this {type(ax).__name__}")
     scatters = [dots for dots in ax.collections if isinstance(dots, PathCollection)]
     if x is None and y is None and data is None and scatters:
-        x, y = np.ma.filled(np.ma.asarray(scatters[-1].get_offsets(), float), np.nan).T
+        x, y = _offsets(scatters[-1]).T
     options = Options.checked(gap=gap, marker=marker, leaders=leaders, keep_all=keep_all, effort=effort)
     labels = AxesLabels(ax, read_rows(data, x, y, text, priority, pins), options, rectangles(keep_clear), style)
     for note in labels._notes:
@@ -67,7 +67,13 @@ class AxesLabels(Artist):
         self.texts: dict[int, Annotation] = {}
         self._ax, self._rows, self._options, self._keep_clear = ax, rows, options, keep_clear
         self._data = np.column_stack([_on_axis(ax.xaxis, rows.x, "x"), _on_axis(ax.yaxis, rows.y, "y")])
-        fixed = {"ha": "center", "va": "center", "parse_math": False, "usetex": False, "in_layout": False}
+        fixed: dict[str, Any] = {
+            "ha": "center",
+            "va": "center",
+            "parse_math": False,
+            "usetex": False,
+            "in_layout": False,
+        }
         try:
             probe = Text(**style)
         except (AttributeError, TypeError, ValueError) as error:
@@ -76,7 +82,8 @@ class AxesLabels(Artist):
         style = {key: value for key, value in style.items() if key not in ("family", "fontfamily", "fontname")}
         self._style, self._family = style | fixed, [*probe.get_fontfamily(), *font.families[1:]]
         self._strings = ["\n".join(map(font.drawable, text.split("\n"))) for text in rows.texts]
-        self._em, self._outlines = probe.get_fontsize(), font.sizes(rows.texts, probe.get_fontsize())
+        self._em = float(probe.get_fontsize())
+        self._outlines = font.sizes(rows.texts, self._em)
         self._sizes = np.full((len(self._data), 2), np.nan)
         self._notes = [*rows.notes(np.isfinite(self._data).all(axis=1)), *font.notes()]
         self._lines = LineCollection([], colors=palette.MUTED, linewidths=0.6, transform=ax.transAxes, in_layout=False)
@@ -164,7 +171,7 @@ class AxesLabels(Artist):
         rows = rows[np.isnan(self._sizes[rows, 0]) & np.array([bool(self._strings[row]) for row in rows], bool)]
         for row in rows[:_MEASURED]:
             probe.set_text(self._strings[row])
-            hinted = probe.get_window_extent(screen, self._dpi).size * 72 / self._dpi + border
+            hinted = np.array(probe.get_window_extent(screen, self._dpi).size) * 72 / self._dpi + border
             self._sizes[row] = np.maximum(hinted + np.array([2 * SIDE * self._em, 0]), self._outlines[row])
         growth = (self._sizes / self._outlines)[rows[:_MEASURED]].max(axis=0, initial=1)
         self._sizes[rows[_MEASURED:]] = self._outlines[rows[_MEASURED:]] * growth
@@ -207,7 +214,7 @@ def _markers(ax: Axes) -> tuple[Array, Array]:
     centres, radii = [np.zeros((0, 2))], [np.zeros(0)]
     for dots in ax.collections:
         if isinstance(dots, PathCollection) and dots.get_visible() and len(dots.get_sizes()) and dots.get_paths():
-            offsets = np.ma.filled(np.ma.asarray(dots.get_offsets(), float), np.nan)
+            offsets = _offsets(dots)
             centres.append(dots.get_offset_transform().transform(offsets))
             reach = max(_reach(path) for path in dots.get_paths())
             edge = np.max(dots.get_linewidth(), initial=0) / 2
@@ -218,6 +225,10 @@ def _markers(ax: Axes) -> tuple[Array, Array]:
             reach = {"o": 0.5, ".": 0.25}.get(str(line.get_marker()), 0.71)
             radii.append(np.full(len(centres[-1]), reach * line.get_markersize() + line.get_markeredgewidth() / 2))
     return np.vstack(centres), np.concatenate(radii)
+
+
+def _offsets(dots: PathCollection) -> Array:
+    return np.ma.filled(np.ma.asarray(dots.get_offsets(), float), np.nan)
 
 
 def _reach(path: Any) -> float:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pflp.files.tables import Table
@@ -23,7 +22,7 @@ class Rows:
 
     def notes(self, located: Array) -> list[str]:
         """Counted warnings of the rows that can have no label."""
-        faults = {"no place on the axes": np.count_nonzero(~located), "no text": self.texts.count("")}
+        faults = {"no place on the axes": int((~located).sum()), "no text": self.texts.count("")}
         return [f"{count:,} row{'s' * (count > 1)} not shown: {fault}" for fault, count in faults.items() if count]
 
 

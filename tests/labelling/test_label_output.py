@@ -41,7 +41,7 @@ def assert_ink_fills_the_boxes(png, table, scale):
     dark = np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).max(axis=2)[::-1] < 110
     for x0, y0, x1, y1 in (table[BOX].to_numpy() * scale).round().astype(int):
         inked = np.flatnonzero(dark[y0 - 1 : y1 + 1, x0:x1].any(axis=0))
-        assert inked[-1] - inked[0] > x1 - x0 - 12 * scale
+        assert inked[-1] - inked[0] > x1 - x0 - 15 * scale
         dark[y0 - 1 : y1 + 1, x0:x1] = False
     assert not dark.any()
 
@@ -90,7 +90,7 @@ def test_missing_glyphs_are_warned_of_once():
 def test_the_command_prints_what_the_function_gives(capsys):
     assert main(["label", str(TOWNS), "--priority", "POPULATION", "--size", "700x500", "--gap", "3", "-o", "-"]) == 0
     out, err = capsys.readouterr()
-    expected = pflp.label(priority="population", size=(700, 500), gap=3)
+    expected = pflp.label(TOWNS, priority="population", size=(700, 500), gap=3)
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out))[["shown", *BOX]], expected.table[["shown", *BOX]])
     assert err == f"pflp: {expected}; guessed --x 'longitude' --y 'latitude' --text 'name'\n"
 

@@ -106,8 +106,9 @@ def test_keep_all_reaches_the_fewest_conflicts():
 def test_pins_hold_and_the_rest_make_way():
     frame = scatter(2)
     hidden = int(np.flatnonzero(~place(frame).shown)[0])
-    table = place(frame, pins={"p57": (100, 100), "p58": False, "p59": "south-west", hidden: True})
-    assert table.loc[57, ["x0", "y0"]].tolist() == [100, 100]
+    with pytest.warns(UserWarning, match="overlap or leave the frame"):
+        table = place(frame, pins={"p57": (200, 145), "p58": False, "p59": "south-west", hidden: True})
+    assert table.loc[57, ["x0", "y0"]].tolist() == [200, 145]
     assert table.reason[58] == "switched off" and table.shown[hidden]
     assert table.x1[59] == pytest.approx(frame.x[59] - 2**0.5, abs=0.001)
     free = table.shown & ~table.row.isin([57, 59, hidden])

@@ -111,7 +111,7 @@ def test_overlay_labels_are_legible_on_any_axes(frame, kind):
         row = frame.name.tolist().index(text)
         half = np.array([TextPath((0, 0), text, 11, FontProperties("DejaVu Sans")).get_extents().width / 2, 6])
         boxes[row] = (points[row] + (dx, -dy) + [-half, half]).ravel()
-    assert legible(points, boxes, (500, 400), 8, 3).sum() == len(labels["text"]) > 20
+    assert legible(points, boxes, (500, 400), 9, 3).sum() == len(labels["text"]) > 20
 
 
 def test_zooming_an_overlay_in_a_browser_reveals_labels(page, tmp_path):
