@@ -18,7 +18,7 @@ from pflp.dashboard.tune_markup import (
     table,
     tag,
 )  # fmt: skip
-from pflp.dashboard.tune_runs import NAMES, NOW, LiveRuns
+from pflp.dashboard.tune_runs import NAMES, NOW, LiveRuns, title
 from pflp.dashboard.tune_work import in_thread
 from pflp.plots import palette
 from pflp.plots.tune_charts import Descent, Trace
@@ -39,13 +39,11 @@ class LiveView:
         self._panes = [chart_pane(each) for each in (None, None, *(chart.figure for chart in self._charts.values()))]
         self._captions = Markup(self._choose), Markup(self._choose)
         self._legend, self._table = Markup(self._choose), Markup(on_action, styles={"flex": "none"})
-        captions = side_by_side(*self._captions, share=0)
-        captions.param.update(sizing_mode="stretch_width", styles={"gap": "12px", "flex": "none"})
         self.layout = main_area(
-            captions,
+            side_by_side(*self._captions),
             side_by_side(*self._panes[:2], share=8, least=160),
             self._legend,
-            side_by_side(*self._panes[2:], share=5, least=150),
+            side_by_side(*self._panes[2:], share=5, least=150, narrowest=320),
             self._table,
         )
 
@@ -66,7 +64,7 @@ class LiveView:
         sides = [self._side(side) for side in ("left", "right")]
         solved = [runs.solved(name) for name in sides]
         for caption, side, name, run in zip(self._captions, ("left", "right"), sides, solved, strict=True):
-            options = {each: f"{each}: {_title(runs, each)}" for each in runs.methods}
+            options = {each: f"{each}: {title(method)}" for each, method in runs.methods.items()}
             figures = f"f = {run.f:,}, c = {run.c:,.1f}" if run else "…"
             choice = select(f"{side.capitalize()} map", side, options, name, style="max-width: min(300px, 100%)")
             caption.show(tag("div", choice, tag("b", figures, id=f"{side}-figures"), css="row"))
@@ -79,8 +77,7 @@ class LiveView:
         self._legend.show(
             tag("div", *keys, select("Curves against", "against", _AGAINST, self.chosen["against"]), css="row")
         )
-        self._table.show(self._rows())
-        self._table.height = 24 + 27 * min(len(runs.methods), 5)
+        self._table.show(tag("div", self._rows(), css="short"))
 
         drawn = [runs.instance, self.chosen["against"], *solved, *runs.methods, *map(runs.solved, runs.methods)]
         if len(drawn) != len(self._drawn) or any(a is not b for a, b in zip(drawn, self._drawn, strict=True)):
@@ -120,18 +117,16 @@ class LiveView:
             values = ("–" if column[i] is None else column[i] for column in differences.values())
             heading = tag("span", _key(_COLOURS[name], _COLOURS[name]), name)
             rows.append([heading, type(method).__name__, *values, *figures, tag("span", *buttons)])
-        return table("Runs", ["Run", "method", *differences, "f", "c", "work", "seconds", ""], rows)
+        return table(
+            "Runs",
+            ["Run", "method", *(name.replace("_", " ") for name in differences), "f", "c", "work", "seconds", ""],
+            rows,
+        )
 
     def _choose(self, name: str, value: str) -> None:
         if name in self.chosen and value in (_AGAINST if name == "against" else self._runs.methods):
             self.chosen[name] = value
             self.show()
-
-
-def _title(runs: LiveRuns, name: str) -> str:
-    method = runs.methods[name]
-    shown = {key: value for key, value in method.settings().items() if key == "r"} | method.changed()
-    return ", ".join([type(method).__name__, *(f"{key} = {value}" for key, value in shown.items())])
 
 
 def _key(outline: str, fill: str) -> Html:

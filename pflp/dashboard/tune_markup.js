@@ -13,9 +13,11 @@ function mend(shown, wanted) {
     if (old.matches("input") && value !== old.getAttribute("value")) old.value = value
     for (const name of old.getAttributeNames()) if (!node.hasAttribute(name)) old.removeAttribute(name)
     for (const { name, value } of node.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value)
-    const chosen = node.matches("select") && node.value
+    if (!node.matches("select")) return mend(old, node)
+    // A choice that is still on its way to the server stays, unless the server has made another.
+    const chosen = node.value === old.querySelector("[selected]")?.value ? old.value : node.value
     mend(old, node)
-    if (chosen !== false) old.value = chosen
+    if (old.value !== chosen) old.value = chosen
   })
 }
 

@@ -77,12 +77,17 @@ def chart_pane(figure: Any, **params: Any) -> pn.pane.Bokeh:
     return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0, **params)
 
 
-def side_by_side(*children: Any, share: int, least: int = 0) -> pn.Row:
-    """A row that takes `share` parts of the height, in equal columns."""
-    for child in children:
-        child.styles = child.styles | {"flex": "1 1 0", "min-width": "0"}
-    styles = {"flex": f"{share} 1 0", "min-height": f"{least}px", "gap": "12px"}
-    return pn.Row(*children, sizing_mode="stretch_both", styles=styles)
+def side_by_side(*children: Any, share: int = 0, least: int = 0, narrowest: int = 100) -> pn.Row:
+    """Equal columns that take `share` parts of the spare height. Below `narrowest` pixels each, they stack."""
+    styles = {
+        "display": "grid",
+        "grid-template-columns": f"repeat(auto-fit, minmax({narrowest}px, 1fr))",
+        "grid-auto-rows": "minmax(0, 1fr)",
+        "gap": "0 12px",
+        "flex": f"{share} 1 0" if share else "none",
+        "min-height": f"{least}px",
+    }
+    return pn.Row(*children, sizing_mode="stretch_both" if share else "stretch_width", styles=styles)
 
 
 def stack(*children: Any, **params: Any) -> pn.Column:

@@ -123,6 +123,12 @@ class LiveRuns:
             self._cancel.set()
 
 
+def title(method: Method) -> str:
+    """As in "Popmusic, r = 30, border = fixed"."""
+    shown = {key: value for key, value in method.settings().items() if key == "r"} | method.changed()
+    return ", ".join([type(method).__name__, *(f"{key} = {value}" for key, value in shown.items())])
+
+
 def _solve(instance: Instance, method: Method, cancel: threading.Event, progress: Any) -> Solved | None:
     result = solve(instance, method, cancel=cancel, progress=progress)
     if result.stopped:

@@ -19,7 +19,7 @@ from pflp.dashboard.tune_markup import (
     table,
     tag,
 )  # fmt: skip
-from pflp.dashboard.tune_runs import NOW, LiveRuns
+from pflp.dashboard.tune_runs import NOW, LiveRuns, title
 from pflp.dashboard.tune_study import MEASURES, PINS, Axes, Findings, Study, Subjects, generated
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
@@ -45,7 +45,7 @@ class SweepView(BatchView):
         self._effect, self._heat, self._front = Effect(), HeatMap(), Front()
         self._panes = [chart_pane(chart.figure) for chart in (self._effect, self._heat, self._front)]
         self._panes[1].visible = False
-        self._charts = side_by_side(*self._panes, share=3, least=200)
+        self._charts = side_by_side(*self._panes, share=3, least=200, narrowest=320)
         self._results = Markup(
             self._choose, sizing_mode="stretch_both", styles={"flex": "2 1 0", "min-height": "220px"}
         )
@@ -106,7 +106,8 @@ class SweepView(BatchView):
         )
         rows = (
             [
-                row.name, number(row.f), number(row.c), number(row.seconds),
+                f"{row.name}: {title(study.method(row.name))}" if study.axes == [PINS] else row.name,
+                number(row.f), number(row.c), number(row.seconds),
                 f"{number(row.low)} to {number(row.high)}" if row.count > 1 else "–", row.count, "◆" * row.on_front,
                 button("Open in Watch", "watch", row.name, aria_label=f"Open in Watch: {row.name}"),
             ]

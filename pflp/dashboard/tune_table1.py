@@ -77,11 +77,11 @@ def _table(rows: dict[tuple[int, str, bool], dict[str, Any]]) -> Html:
             for word, width in zip(("Without", "With"), widths, strict=True)
         ],
         [tag("th", name, colspan=len(columns)) for name, columns in figures],
-        [tag("th", name, css=style(name), style="text-align: right") for _, columns in figures for name in columns],
+        [tag("th", name, css=style(name)) for _, columns in figures for name in columns],
     )
     bodies: dict[int, list[Html]] = {}
     for n, method in dict.fromkeys(key[:2] for key in rows):
-        cells = [tag("td", n), tag("th", method, scope="row", css="text", style="font-weight: 400")]
+        cells = [tag("td", n, css="text"), tag("th", method, scope="row", css="text", style="font-weight: 400")]
         cells.append(tag("td", cell("optimum", rows[n, method, False].get("optimum"))))
         for preferences, half in _HALVES.items():
             row = rows[n, method, preferences]

@@ -6,6 +6,7 @@ import io
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
@@ -17,6 +18,7 @@ from pflp.model.errors import InputError
 
 FORMAT = "pflp-sweep-1"  # the last cell of each row, so it also shows that the row is whole
 ELSEWHERE = "write to another file, or delete this one"
+_FOREIGN = "this file exists, and is not a sweep's CSV file; write to another file"
 _TEXTS = ("instance", "fingerprint", "method", "stopped", "error", "version")
 _WORDS = {"": None, "true": True, "false": False}
 
@@ -25,7 +27,8 @@ Row = dict[str, Any]
 
 def as_stored(text: str) -> str:
     """What reading a text back gives: one line of valid Unicode."""
-    return " ".join(text.encode(errors="replace").decode().replace("\0", " ").split())
+    text = text.encode(errors="replace").decode().replace("\0", " ")
+    return unicodedata.normalize("NFC", " ".join(text.split()))  # macOS spells accents in file names another way
 
 
 def encode(columns: Sequence[str], rows: Iterable[Row], header: bool = True) -> bytes:
@@ -45,14 +48,14 @@ def parse(data: bytes, name: str, columns: Sequence[str]) -> Iterator[tuple[int,
     try:
         text = decode(data, name, None, [])
     except InputError:
-        raise InputError(f"{name}: this file exists, and is not a sweep's CSV file; {ELSEWHERE}") from None
+        raise InputError(f"{name}: {_FOREIGN}") from None
     delimiter, lines = split(text, name)
     lines = ((line, cells) for line, cells in lines if any(cells))
-    header = _trimmed(next(lines, (1, []))[1], 0)
+    header = _trimmed([cell.lower() for cell in next(lines, (1, []))[1]], 0)
     if not data.strip():
         return
     if not {"format", "fingerprint"} <= set(header):
-        raise InputError(f"{name}: this file exists, and is not a sweep's CSV file; {ELSEWHERE}")
+        raise InputError(f"{name}: {_FOREIGN}")
     odd = sorted(set(header) ^ {*columns, "format"}) or [column for column in header if header.count(column) > 1]
     for line, cells in lines:
         row = dict(zip(header, cells, strict=False))

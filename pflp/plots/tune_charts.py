@@ -65,16 +65,16 @@ class Descent(Chart):
         super().__init__(f"descent-{measure}", log_x=True)
         self._measure = measure
         self.figure.yaxis.ticker = models.FixedTicker()
-        self._source = source = _source("xs", "ys", "x", "y", "name", "colour", "rise")
+        self._source = source = _source("xs", "ys", "x", "y", "name", "colour", "name_y")
         self.figure.multi_line("xs", "ys", color="colour", line_width=2, source=source)
         self._hover(self.figure.scatter("x", "y", color="colour", size=7, source=source))
-        self.figure.text("x", "y", "name", x_offset=5, y_offset="rise", source=source, **_TEXT)
+        self.figure.text("x", "name_y", "name", x_offset=6, text_baseline="middle", source=source, **_TEXT)
 
     def show(self, traces: Sequence[Trace], against: str) -> None:
         self._titled(f"{self._measure}(S) of the best solution so far", against)
         plot, heights = self.figure, [np.log1p(trace.y) for trace in traces]
         if traces:
-            self._fit_log_x(np.concatenate([trace.x for trace in traces]), 0.02, 0.1)
+            self._fit_log_x(np.concatenate([trace.x for trace in traces]), 0.02, 0.12)
             _fit(plot.y_range, np.concatenate(heights), 0.08, 0.08)
         low, high = np.expm1([plot.y_range.start, plot.y_range.end])
         ticks = np.unique([*([0] if low <= 0 else []), *_log_ticks(max(low, 1), max(high, 1)).round()])
@@ -83,10 +83,6 @@ class Descent(Chart):
         ends = np.array([(trace.x[-1], height[-1]) for trace, height in zip(traces, heights, strict=True)]).reshape(
             -1, 2
         )
-        near = np.column_stack([np.log(ends[:, 0]), ends[:, 1]]) / (
-            0.08 * np.log(plot.x_range.end / plot.x_range.start),
-            0.1 * (plot.y_range.end - plot.y_range.start),
-        )
         self._source.data = {
             "xs": [np.repeat(trace.x, 2)[1:] for trace in traces],
             "ys": [np.repeat(height, 2)[:-1] for height in heights],
@@ -94,10 +90,19 @@ class Descent(Chart):
             "y": ends[:, 1],
             "name": [trace.name for trace in traces],
             "colour": [trace.colour for trace in traces],
-            # The names of runs that end close together are stacked.
-            "rise": [-3 - 12 * int((abs(near[:i] - end) < 1).all(axis=1).sum()) for i, end in enumerate(near)],
+            "name_y": self._apart(ends),
             "tip": [f"{trace.name}: {self._measure} = {trace.y[-1]:,g}" for trace in traces],
         }
+
+    def _apart(self, ends: Array) -> Array:
+        """Heights for the names: those of runs that end close together are pushed up, in their order."""
+        x, y = self.figure.x_range, self.figure.y_range
+        places, heights = np.log(ends[:, 0]) / np.log(x.end / x.start), ends[:, 1].copy()
+        order = np.argsort(heights, kind="stable")
+        for rank, i in enumerate(order):
+            below = [heights[j] for j in order[:rank] if abs(places[j] - places[i]) < 0.05]
+            heights[i] = max([heights[i], *(height + 0.09 * (y.end - y.start) for height in below)])
+        return heights
 
 
 class Effect(Chart):

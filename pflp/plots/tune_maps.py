@@ -14,7 +14,7 @@ from pflp.plots import palette
 from pflp.plots.layers import COLUMNS, MAP, Drawer, Scene, point_name, position_names
 from pflp.plots.maps import map_overlay
 
-_ROLES = ["links", "candidates", "labels", "conflicts", "clashes", "marked", "names", "points", "in_o"]
+_ROLES = ["links", "candidates", "labels", "marked", "conflicts", "clashes", "names", "points", "in_o"]
 _FIXED, _CHANGING = ("links", "points"), ("labels", "conflicts", "clashes", "marked")
 Solution = tuple[Array, Array]  # each point's position, and whether its label is in conflict
 
@@ -32,7 +32,8 @@ def _blank() -> Any:
     left, right = (hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2))
     for figure, other, name in ((left, right, "left"), (right, left, "right")):
         figure.name = f"map-{name}"
-        _layers(figure)["marked"].glyph.update(line_width=1.3, fill_color=palette.BEST, fill_alpha=0.25)
+        _layers(figure)["marked"].glyph.update(line_width=1.6, fill_color=palette.BEST, fill_alpha=0.25)
+        _layers(figure)["conflicts"].glyph.line_width = 0.8  # so that a mark shows round it
         for end in ("start", "end"):
             figure.x_range.js_link(end, other.x_range, end)
             figure.y_range.js_link(end, other.y_range, end)

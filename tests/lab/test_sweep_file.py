@@ -79,6 +79,11 @@ def test_a_file_that_a_spreadsheet_sorted_and_saved_is_reused(whole, save):
     pd.testing.assert_frame_equal(again, runs)
 
 
+def test_a_name_as_macos_spells_it_is_the_same_name(whole):
+    whole[0].write_bytes(whole[1].replace("ü".encode(), "u\u0308".encode()))
+    assert rerun(whole[0])[1] == 6
+
+
 def test_more_values_add_to_the_file(whole):
     whole[0].write_bytes(whole[1])
     runs, held = rerun(whole[0], r=[3, 5, 8])

@@ -23,6 +23,13 @@ def control(page, label):
     return page.get_by_label(label, exact=True).locator("visible=true")
 
 
+def enter(page, label, text):
+    """Type and commit in one go."""
+    control(page, label).evaluate(
+        "(box, text) => { box.value = text; box.dispatchEvent(new Event('change', { bubbles: true })) }", text
+    )
+
+
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
@@ -40,7 +47,7 @@ def fits(page):
 def test_dragging_r_ends_on_the_last_value_and_the_page_answers_throughout(tune):
     control(tune, "Instance").select_option("random")
     control(tune, "Preferences").check()
-    control(tune, "Value of Iterations per point").fill("100")
+    enter(tune, "Value of Iterations per point", "100")
     slider = tune.get_by_role("slider", name="Sub-problem size r")
     box, seen = slider.bounding_box(), []
     tune.mouse.move(box["x"] + 0.21 * box["width"], box["y"] + box["height"] / 2)
@@ -99,7 +106,7 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     expect(tune.get_by_role("alert").filter(has_text="r: the range 70:10 is empty")).to_be_visible()
 
     control(tune, "Values of r").fill("2, 20")
-    control(tune, "Points in each").fill("200")
+    enter(tune, "Points in each", "200")
     press(tune, "Run")
     expect(tune.get_by_text("Done: 16 of 16 runs.")).to_be_visible()
     expect(tune.get_by_text("“r = 20” is better than “r = 2”")).to_be_visible()
@@ -109,7 +116,7 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     assert pd.read_csv(download.value.path())["f"].tolist() == expected["f"].tolist()
 
     control(tune, "And").select_option("border")
-    control(tune, "How many").fill("600")
+    enter(tune, "How many", "600")
     press(tune, "Run")
     expect(tune.get_by_role("row", name="r = 20, border = fixed")).to_be_visible()
     press(tune, "Cancel")
