@@ -43,7 +43,7 @@ class LiveView:
             side_by_side(*self._captions),
             side_by_side(*self._panes[:2], share=8, least=160),
             self._legend,
-            side_by_side(*self._panes[2:], share=5, least=150, narrowest=320),
+            side_by_side(*self._panes[2:], share=5, least=150),
             self._table,
         )
 
@@ -66,8 +66,8 @@ class LiveView:
         for caption, side, name, run in zip(self._captions, ("left", "right"), sides, solved, strict=True):
             options = {each: f"{each}: {title(method)}" for each, method in runs.methods.items()}
             figures = f"f = {run.f:,}, c = {run.c:,.1f}" if run else "…"
-            choice = select(f"{side.capitalize()} map", side, options, name, style="max-width: min(300px, 100%)")
-            caption.show(tag("div", choice, tag("b", figures, id=f"{side}-figures"), css="row"))
+            choice = select(f"{side.capitalize()} map", side, options, name, style="max-width: 300px")
+            caption.show(tag("div", choice, tag("b", figures, id=f"{side}-figures"), css="caption"))
         left, right = solved
         moved = f"{np.count_nonzero(left.positions != right.positions):,}" if left and right else "…"
         keys = (

@@ -1,5 +1,6 @@
 """The Tune tab's charts. Each is built once and then given new data, which is far quicker than drawing it again."""
 
+import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -65,6 +66,7 @@ class Descent(Chart):
         super().__init__(f"descent-{measure}", log_x=True)
         self._measure = measure
         self.figure.yaxis.ticker = models.FixedTicker()
+        self.figure.yaxis.formatter.code = "return Math.round(Math.expm1(tick)).toLocaleString('en')"
         self._source = source = _source("xs", "ys", "x", "y", "name", "colour", "name_y")
         self.figure.multi_line("xs", "ys", color="colour", line_width=2, source=source)
         self._hover(self.figure.scatter("x", "y", color="colour", size=7, source=source))
@@ -79,7 +81,6 @@ class Descent(Chart):
         low, high = np.expm1([plot.y_range.start, plot.y_range.end])
         ticks = np.unique([*([0] if low <= 0 else []), *_log_ticks(max(low, 1), max(high, 1)).round()])
         plot.yaxis.ticker.ticks = np.log1p(ticks).tolist()
-        plot.yaxis.major_label_overrides = {float(np.log1p(tick)): f"{tick:,.0f}" for tick in ticks}
         ends = np.array([(trace.x[-1], height[-1]) for trace, height in zip(traces, heights, strict=True)]).reshape(
             -1, 2
         )
@@ -124,7 +125,7 @@ class Effect(Chart):
         self._titled(f"Mean {measure}, with its 95 % interval", x, measure)
         if ordered:
             rows = rows.sort_values("x")
-            self.figure.xaxis.update(ticker=self._numbers, major_label_overrides={})
+            self.figure.xaxis.ticker, self.figure.xaxis.formatter.code = self._numbers, _TICKS
             self._numbers.min_interval = int(rows["x"].dtype.kind == "i")
         else:
             rows = rows.assign(x=_places(self.figure.xaxis, rows["x"]))
@@ -233,5 +234,5 @@ def _places(axis: Any, values: pd.Series) -> Array:
     ticks = list(range(0, len(names), 1 + len(names) // _MOST_TICKS))
     if not isinstance(axis.ticker, models.FixedTicker):
         axis.ticker = models.FixedTicker()
-    axis.ticker.ticks, axis.major_label_overrides = ticks, {tick: str(names[tick]) for tick in ticks}
+    axis.ticker.ticks, axis.formatter.code = ticks, f"return {json.dumps(list(map(str, names)))}[tick] ?? ''"
     return places
