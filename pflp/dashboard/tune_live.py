@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from bokeh.models import Column
 
 from pflp.dashboard.frames import plots
 from pflp.dashboard.tune_markup import (
@@ -36,7 +37,9 @@ class LiveView:
         self._drawn: list[Any] = []
         self._maps: MapPair | None = None
         self._charts = {measure: Descent(measure) for measure in "fc"}
-        self._panes = [chart_pane(each) for each in (None, None, *(chart.figure for chart in self._charts.values()))]
+        # The maps go into these later. Panel would send them by another route than their data, which can overtake.
+        self._frames = [Column(sizing_mode="stretch_both") for _ in range(2)]
+        self._panes = [chart_pane(each) for each in (*self._frames, *(chart.figure for chart in self._charts.values()))]
         self._captions = Markup(self._choose), Markup(self._choose)
         self._legend, self._table = Markup(self._choose), Markup(on_action, styles={"flex": "none"})
         self.layout = main_area(
@@ -54,7 +57,8 @@ class LiveView:
         def place() -> None:
             self._maps = maps
             self._draw()
-            self._panes[0].object, self._panes[1].object = maps.figures
+            for frame, figure in zip(self._frames, maps.figures, strict=True):
+                frame.children = [figure]
 
         if not self._runs.closed:
             redraw(place, *self._panes)

@@ -32,7 +32,7 @@ def _blank() -> Any:
     left, right = (hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2))
     for figure, other, name in ((left, right, "left"), (right, left, "right")):
         figure.name = f"map-{name}"
-        _layers(figure)["marked"].glyph.update(line_width=1.6, fill_color=palette.BEST, fill_alpha=0.25)
+        _layers(figure)["marked"].glyph.update(line_width=1.6, fill_color=palette.BEST, fill_alpha=0.1)
         _layers(figure)["conflicts"].glyph.line_width = 0.8  # so that a mark shows round it
         for end in ("start", "end"):
             figure.x_range.js_link(end, other.x_range, end)
