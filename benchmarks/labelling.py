@@ -10,7 +10,6 @@ import json
 import multiprocessing
 import os
 import re
-import resource
 import subprocess
 import sys
 import tempfile
@@ -26,6 +25,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import pflp
+from benchmarks import harness
 from benchmarks.legible import legible, struck
 
 TARGETS = {"switzerland": 74, "germany": 750, "europe": 3560}
@@ -42,10 +42,10 @@ QGIS_PYTHON = os.environ.get("PFLP_QGIS_PYTHON", "/usr/bin/python3")
 
 def main(pictures: Path | None = None) -> bool:
     """Print each figure beside its target. True if all are met."""
-    data = Path(os.environ["PFLP_DATA"])
+    data = harness.data()
     maps = {name: next((data / "maps").glob(f"{name}_*.csv")) for name in TARGETS}
     peer = data.parent / "peers" / "qgis_peer.py"
-    met = _at_scale()  # first, since a child process starts with its parent's peak of memory
+    met = _at_scale()
     with tempfile.TemporaryDirectory() as folder:
         others = {name: _cut(maps["europe"], name, Path(folder)) for name in REGIONS}
         for name, path in (maps | others).items():
@@ -206,7 +206,8 @@ def _cost(n: int) -> tuple[float, float]:
 def _pile() -> tuple[float, float]:
     frame, size = _scatter(50_000, piled=True)
     seconds = _timed(lambda: pflp.label(frame, size=size, pixels=True), repeats=1)[1]
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    # getrusage would report the peak of the parent process, if that was higher.
+    return seconds, int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1e3
 
 
 def _at_scale() -> list[bool]:

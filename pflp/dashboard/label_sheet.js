@@ -77,7 +77,7 @@ export function render({ model, el }) {
     view.replaceChildren(...(parsed ? [parsed] : []))
     svg = parsed || null
     if (!svg) return
-    page = { width: +svg.getAttribute("width"), height: +svg.getAttribute("height"), name: model.status.split(": ")[0] }
+    page = { width: +svg.getAttribute("width"), height: +svg.getAttribute("height") }
     svg.style.fontFamily = svg.getAttribute("font-family") // the page's styles would override the attribute
     layer = svg.appendChild(element("g", { id: "marks" }))
     look(JSON.stringify(before) === JSON.stringify(page) ? camera : null)
@@ -95,7 +95,8 @@ export function render({ model, el }) {
       $("note").textContent = drawing ? "Drag over the area to keep clear, or zoom to it and press Enter." : HINT
     } else {
       const name = Object.assign(document.createElement("b"), { textContent: selected.text.slice(0, 40) })
-      $("note").replaceChildren(name, selected.box ? ": drag it, or use the arrow keys." : ` is not shown: ${selected.reason}.`)
+      const remedy = selected.reason === "no room" ? " Try Leaders, or choose a position." : ""
+      $("note").replaceChildren(name, selected.box ? ": drag it, or use the arrow keys." : ` is not shown: ${selected.reason}.${remedy}`)
     }
     if (!svg) return
     layer.replaceChildren(...clear.map((box) => rectangle(box, "clear")), ...pinned.map((box) => rectangle(box, "pinned")))
@@ -177,6 +178,18 @@ export function render({ model, el }) {
     event.preventDefault()
   })
 
+  // A file that is dropped on the page goes to the sidebar's drop zone, which lies in another shadow root.
+  const fileInput = (root) =>
+    root.querySelector("input[type=file]") ??
+    [...root.querySelectorAll("*")].map((child) => child.shadowRoot && fileInput(child.shadowRoot)).find(Boolean)
+  view.addEventListener("dragover", (event) => event.preventDefault())
+  view.addEventListener("drop", (event) => {
+    event.preventDefault()
+    const input = fileInput(el.getRootNode().host.getRootNode())
+    input.files = event.dataTransfer.files
+    input.dispatchEvent(new Event("change"))
+  })
+
   $("in").onclick = () => zoomBy(1.5)
   $("out").onclick = () => zoomBy(1 / 1.5)
   $("fit").onclick = () => look(null)
@@ -190,9 +203,10 @@ export function render({ model, el }) {
   $("find").onkeydown = ({ key, target }) => void (key === "Enter" && target.value && send("find", { words: target.value }))
   for (const button of el.querySelectorAll("[data-format]")) button.onclick = () => send("download", { format: button.dataset.format })
 
-  model.on("msg:custom", ({ name, data, centre }) => {
-    if (centre && svg) {
-      if (camera || fitted().zoom < 0.8) look({ x: centre[0], y: page.height - centre[1], zoom: Math.max(current().zoom, 1) })
+  model.on("msg:custom", ({ name, data, centre, fit }) => {
+    if (fit) return look(null)
+    if (centre) {
+      if (svg && (camera || fitted().zoom < 0.8)) look({ x: centre[0], y: page.height - centre[1], zoom: Math.max(current().zoom, 1) })
       return view.focus()
     }
     const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))]))

@@ -93,7 +93,8 @@ class LabelState:
 
     def open(self, table: Table) -> None:
         """Start on a new table. The present one's own CSV, perhaps edited, is taken as its pins instead."""
-        if self.result and {"row", "shown", *BOX_COLUMNS} <= set(table.frame.columns):
+        is_ours = {"row", "text", "shown", *BOX_COLUMNS} <= set(table.frame.columns)
+        if self.result and is_ours and table.frame["text"].isin(self.result.table["text"]).mean() > 0.5:
             pins = read_pins(table, self.result.table["text"].tolist())
             self._remember(None)
             self.pins = replace(pins, corners=pins.corners - self._values("x", "y"), relative=True)

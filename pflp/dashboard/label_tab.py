@@ -167,6 +167,7 @@ class LabelTab(pn.viewable.Viewer):
         if self._unread:
             self._unread = False
             state.open(await off_loop(state.reader(*self._file)))
+            self._sheet._send_msg({"fit": True})
         if state.table is None:
             return
         try:

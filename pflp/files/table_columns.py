@@ -12,7 +12,7 @@ NORTHINGS = ("northing", "hochwert")
 XS = ("x", "xcoord", "xcoordinate", "pointx")
 YS = ("y", "ycoord", "ycoordinate", "pointy")
 TEXTS = ("text", "label", "name", "title", "city", "town", "place", "nom", "nombre", "nome", "naam", "ort", "gene")
-PRIORITIES = ("priority", "population", "pop", "importance", "weight")
+PRIORITIES = ("priority", "population", "pop", "importance")
 
 
 def plain(name: Any) -> str:

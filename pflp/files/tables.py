@@ -22,6 +22,7 @@ from pflp.model.jit import Array
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
 CELLS = 16_000_000
 COLUMNS = 2_000
+_START = 60  # rows, among which the header lies
 BOX_COLUMNS = ("x0", "y0", "x1", "y1")
 # A spreadsheet would run such a cell. Our CSV puts an apostrophe before it, which is taken off again here.
 FORMULA = re.compile(r"'*[=+\-@]")
@@ -127,6 +128,9 @@ def parse_table(
         else:
             delimiter, rows = table_text.split(text, name)
             limits.check(text.count(delimiter), CELLS, "cells", name)
+            if text.count("\n") > most_rows and '"' not in text:  # each line is a row, so count before parsing
+                filled = sum(1 for _ in re.finditer(r"(?m)^[,;|\t ]*+\S", text))
+                limits.check(filled - 1 if filled > most_rows + _START else 0, most_rows, "rows", name)
             columns, lines = _columns(rows, name, most_rows, notes)
             if {"text", "shown", *BOX_COLUMNS} <= set(columns):
                 columns["text"] = [
@@ -147,7 +151,7 @@ def parse_table(
 def _columns(rows: table_text.Rows, name: str, most: int, notes: list[str]) -> tuple[dict[str, list[Any]], list[int]]:
     """The cells under each heading, and each row's line. Titles and empty rows are passed over."""
     filled = _filled(rows, name)
-    start = list(itertools.islice(filled, 60))
+    start = list(itertools.islice(filled, _START))
     if not start:
         raise InputError(f"{name}: the file is empty; it needs a header, such as name,x,y")
     first = _header_row([cells for _, cells in start])

@@ -68,6 +68,7 @@ def guess_columns(table: Table, pixels: bool = False, x: Any = None, y: Any = No
     given = {"x": x, "y": y, "text": text}
     chosen = {role: None if name is None else table.column(name, role) for role, name in given.items()}
     columns = list(table.frame.columns[~table.frame.columns.duplicated(keep=False)])
+    pixels = pixels or names.plain(x) == "x" or names.plain(y) == "y"  # one of that pair asks for the other
     axes = table.frame.attrs.get("axes") or names.find_axes(columns, pixels) or (None, None)
     usual = dict(zip(given, (*axes, names.find([c for c in columns if c not in axes], names.TEXTS)), strict=True))
     for role in chosen:

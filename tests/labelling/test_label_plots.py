@@ -1,5 +1,4 @@
 import io
-import sys
 
 import holoviews as hv
 import numpy as np
@@ -12,8 +11,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextPath
 
 import pflp
+from benchmarks.harness import ROOT, panel_serve, serving
 from benchmarks.legible import legible
-from tests.conftest import ROOT, serving
 
 TOWNS = ROOT / "assets" / "towns.csv"
 # x, y, and the options that make the axes so in Matplotlib and in HoloViews
@@ -117,19 +116,8 @@ def test_overlay_labels_are_legible_on_any_axes(frame, kind):
 def test_zooming_an_overlay_in_a_browser_reveals_labels(page, tmp_path):
     script = f"import panel, pflp; panel.panel(pflp.label_overlay({str(TOWNS)!r}, effort='fast')).servable()"
     (tmp_path / "plot.py").write_text(script)
-    command = [
-        sys.executable,
-        "-m",
-        "panel",
-        "serve",
-        tmp_path / "plot.py",
-        "--address",
-        "127.0.0.1",
-        "--port",
-        "{port}",
-    ]
     texts = "window.Bokeh?.documents[0]?.get_model_by_name('labels')?.data.text"
-    with serving([*command, "--allow-websocket-origin", "localhost:{port}"], "plot") as (url, _):
+    with serving(panel_serve(str(tmp_path / "plot.py")), "plot") as (url, _):
         page.goto(url)
         page.wait_for_function(f"{texts}?.includes('Chur')")
         before = page.evaluate(texts)

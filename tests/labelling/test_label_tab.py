@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 import pflp
+from benchmarks.harness import ROOT
 from pflp.dashboard.label_state import LabelState
 from pflp.dashboard.label_tab import LabelTab
-from tests.conftest import ROOT
 
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]
@@ -90,7 +90,9 @@ def test_a_visitor_labels_a_file_pins_a_label_and_downloads(server, page):
     page.get_by_label("Encoding", exact=True).select_option("Cyrillic")
     expect(page.locator("text[data-row]")).to_have_text(["Москва", "<b>&amp;"])
 
-    upload(page, "towns.csv", TOWNS.read_bytes())
+    carry = "text => { const load = new DataTransfer(); load.items.add(new File([text], 'towns.csv')); return load }"
+    dropped = page.evaluate_handle(carry, TOWNS.read_text("utf-8"))
+    page.get_by_role("application").dispatch_event("drop", {"dataTransfer": dropped})
     expect(page.get_by_text(re.compile("towns.csv: .. of 95"))).to_be_visible()
     before = pd.read_csv(io.BytesIO(download(page, "CSV")), index_col="text")
     box = page.locator("text[data-row]", has_text="Chur").bounding_box()

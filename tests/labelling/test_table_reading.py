@@ -158,6 +158,16 @@ def test_limits_come_before_the_memory():
         points(file.getvalue(), unpacked=1_000_000)
 
 
+def test_a_column_that_is_named_brings_its_partner():
+    table = tables.parse_table(b"name,lon,lat,x,y\nA,1,2,3,4\n", "t.csv")
+    assert pflp.label(table).columns == {"x": "lon", "y": "lat", "text": "name"}
+    assert (
+        pflp.label(table, x="X").columns
+        == pflp.label(table, pixels=True).columns
+        == {"x": "x", "y": "y", "text": "name"}
+    )
+
+
 def test_old_geojson_in_another_system_becomes_degrees():
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}
     [(_, longitude, latitude)] = points(geojson([("A", 20037508.34 / 2, 0)], crs=crs))
