@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.cbook import normalize_kwargs
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.text import Annotation, Text
@@ -20,6 +21,13 @@ from pflp.model.jit import Array
 from pflp.plots import palette
 from pflp.plots.label_rows import Rows, read_rows
 
+_FIXED_STYLE: dict[str, Any] = {
+    "horizontalalignment": "center",
+    "verticalalignment": "center",
+    "parse_math": False,
+    "usetex": False,
+    "in_layout": False,
+}
 _MEASURED = 3000  # texts at a time; the rest are taken to outgrow their outlines as much as the worst of those
 
 
@@ -67,20 +75,13 @@ class AxesLabels(Artist):
         self.texts: dict[int, Annotation] = {}
         self._ax, self._rows, self._options, self._keep_clear = ax, rows, options, keep_clear
         self._data = np.column_stack([_on_axis(ax.xaxis, rows.x, "x"), _on_axis(ax.yaxis, rows.y, "y")])
-        fixed: dict[str, Any] = {
-            "ha": "center",
-            "va": "center",
-            "parse_math": False,
-            "usetex": False,
-            "in_layout": False,
-        }
         try:
+            style = normalize_kwargs(style, Text)
             probe = Text(**style)
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"the labels' style is wrong: {error}") from None
         font = Font(get_font(findfont(probe.get_fontproperties())).family_name, rows.texts)
-        style = {key: value for key, value in style.items() if key not in ("family", "fontfamily", "fontname")}
-        self._style, self._family = style | fixed, [*probe.get_fontfamily(), *font.families[1:]]
+        self._style, self._family = style | _FIXED_STYLE, [*probe.get_fontfamily(), *font.families[1:]]
         self._strings = ["\n".join(map(font.drawable, text.split("\n"))) for text in rows.texts]
         self._em = float(probe.get_fontsize())
         self._outlines = font.sizes(rows.texts, self._em)

@@ -87,6 +87,14 @@ def test_the_legend_stays_clear_and_exports_move_nothing(frame):
         assert {row: text.xyann for row, text in labels.texts.items()} == before
 
 
+def test_a_style_is_measured_and_may_use_any_alias(frame):
+    ax = axes()
+    dots = ax.scatter(frame.longitude, frame.latitude)
+    style = {"family": "serif", "weight": "bold", "size": 13, "ha": "left", "verticalalignment": "top"}
+    labels = pflp.label_axes(ax, text=frame.name, effort="fast", **style)
+    assert len(drawn(ax, labels, dots)) > 15
+
+
 def test_sequences_must_match():
     with pytest.raises(pflp.InputError, match="x has 2, y has 1"):
         pflp.label_axes(axes(), [1, 2], [1], ["A", "B"])
