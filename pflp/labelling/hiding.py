@@ -52,7 +52,11 @@ def fit_most(labels: Labels, ground: Ground, leaders: bool, effort: str, progres
         sweeps = _SWEEPS[effort] * np.clip(4000 / len(chosen), 0.1, 100)
         for block, temperatures in _stages(chosen, _FAR_HEAT, sweeps, lambda done: progress(share + 0.7 * done)):
             anneal_leaders(board, labels, tracks, ground, block, temperatures, state)
-        _calm(order, lambda *turns: settle_with_leaders(board, labels, tracks, *turns, ground), lambda: progress(1))
+        _calm(
+            order,
+            lambda part, hidden: settle_with_leaders(board, labels, tracks, part, hidden, ground),
+            lambda: progress(1),
+        )
 
     boxes[rows] = np.where((board.track != HIDDEN)[:, None], board.boxes, np.nan)
     return boxes
