@@ -1,17 +1,11 @@
 import os
-import shutil
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-ROOT = Path(__file__).parent.parent
+from benchmarks.harness import ROOT, chromium_path, panel_serve, serving  # noqa: F401
+
 settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=60,
                           suppress_health_check=list(HealthCheck))  # fmt: skip
 settings.load_profile("quick")
@@ -30,37 +24,10 @@ def data():
     return Path(os.environ["PFLP_DATA"])
 
 
-@contextmanager
-def serving(command, path="", **options):
-    """Run a server on a free loopback port, which stands as {port} in its command. Yields its URL and process."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    process = subprocess.Popen([str(word).replace("{port}", str(port)) for word in command], **options)
-    url = f"http://localhost:{port}/{path}"
-    try:
-        deadline = time.monotonic() + 120
-        while True:
-            try:
-                urllib.request.urlopen(url, timeout=120).close()
-                break
-            except OSError:
-                assert process.poll() is None and time.monotonic() < deadline, "the server did not start"
-                time.sleep(0.1)
-        yield url, process
-    finally:
-        process.terminate()
-        try:
-            process.wait(10)
-        except subprocess.TimeoutExpired:
-            process.kill()
-
-
 @pytest.fixture(scope="session")
 def server():
     """The URL of a real `panel serve app.py`."""
-    command = [sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1", "--port", "{port}"]
-    with serving([*command, "--allow-websocket-origin", "localhost:{port}"], "app", cwd=ROOT) as (url, _):
+    with serving(panel_serve("app.py"), "app") as (url, _):
         yield url
 
 
@@ -69,11 +36,9 @@ def browser():
     """Chromium. Playwright runs an event loop in this thread, so it is closed again after each module."""
     from playwright.sync_api import expect, sync_playwright
 
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    path = os.environ.get("PFLP_CHROMIUM") or next(found, None)
-    if not path:
+    if not (path := chromium_path()):
         missing("install Chromium, or set PFLP_CHROMIUM to its path")
-    expect.set_options(timeout=90_000)
+    expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path)
         yield chromium
@@ -84,7 +49,7 @@ def browser():
 def page(browser):
     """A 1366 × 768 page. The test fails on a console error, or on a request to another host, which is blocked."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
-    context.set_default_timeout(90_000)
+    context.set_default_timeout(60_000)
     faults = []
     context.route(
         lambda url: url.startswith("http") and not url.startswith("http://localhost:"),

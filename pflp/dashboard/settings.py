@@ -40,6 +40,12 @@ class Source(param.Parameterized):
         return example(self.example, p=self.p)
 
 
+class OwnSource(Source):
+    """The same choice, while an instance of the visitor's own is on show."""
+
+    example = param.Selector(objects={"Your own": None, **Source.param.example.get_range()}, label="Instance")
+
+
 def for_page(instance: Instance, progress: Callable[[float], object] | None = None) -> Instance:
     """The instance with a geometry, if it is small enough to draw."""
     limits.check(instance.n, limits.PAGE_POINTS, "points to draw", instance.name)

@@ -23,7 +23,7 @@ from pflp.dashboard.forms import Form, MethodForm
 from pflp.dashboard.frames import Frames, plots
 from pflp.dashboard.lessons import LESSONS
 from pflp.dashboard.links import follow
-from pflp.dashboard.settings import Source, for_page, page_method
+from pflp.dashboard.settings import OwnSource, Source, for_page, page_method
 from pflp.dashboard.watch_state import BY, Watch
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -151,7 +151,7 @@ class WatchTab(JSComponent):
             self._obey(watch, command)
             watch.work(seconds)
             if (
-                command.get("do") in ("hello", "loaded", "reset", "edit")
+                command.get("do") in ("prepare", "loaded", "reset", "edit")
                 and not watch.busy
                 and not watch.timeline.edits
             ):
@@ -209,15 +209,8 @@ class WatchTab(JSComponent):
 
     def _show_source(self, used: dict[str, Any] | None) -> None:
         self._source.param.update(used or {})
-        choice = Source.param.example
-        if not used:
-            choice = param.Selector(
-                objects={"Your own": None, **choice.get_range()}, label=choice.label, doc=choice.doc
-            )
-            choice.name = "example"
-        self.source_form.show(
-            [choice, *(Source.param[name] for name in list(used or ())[1:])], used or {"example": None}
-        )
+        parameters = [Source.param[name] for name in used] if used else [OwnSource.param.example]
+        self.source_form.show(parameters, used or {"example": None})
 
     # Long work, during which the visitor can go on stepping
 

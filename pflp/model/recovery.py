@@ -14,6 +14,7 @@ from scipy.optimize import minimize
 from scipy.sparse.csgraph import connected_components, laplacian
 from scipy.sparse.linalg import cg
 from scipy.spatial import KDTree
+from threadpoolctl import threadpool_limits
 
 from pflp.model.errors import InputError
 from pflp.model.geometry import DIRECTIONS, Geometry, candidate_boxes
@@ -46,7 +47,8 @@ def recover(instance: Instance, progress: Callable[[float], object] | None = Non
     a, b = a[a < b], b[a < b]
     # For p = 4, each pair of points gets a bit for each of its 16 pairs of candidates.
     links = sparse.csr_array((1 << (a % p * 4 + b % p) if p == 4 else np.ones(len(a)), (a // p, b // p)), (n, n))
-    geometry = _reconstruct(instance, links, progress or (lambda share: None)) if p == 4 else None
+    with threadpool_limits(1):  # on such short vectors, BLAS threads make it ten times slower when the cores are busy
+        geometry = _reconstruct(instance, links, progress or (lambda share: None)) if p == 4 else None
     return replace(instance, geometry=geometry or graph_layout(links.astype(float), p))
 
 

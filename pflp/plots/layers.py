@@ -14,7 +14,7 @@ COLUMNS = {
     "boxes": ("left", "bottom", "right", "top", "point", "position"),
     "marks": ("x", "y", "point"),
     "lines": ("x0", "y0", "x1", "y1"),
-    "numbers": ("x", "y", "number"),
+    "numbers": ("x", "y", "number", "point"),  # with the name of the point, unless that is -1
     "curve": ("x", "y"),
     "names": (),  # the text of the layer "labels"
 }
@@ -36,14 +36,15 @@ class Layer(NamedTuple):
 # From the bottom up.
 MAP = {
     "links": Layer("lines", palette.FAINT, 0.6),
-    "candidates": Layer("boxes", palette.FAINT, 0.5, legend="candidate"),
-    "outside": Layer("boxes", palette.FAINT, 0.5, "#eceff2"),
-    "labels": Layer("boxes", palette.LABEL, 0.6, palette.LABEL_FILL, legend="label"),
+    "candidates": Layer("boxes", palette.FAINT, 0.6, legend="candidate"),
+    "outside": Layer("boxes", palette.FAINT, 0.8, "#e4e8ec"),
+    "labels": Layer("boxes", palette.LABEL, 0.6, palette.LABEL_FILL, alpha=0.8, legend="label"),
     "conflicts": Layer("boxes", palette.CONFLICT, 1.5, palette.CONFLICT_FILL, alpha=0.6, legend="conflict"),
     "clashes": Layer("lines", palette.CONFLICT, 1.5),
     "left": Layer("boxes", palette.BEST, 1.2, dashed=True),
     "marked": Layer("boxes", palette.BEST, 2.2),
     "trail": Layer("lines", palette.MUTED, 0.8, alpha=0.35),
+    "moves": Layer("lines", palette.BEST, 1.8, legend="move"),
     "names": Layer("names", palette.INK),
     "points": Layer("marks", palette.INK, 0, palette.INK, size=3.5),
     "in_o": Layer("marks", palette.MUTED, 1, "white", marker="square", size=5.5, legend="in O"),
@@ -52,7 +53,6 @@ MAP = {
     "waiting": Layer("marks", palette.PART, 1.5, "white", marker="triangle", size=9, legend="waiting"),
     "seed": Layer("marks", palette.INK, 0.8, palette.PART, marker="star", size=17, legend="seed"),
     "tabu": Layer("marks", palette.TABU, 2.2, marker="x", size=12, legend="tabu"),
-    "moves": Layer("lines", palette.BEST, 2.2, legend="move"),
     "numbers": Layer("numbers", palette.INK, size=11),
     "hover": Layer("boxes", palette.INK, 2.2),
 }

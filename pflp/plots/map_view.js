@@ -1,6 +1,7 @@
 // Runs in the browser whenever a map's ranges, size or data change. Bokeh has no text sized in data units, and
 // locks the aspect only of ranges that follow the data, so both are done here.
 const READABLE = 4.5 // px
+const LARGEST = 20
 const MOST_NAMES = 1500
 const MOST_CANDIDATES = 5000
 const memory = new WeakMap()
@@ -56,7 +57,7 @@ function rescale({ x_range: x, y_range: y, inner_height }, layers, state) {
     names.x.push((left[i] + right[i]) / 2)
     names.y.push((top[i] + bottom[i]) / 2)
     names.text.push(text)
-    names.size.push(`${Math.min((0.74 * height) / lines.length, fitting).toFixed(1)}px`)
+    names.size.push(`${Math.min((0.74 * height) / lines.length, fitting, LARGEST).toFixed(1)}px`)
   }
   if (names.x.length > MOST_NAMES) for (const column in names) names[column] = []
   if (names.x.length || layers.names.data_source.get_length()) layers.names.data_source.data = names

@@ -7,7 +7,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJS, HoverTool, NumeralTickFormatter, WheelZoomTool
+from bokeh.models import ColumnDataSource, CustomJS, HoverTool, NumeralTickFormatter, PanTool, WheelZoomTool
 
 from pflp.model.cost import count
 from pflp.model.instance import Instance
@@ -96,11 +96,11 @@ def _finish_map(extent: list[float], plot: Any, _: Any) -> None:
         return
     source = plot.handles["extent"] = ColumnDataSource(corners, name="extent")
     layers = {renderer.name: renderer for renderer in figure.renderers}
-    wheel = WheelZoomTool(zoom_on_axis=False)
+    wheel = WheelZoomTool(zoom_on_axis=False, visible=False)
     hover = HoverTool(
         renderers=[layers[role] for role in _HOVERED], tooltips="<b>@name</b> @place", limit=3, visible=False
     )
-    figure.add_tools("pan", wheel, "zoom_in", "zoom_out", "reset", hover)
+    figure.add_tools(PanTool(visible=False), wheel, "zoom_in", "zoom_out", "reset", hover)
     figure.toolbar.update(active_scroll=wheel, logo=None)
     figure.update(output_backend="canvas", outline_line_color=None, lod_threshold=None)
 

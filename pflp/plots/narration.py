@@ -166,8 +166,8 @@ def _growth(situation: Situation) -> str:
     else:
         points, costs = inspection.waiting(moment, int(parts[0]), size - 1)
         tie = ", and the longest wait among equals" if (costs == costs.max()).sum() > 1 else ""
-        text = f"{name} joins as part {size} with the highest cost{tie}: {_count(costs[points == parts[-1]][0], 'overlap')}"
-        text += " between its candidates and the parts'"
+        cost = _count(costs[points == parts[-1]][0], "overlap")
+        text = f"{name} joins as part {size} with the highest cost{tie}: {cost} between its candidates and the parts'"
     if size < situation.growth:
         return f"{text}; {_count(len(waiting), 'point')} now wait{'s' if len(waiting) == 1 else ''}."
     reason = "R is complete" if len(waiting) else "no point waits, so R is complete"
@@ -230,7 +230,7 @@ def _move(situation: Situation) -> str:
     if move.aspiration:
         return f"{text}; it is tabu, but aspiration frees it because c = {move.c:g} is the best so far."
     if move.c > c:
-        return f"{text}; c rises from {c:g} to {move.c:g}, but tabu search moves even uphill, to leave a local optimum."
+        return f"{text}; c rises from {c:g} to {move.c:g}, but tabu search must move, even uphill: that is its way out of local optima."
     return f"{text}; c {f'falls from {c:g} to' if move.c < c else 'stays at'} {move.c:g}."
 
 

@@ -6,7 +6,6 @@ import threading
 import warnings
 
 import matplotlib
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -86,7 +85,7 @@ def _map(axes: Axes, scene: Scene, instance: Instance) -> None:
 def _names(axes: Axes, labels: Array, instance: Instance, scale: float, order: int) -> None:
     for x0, y0, x1, y1, point, _ in labels.tolist():
         text = _printable(instance.names[int(point)]) if instance.names is not None else str(int(point))
-        size = 0.74 * (y1 - y0) * scale / (text.count("\n") + 1)
+        size = min(20, 0.74 * (y1 - y0) * scale / (text.count("\n") + 1))
         if size >= _READABLE:
             style = {"ha": "center", "va": "center_baseline" if "\n" not in text else "center", "clip_on": True}
             axes.text(
@@ -133,7 +132,7 @@ def _layer(axes: Axes, layer: Layer, rows: Array, order: int) -> None:
         style = {"mfc": fill, "mec": layer.colour, "mew": layer.width, "zorder": order}
         axes.plot(*rows[:, :2].T, linestyle="", marker=_MARKERS[layer.marker], ms=layer.size * 0.85, **style)
     else:
-        for x, y, number in np.asarray(rows).tolist():
+        for x, y, number, _ in rows.tolist():
             axes.annotate(
                 f"{number:g}", (x, y), (6, 4), textcoords="offset points", size=10, weight="bold", zorder=order
             )

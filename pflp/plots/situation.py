@@ -17,6 +17,7 @@ from pflp.search.trace import Move
 _CURVE_POINTS = 400
 _TRAIL = 400  # moves
 _MOST_NUMBERS = 40
+_NAMED = 3  # waiting points
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,7 @@ def map_scenes(situation: Situation, drawer: Drawer) -> tuple[Scene, Scene]:
     """The whole map, and the sub-problem magnified."""
     whole = drawer.solution(situation.positions, situation.counts[0])
     whole["in_o"] = drawer.all_marks[situation.in_o & (not situation.finished)]
-    parts = _focus(situation, drawer)
+    parts = _focus(situation)
     close = _magnified(situation, drawer, parts)
     edit = situation.moment.edit
     if situation.growth and not situation.finished:
@@ -140,7 +141,7 @@ def map_scenes(situation: Situation, drawer: Drawer) -> tuple[Scene, Scene]:
     return whole, close
 
 
-def _focus(situation: Situation, drawer: Drawer) -> Array:
+def _focus(situation: Situation) -> Array:
     """The parts; where there are none, the neighbourhood of the last move, the edit, or the first conflict."""
     edit, instance = situation.moment.edit, situation.instance
     if situation.growth or not instance.n:
@@ -151,8 +152,7 @@ def _focus(situation: Situation, drawer: Drawer) -> Array:
         centre = instance.n - 1 if edit.kind == "add" else edit.values[0]
     else:
         centre = int(situation.counts[0].argmax())
-    near = np.unique(drawer.overlaps(centre * instance.p + np.arange(instance.p))[1] // instance.p)
-    return np.concatenate([[centre], near[:60]])
+    return inspection.neighbourhood(situation.moment, centre)
 
 
 def _magnified(situation: Situation, drawer: Drawer, parts: Array) -> Scene:
@@ -183,7 +183,8 @@ def _magnified(situation: Situation, drawer: Drawer, parts: Array) -> Scene:
         points, costs = situation.waiting
         dearest = np.argsort(-costs, kind="stable")[:_MOST_NUMBERS]
         scene["parts"], scene["waiting"] = drawer.all_marks[parts[1:]], drawer.all_marks[points]
-        scene["numbers"] = np.column_stack([drawer.all_marks[points[dearest], :2], costs[dearest]])
+        scene["numbers"] = np.column_stack([drawer.all_marks[points[dearest], :2], costs[dearest], points[dearest]])
+        scene["numbers"][_NAMED:, 3] = -1
         scene["marked"] = scene["labels"][-1:]
     elif step:
         moves, (points, left) = situation.moves, situation.tabu
@@ -195,7 +196,7 @@ def _magnified(situation: Situation, drawer: Drawer, parts: Array) -> Scene:
         scene["tabu"] = drawer.all_marks[points]
         if situation.phase == "move":
             scene["left"], scene["marked"] = (drawer.boxes(latest[:, 0], latest[:, end]) for end in (1, 2))
-            scene["numbers"] = np.column_stack([drawer.all_marks[points, :2], left])[:_MOST_NUMBERS]
+            scene["numbers"] = np.column_stack([drawer.all_marks[points, :2], left, 0 * left - 1])[:_MOST_NUMBERS]
     return scene
 
 

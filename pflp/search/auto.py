@@ -78,10 +78,9 @@ class AutoRun(Run):
         # Seeds take turns in strides of about n / φ, which scatters them even if the input is sorted by place.
         self._stride = next(s for s in range(int(n * 0.618) + 1, 2 * n + 2) if math.gcd(s, n) == 1)
         room = min(n, max(n // _SPARSE, *(each.r for each in self.passes)))
-        self.batch = Batch(
-            np.array([self._ties_from * ties_only - 1, 0, 0, 0, 0, -1, 0]), np.zeros(_LARGEST_BATCH + 1, np.int64), np.zeros(room, np.int32),
-            np.zeros(n, np.int32), np.empty((2, n), np.int32),
-        )  # fmt: skip
+        counters, first = np.zeros(7, np.int64), np.zeros(_LARGEST_BATCH + 1, np.int64)
+        counters[[_PASS, _LOWEST]] = self._ties_from * ties_only - 1, -1
+        self.batch = Batch(counters, first, np.zeros(room, np.int32), np.zeros(n, np.int32), np.empty((2, n), np.int32))
         self._next_pass()
         self._plan()
 

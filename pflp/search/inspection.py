@@ -39,10 +39,20 @@ def waiting(moment: Moment, seed: int, size: int) -> tuple[Array, Array]:
     """The waiting points and their costs, in order of arrival, when the seed's sub-problem has `size` parts."""
     run = moment.before.run
     graph = run.graphs[stage(moment)] if isinstance(run, AutoRun) else run.graph
-    slot, work = np.full(run.instance.n, -1, np.int32), np.empty((2, run.instance.n), np.int32)
+    slot, work = _scratch(run.instance.n)
     reached = grow(graph, seed, size, not isinstance(run, AutoRun), slot, work)[1]
     points, costs = work[:, :reached]
     return points[costs >= 0], costs[costs >= 0]
+
+
+def neighbourhood(moment: Moment, point: int) -> Array:
+    """A point, and up to eleven that are most related to it."""
+    run = moment.after.run
+    return grow(run.graph, int(point), 12, True, *_scratch(run.instance.n))[0].astype(np.int64)
+
+
+def _scratch(n: int) -> tuple[Array, Array]:
+    return np.full(n, -1, np.int32), np.empty((2, n), np.int32)
 
 
 def candidate_list(moment: Moment, iteration: int) -> CandidateList:

@@ -67,10 +67,9 @@ class Method(param.Parameterized):
             return super().__setattr__(name, value)
         value = value.item() if isinstance(value, np.generic) else value
         try:
-            if isinstance(parameter, param.Number) and value is not None:
-                # param lets these through
-                if isinstance(value, bool) or callable(value) or not math.isfinite(value):
-                    raise ValueError
+            is_number = isinstance(parameter, param.Number) and value is not None
+            if is_number and (isinstance(value, bool) or not math.isfinite(value)):  # param lets these through
+                raise ValueError
             super().__setattr__(name, value)
         except (ValueError, TypeError, OverflowError):
             raise InputError(f"{name} must be {allowed(parameter)}, not {repr(value)[:40]}") from None

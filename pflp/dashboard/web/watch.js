@@ -37,7 +37,7 @@ export function render({ model, el }) {
   function command(next, keepPlaying = false) {
     if (!keepPlaying) setPlaying(false)
     if (next.do === "go" && queue.at(-1)?.do === "go") queue.pop()
-    if (next.do !== "panel") notify("")
+    if (!keepPlaying) notify("")
     if (queue.length < 50) queue.push(next)
     pump()
   }
@@ -121,7 +121,7 @@ export function render({ model, el }) {
     for (const name in show) if (name in frame) show[name](frame[name])
     Object.assign(facts, frame)
     if (!frame.layers) return
-    if (fresh) setSpeed(plots.source("map", "points").get_length() > 200 ? 5 : 2)
+    if (fresh) setSpeed(plots.source("map", "points").get_length() > 200 ? 5 : 1)
     busy = frame.busy
     notBefore = performance.now() + frame.wait
     setPlaying(playing && !(facts.ends[1] && !queue.length))
@@ -236,4 +236,5 @@ export function render({ model, el }) {
   })
   setSpeed(2)
   command({ do: "hello" })
+  command({ do: "prepare" }, true) // apart from the greeting, so that the map shows while the search compiles
 }

@@ -46,7 +46,7 @@ class Plots {
       data.name = Array.from(data.point, (point) => this.names.points?.[point] ?? `point ${point}`)
       data.place = Array.from(data.point, (_, i) => this.names.positions[data.position?.[i]] ?? "")
     }
-    if (data.number) data.text = Array.from(data.number, String)
+    if (data.number) data.text = Array.from(data.number, (n, i) => `${n} ${this.names.points?.[data.point[i]] ?? ""}`.trim())
     source.setv({ data }, { check_eq: false })
   }
 

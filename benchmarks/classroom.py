@@ -1,0 +1,78 @@
+"""One server and a class, over real connections on loopback."""
+
+import asyncio
+
+import numpy as np
+import psutil
+
+from benchmarks.harness import Targets, data, panel_serve, serving
+from benchmarks.visitor import Visitor
+
+CLASS, SECONDS, VISITS = 30, 15, 200
+# Bokeh keeps a closed page for 15 to 32 s by default. Here it goes sooner, so that what is left is a leak.
+FORGETFUL = ("--check-unused-sessions", "500", "--unused-session-lifetime", "3000")
+
+
+async def lesson(url: str, targets: Targets) -> None:
+    pupils = [await Visitor().open(url, f"example=uniform&n=1000&points_seed={seed}") for seed in range(CLASS)]
+    teacher = await Visitor().open(url, "example=random")
+    await teacher.ask(do="prepare")
+
+    async def step_and_pause() -> list[float]:
+        delays = []
+        for _ in range(2 * SECONDS):
+            delays += [await teacher.ask(do="step"), await teacher.ask(do="pause")]
+            await asyncio.sleep(0.3)
+        return delays
+
+    async def upload() -> None:
+        visitor = await Visitor().open(url)
+        await visitor.upload("swiss.dat", (data() / "swiss" / "chH04L24p4.dat").read_bytes())
+        assert "13,206" in visitor.facts["caption"]
+        visitor.close()
+
+    async def sweep() -> None:
+        visitor = await Visitor().open(url, "tab=tune")
+        visitor.press("Run sweep")
+        await asyncio.sleep(SECONDS)
+        visitor.close()
+
+    for title, others in (("playing", []), ("playing, an upload and a sweep", [upload(), sweep()])):
+        delays, *played = await asyncio.gather(step_and_pause(), *(pupil.play(SECONDS) for pupil in pupils), *others)
+        rate, median = np.mean([len(frames) for frames in played[:CLASS]]) / SECONDS, np.median(delays)
+        print(f"{CLASS} {title}: {rate:.1f} frames a second each; Step or Pause takes {median:.3f} s in the median")
+        targets.at_most(f"{CLASS} {title}: slowest Step or Pause, seconds", max(delays), 1)
+    for visitor in (teacher, *pupils):
+        visitor.close()
+
+
+async def visits(url: str, server: psutil.Process, targets: Targets) -> None:
+    async def visit(number: int) -> None:
+        visitor = await Visitor().open(url, "example=germany" + "&tab=tune" * (number % 10 == 0))
+        await visitor.play(0.2)
+        visitor.send("WatchTab", {"do": "finish"})  # leave in the middle of work
+        visitor.close()
+
+    async def settled(count: int) -> tuple[float, int]:
+        for first in range(0, count, 5):
+            await asyncio.gather(*map(visit, range(first, first + 5)))
+        await asyncio.sleep(10)
+        return server.memory_info().rss / 1e6, server.num_threads()
+
+    (before, threads_before), (after, threads) = await settled(VISITS // 2), await settled(VISITS)
+    targets.at_most(f"memory after {VISITS} more visits ({after:.0f} MB) over before", after / before, 1.1)
+    targets.at_most(f"threads gained (of {threads})", threads - threads_before, 2)
+    targets.at_most("worker processes left", len(server.children(recursive=True)), 0)
+    targets.at_most("processor use once all have left, % of a core", server.cpu_percent(3), 5)
+
+
+def main() -> bool:
+    targets = Targets()
+    with serving(panel_serve("app.py", *FORGETFUL), "app") as (url, process):
+        asyncio.run(lesson(url, targets))
+        asyncio.run(visits(url, psutil.Process(process.pid), targets))
+    return targets.met
+
+
+if __name__ == "__main__":
+    raise SystemExit(not main())

@@ -1,0 +1,304 @@
+"""The Watch tab's state, links, saved runs and exports, without a browser."""
+
+import io
+import json
+import math
+import tracemalloc
+import xml.etree.ElementTree as ET
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from PIL import Image
+from reference import Problem
+
+import pflp
+from pflp.dashboard import exports, saving
+from pflp.dashboard.frames import Frames
+from pflp.dashboard.links import follow, link
+from pflp.dashboard.watch_state import BY, Watch
+from pflp.plots import narration, tables
+from pflp.plots.printing import still
+from pflp.search import inspection, timeline
+
+CROWD = pflp.generate(40, 3, density=2.5)
+METHODS = [
+    pflp.Popmusic(r=5, iterations_per_point=3),
+    pflp.Popmusic(r=5, iterations_per_point=1, optimiser="annealing", border="fixed", preferences=True),
+    pflp.Tabu(iterations_per_point=8),
+    pflp.Auto(effort="fast", preferences=True),
+]
+
+
+def do(watch, action, *args):
+    getattr(watch, action)(*args)
+    watch.work()
+    return watch.situation
+
+
+def shown(watch):
+    situation, picture = watch.situation, Frames().picture(watch)
+    maps = {role: rows.tolist() for role, rows in (picture.scenes["map"] | picture.scenes["zoom"]).items()}
+    return situation.positions.tolist(), situation.in_o.tolist(), picture.status, picture.sentence, maps
+
+
+def from_link(text):
+    complaints = []
+    watch = follow(dict(parse_qsl(text)), None, complaints.append)
+    watch.work()
+    return watch, " ".join(complaints)
+
+
+actions = st.one_of(
+    st.tuples(st.just("forward"), st.integers(1, 9)),
+    st.tuples(st.sampled_from(["back", "next_improvement"])),
+    st.tuples(st.just("go"), st.integers(0, 70)),
+    st.tuples(st.just("by"), st.sampled_from(BY), st.booleans()),
+    st.tuples(st.just("edit"), st.just("label"), st.integers(0, 20), st.integers(0, 3)),
+    st.tuples(st.just("edit"), st.sampled_from(["seed", "delete"]), st.integers(0, 20)),
+    st.tuples(st.just("edit"), st.just("add"), st.integers(0, 90), st.integers(0, 70)),
+    st.tuples(st.just("edit"), st.just("drag"), st.integers(0, 20), st.integers(0, 90), st.integers(0, 70)),
+    st.tuples(st.just("edit"), st.just("method"), st.sampled_from(METHODS)),
+)
+
+
+@given(st.sampled_from(METHODS), st.lists(actions, max_size=14))
+@settings(max_examples=150)
+def test_any_way_to_a_place_shows_what_stepping_straight_there_does(method, sequence):
+    watch, frames = Watch(CROWD, method), Frames()
+    for action, *args in sequence:
+        if action == "by":
+            watch.by, watch.skip = args
+        elif not (args[:1] == ["seed"] and watch.situation.method.kind == "tabu"):
+            do(watch, action, *args)
+        for frames.panel in ("code", "inspector"):
+            json.dumps(frames.next(watch))
+
+    straight = Watch(CROWD, watch.timeline.method, edits=watch.timeline.edits)
+    straight.skip = False
+    for _ in range(watch.place[0]):
+        do(straight, "forward")
+    do(straight, "go", *watch.place)
+    reopened = saving.load(saving.save(watch), "run.json")[0]
+    reopened.work()
+    assert shown(watch) == shown(straight) == shown(reopened)
+    problem = Problem(watch.situation.instance, watch.situation.method.preferences)
+    s = dict(enumerate(watch.situation.positions.tolist()))
+    assert watch.situation.counts[1:] == (problem.f(s), problem.c(s) / 10)
+
+
+@pytest.mark.parametrize("method", METHODS, ids=repr)
+@pytest.mark.parametrize("by", BY)
+@pytest.mark.parametrize("jump", [False, True])
+def test_back_undoes_step(method, by, jump):
+    watch, trail = Watch(CROWD, method), []
+    watch.by = by
+    while not watch.at_end and len(trail) < 30:
+        trail.append(shown(watch))
+        do(watch, "forward")
+        assert shown(watch) != trail[-1]
+    if jump:  # forgets the way here
+        do(watch, "go", *watch.place)
+    for expected in reversed(trail):
+        do(watch, "back")
+        assert shown(watch) == expected
+
+
+@pytest.mark.parametrize("method", [*METHODS, pflp.Popmusic(r=3, optimiser="exact")], ids=repr)
+def test_the_timeline_is_the_run_that_solve_makes(method, monkeypatch):
+    monkeypatch.setattr(timeline, "_CHECKPOINT_BYTES", 1000)
+    watch, steps = Watch(CROWD, method), list(pflp.steps(CROWD, method))
+    watch.timeline._interval = 0  # a checkpoint at every chance, and so thinning too
+    better = [step.number for step in steps if step.outcome == pflp.Outcome.NEW_BEST]
+    assert [do(watch, "next_improvement").moment.index for _ in better] == better
+    assert do(watch, "go", math.inf).positions.tolist() == pflp.solve(CROWD, method).positions.tolist()
+    for step in steps[::-3]:
+        assert do(watch, "go", step.number).moment.step.moves == step.moves
+
+
+def test_quiet_seeds_are_skipped_only_in_the_display():
+    watch, seen = Watch(pflp.example("swiss-towns"), pflp.Popmusic()), []
+    while not watch.at_end:
+        seen.append(do(watch, "forward").moment.index)
+    steps = list(pflp.steps(watch.timeline.instance, pflp.Popmusic()))
+    assert seen[:-1] == [step.number for step in steps[:-1] if step.local_before[0]] and seen[-1] == len(steps) > len(
+        seen
+    )
+
+
+def test_hands_on():
+    watch = Watch(CROWD, pflp.Popmusic(r=5))
+    before = do(watch, "forward", 3).positions.copy()
+    do(watch, "edit", "seed", 33)
+    assert do(watch, "forward").moment.step.seed == 33
+    do(watch, "go", 3)
+    do(watch, "edit", "method", pflp.Popmusic(r=9))
+    do(watch, "edit", "method", pflp.Popmusic(r=8))
+    assert list(watch.timeline.edits) == [4] and Frames().picture(watch).scenes["f"]["edits"][:, 0].tolist() == [4]
+    assert (
+        do(watch, "go", math.inf).positions.tolist()
+        == pflp.solve(CROWD, pflp.Popmusic(r=8), start=before).positions.tolist()
+    )
+    kept = shown(watch)
+    for edit in (("label", 40, 0), ("label", 0, 4), ("add", math.nan, 0), ("delete", -1)):
+        with pytest.raises(pflp.InputError):
+            watch.edit(*edit)
+    assert shown(watch) == kept and do(watch, "go", math.inf).finished
+    do(watch, "edit", "delete", 0)
+    assert (do(watch, "reset").instance.n, watch.situation.method.r, watch.timeline.edits) == (39, 8, {})
+
+
+def test_a_whole_run_on_a_swiss_sized_map_stays_under_200_mb():
+    tracemalloc.start()
+    watch = Watch(pflp.generate(13_206, density=2), pflp.Popmusic())
+    do(watch, "go", math.inf)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert watch.timeline.end > 13_206 and peak < 200e6
+
+
+def test_the_inspector_and_the_narration_tell_what_the_search_did():
+    watch = Watch(CROWD, pflp.Popmusic(r=8, min_candidates=1, candidate_factor=0.3, iterations_per_point=3))
+    watch.by, problem, told = "move", Problem(CROWD), set()
+    while watch.place[0] < 25:
+        trial = watch.situation.trial
+        situation = do(watch, "forward")
+        text = narration.sentence(situation)
+        assert text.count(". ") == 0 and any(lit for _, lines in narration.listings(situation) for _, lit in lines)
+        told |= {
+            phrase for phrase in ("uphill", "aspiration", "list grew", "outside were not counted") if phrase in text
+        }
+        if situation.phase == "move":
+            move, s = situation.move, {x: trial[x] for x in situation.parts.tolist()}
+            listed = inspection.candidate_list(situation.moment, move.iteration)
+            assert listed.deltas.tolist() == [[problem.delta(s, x, k) / 10 for k in range(4)] for x in listed.points]
+            assert len(listed.points) == move.candidates
+            assert (listed.tenures[listed.points == move.point] > 0).tolist() == [move.aspiration]
+            assert dict(zip(*situation.tabu, strict=True))[move.point] == move.tenure
+            assert (
+                f"point {move.point} moves" in text and f"Δ from {move.delta_before:g} to {move.delta_after:g}" in text
+            )
+            assert ("aspiration" in text) == move.aspiration and ("uphill" in text) == (move.c > problem.c(s) / 10)
+    assert len(told) == 4
+
+
+def test_a_link_reopens_the_view():
+    watch, _ = from_link(
+        "example=clustered&n=60&points_seed=4&p=8&r=6&preferences=true&tenure_factor=0.5&by=move&skip=false"
+    )
+    do(watch, "go", 5)
+    do(watch, "edit", "method", pflp.Tabu(m=7))
+    do(watch, "forward", 4)
+    again, complaints = from_link(link(watch))
+    assert watch.place == (7, 3) and (shown(again), again.by, again.skip, complaints) == (
+        shown(watch),
+        "move",
+        False,
+        "",
+    )
+    assert link(Watch(CROWD, pflp.Tabu())) is None
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    ["r=0", "r=99999", "r=1.5", "r=", "n=1000000000", "p=3", "example=/etc/passwd", "method=exact", "step=-1", "tick=x",
+     "tenure_factor=nan", "border=open", "v=2", "by=leap", "edits=[[", "edits=[[1,%22seed%22]]", "edits={}"],
+)  # fmt: skip
+def test_a_wrong_value_in_a_link_gets_a_message_and_the_default(wrong):
+    complaints = []
+    watch = follow(dict(parse_qsl(wrong, keep_blank_values=True)), None, complaints.append)
+    watch.work()
+    assert len(complaints) == 1 and wrong.split("=")[0] in complaints[0]
+    assert shown(watch) == shown(from_link("")[0]) and watch.situation.method.changed() == {}
+
+
+def test_what_version_1_stored_still_opens():
+    """Never regenerate these: they stand for what users have kept."""
+    watch, complaints = from_link("v=1&example=swiss-towns&p=4&method=popmusic&r=5&step=21&edits=[[3,%22label%22,0,2]]")
+    assert (shown(watch)[2], complaints) == ("Sub-problem 20 · f(S) = 37 · c(S) = 66 · best f = 37", "")
+    watch, positions = saving.load((Path(__file__).parent / "run-v1.json").read_bytes(), "run-v1.json")
+    watch.work()
+    assert (
+        watch.situation.positions.tolist() == positions.tolist()
+        and shown(watch)[2] == "Sub-problem 7 · move 2 of 16 · f(S) = 5 · c(S) = 12 · best f = 5"
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_saved_run_holds_an_uploaded_instance_however_it_is_saved_again(encoding):
+    watch = Watch(pflp.recover(replace(CROWD, geometry=None)), METHODS[0])
+    do(watch, "go", 7, 6)
+    data = saving.save(watch).decode().replace("\n", "\r\n").encode(encoding)
+    again = saving.load(data, "run.json")[0]
+    again.work()
+    assert saving.is_saved_run(data, "renamed.txt") and shown(again) == shown(watch)
+    assert again.situation.instance.geometry.kind == "reconstructed"
+
+
+junk = st.recursive(
+    st.none() | st.integers(-2, 10**20) | st.floats() | st.sampled_from(["", "AAAA", "seed", "method", "auto"]),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from(["r", "name", "p"]), inner, max_size=2),
+    max_leaves=5,
+)
+
+
+@given(st.data())
+@settings(max_examples=400)
+def test_a_damaged_saved_run_is_refused_or_opens(data):
+    document = place = json.loads((Path(__file__).parent / "run-v1.json").read_bytes())
+    while True:
+        key = data.draw(st.sampled_from(list(place) if isinstance(place, dict) else range(len(place))))
+        if not (place[key] and isinstance(place[key], dict | list) and data.draw(st.integers(0, 4))):
+            break
+        place = place[key]
+    place[key] = data.draw(junk)
+    with suppress(pflp.InputError):
+        watch = saving.load(json.dumps(document).encode(), "run.json")[0]
+        watch.work()
+        assert Frames().next(watch)["status"].startswith("Sub-problem")
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda data: data[:900], "run.json, line .*cut short"),
+        (lambda data: data.replace(b'"version": 1', b'"version": 2'), "upgrade pflp"),
+        (lambda data: data.replace(b'"indptr"', b'"other"'), "'indptr' is missing"),
+        (lambda data: data.replace(b'"r": 5', b'"r": 99999'), "r must be a whole number from 1 to 150"),
+        (lambda data: b"[" * 200_000, "damaged"),
+        (lambda data: b"[" + b"0," * 2_000_000, "limit"),
+    ],
+)
+def test_a_damaged_saved_run_gets_its_cause(damage, cause):
+    with pytest.raises(pflp.InputError, match=cause):
+        saving.load(damage(saving.save(Watch(CROWD, METHODS[0]))), "run.json")
+
+
+def test_exports_show_the_run_and_keep_text_as_text():
+    names = ("<b>&", "$x$", "=1+1\x01")
+    watch = Watch(
+        replace(pflp.example("figure1"), names=names), pflp.Popmusic(preferences=True), start=np.array([3, 1, 0])
+    )
+    watch.by = "move"
+    situation = do(watch, "forward", 2)
+    assert "<b>&" not in tables.inspector(situation) + tables.matrix(situation)
+    picture = Frames().picture(watch)
+    texts = [element.text for element in ET.fromstring(still(picture, "svg")).iter("{http://www.w3.org/2000/svg}text")]
+    assert {"<b>&", "$x$", picture.status} <= set(texts)
+    assert Image.open(io.BytesIO(still(picture, "png"))).size == (2240, 1260)
+
+    watch = Watch(CROWD, METHODS[0])
+    watch.skip = False
+    do(watch, "go", 9)
+    expected = pflp.solve(CROWD, METHODS[0]).history.drop(columns="seconds")[:10]
+    assert pd.read_csv(io.BytesIO(exports.history(watch))).values.tolist() == expected.values.tolist()
+    assert Image.open(io.BytesIO(list(exports.film(watch, 2, 4))[-1])).n_frames == 3 and watch.place == (9, None)
+    watch.by = "move"
+    with pytest.raises(pflp.InputError, match="more than 150 frames"):
+        list(exports.film(watch, 0, 999))
