@@ -33,7 +33,8 @@ async def lesson(url: str, targets: Targets) -> None:
 
     async def sweep() -> None:
         visitor = await Visitor().open(url, "tab=tune")
-        visitor.press("Run sweep")
+        await visitor.tune("view", "sweep", "Vary")
+        await visitor.tune("run", "", "of 40 runs")
         await asyncio.sleep(SECONDS)
         visitor.close()
 

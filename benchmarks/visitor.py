@@ -29,6 +29,7 @@ def _encoded(value: Any) -> Any:
 class Visitor:
     def __init__(self) -> None:
         self.facts: dict[str, Any] = {}  # the latest of everything that the server has sent
+        self._components: list[dict[str, Any]] = []
         self._numbers = itertools.count()
 
     async def open(self, url: str, query: str = "") -> "Visitor":
@@ -37,9 +38,11 @@ class Visitor:
         self._socket = await websocket_connect(
             f"ws{url[4:]}/ws", subprotocols=["bokeh", token], max_message_size=1 << 28
         )
+        self._socket.protocol.set_nodelay(True)  # as browsers do
         await self._receive()
         self._write("PULL-DOC-REQ", {})
-        self._nodes = list(_objects(await self._receive()))
+        while "doc" not in await self._receive():  # changes may come first
+            pass
         self._event("document_ready", {})
         await self.ask(do="hello")
         return self
@@ -49,13 +52,15 @@ class Visitor:
 
     def send(self, component: str, data: dict[str, Any], number: int = 0) -> None:
         """A message from the `number`th component of this class on the page."""
-        ids = [node["id"] for node in self._nodes if node.get("attributes", {}).get("class_name") == component]
+        ids = [node["id"] for node in self._components if node["attributes"]["class_name"] == component]
         self._event("data_event", {"model": {"id": ids[number]}, "data": data})
 
-    def press(self, name: str) -> None:
-        """Click the Panel button with this caption."""
-        node = next(node for node in self._nodes if node.get("attributes", {}).get("label") == name)
-        self._event("button_click", {"model": {"id": node["id"]}})
+    async def tune(self, name: str, value: str, expected: str) -> None:
+        """Use a control of the Tune tab, and wait until the page shows the `expected` text."""
+        for number in range(sum(node["attributes"]["class_name"] == "Markup" for node in self._components)):
+            self.send("Markup", {"name": name, "value": value}, number)
+        while expected not in json.dumps(await self._receive()):
+            pass
 
     async def ask(self, **command: Any) -> float:
         """Send the Watch tab a command, and return the seconds until its frame came."""
@@ -102,4 +107,5 @@ class Visitor:
             header, _, content = [json.loads(await self._socket.read_message()) for _ in range(3)]
             for _ in range(2 * header.get("num_buffers", 0)):
                 await self._socket.read_message()
+        self._components += [node for node in _objects(content) if "class_name" in node.get("attributes", ())]
         return content

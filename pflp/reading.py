@@ -1,7 +1,9 @@
 """Instances from any input: benchmark files and tables, alone or in a zip or folder."""
 
 import os
-from collections.abc import Iterator
+import re
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from pflp.files import benchmark
@@ -31,16 +33,27 @@ def only(instances: Iterator[Instance], name: str) -> Instance:
     return first
 
 
-def parse_all(data: bytes, name: str, unpacked: int = limits.UNPACKED_BYTES) -> Iterator[Instance]:
-    """Every instance in a file's bytes, at least one. `unpacked` limits their unpacked size, all together."""
-    if not is_zip(data) or _suffix(name) == ".xlsx":
-        yield _parse(gunzip(data, name, unpacked), name)
-        return
-    members = dict(unzip(data, name, unpacked))
-    for member in _instance_files(list(members), name):
-        content = gunzip(members.pop(member), f"{name}/{member}", unpacked)
+def parse_all(
+    data: bytes,
+    name: str,
+    unpacked: int = limits.UNPACKED_BYTES,
+    rows: int = limits.POINTS,
+    warn: Callable[[str], object] = warnings.warn,
+) -> Iterator[Instance]:
+    """Every instance in a file's bytes, at least one. `unpacked` limits their size together, and `rows` a table's."""
+    files = {name: data}
+    if is_zip(data) and _suffix(name) != ".xlsx":
+        members = dict(unzip(data, name, unpacked))
+        files = {f"{name}/{member}": members[member] for member in _instance_files(list(members), name)}
+    for file, packed in files.items():
+        content = gunzip(packed, file, unpacked)
+        if _is_table(content, file):
+            from pflp.labelling.api import table_instance  # loads pandas and Matplotlib's fonts
+
+            yield table_instance(content, re.sub(r"(?i)\.gz$", "", file), warn, unpacked=unpacked, most_rows=rows)
+        else:
+            yield benchmark.parse(content, file)
         unpacked -= len(content)
-        yield _parse(content, f"{name}/{member}")
 
 
 def _read_each(path: str | os.PathLike[str]) -> Iterator[Instance]:
@@ -63,14 +76,11 @@ def _instance_files(files: list[str], where: str) -> list[str]:
     raise InputError(f"{where}: it holds no instance file ({', '.join(SUFFIXES)})")
 
 
-def _parse(data: bytes, name: str) -> Instance:
-    first_line = data[:200].replace(b"\0", b"").strip().partition(b"\n")[0]
-    has_columns = _suffix(name) == ".txt" and any(mark in first_line for mark in (b",", b";", b"\t"))
-    if _suffix(name) in (*_TABLES, ".json") or (has_columns and first_line.lower() != first_line.upper()):
-        from pflp.labelling.api import table_instance  # loads pandas and Matplotlib's fonts
-
-        return table_instance(data, name[:-3] if name.lower().endswith(".gz") else name)
-    return benchmark.parse(data, name, unpacked=0)
+def _is_table(data: bytes, name: str) -> bool:
+    """A .txt file is a table if its first line has columns and letters."""
+    line = data[:200].replace(b"\0", b"").strip().partition(b"\n")[0]
+    is_header = any(mark in line for mark in (b",", b";", b"\t")) and line.lower() != line.upper()
+    return _suffix(name) in (*_TABLES, ".json") or (_suffix(name) == ".txt" and is_header)
 
 
 def _suffix(name: str) -> str:

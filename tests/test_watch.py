@@ -22,6 +22,7 @@ import pflp
 from pflp.dashboard import exports, saving
 from pflp.dashboard.frames import Frames
 from pflp.dashboard.links import follow, link
+from pflp.dashboard.watch_desk import Desk
 from pflp.dashboard.watch_state import BY, Watch
 from pflp.plots import narration, tables
 from pflp.plots.printing import still
@@ -85,7 +86,7 @@ def test_any_way_to_a_place_shows_what_stepping_straight_there_does(method, sequ
     for _ in range(watch.place[0]):
         do(straight, "forward")
     do(straight, "go", *watch.place)
-    reopened = saving.load(saving.save(watch), "run.json")[0]
+    reopened = saving.load(saving.save(watch), "run.json")
     reopened.work()
     assert shown(watch) == shown(straight) == shown(reopened)
     problem = Problem(watch.situation.instance, watch.situation.method.preferences)
@@ -222,7 +223,7 @@ def test_what_version_1_stored_still_opens():
     """Never regenerate these: they stand for what users have kept."""
     watch, complaints = from_link("v=1&example=swiss-towns&p=4&method=popmusic&r=5&step=21&edits=[[3,%22label%22,0,2]]")
     assert (shown(watch)[2], complaints) == ("Sub-problem 20 · f(S) = 37 · c(S) = 66 · best f = 37", "")
-    watch, positions = saving.load((Path(__file__).parent / "run-v1.json").read_bytes(), "run-v1.json")
+    watch = saving.load((Path(__file__).parent / "run-v1.json").read_bytes(), "run-v1.json")
     watch.work()
     assert (
         watch.situation.positions.tolist() == positions.tolist()
@@ -235,7 +236,7 @@ def test_a_saved_run_holds_an_uploaded_instance_however_it_is_saved_again(encodi
     watch = Watch(pflp.recover(replace(CROWD, geometry=None)), METHODS[0])
     do(watch, "go", 7, 6)
     data = saving.save(watch).decode().replace("\n", "\r\n").encode(encoding)
-    again = saving.load(data, "run.json")[0]
+    again = saving.load(data, "run.json")
     again.work()
     assert saving.is_saved_run(data, "renamed.txt") and shown(again) == shown(watch)
     assert again.situation.instance.geometry.kind == "reconstructed"
@@ -259,7 +260,7 @@ def test_a_damaged_saved_run_is_refused_or_opens(data):
         place = place[key]
     place[key] = data.draw(junk)
     with suppress(pflp.InputError):
-        watch = saving.load(json.dumps(document).encode(), "run.json")[0]
+        watch = saving.load(json.dumps(document).encode(), "run.json")
         watch.work()
         assert Frames().next(watch)["status"].startswith("Sub-problem")
 
@@ -302,3 +303,28 @@ def test_exports_show_the_run_and_keep_text_as_text():
     watch.by = "move"
     with pytest.raises(pflp.InputError, match="more than 150 frames"):
         list(exports.film(watch, 0, 999))
+
+
+def test_a_saved_solution_survives_a_replay_that_differs():
+    watch = Watch(CROWD, METHODS[0])
+    saved = do(watch, "go", 9).positions.tolist()
+    desk = Desk(None, None, {})
+    desk.watch = saving.load(saving.save(watch).replace(b'"r": 5', b'"r": 2'), "run.json")
+    assert "do not replay" in desk.answer({"do": "loaded"}, math.inf)["error"]
+    assert desk.watch.situation.positions.tolist() == saved
+
+
+@pytest.mark.parametrize("edits", ['[[2,"seed",999]]', '[[5000,"seed",1]]'])
+def test_edits_that_cannot_be_made_are_dropped(edits):
+    desk = Desk(None, None, {"edits": edits, "step": "9999"})
+    assert "are dropped" in desk.answer({"do": "hello"}, math.inf)["error"]
+    frame = desk.answer({"do": "finish"}, math.inf)
+    assert "error" not in frame and desk.watch.situation.counts[1] == pflp.solve(desk.instance(), pflp.Popmusic()).f
+
+
+@given(st.lists(st.dictionaries(st.sampled_from(["do", "count", "step", "kind", "values", "by", "name"]),
+                                junk | st.sampled_from(["step", "go", "edit", "options", "panel"])), max_size=4))  # fmt: skip
+def test_whatever_a_browser_sends_gets_a_frame(commands):
+    desk = Desk(CROWD, METHODS[0], {})
+    for command in commands:
+        assert "went wrong" not in desk.answer(command, 0.01).get("error", "")

@@ -15,7 +15,7 @@ TOWNS = pflp.example("swiss-towns")
 
 class Tab:
     def __init__(self, page, url):
-        self.page, self.status = page, page.locator("#status")
+        self.page, self.status = page, page.locator("p#status")
         if url:
             page.goto(url)
         expect(self.status).to_contain_text("Sub-problem")
@@ -221,7 +221,7 @@ def test_names_stay_text_and_zooming_reveals_them(tab, page):
 
 FAULTS = """() => {
     const found = [], all = []
-    const walk = (root) => root.querySelectorAll("*").forEach((e) => { all.push(e); if (e.shadowRoot) walk(e.shadowRoot) })
+    const walk = (root) => root?.querySelectorAll("*").forEach((e) => { all.push(e); walk(e.shadowRoot) })
     walk(document)
     for (const e of all.filter((e) => e.checkVisibility())) {
         const named = e.ariaLabel || e.title || e.labels?.length || (e.matches("button") && e.textContent.trim())

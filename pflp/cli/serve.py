@@ -43,6 +43,8 @@ def run(args: argparse.Namespace) -> None:
             show=not args.no_browser,
             title="pflp",
             prefix=args.prefix,
+            unused_session_lifetime_milliseconds=15_000,
+            check_unused_sessions_milliseconds=2_000,
         )
     except OSError as error:
         advice = "choose another with --port" if error.errno == errno.EADDRINUSE else "check --address and --port"

@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import contextlib
 import html
 import logging
 from collections.abc import Awaitable, Callable
@@ -19,7 +20,7 @@ from pflp.plots import palette
 
 T = TypeVar("T")
 # Long jobs of all visitors queue here, so that they cannot take the threads that answer Step and Pause.
-_LONG_JOBS = ThreadPoolExecutor(4, "pflp-long")
+_LONG_JOBS = ThreadPoolExecutor(8, "pflp-long")
 
 
 def web(name: str) -> str:
@@ -42,6 +43,13 @@ def spawn(function: Callable[..., Awaitable[None]], *args: Any) -> None:
         await function(*args)
 
     pn.state.execute(task)
+
+
+def send_at_once() -> None:
+    """Turn Nagle's algorithm off for this visitor. Bokeh writes each message in parts, so it delays each by 40 ms."""
+    with contextlib.suppress(AttributeError, AssertionError):  # in a notebook; and Bokeh has no public way in
+        for connection in pn.state.curdoc.session_context.session._subscribed_connections:
+            connection._socket.set_nodelay(True)
 
 
 def explained(error: Exception) -> str:

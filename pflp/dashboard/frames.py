@@ -100,7 +100,7 @@ class Frames:
             differing = np.flatnonzero((old != rows).any(axis=1))
             if not len(differing):
                 return None
-            if len(differing) < len(rows) / 4:
+            if key[0] == "map" and len(differing) < len(rows) / 4:
                 return change | {"at": differing.tolist(), "rows": _packed(rows[differing])}
         return change | {"rows": _packed(rows)}
 

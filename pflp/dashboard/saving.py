@@ -59,8 +59,8 @@ def is_saved_run(data: bytes, name: str) -> bool:
     return FORMAT.encode() in head or (name.lower().endswith(".json") and b'"Feature' not in head)
 
 
-def load(data: bytes, name: str) -> tuple[Watch, Array]:
-    """The run, with its journey to the saved step still to make, and the S that it showed there."""
+def load(data: bytes, name: str) -> Watch:
+    """The run, with its journey to the saved step still to make."""
     limits.check(sum(map(data.count, (b",", b"[", b"{"))), _MOST_VALUES, "JSON values", name)
     try:
         document = json.loads(data)
@@ -83,8 +83,8 @@ def load(data: bytes, name: str) -> tuple[Watch, Array]:
         watch = Watch(instance, page_method(*document["method"]), source, start, edits_from(document["edits"]))
         watch.by, watch.skip = BY[BY.index(view["by"])], bool(view["skip"])
         tick = None if view["tick"] is None else limits.whole(view["tick"], "tick", 0, 10**9)
-        watch.go(limits.whole(view["step"], "step", 0, 10**9), tick)
-        return watch, _unpacked(document["positions"], "i1")
+        watch.reopen(limits.whole(view["step"], "step", 0, 10**9), tick, _unpacked(document["positions"], "i1"))
+        return watch
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except json.JSONDecodeError as error:

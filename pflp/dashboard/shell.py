@@ -1,5 +1,8 @@
 """The whole page: a header, and the tabs under it."""
 
+import functools
+import gc
+import sys
 from typing import Any
 
 import panel as pn
@@ -7,6 +10,8 @@ import param
 from panel.custom import JSComponent
 
 from pflp.dashboard.common import BASE_CSS, web
+from pflp.dashboard.label_tab import LabelTab
+from pflp.dashboard.tune_tab import TuneTab
 from pflp.dashboard.watch_tab import WatchTab
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
@@ -51,14 +56,7 @@ class Dashboard(pn.viewable.Viewer):
             frame.visible = other == name
         self._watch.active = name == "watch"
         if name not in self._tabs:  # built on first use, so that a visit to Watch alone costs little
-            if name == "tune":
-                from pflp.dashboard.tune_tab import TuneTab
-
-                self._tabs[name] = TuneTab(self._watch.instance, self._open_in_watch)
-            else:
-                from pflp.dashboard.label_tab import LabelTab
-
-                self._tabs[name] = LabelTab()
+            self._tabs[name] = TuneTab(self._watch.instance, self._open_in_watch) if name == "tune" else LabelTab()
             self._frames[name] = self._framed(self._tabs[name])
             self._page.append(self._frames[name])
 
@@ -75,9 +73,17 @@ class Dashboard(pn.viewable.Viewer):
         return self._page
 
 
+@functools.cache
+def _tune_interpreter() -> None:
+    """For a process that serves many visitors from one event loop."""
+    sys.setswitchinterval(0.001)  # the loop waits this long for a busy Python thread after every read and write
+    gc.freeze()  # Bokeh collects garbage as pages close, and need not look through the libraries each time
+
+
 def visit(instance: Instance | None = None) -> Dashboard:
     """A page for the visitor whose request is being served."""
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
+    _tune_interpreter()
     page = Dashboard(instance, None, query)
     if pn.state.curdoc and pn.state.curdoc.session_context:
         pn.state.on_session_destroyed(page.close)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pflp.files.examples import FIGURE1_SOLUTION
+from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.plots.situation import Situation
@@ -92,6 +93,18 @@ class Watch:
         """Jump to a step, or to the end if the run has fewer."""
         self._visited.clear()
         self._journey = self._go(index, tick)
+
+    def reopen(self, index: int, tick: int | None, expected: Array) -> None:
+        """Jump to where a run was saved. It must show the saved S, also if the replay takes another path."""
+
+        def journey() -> Iterator[None]:
+            yield from self._go(index, tick)
+            if not np.array_equal(expected, self.situation.positions):
+                self._begin(Timeline(self.situation.instance, self.situation.method, expected))
+                self.source = None
+                raise InputError("The saved steps do not replay to the saved solution, so the run starts from that.")
+
+        self._journey = journey()
 
     def next_improvement(self) -> None:
         if not self.at_end:

@@ -6,7 +6,6 @@ from pathlib import PurePath
 
 import numpy as np
 
-from pflp.files.source import gunzip
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance, adjacency, check_size, conflict_pairs
@@ -27,9 +26,9 @@ def stem(name: str) -> str:
     return PurePath(re.sub(r"(?i)\.gz$", "", name)).stem
 
 
-def parse(data: bytes, name: str, unpacked: int = limits.UNPACKED_BYTES) -> Instance:
+def parse(data: bytes, name: str) -> Instance:
     """The instance in a file's bytes. An overlap that is listed on one side only counts for both."""
-    data = _plain(gunzip(data, name, unpacked))
+    data = _plain(data)
     text = np.frombuffer(data, np.uint8)
 
     def refuse(offset: int, cause: str) -> InputError:

@@ -98,7 +98,7 @@ def _reconstruct(instance: Instance, links: sparse.csr_array, progress: Callable
 
 
 def _intervals(corners: tuple[int, ...]) -> Array:
-    """For each pattern of overlaps, the second point's offset as (x low, x high, y low, y high); NaN if none gives it."""
+    """For each pattern of overlaps, the offset as (x low, x high, y low, y high); NaN if none gives it."""
     table = np.full((1 << 16, 4), np.nan)
     centres = DIRECTIONS[list(corners)] / 2
     for x, y in itertools.product(_INTERVALS, repeat=2):

@@ -18,6 +18,8 @@ from pflp.plots.layers import COLUMNS, CURVES, MAP, Drawer, Layer, Scene, point_
 
 _VIEW = (Path(__file__).parent / "map_view.js").read_text(encoding="utf-8")
 _HOVERED = ("candidates", "labels", "points")
+# Bokeh paints overlays on a canvas of their own, so what changes with every step need not repaint the large layers.
+_OVERLAID = {*list(MAP)[list(MAP).index("in_o") :], *CURVES}
 
 
 def draw(instance: Instance, positions: Any = None, *, marked: Any = ()) -> hv.Overlay:
@@ -77,6 +79,7 @@ def _element(role: str, layer: Layer, rows: Array | None, instance: Instance | N
 def _finish_layer(role: str, hover: dict[str, Any], plot: Any, _: Any) -> None:
     renderer, source = plot.handles["glyph_renderer"], plot.handles["source"]
     renderer.update(name=role, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
+    renderer.level = "overlay" if role in _OVERLAID else "glyph"
     source.data.update(hover)
     if role in ("names", "numbers"):
         renderer.glyph.text_font = {"value": palette.FONT}

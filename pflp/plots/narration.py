@@ -230,7 +230,8 @@ def _move(situation: Situation) -> str:
     if move.aspiration:
         return f"{text}; it is tabu, but aspiration frees it because c = {move.c:g} is the best so far."
     if move.c > c:
-        return f"{text}; c rises from {c:g} to {move.c:g}, but tabu search must move, even uphill: that is its way out of local optima."
+        reason = "tabu search must move, even uphill: that is its way out of local optima"
+        return f"{text}; c rises from {c:g} to {move.c:g}, but {reason}."
     return f"{text}; c {f'falls from {c:g} to' if move.c < c else 'stays at'} {move.c:g}."
 
 

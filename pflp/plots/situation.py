@@ -163,7 +163,8 @@ def _magnified(situation: Situation, drawer: Drawer, parts: Array) -> Scene:
         seen = np.full_like(seen, -1)
         seen[parts] = trial[parts]
     a, b = drawer.clashes(parts, seen)
-    centre, reach = (extent[0, :2] + extent[0, 2:]) / 2, 1.5 * (extent[0, 2:] - extent[0, :2]).max()
+    centre, (width, height) = (extent[0, :2] + extent[0, 2:]) / 2, extent[0, 2:] - extent[0, :2]
+    reach = 0.55 * np.array([max(width, 2 * height), max(height, width / 1.4)])  # what the panel may have in view
     around = (np.abs(drawer.all_marks[:, :2] - centre) < reach).all(axis=1)
     around[parts] = False
     outside = np.flatnonzero(around)[:1500]
@@ -192,7 +193,7 @@ def _magnified(situation: Situation, drawer: Drawer, parts: Array) -> Scene:
         trail = np.unique(moves[-_TRAIL:, :3], axis=0)
         scene["trail"] = drawer.lines(trail[:, 0] * p + trail[:, 1], trail[:, 0] * p + trail[:, 2])
         lines = drawer.lines(latest[:, 0] * p + latest[:, 1], latest[:, 0] * p + latest[:, 2])
-        scene["moves"] = _arrows(lines, 0.018 * reach / 1.5)
+        scene["moves"] = _arrows(lines, 0.018 * max(width, height))
         scene["tabu"] = drawer.all_marks[points]
         if situation.phase == "move":
             scene["left"], scene["marked"] = (drawer.boxes(latest[:, 0], latest[:, end]) for end in (1, 2))

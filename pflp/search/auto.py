@@ -49,6 +49,7 @@ class Batch(NamedTuple):
     first: Array
     parts: Array
     claimed: Array  # the latest batch in which each point was a part or a neighbour
+    slot: Array  # scratch space, like `work`
     work: Array
 
 
@@ -63,12 +64,10 @@ class AutoRun(Run):
     ) -> None:
         super().__init__(instance, method, start, stop)
         n, p, positions = instance.n, instance.p, self.state.positions
-        # Weights forbid most reductions and do not change f. So the passes on f drop candidates as if there were
-        # none, and the passes on c get them all back.
         on_f = method.objective == "f"
-        reduced = reduce(self.graph._replace(w=self.graph.w * (not on_f)), positions, method.threads, self.stop)
-        reduced = reduced._replace(w=self.graph.w)
+        reduced = reduce(self.graph, positions, method.threads, self.stop, not on_f)
         self.passes, self._ties_from, self._patience = passes(method.effort, not on_f, method.preferences, p)
+        # With preferences, the passes that break ties by c get back the candidates that were dropped for f.
         self.graphs = [self.graph if method.preferences and on_f and each.on_c else reduced for each in self.passes]
         self.fixed = reduced.alive.reshape(n, p).sum(axis=1, dtype=np.int8) == 1
         self.dropped = n * p - int(np.count_nonzero(reduced.alive))
@@ -79,8 +78,9 @@ class AutoRun(Run):
         self._stride = next(s for s in range(int(n * 0.618) + 1, 2 * n + 2) if math.gcd(s, n) == 1)
         room = min(n, max(n // _SPARSE, *(each.r for each in self.passes)))
         counters, first = np.zeros(7, np.int64), np.zeros(_LARGEST_BATCH + 1, np.int64)
-        counters[[_PASS, _LOWEST]] = self._ties_from * ties_only - 1, -1
-        self.batch = Batch(counters, first, np.zeros(room, np.int32), np.zeros(n, np.int32), np.empty((2, n), np.int32))
+        counters[[_PASS, _LOWEST, _BATCH]] = self._ties_from * ties_only - 1, -1, 1
+        scratch = self.state.slot.copy(), np.empty((2, n), np.int32)
+        self.batch = Batch(counters, first, np.zeros(room, np.int32), np.zeros(n, np.int32), *scratch)
         self._next_pass()
         self._plan()
 
@@ -108,19 +108,22 @@ class AutoRun(Run):
         self.batch.counters[[_PLANNED, _SOLVED]] = 1, 0
 
     def arrays(self) -> list[Array]:
-        return [*super().arrays(), *self.batch[:-1]]
+        return [*super().arrays(), *self.batch[:-2]]
 
     def advance(self, most: int) -> Array:
         each, counters = self.passes[self.stage], self.batch.counters
         log = np.zeros((min(most, _LARGEST_BATCH), LOG_COLUMNS), np.int64)
         shared = (self.graphs[self.stage], self.state, self.batch, self.in_o, each, self.method.seed)
-        if self.method.threads == 1 or self._batch_size() == 1:
+        made = int(counters[_PLANNED] - counters[_SOLVED])
+        if self.method.threads == 1 or self._batch_size() == 1 or made > most:
             made = _advance(*shared, self.count[0], self._stride, self._batch_size(), log, NO_MOVES, self.stop)
-        else:
-            first = int(counters[_SOLVED])
-            made = min(len(log), int(counters[_PLANNED]) - first)
-            share(partial(_solve_range, *shared, self.count[0], log, NO_MOVES, self.stop), 0, made, self.method.threads)
-            counters[_SOLVED] += made
+        else:  # one thread plans the next batch meanwhile, into copies
+            ahead = Batch(*(array.copy() for array in self.batch[:3]), *self.batch[3:])
+            plan = partial(_plan, shared[0], self.state, ahead, self.in_o, each, self._stride, self._batch_size())
+            solve = partial(_solve_range, *shared, self.count[0], log, NO_MOVES, self.stop)
+            share(solve, 0, made, self.method.threads, meanwhile=plan)
+            for array, planned in zip(self.batch[:3], ahead[:3], strict=True):
+                array[:] = planned
         return self._logged(log[:made])
 
     def step(self, recorded: bool = True) -> Step:
@@ -150,7 +153,8 @@ class AutoRun(Run):
     def _plan(self) -> None:
         while not self.done and self.batch.counters[_SOLVED] == self.batch.counters[_PLANNED]:
             graph, each = self.graphs[self.stage], self.passes[self.stage]
-            if not _plan(graph, self.state, self.batch, self.in_o, each, self._stride, self._batch_size()):
+            before = self.batch.counters[_PLANNED]
+            if not _plan(graph, self.state, self.batch, self.in_o, each, self._stride, self._batch_size()) + before:
                 self._next_pass()
 
     def _next_pass(self) -> None:
@@ -203,19 +207,22 @@ def _parts(batch: Batch, i: int) -> Array:
 
 @kernel
 def _plan(graph: Graph, state: Solution, batch: Batch, in_o: Array, each: Pass, stride: int, size: int) -> int:
-    """Plan up to `size` sub-problems, in at most one lap of the seeds. None means that the pass is over."""
+    """Plan up to `size` sub-problems, in at most one lap of the seeds. Two empty batches in a row end a pass.
+
+    It passes over the seeds that the batch before claims, so it does not matter whether that is solved yet.
+    """
     n, counters = len(in_o), batch.counters
     planned = collisions = 0
     counters[_BATCH] += 1
     for _ in range(n):
         seed = counters[_TURN]
         counters[_TURN] = (seed + stride) % n
-        if in_o[seed] or batch.claimed[seed] == counters[_BATCH]:
+        if in_o[seed] or batch.claimed[seed] >= counters[_BATCH] - 1:
             continue
         if not state.hits[seed] and not (each.on_c and graph.w[state.positions[seed]]):
             in_o[seed] = True  # nothing to fix here
             continue
-        parts, reached = grow(graph, seed, each.r, np.bool_(False), state.slot, batch.work)
+        parts, reached = grow(graph, seed, each.r, np.bool_(False), batch.slot, batch.work)
         touches = False
         for i in range(reached):
             touches |= batch.claimed[batch.work[0, i]] == counters[_BATCH]

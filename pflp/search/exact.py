@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-
 from pflp.model.cost import count
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
@@ -31,15 +29,18 @@ class ExactRun(Run):
         super().__init__(instance, method, start, stop)
         self._on_c = method.objective == "c"
         self._auto = Auto(**method.settings())
-        self._weighted = self.graph
         self._anneal(ties_only=False)
-        positions = self.state.positions.copy()
-        self.graph = reduce(self.graph._replace(w=self.graph.w * self._on_c), positions, method.threads, self.stop)
-        self.graph = self.graph._replace(w=self._weighted.w)
-        self._adopt(positions)
-        self._components = components(self.graph)
-        self._gaps = [self._cost(parts) for parts in self._components]  # by how much each might still improve
-        self._waiting = len(self._components)
+        self._components: list[Array] = []
+        if not self.stop[0]:
+            self.graph = reduce(self.graph, self.state.positions, method.threads, self.stop, self._on_c)
+            self._adopt(self.state.positions)
+        if not self.stop[0]:
+            self._components = components(self.graph)
+        # By how much each component might still improve. A run that is stopped by now has proven nothing.
+        self._gaps = [self._cost(parts) for parts in self._components if not self.stop[0]]
+        if self.stop[0]:
+            self._gaps = [int(self.now[trace.F + self._on_c])]
+        self._waiting = len(self._gaps)
         self._attempts = self._attempt_all()
 
     @property
@@ -53,7 +54,7 @@ class ExactRun(Run):
 
     @property
     def progress(self) -> float:
-        return 1 - self._waiting / max(1, len(self._components))
+        return 1 - self._waiting / max(1, len(self._gaps))
 
     def step(self, recorded: bool = True) -> Step:
         index, sub, chosen, bound, work = next(self._attempts)

@@ -17,9 +17,13 @@ _PIECE = 20_000  # points: fewer are not worth a thread
 _ROUNDS = 200  # a chain could free one point a round, and each round looks at every point's flag
 
 
-def reduce(graph: Graph, positions: Array, threads: int, stop: Array) -> Graph:
-    """The graph without its dominated candidates. Points that had chosen one are moved, in `positions`."""
-    n = len(positions)
+def reduce(graph: Graph, positions: Array, threads: int, stop: Array, on_c: bool = True) -> Graph:
+    """The graph without its dominated candidates. Points that had chosen one are moved, in `positions`.
+
+    Weights forbid most reductions and do not change f, so they are heeded only `on_c`.
+    """
+    n, w = len(positions), graph.w
+    graph = graph._replace(w=w * on_c)
     alive, unsettled = graph.alive.copy(), np.ones(n, np.bool_)
     for _ in range(_ROUNDS):
         if stop[0] or not unsettled.any():
@@ -34,7 +38,7 @@ def reduce(graph: Graph, positions: Array, threads: int, stop: Array) -> Graph:
     if len(indices):
         share(partial(_keep_alive, graph, indptr, indices), 0, len(alive), threads, _PIECE)
     indptr.flags.writeable = indices.flags.writeable = False  # as in an instance, or every kernel compiles twice
-    return Graph(indptr, indices, alive, graph.w)
+    return Graph(indptr, indices, alive, w)
 
 
 def components(graph: Graph) -> list[Array]:

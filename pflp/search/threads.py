@@ -2,14 +2,25 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise
 
 
-def share(task: Callable[[int, int], object], start: int, end: int, threads: int, least: int = 1) -> None:
-    """Call task(a, b) on pieces that cover start to end, each of `least` items or more."""
-    pieces = min(8 * threads, (end - start) // least)
-    if threads == 1 or pieces < 2:
-        task(start, end)
-        return
+def share(
+    task: Callable[[int, int], object],
+    start: int,
+    end: int,
+    threads: int,
+    least: int = 1,
+    meanwhile: Callable[[], object] = lambda: None,
+) -> None:
+    """Call task(a, b) on pieces that cover start to end, each of `least` items or more; and `meanwhile` once."""
+    pieces = max(1, min(12 * threads, (end - start) // least)) if threads > 1 else 1
     cuts = [start + (end - start) * piece // pieces for piece in range(pieces + 1)]
+    calls = [meanwhile, *(partial(task, a, b) for a, b in pairwise(cuts))]
+    if pieces == 1:
+        for call in calls:
+            call()
+        return
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(task, cuts[:-1], cuts[1:]))
+        list(pool.map(lambda call: call(), calls))

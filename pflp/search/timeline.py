@@ -124,17 +124,26 @@ class Timeline:
         while self._at < index and self._at != self.end and (began := time.perf_counter()) < deadline:
             if self.stop[0]:
                 raise InputError("this run was closed")
-            if self._at + 1 in self.edits:
-                self._check_room(self._at + 1 - self.number(self._at + 1))
-                self._after_edit(self._edited(self.edits[self._at + 1]))
+            if self._at + 1 in self.edits or self._run.done:
+                self._replay_edit()
                 continue
-            if self._run.done:
-                raise InputError(f"an edit comes after step {self._at}, where the run has ended")
             next_edit = min((at for at in self.edits if at > self._at), default=math.inf)
             self._logged(self._run.advance(int(min(index - self._at, next_edit - 1 - self._at, 512))))
             self._unsaved += time.perf_counter() - began
             if self._unsaved > self._interval:
                 self._save()
+
+    def _replay_edit(self) -> None:
+        """Edits from a link or a file may be wrong. Those from the first wrong one on are dropped, with an error."""
+        try:
+            if self._at + 1 not in self.edits:
+                raise InputError("the run has ended")
+            self._check_room(self._at + 1 - self.number(self._at + 1))
+            self._after_edit(self._edited(self.edits[self._at + 1]))
+        except InputError as error:
+            self.edits = {at: edit for at, edit in self.edits.items() if at <= self._at}
+            self._note_end()
+            raise InputError(f"The edits after step {self._at} are dropped: {error}.") from None
 
     def _after_edit(self, run: Run) -> None:
         self._run = run

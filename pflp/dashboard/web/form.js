@@ -16,7 +16,11 @@ export function render({ model, el }) {
     const field = make("div", { className: wide ? "field wide" : "field", title: doc }, make("label", { htmlFor: id }, label))
     const add = (control, read, write) => {
       control.addEventListener("change", () => send(name, read(control)))
-      controls.push({ name, write: (value) => write(control, value) })
+      // A reply to an earlier change must not overwrite what is being typed or dragged.
+      let editing = false
+      control.addEventListener("input", () => (editing = true))
+      for (const type of ["change", "blur"]) control.addEventListener(type, () => (editing = false))
+      controls.push({ name, write: (value) => editing || write(control, value) })
       field.append(control)
       return control
     }

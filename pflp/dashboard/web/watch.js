@@ -95,7 +95,7 @@ export function render({ model, el }) {
       plots.names = names
       $("where").replaceChildren(...names.positions.map((name) => new Option(name)))
     },
-    layers: (changes) => changes.forEach((change) => plots.apply(change)),
+    layers: (changes) => plots.update(changes, playing),
     progress: (progress) => showProgress((job = progress)),
     loaded(lesson) {
       setPlaying(false)
@@ -128,11 +128,11 @@ export function render({ model, el }) {
     if (frame.id === flying) {
       clearTimeout(slow)
       showProgress(job)
-      // Bokeh paints in the next animation frame, and a hidden page gets none.
-      if (!document.hidden) await new Promise(requestAnimationFrame)
       flying = null
     }
     pump()
+    // The server works on the next frame while Bokeh paints this one. A hidden page gets no animation frames.
+    if (!document.hidden) await new Promise(requestAnimationFrame)
   }
 
   function notify(text, error = false) {

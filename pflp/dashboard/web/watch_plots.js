@@ -1,14 +1,47 @@
 // The four plots of the Watch tab: embedded once, and then only their data changes.
 const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))
 
+// Bokeh sets the style and builds a path anew for each shape, which is most of a frame's time. Our layers have one
+// style each, so it is set once. Should Bokeh rename this private method, its own painting simply applies again.
+function paintInBulk(glyph) {
+  const { fill, line } = glyph.visuals
+  const shape = glyph.model.type === "Quad" ? "box" : glyph.model.marker?.value
+  if (!["box", "circle", "square"].includes(shape)) return
+  glyph._paint = (ctx, indices, data) => {
+    const { sleft, sright, stop, sbottom, sx, sy } = data ?? glyph
+    const size = glyph.model.size?.value
+    const [filled, lined] = [fill.doit, line.doit]
+    if (!indices.length) return
+    fill.set_vectorize(ctx, 0)
+    line.set_vectorize(ctx, 0)
+    ctx.lineJoin = "miter"
+    for (const i of indices) {
+      if (shape === "circle" && size > 2.5) {
+        ctx.beginPath()
+        ctx.arc(sx[i], sy[i], size / 2, 0, 2 * Math.PI)
+        if (filled) ctx.fill()
+        if (lined) ctx.stroke()
+        continue
+      }
+      const box = shape === "box"
+        ? [sleft[i], stop[i], sright[i] - sleft[i], sbottom[i] - stop[i]]
+        : [sx[i] - size / 2, sy[i] - size / 2, size, size]
+      if (filled) ctx.fillRect(...box)
+      if (lined) ctx.strokeRect(...box)
+    }
+  }
+}
+
 class Plots {
   names = { points: null, positions: [] }
   views = {}
+  curves = new Map() // changes that wait for their turn
 
   async embed({ items, columns }, holder) {
     this.columns = columns
     for (const [name, item] of Object.entries(items)) {
       this.views[name] = [...(await Bokeh.embed.embed_item(item, holder(name)))][0]
+      for (const renderer of this.views[name].model.renderers) paintInBulk(this.views[name].views.get_one(renderer).glyph)
     }
   }
 
@@ -23,6 +56,21 @@ class Plots {
   source(plot, role) {
     const model = this.views[plot].model.document.get_model_by_name(role)
     return model.data_source ?? model
+  }
+
+  // Plots with axes are dear to paint, so during Play the curves follow five times a second.
+  update(changes, playing) {
+    for (const change of changes) {
+      if (change.plot.length === 1) this.curves.set(change.plot + change.role, change)
+      else this.apply(change)
+    }
+    const flush = () => {
+      this.timer = clearTimeout(this.timer)
+      this.curves.forEach((change) => this.apply(change))
+      this.curves.clear()
+    }
+    if (playing) this.timer ??= setTimeout(flush, 200)
+    else flush()
   }
 
   // A change holds whole rows of 32-bit numbers: all of a layer's, or those listed in `at`.
