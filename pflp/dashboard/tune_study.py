@@ -48,7 +48,7 @@ def generated(source: str, count: int, n: int) -> Iterable[Instance]:
 
 
 def uploaded(name: str, data: bytes) -> list[Instance]:
-    return _within_limits(parse_all(data, name, limits.PAGE_BYTES), name)
+    return _within_limits(parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS), name)
 
 
 def _within_limits(instances: Iterable[Instance], where: str = "") -> list[Instance]:

@@ -19,7 +19,6 @@ from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
 CELLS = 16_000_000
 COLUMNS = 2_000
 _START = 60  # rows, among which the header lies

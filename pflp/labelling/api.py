@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any
 
@@ -112,7 +113,7 @@ def label_table(
     return Labelling(frame, points.columns | extra, notes, clashing, page, points, font, options, table.name)
 
 
-def table_instance(data: bytes, name: str, p: int = 4, **limit: int) -> Instance:
+def table_instance(data: bytes, name: str, warn: Callable[[str], object] = warnings.warn, **limit: int) -> Instance:
     """The paper's problem for a table file, on a page that grows with its labels. Unusable rows are left out.
 
     `most_rows` and `unpacked` lower the limits on the file.
@@ -126,9 +127,9 @@ def table_instance(data: bytes, name: str, p: int = 4, **limit: int) -> Instance
     page, xy = lay_out(points.data[usable], points.kind, None, 0, ("", ""))
     xy *= max(np.sqrt(_ROOM * sizes.prod(axis=1).sum() / np.prod(page.size)), 0.3)
     for note in (*table.notes, *_unusable(table, points.faults)):
-        warnings.warn(note, stacklevel=2)
+        warn(note)
     try:
-        return Instance.from_points(xy, sizes, p, gap=1.0, name=PurePath(name).stem, names=tuple(texts))
+        return Instance.from_points(xy, sizes, gap=1.0, name=PurePath(name).stem, names=tuple(texts))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
