@@ -7,7 +7,7 @@ serve: .venv/with-exact
 	$(BIN)/pflp serve $(ARGS)
 
 test: .venv/with-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/with-test
 	$(BIN)/ruff check .

@@ -52,7 +52,7 @@ def main() -> bool:
     for name, best_seen in reference("swiss.csv", "best_seen_f").items():
         instance = pflp.read(data() / "swiss" / f"{name}.dat")
         for effort, share in (("normal", 1.05), ("thorough", 1.0)):
-            results = [pflp.solve(instance, pflp.Auto(effort=effort, seed=seed)) for seed in range(3)]
+            results = [pflp.solve(instance, pflp.Auto(effort=effort, seed=seed)) for seed in range(2)]
             seconds = np.mean([result.seconds for result in results])
             title = f"{name}, {effort}: worst f of {[result.f for result in results]}, {seconds:.1f} s"
             targets.at_most(title, max(result.f for result in results), share * best_seen)

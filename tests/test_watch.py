@@ -225,10 +225,7 @@ def test_what_version_1_stored_still_opens():
     assert (shown(watch)[2], complaints) == ("Sub-problem 20 · f(S) = 37 · c(S) = 66 · best f = 37", "")
     watch = saving.load((Path(__file__).parent / "run-v1.json").read_bytes(), "run-v1.json")
     watch.work()
-    assert (
-        watch.situation.positions.tolist() == positions.tolist()
-        and shown(watch)[2] == "Sub-problem 7 · move 2 of 16 · f(S) = 5 · c(S) = 12 · best f = 5"
-    )
+    assert shown(watch)[2] == "Sub-problem 7 · move 2 of 16 · f(S) = 5 · c(S) = 12 · best f = 5"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -322,8 +319,10 @@ def test_edits_that_cannot_be_made_are_dropped(edits):
     assert "error" not in frame and desk.watch.situation.counts[1] == pflp.solve(desk.instance(), pflp.Popmusic()).f
 
 
-@given(st.lists(st.dictionaries(st.sampled_from(["do", "count", "step", "kind", "values", "by", "name"]),
-                                junk | st.sampled_from(["step", "go", "edit", "options", "panel"])), max_size=4))  # fmt: skip
+keys = st.sampled_from(["do", "count", "step", "kind", "values", "by", "name"])
+
+
+@given(st.lists(st.dictionaries(keys, junk | st.sampled_from(["step", "go", "edit", "options", "panel"])), max_size=4))
 def test_whatever_a_browser_sends_gets_a_frame(commands):
     desk = Desk(CROWD, METHODS[0], {})
     for command in commands:

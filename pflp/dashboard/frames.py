@@ -68,7 +68,7 @@ class Frames:
 
     def next(self, watch: Watch) -> dict[str, Any]:
         picture, situation = self.picture(watch), watch.situation
-        facts = {
+        facts: dict[str, Any] = {
             "status": picture.status,
             "sentence": picture.sentence,
             "caption": caption(situation.instance),

@@ -11,6 +11,7 @@ import numba
 import numpy as np
 
 Array = np.ndarray[Any, Any]
+Index = Any  # a whole number of any width: kernels index with unsigned ones, which skip the check for negatives
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

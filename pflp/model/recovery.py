@@ -91,7 +91,8 @@ def _reconstruct(instance: Instance, links: sparse.csr_array, progress: Callable
     except InputError:
         return None
     given = conflict_pairs(instance.indptr, instance.indices)
-    both = len(np.intersect1d(*(a.astype(np.int64) * 4 * n + b for a, b in (drawn, given)), assume_unique=True)) // 2
+    ours, theirs = (a.astype(np.int64) * 4 * n + b for a, b in (drawn, given))
+    both = len(np.intersect1d(ours, theirs, assume_unique=True)) // 2
     missing, extra = instance.conflicts - both, len(drawn[0]) // 2 - both
     fits = missing + extra <= _MOST_WRONG * instance.conflicts
     return Geometry(points, boxes, "reconstructed", missing, extra) if fits else None

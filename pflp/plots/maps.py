@@ -128,6 +128,6 @@ def _finish_curves(plot: Any, _: Any) -> None:
     for axis, ticks in ((figure.xaxis, 5), (figure.yaxis, 3)):
         axis.update(major_label_text_font_size="11px", major_label_text_color=palette.MUTED, minor_tick_line_color=None)
         axis.update(
-            axis_line_color=palette.FAINT, major_tick_line_color=None, formatter=NumeralTickFormatter(format="0,0")
+            axis_line_color=palette.FAINT, major_tick_line_color=None, formatter=NumeralTickFormatter(format="0.[0]a")
         )
         axis.ticker.update(desired_num_ticks=ticks, min_interval=1)

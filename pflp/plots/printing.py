@@ -4,8 +4,10 @@ import io
 import textwrap
 import threading
 import warnings
+from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -34,7 +36,7 @@ def still(picture: Picture, kind: str, dpi: int = 144) -> bytes:
 
 
 def frame(picture: Picture) -> Image.Image:
-    return Image.open(io.BytesIO(still(picture, "png", 72))).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE)
+    return Image.open(io.BytesIO(still(picture, "png", 72))).convert("RGB").quantize(255, Image.Quantize.MEDIANCUT)
 
 
 def animation(frames: list[Image.Image], seconds_each: float) -> bytes:
@@ -55,7 +57,7 @@ def _figure(picture: Picture) -> Figure:
     _map(axes(700, 250, 410, 370), picture.scenes["zoom"], picture.instance)
     for name, title, x in (("f", "f(S), and best", 735), ("c", "c(S)", 945)):
         _curves(axes(x, 95, 165, 120), picture.scenes[name], title)
-    style = {"color": palette.INK, "parse_math": False, "va": "top"}
+    style: dict[str, Any] = {"color": palette.INK, "parse_math": False, "va": "top"}
     figure.text(14 / _WIDTH, 66 / _HEIGHT, picture.status, size=14, weight="bold", **style)
     figure.text(14 / _WIDTH, 44 / _HEIGHT, textwrap.fill(_printable(picture.sentence), 150), size=13, **style)
     return figure
@@ -63,7 +65,7 @@ def _figure(picture: Picture) -> Figure:
 
 def _map(axes: Axes, scene: Scene, instance: Instance) -> None:
     low, high = scene["extent"].reshape(2, 2)
-    size = axes.bbox.size
+    size = np.array(axes.bbox.size)
     scale = float((size / (high - low)).min())
     low, high = (low + high - size / scale) / 2, (low + high + size / scale) / 2
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[])
@@ -87,7 +89,11 @@ def _names(axes: Axes, labels: Array, instance: Instance, scale: float, order: i
         text = _printable(instance.names[int(point)]) if instance.names is not None else str(int(point))
         size = min(20, 0.74 * (y1 - y0) * scale / (text.count("\n") + 1))
         if size >= _READABLE:
-            style = {"ha": "center", "va": "center_baseline" if "\n" not in text else "center", "clip_on": True}
+            style: dict[str, Any] = {
+                "ha": "center",
+                "va": "center_baseline" if "\n" not in text else "center",
+                "clip_on": True,
+            }
             axes.text(
                 (x0 + x1) / 2,
                 (y0 + y1) / 2,
@@ -120,7 +126,7 @@ def _curves(axes: Axes, scene: Scene, title: str) -> None:
 
 
 def _layer(axes: Axes, layer: Layer, rows: Array, order: int) -> None:
-    line = {"linewidths": layer.width, "linestyles": "--" if layer.dashed else "-", "zorder": order}
+    line: dict[str, Any] = {"linewidths": layer.width, "linestyles": "--" if layer.dashed else "-", "zorder": order}
     fill = (layer.fill, layer.alpha) if layer.fill else "none"
     if layer.kind == "boxes":
         corners = rows[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2)
@@ -129,7 +135,7 @@ def _layer(axes: Axes, layer: Layer, rows: Array, order: int) -> None:
         lines = list(rows.reshape(-1, 2, 2)) if layer.kind == "lines" else [rows]
         axes.add_collection(LineCollection(lines, colors=(layer.colour, layer.alpha), **line), False)
     elif layer.kind == "marks":
-        style = {"mfc": fill, "mec": layer.colour, "mew": layer.width, "zorder": order}
+        style: dict[str, Any] = {"mfc": fill, "mec": layer.colour, "mew": layer.width, "zorder": order}
         axes.plot(*rows[:, :2].T, linestyle="", marker=_MARKERS[layer.marker], ms=layer.size * 0.85, **style)
     else:
         for x, y, number, _ in rows.tolist():

@@ -41,10 +41,8 @@ def _candidates(situation: Situation) -> str:
             f'<tr><th>{escape(point_name(instance, point))}</th>{cells}<td class="tabu">{tenure or ""}</td></tr>'
         )
     hint = "The candidate list before this move. Underlined: where the label was. Filled: the move that won."
-    return (
-        f'<table class="list" title="{hint}"><thead><tr><th>Δ in iteration {move.iteration + 1}</th>{head}<th>tabu</th></tr>'
-        f"</thead>{''.join(rows)}</table>"
-    )
+    head = f"<thead><tr><th>Δ in iteration {move.iteration + 1}</th>{head}<th>tabu</th></tr></thead>"
+    return f'<table class="list" title="{hint}">{head}{"".join(rows)}</table>'
 
 
 def _short(position: str) -> str:
@@ -65,7 +63,8 @@ def _own_c(situation: Situation) -> str:
     )
     return (
         f'<h2>Own <i>c = {c[made]:g}</i>, best <i>{c[: made + 1].min():g}</i></h2><svg viewBox="0 0 150 50" role="img" '
-        f'aria-label="The sub-problem\'s c over its iterations">{lines}<circle cx="{xy[made, 0]}" cy="{xy[made, 1]}" r="3"/></svg>'
+        f'aria-label="The sub-problem\'s c over its iterations">{lines}'
+        f'<circle cx="{xy[made, 0]}" cy="{xy[made, 1]}" r="3"/></svg>'
     )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pflp.model.cost import OVERLAP
-from pflp.model.jit import Array, hot_kernel, kernel
+from pflp.model.jit import Array, Index, hot_kernel, kernel
 from pflp.search.subproblem import Sub, score
 from pflp.search.trace import record
 
@@ -39,7 +39,7 @@ def schedule(sweeps: int, on_c: bool, ties: bool = True) -> Schedule:
 
 
 @hot_kernel
-def mix(seed: int, stream: int) -> np.uint64:
+def mix(seed: int, stream: Index) -> np.uint64:
     """A random state for one of a seed's streams (SplitMix64's finaliser)."""
     x = np.uint64(seed) * np.uint64(0xD1342543DE82EF95) + np.uint64(stream + 1) * np.uint64(0x9E3779B97F4A7C15)
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -126,14 +126,14 @@ def _anneal(
 
 
 @hot_kernel
-def _spread(sub: Sub, values: Array, label: int, amount: int) -> None:
+def _spread(sub: Sub, values: Array, label: Index, amount: int) -> None:
     """Add `amount` to every label that `label` overlaps."""
     for entry in range(sub.indptr[label], sub.indptr[label + np.uint32(1)]):
         values[sub.indices[entry]] += amount
 
 
 @hot_kernel
-def _freed(sub: Sub, load: Array, old: int, new: int) -> int:
+def _freed(sub: Sub, load: Array, old: Index, new: Index) -> int:
     """How many chosen labels overlap `old` and nothing else, and would not overlap `new`."""
     freed = 0
     for entry in range(sub.indptr[old], sub.indptr[old + np.uint32(1)]):
@@ -146,7 +146,7 @@ def _freed(sub: Sub, load: Array, old: int, new: int) -> int:
 
 
 @hot_kernel
-def _move(sub: Sub, load: Array, old: int, new: int) -> None:
+def _move(sub: Sub, load: Array, old: Index, new: Index) -> None:
     load[old] -= _CHOSEN
     if load[old] & _HITS:
         for entry in range(sub.indptr[old], sub.indptr[old + np.uint32(1)]):

@@ -12,7 +12,8 @@ import numpy as np
 
 from pflp.model.cost import count
 from pflp.model.instance import Instance
-from pflp.model.jit import Array, kernel
+from pflp.model.jit import Array, Index, kernel
+from pflp.search import trace
 from pflp.search.anneal import anneal, mix
 from pflp.search.efforts import Pass, passes
 from pflp.search.methods import Auto
@@ -20,22 +21,7 @@ from pflp.search.reduce import reduce
 from pflp.search.run import CHUNK_WORK, Run
 from pflp.search.subproblem import Graph, Solution, Sub, extract, grow, write
 from pflp.search.threads import share
-from pflp.search.trace import (
-    BEST_C,
-    BEST_F,
-    LOG_COLUMNS,
-    NEW_BEST,
-    NO_MOVES,
-    OUTCOME,
-    SEED,
-    UNCHANGED,
-    WORK,
-    WRITTEN,
-    C,
-    F,
-    Step,
-    move_buffer,
-)  # fmt: skip
+from pflp.search.trace import BEST_C, BEST_F, OUTCOME, WORK, C, F
 
 _PASS, _TURN, _PLANNED, _SOLVED, _BATCH, _LOWEST, _FRUITLESS = range(7)
 _SPARSE = 12  # a batch covers at most one in so many of the points with a choice, so that few of its seeds collide
@@ -112,24 +98,24 @@ class AutoRun(Run):
 
     def advance(self, most: int) -> Array:
         each, counters = self.passes[self.stage], self.batch.counters
-        log = np.zeros((min(most, _LARGEST_BATCH), LOG_COLUMNS), np.int64)
+        log = np.zeros((min(most, _LARGEST_BATCH), trace.LOG_COLUMNS), np.int64)
         shared = (self.graphs[self.stage], self.state, self.batch, self.in_o, each, self.method.seed)
         made = int(counters[_PLANNED] - counters[_SOLVED])
         if self.method.threads == 1 or self._batch_size() == 1 or made > most:
-            made = _advance(*shared, self.count[0], self._stride, self._batch_size(), log, NO_MOVES, self.stop)
+            made = _advance(*shared, self.count[0], self._stride, self._batch_size(), log, trace.NO_MOVES, self.stop)
         else:  # one thread plans the next batch meanwhile, into copies
-            ahead = Batch(*(array.copy() for array in self.batch[:3]), *self.batch[3:])
+            ahead = Batch._make([*(array.copy() for array in self.batch[:3]), *self.batch[3:]])
             plan = partial(_plan, shared[0], self.state, ahead, self.in_o, each, self._stride, self._batch_size())
-            solve = partial(_solve_range, *shared, self.count[0], log, NO_MOVES, self.stop)
+            solve = partial(_solve_range, *shared, self.count[0], log, trace.NO_MOVES, self.stop)
             share(solve, 0, made, self.method.threads, meanwhile=plan)
             for array, planned in zip(self.batch[:3], ahead[:3], strict=True):
                 array[:] = planned
         return self._logged(log[:made])
 
-    def step(self, recorded: bool = True) -> Step:
-        each, graph, log = self.passes[self.stage], self.graphs[self.stage], np.zeros((1, LOG_COLUMNS), np.int64)
+    def step(self, recorded: bool = True) -> trace.Step:
+        each, graph, log = self.passes[self.stage], self.graphs[self.stage], np.zeros((1, trace.LOG_COLUMNS), np.int64)
         parts = _parts(self.batch, self.batch.counters[_SOLVED])
-        moves = move_buffer(len(parts) * each.schedule.sweeps)
+        moves = trace.move_buffer(len(parts) * each.schedule.sweeps)
         random = np.uint64(mix(self.method.seed, self.count[0]))
         sub, chosen, made = _solve(graph, self.state, parts, self.in_o, each, random, log[0], moves, self.stop)
         self.batch.counters[_SOLVED] += 1
@@ -174,7 +160,7 @@ class AutoRun(Run):
 def _advance(
     graph: Graph, state: Solution, batch: Batch, in_o: Array, each: Pass, seed: int, number: int,
     stride: int, size: int, log: Array, moves: Array, stop: Array,
-) -> int:  # fmt: skip
+) -> Index:  # fmt: skip
     """Plan and solve on one thread until the pass ends or a chunk of work is done."""
     steps = work = np.int64(0)
     while steps < len(log) and work < CHUNK_WORK and not stop[0]:
@@ -250,12 +236,12 @@ def _solve(
     sub = extract(graph, state, parts, np.bool_(True))
     chosen, made, proposed = anneal(sub, each.schedule, random, moves, stop)
     row[F], row[C] = write(graph, state, sub, chosen)
-    row[SEED], row[WORK], row[OUTCOME] = parts[0], proposed, UNCHANGED
+    row[trace.SEED], row[WORK], row[OUTCOME] = parts[0], proposed, trace.UNCHANGED
     for i in range(sub.size):
         if chosen[i] != sub.chosen[i]:
-            row[OUTCOME] = WRITTEN
+            row[OUTCOME] = trace.WRITTEN
     if each.schedule.f_rank * row[F] + each.schedule.c_rank * row[C] < 0:
-        row[OUTCOME] = NEW_BEST
+        row[OUTCOME] = trace.NEW_BEST
     for point in parts[: each.core]:
         in_o[point] = True
     return sub, chosen, made

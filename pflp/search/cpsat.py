@@ -31,7 +31,8 @@ def optimise_exactly(sub: Sub, on_c: bool, stop: Array) -> tuple[Array, Array, i
     best, _, effort = prove(sub, best, on_c, stop, _SUBPROBLEM_EFFORT)
     if score(sub, best, points)[on_c] == before:
         best = sub.chosen
-    chosen, moves = sub.chosen.copy(), []
+    chosen = sub.chosen.copy()
+    moves: list[tuple[int, ...]] = []
     for i in np.flatnonzero(best != chosen):
         old, chosen[i] = chosen[i], best[i]
         deltas = (_delta(sub, chosen, old), _delta(sub, chosen, best[i]))

@@ -6,16 +6,13 @@ import numpy as np
 
 from pflp.model.instance import Instance
 from pflp.model.jit import Array, kernel
-from pflp.search import tabu
+from pflp.search import tabu, trace
 from pflp.search.anneal import Schedule, anneal, mix, schedule
 from pflp.search.cpsat import optimise_exactly, require_ortools
 from pflp.search.methods import Popmusic
 from pflp.search.run import CHUNK_WORK, Run
 from pflp.search.subproblem import Graph, Solution, Sub, extract, grow, score, write
-from pflp.search.trace import (
-    BEST_C, BEST_F, LOG_COLUMNS, NEW_BEST, NO_MOVES, OUTCOME, QUIET, SEED, UNCHANGED, WORK, WRITTEN,
-    C, F, Step, move_buffer,
-)  # fmt: skip
+from pflp.search.trace import BEST_C, BEST_F, OUTCOME, WORK, C, F
 
 _TURN, _IN_O, _STALE, _CHOSEN_SEED = range(4)
 _SWEEPS_PER_ITERATION = 10
@@ -33,10 +30,10 @@ class Options(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """POPMUSIC's own state. `stale` lists the points where the best S may differ from S, so a new best costs no O(n)."""
+    """POPMUSIC's own state. `stale` lists where the best S may differ from S, so a new best costs no O(n)."""
 
     now: Array
-    count: Array
+    steps: Array
     in_o: Array
     best: Array
     is_stale: Array
@@ -87,16 +84,16 @@ class PopmusicRun(Run):
     def advance(self, most: int) -> Array:
         if self.method.optimiser == "exact":
             return super().advance(most)
-        log = np.empty((min(most, 4096), LOG_COLUMNS), np.int64)
-        return log[: _advance(self.graph, self.state, self.frame, self.options, log, NO_MOVES, self.stop)]
+        log = np.empty((min(most, 4096), trace.LOG_COLUMNS), np.int64)
+        return log[: _advance(self.graph, self.state, self.frame, self.options, log, trace.NO_MOVES, self.stop)]
 
-    def step(self, recorded: bool = True) -> Step:
+    def step(self, recorded: bool = True) -> trace.Step:
         options = self.options
         sub = _next_subproblem(self.graph, self.state, self.frame, options)
         if self.method.optimiser == "exact":
             chosen, moves, work = optimise_exactly(sub, options.on_c, self.stop)
         else:
-            moves = move_buffer(options.iterations if options.is_tabu else sub.size * options.schedule.sweeps)
+            moves = trace.move_buffer(options.iterations if options.is_tabu else sub.size * options.schedule.sweeps)
             chosen, made, work = _optimise(sub, options, self.count[0], moves, self.stop)
             moves = moves[:made]
         _conclude(self.graph, self.state, self.frame, options, sub, chosen, work)
@@ -110,9 +107,9 @@ def _advance(
     steps, enough = 0, frame.now[WORK] + CHUNK_WORK
     while steps < len(log) and frame.now[WORK] < enough and not (_done(frame, options.on_c) or stop[0]):
         sub = _next_subproblem(graph, state, frame, options)
-        chosen, _, work = _optimise(sub, options, frame.count[0], moves, stop)
+        chosen, _, work = _optimise(sub, options, frame.steps[0], moves, stop)
         _conclude(graph, state, frame, options, sub, chosen, work)
-        for column in range(LOG_COLUMNS):
+        for column in range(trace.LOG_COLUMNS):
             log[steps, column] = frame.now[column]
         steps += 1
     return steps
@@ -155,18 +152,18 @@ def _conclude(
 ) -> None:
     now, counters, objective = frame.now, frame.counters, int(options.on_c)
     before = score(sub, sub.chosen, _counted(sub, options))[objective]
-    now[SEED], now[OUTCOME], now[QUIET] = sub.points[0], UNCHANGED, before == 0
+    now[trace.SEED], now[OUTCOME], now[trace.QUIET] = sub.points[0], trace.UNCHANGED, before == 0
     now[WORK] += work
-    frame.count[0] += 1
+    frame.steps[0] += 1
     if before and score(sub, chosen, _counted(sub, options))[objective] < before:
         df, dc = write(graph, state, sub, chosen)
         now[F], now[C] = now[F] + df, now[C] + dc
-        now[OUTCOME] = NEW_BEST if now[F + objective] < now[BEST_F + objective] else WRITTEN
+        now[OUTCOME] = trace.NEW_BEST if now[F + objective] < now[BEST_F + objective] else trace.WRITTEN
         for point in sub.points[: sub.size]:
             if not frame.is_stale[point]:
                 frame.is_stale[point], frame.stale[counters[_STALE]] = True, point
                 counters[_STALE] += 1
-    if now[OUTCOME] == NEW_BEST:
+    if now[OUTCOME] == trace.NEW_BEST:
         for point in frame.stale[: counters[_STALE]]:
             frame.best[point], frame.is_stale[point] = state.positions[point], False
         now[BEST_F], now[BEST_C], counters[_STALE] = now[F], now[C], 0

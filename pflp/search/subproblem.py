@@ -9,7 +9,7 @@ import numpy as np
 
 from pflp.model.cost import OVERLAP, count, weights
 from pflp.model.instance import Instance
-from pflp.model.jit import Array, hot_kernel, kernel
+from pflp.model.jit import Array, Index, hot_kernel, kernel
 
 
 class Graph(NamedTuple):
@@ -73,7 +73,7 @@ def choices(graph: Graph, point: int) -> int:
 
 
 @kernel
-def grow(graph: Graph, seed: int, r: int, by_cost: bool, slot: Array, work: Array) -> tuple[Array, int]:
+def grow(graph: Graph, seed: Index, r: int, by_cost: bool | np.bool_, slot: Array, work: Array) -> tuple[Array, int]:
     """The parts of the seed's sub-problem in joining order, and the number of points that it reached.
 
     Afterwards work[0] lists those points in order of arrival, and work[1] their costs: -1 for a part, otherwise
@@ -108,7 +108,7 @@ def grow(graph: Graph, seed: int, r: int, by_cost: bool, slot: Array, work: Arra
 
 
 @kernel
-def extract(graph: Graph, state: Solution, parts: Array, with_border: bool) -> Sub:
+def extract(graph: Graph, state: Solution, parts: Array, with_border: bool | np.bool_) -> Sub:
     """The sub-problem on `parts`. With a border, it holds the chosen labels outside that a candidate overlaps."""
     p, size, slot = len(graph.w), len(parts), state.slot
     entries = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pflp.model.cost import OVERLAP
-from pflp.model.jit import Array, hot_kernel, kernel
+from pflp.model.jit import Array, Index, hot_kernel, kernel
 from pflp.search.methods import TabuConstants
 from pflp.search.subproblem import Sub, score
 from pflp.search.trace import record
@@ -120,7 +120,8 @@ def _cost(sub: Sub, s: Search, label: int) -> int:
 @hot_kernel
 def _best_move(sub: Sub, s: Search, length: int, iteration: int, aspiration: int) -> tuple[int, int]:
     """The allowed move to the lowest Δ, as a rank in the list and a label. A tabu one must change c by < aspiration."""
-    lowest, best_rank, best_label = _NONE, -1, np.uint32(0)
+    lowest, best_rank = _NONE, -1
+    best_label: Index = np.uint32(0)
     for rank in range(length):
         old = s.order[np.uint64(rank)]
         part = sub.owner[old]

@@ -17,7 +17,7 @@ def share(
     """Call task(a, b) on pieces that cover start to end, each of `least` items or more; and `meanwhile` once."""
     pieces = max(1, min(12 * threads, (end - start) // least)) if threads > 1 else 1
     cuts = [start + (end - start) * piece // pieces for piece in range(pieces + 1)]
-    calls = [meanwhile, *(partial(task, a, b) for a, b in pairwise(cuts))]
+    calls: list[Callable[[], object]] = [meanwhile, *(partial(task, a, b) for a, b in pairwise(cuts))]
     if pieces == 1:
         for call in calls:
             call()

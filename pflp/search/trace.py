@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pflp.model import limits
-from pflp.model.jit import Array, hot_kernel
+from pflp.model.jit import Array, Index, hot_kernel
 from pflp.search.subproblem import Sub
 
 # Columns of a run's log, which has a row for each step. Costs are in tenths. A step is quiet if it had nothing to fix.
@@ -51,7 +51,7 @@ def move_buffer(most: int) -> Array:
 
 
 @hot_kernel
-def record(moves: Array, row: int, sub: Sub, old: int, new: int, facts: tuple[int, ...]) -> None:
+def record(moves: Array, row: int, sub: Sub, old: Index, new: Index, facts: tuple[Index, ...]) -> None:
     """Note a move from label `old` to `new`. `facts` are the fields of Move after `target`, as whole numbers."""
     moves[row, 0], moves[row, 1], moves[row, 2] = sub.points[sub.owner[old]], sub.position[old], sub.position[new]
     for i in range(len(facts)):
