@@ -22,7 +22,7 @@ class Effort(NamedTuple):
 _EFFORTS = {
     "fast": Effort(((40, 150), (50, 200)), 5, 5, 0),
     "normal": Effort(((30, 200), (50, 300), (70, 400)), 24, 12, 1),
-    "thorough": Effort(((50, 300), (35, 200), (70, 350), (50, 150), (120, 500), (50, 300)), 400, 50, 4),
+    "thorough": Effort(((50, 300), (35, 200), (70, 350), (50, 150), (120, 500), (50, 300)), 400, 50, 16),
 }
 
 
@@ -38,6 +38,6 @@ def passes(effort: str, on_c: bool, preferences: bool, p: int) -> tuple[list[Pas
         main.append(Pass(r, r // 2, on_c, schedule(round(sweeps * scale), on_c, ties)))
     last = schedule(round(200 * scale), False)
     if preferences:
-        last, polish = last._replace(cold=0.02, c_energy=0.02), 2 * polish + 2
-    finish = [Pass(r, r // 2, True, last) for r in ((20, 35) * polish)[:polish]]
+        last, polish = last._replace(cold=0.02, c_energy=0.02), polish + 3
+    finish = [Pass(r, r // 2, True, last) for r in ((20, 35, 50, 70) * polish)[:polish]]
     return main + ([] if on_c else finish), len(main), patience
