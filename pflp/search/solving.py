@@ -25,6 +25,7 @@ from pflp.search.trace import Step
 
 _RUNS: dict[str, Callable[..., Run]] = {"auto": AutoRun, "popmusic": PopmusicRun, "tabu": TabuRun, "exact": ExactRun}
 _POLL = 0.05  # seconds between looks at the clock, Ctrl-C and `cancel`
+_GRACE = 0.3
 _compiled: set[tuple[Any, ...]] = set()
 
 
@@ -90,9 +91,12 @@ def solve(
         stopped = "interrupted"
     finally:
         search.stop[0] = True
-    if search.began is not None or not stopped:  # otherwise it is still compiling, and the start is all there is
+    # Compiling and setting a large run up cannot be cut short, and until then the start is the best there is.
+    # Exact is worth waiting for, since its set-up includes the warm start.
+    if wait([search.over], _GRACE).done or search.run or (method.kind == "exact" and search.began):
         search.over.result()
-    return search.result(stopped)
+        return search.result(search.run, stopped)
+    return search.result(None, stopped)
 
 
 def compile_kernels(method: Method) -> None:
@@ -148,8 +152,8 @@ class _Search:
             return _POLL
         return min(_POLL, self.began + self.method.time_limit - time.perf_counter())
 
-    def result(self, stopped: str | None) -> Result:
-        if run := self.run:
+    def result(self, run: Run | None, stopped: str | None) -> Result:
+        if run:
             positions, log, bound = run.best, np.concatenate(self.log), run.bound
         else:
             f, c = evaluate(self.instance, self.start, self.method.preferences)
@@ -158,7 +162,7 @@ class _Search:
         f, c = int(log[-1, trace.BEST_F]), int(log[-1, trace.BEST_C]) / 10
         objective = c if getattr(self.method, "objective", "c") == "c" else f
         bound = objective if objective == 0 else bound
-        clock = np.array(self.clock or [(0, 0.0)])
+        clock = np.array(self.clock if run else [(0, time.perf_counter() - self.began if self.began else 0.0)])
         seconds, positions = float(clock[-1, 1]), positions.astype(np.int64)
         return Result(
             self.instance, self.method, positions, f, c, seconds, bound, bound == objective, stopped, log, clock
