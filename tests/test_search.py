@@ -145,6 +145,15 @@ def test_quality_on_lorenas_files(data):
         assert (result.f, result.bound, result.optimal) == (optima[name], optima[name], True)
 
 
+@pytest.mark.parametrize(("p", "clustered"), [(2, False), (4, False), (4, True), (8, False)])
+def test_quality_carries_over_to_other_instances(p, clustered):
+    others = [
+        pflp.generate(300, seed, p=p, clustered=clustered, density=0.8 if clustered else 1.1) for seed in range(3)
+    ]
+    found = sum(pflp.solve(each, pflp.Auto(seed=3)).f for each in others)
+    assert found <= sum(pflp.solve(each, pflp.Exact()).bound for each in others) + 1
+
+
 def test_quality_on_a_swiss_file(data):
     assert pflp.solve(pflp.read(data / "swiss" / "chH03L24p4.dat")).f <= 1.05 * 2243
 

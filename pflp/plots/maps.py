@@ -18,8 +18,8 @@ from pflp.plots.layers import COLUMNS, CURVES, MAP, Drawer, Layer, Scene, point_
 
 _VIEW = (Path(__file__).parent / "map_view.js").read_text(encoding="utf-8")
 _HOVERED = ("candidates", "labels", "points")
-# Bokeh paints overlays on a canvas of their own, so what changes with every step need not repaint the large layers.
-_OVERLAID = {*list(MAP)[list(MAP).index("in_o") :], *CURVES}
+# Bokeh paints overlays on a canvas of their own, so a step need not repaint the candidates or the axes.
+_OVERLAID = {*list(MAP)[list(MAP).index("outside") :], *CURVES}
 
 
 def draw(instance: Instance, positions: Any = None, *, marked: Any = ()) -> hv.Overlay:

@@ -2,8 +2,10 @@
 const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))
 
 // Bokeh sets the style and builds a path anew for each shape, which is most of a frame's time. Our layers have one
-// style each, so it is set once. Should Bokeh rename this private method, its own painting simply applies again.
+// style each, so it is set once. Should Bokeh rename these private methods, its own painting simply applies again.
 function paintInBulk(glyph) {
+  // Nor does any style come from CSS, which Bokeh would look up for each shape.
+  for (const visual of glyph.visuals) visual._get_css_value = () => ""
   const { fill, line } = glyph.visuals
   const shape = glyph.model.type === "Quad" ? "box" : glyph.model.marker?.value
   if (!["box", "circle", "square"].includes(shape)) return
