@@ -131,7 +131,9 @@ def test_the_wheel_solves_and_serves_outside_the_checkout(tmp_path, page):
     where = subprocess.check_output([sys.executable, "-c", "import pflp; print(pflp.__file__)"], text=True, **options)
     assert Path(where).is_relative_to(tmp_path)
     assert "f = 0" in subprocess.check_output([*PFLP, "solve", "small.dat", "--method", "tabu"], text=True, **options)
-    with serving([*PFLP, "serve", "small.dat", "--port", "{port}", "--no-browser"], **options) as (url, process):
+    with serving(
+        [*PFLP, "serve", "small.dat", "--port", "{port}", "--no-browser", "--prefix", "maps"], "maps/", **options
+    ) as (url, process):
         listening = [each.laddr for each in psutil.Process(process.pid).net_connections() if each.status == "LISTEN"]
         assert {address.ip for address in listening} == {"127.0.0.1"}
         again = subprocess.run([*PFLP, "serve", "--port", str(listening[0].port)], capture_output=True, text=True)

@@ -27,6 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     import panel as pn
+    from panel.io.resources import DIST_DIR
+    from tornado.web import StaticFileHandler
 
     from pflp.dashboard.settings import for_page
     from pflp.dashboard.shell import visit
@@ -34,6 +36,7 @@ def run(args: argparse.Namespace) -> None:
     port = limits.whole(args.port, "--port", 1, 65535)
     instance = for_page(read(args.file)) if args.file else None
     origins = [f"localhost:{port}", f"127.0.0.1:{port}", *args.allow_websocket_origin]
+    icon = (r"/(favicon\.ico)", StaticFileHandler, {"path": DIST_DIR / "images"})  # Panel omits it under a prefix
     try:
         pn.serve(
             lambda: visit(instance),
@@ -43,6 +46,7 @@ def run(args: argparse.Namespace) -> None:
             show=not args.no_browser,
             title="pflp",
             prefix=args.prefix,
+            extra_patterns=[icon],
             unused_session_lifetime_milliseconds=15_000,
             check_unused_sessions_milliseconds=2_000,
         )

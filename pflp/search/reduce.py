@@ -48,7 +48,8 @@ def components(graph: Graph) -> list[Array]:
 
     p = len(graph.w)
     n = len(graph.alive) // p
-    links = sparse.csr_array((np.ones(len(graph.indices), np.bool_), graph.indices // p, graph.indptr[::p]), (n, n))
+    indptr = graph.indptr[::p].copy()  # SciPy needs it contiguous
+    links = sparse.csr_array((np.ones(len(graph.indices), np.bool_), graph.indices // p, indptr), (n, n))
     points = np.flatnonzero(graph.alive.reshape(n, p).sum(axis=1) > 1).astype(np.int32)
     group = connected_components(links, directed=False)[1][points]
     order = np.argsort(group, kind="stable")
