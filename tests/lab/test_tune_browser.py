@@ -49,7 +49,7 @@ def test_dragging_r_ends_on_the_last_value_and_the_page_answers_throughout(tune)
     control(tune, "Preferences").check()
     enter(tune, "Value of Iterations per point", "100")
     slider = tune.get_by_role("slider", name="Sub-problem size r")
-    box, seen = slider.bounding_box(), []
+    box, seen, held = slider.bounding_box(), [], slider.element_handle()
     tune.mouse.move(box["x"] + 0.21 * box["width"], box["y"] + box["height"] / 2)
     tune.mouse.down()
     for tenth in range(10, 0, -1):
@@ -57,8 +57,10 @@ def test_dragging_r_ends_on_the_last_value_and_the_page_answers_throughout(tune)
         seen.append(int(slider.input_value()))
         if tenth == 9:  # this run takes many seconds, and the server's table shows it meanwhile
             expect(tune.get_by_role("row", name=re.compile(rf"^Now .* {seen[-1]} .*…"))).to_be_visible()
+            tune.mouse.up()  # on a busy machine, a scripted drag does not always outlast that wait
+            tune.mouse.down()
     tune.mouse.up()
-    assert len(set(seen)) == 10
+    assert len(set(seen)) == 10 and held.evaluate("slider => slider.isConnected")
     instance = pflp.example("random")
     now, pinned = (
         pflp.solve(instance, pflp.Popmusic(r=seen[-1], iterations_per_point=100, preferences=True)),

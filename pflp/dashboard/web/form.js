@@ -8,7 +8,7 @@ const make = (tag, properties, ...children) => {
 export function render({ model, el }) {
   let sent = model.values._answered ?? 0
   let controls = []
-  let unfolded = false
+  let [built, unfolded] = [null, false]
   const send = (name, value) => model.send_msg({ name, value, number: ++sent })
 
   function row({ name, label, doc, type, options, min, max, step, wide }) {
@@ -50,6 +50,7 @@ export function render({ model, el }) {
   }
 
   function build() {
+    if (built === (built = JSON.stringify(model.fields))) return // new controls would end a drag
     const focused = el.getRootNode().activeElement?.id
     controls = []
     const root = make("div", { className: "fields" }, ...model.fields.filter((field) => !field.folded).map(row))
