@@ -7,7 +7,6 @@ import tracemalloc
 import xml.etree.ElementTree as ET
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -27,6 +26,7 @@ from pflp.dashboard.watch_state import BY, Watch
 from pflp.plots import narration, tables
 from pflp.plots.printing import still
 from pflp.search import inspection, timeline
+from tests.support.released import RELEASED
 
 CROWD = pflp.generate(40, 3, density=2.5)
 METHODS = [
@@ -223,7 +223,7 @@ def test_what_version_1_stored_still_opens():
     """Never regenerate these: they stand for what users have kept."""
     watch, complaints = from_link("v=1&example=swiss-towns&p=4&method=popmusic&r=5&step=21&edits=[[3,%22label%22,0,2]]")
     assert (shown(watch)[2], complaints) == ("Sub-problem 20 · f(S) = 37 · c(S) = 66 · best f = 37", "")
-    watch = saving.load((Path(__file__).parent / "run-v1.json").read_bytes(), "run-v1.json")
+    watch = saving.load((RELEASED / "run.json").read_bytes(), "run-v1.json")
     watch.work()
     assert shown(watch)[2] == "Sub-problem 7 · move 2 of 16 · f(S) = 5 · c(S) = 12 · best f = 5"
 
@@ -249,7 +249,7 @@ junk = st.recursive(
 @given(st.data())
 @settings(max_examples=400)
 def test_a_damaged_saved_run_is_refused_or_opens(data):
-    document = place = json.loads((Path(__file__).parent / "run-v1.json").read_bytes())
+    document = place = json.loads((RELEASED / "run.json").read_bytes())
     while True:
         key = data.draw(st.sampled_from(list(place) if isinstance(place, dict) else range(len(place))))
         if not (place[key] and isinstance(place[key], dict | list) and data.draw(st.integers(0, 4))):

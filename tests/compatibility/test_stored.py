@@ -1,0 +1,62 @@
+"""What users stored with the released commit opens whole: links, saved runs, a sweep's CSV and pins."""
+
+from urllib.parse import parse_qsl
+
+import pandas as pd
+import pytest
+
+import pflp
+from pflp.dashboard import saving
+from pflp.dashboard.links import follow
+from tests.support.released import RELEASED, digits, records
+
+
+def on_show(watch):
+    watch.work()
+    situation = watch.situation
+    return {
+        "place": list(watch.place),
+        "by": watch.by,
+        "skip": watch.skip,
+        "method": repr(situation.method),
+        "f": situation.counts[1],
+        "c": situation.counts[2],
+        "parts": situation.parts.tolist(),
+        "positions": digits(situation.positions),
+        "working_copy": digits(situation.trial),
+        "in_o": digits(situation.in_o),
+    }
+
+
+@pytest.mark.parametrize("record", records("links.json"), ids=lambda record: record["query"][:60])
+def test_a_link_opens_the_released_view(record):
+    watch = follow(dict(parse_qsl(record["query"])), None, pytest.fail)
+    assert {"query": record["query"], **on_show(watch)} == record
+
+
+@pytest.mark.parametrize("record", records("runs.json"), ids=lambda record: record["file"])
+def test_a_saved_run_opens_the_released_view(record):
+    watch = saving.load((RELEASED / record["file"]).read_bytes(), record["file"])
+    assert {"file": record["file"], **on_show(watch)} == record
+
+
+def test_a_sweep_resumes_from_its_released_rows(tmp_path):
+    lines = (RELEASED / "sweep.csv").read_bytes().splitlines(keepends=True)
+    file = tmp_path / "sweep.csv"
+    file.write_bytes(b"".join(lines[:6]))
+    instances = [pflp.generate(80, seed, density=1.5) for seed in (0, 1)]
+    pflp.sweep(instances, pflp.Popmusic(), r=[5, 10], border=["ignored", "fixed"], out=file, workers=1)
+
+    released = pd.read_csv(RELEASED / "sweep.csv")
+    resumed = pd.read_csv(file)[released.columns]
+    pd.testing.assert_frame_equal(resumed[:5], released[:5])  # the same seconds: these were not run again
+    results = released.columns.drop(["seconds", "version"])
+    pd.testing.assert_frame_equal(resumed[results], released[results])
+
+
+def test_released_labels_come_back_as_pins():
+    released = pd.read_csv(RELEASED / "labels.csv")
+    pins = RELEASED / "labels.csv"
+    table = pflp.label(RELEASED / "towns.csv", priority="population", size=(700, 450), leaders=True, pins=pins).table
+    columns = ["text", "shown", "x0", "y0", "x1", "y1", "x", "y", "leader"]
+    pd.testing.assert_frame_equal(table[columns], released[columns], check_dtype=False, atol=0.002)

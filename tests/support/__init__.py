@@ -1,0 +1,1 @@
+"""What tests share: independent oracles, servers and page helpers."""
