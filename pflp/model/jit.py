@@ -15,23 +15,38 @@ Index = Any  # a whole number of any width: kernels index with unsigned ones, wh
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@functools.cache
-def _digest(folder: Path) -> str:
-    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"kernel\ndef " in text)).hexdigest()[:8]
+def source_digest(package: Path) -> str:
+    """A short hash of every Python file in the package, whatever its line ends."""
+    digest = hashlib.sha256()
+    for path in sorted(package.rglob("*.py")):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:8]
+
+
+_DIGEST = source_digest(Path(__file__).parent.parent)
 
 
 def kernel(function: Function, **options: bool) -> Function:
-    """Compile `function` on its first call. It may call kernels of its own folder only.
+    """Compile `function` on its first call.
 
-    numba's cache misses a change in a called kernel that lives in another file. It names cache files after the
-    function, so a digest of the folder's kernels in that name keeps stale code out.
+    numba's cache misses a change in a constant or a called kernel that lives in another file. It names cache files
+    after the function, so a digest of the whole package in that name keeps stale code out.
     """
-    function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
+    function.__qualname__ += f"_{_DIGEST}"
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with contextlib.suppress(RuntimeError, AttributeError):  # nowhere to write, or NUMBA_DISABLE_JIT is set
         compiled.enable_caching()
+        _remove_stale_kernels(Path(compiled.stats.cache_path))
     return cast(Function, compiled)
+
+
+@functools.cache
+def _remove_stale_kernels(folder: Path) -> None:
+    """Every edit and upgrade changes the names, so the files of earlier ones would pile up."""
+    for path in folder.glob("*.nb[ic]"):
+        if _DIGEST not in path.name:
+            with contextlib.suppress(OSError):
+                path.unlink()
 
 
 def hot_kernel(function: Function) -> Function:
