@@ -5,8 +5,9 @@ import asyncio
 import numpy as np
 import psutil
 
-from benchmarks.harness import Targets, data, panel_serve, serving
-from benchmarks.visitor import Visitor
+from benchmarks.harness import Targets, data
+from tests.support.servers import panel_serve, serving
+from tests.support.visitor import Visitor
 
 CLASS, SECONDS, VISITS = 30, 15, 200
 # Bokeh keeps a closed page for 15 to 32 s by default. Here it goes sooner, so that what is left is a leak.

@@ -4,7 +4,8 @@ import time
 
 from playwright.sync_api import Page, expect, sync_playwright
 
-from benchmarks.harness import Targets, chromium_path, data, panel_serve, serving
+from benchmarks.harness import Targets, data
+from tests.support.servers import chromium_path, panel_serve, serving
 
 # A frame counts if the browser paints and the seed has changed since the last paint.
 COUNT = """async (seconds) => {

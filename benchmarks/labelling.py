@@ -26,7 +26,7 @@ from matplotlib.figure import Figure
 
 import pflp
 from benchmarks import harness
-from benchmarks.legible import legible, struck
+from tests.support.legible import legible, struck
 
 TARGETS = {"switzerland": 74, "germany": 750, "europe": 3560}
 # West, south, east and north of other countries, which are cut from the map of Europe and drawn on a page of their own.

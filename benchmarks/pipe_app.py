@@ -6,23 +6,23 @@ import holoviews as hv
 import panel as pn
 
 import pflp
-from pflp.dashboard.frames import Frames
-from pflp.dashboard.watch_state import Watch
-from pflp.plots.layers import MAP, Scene
+from pflp.dashboard.watch.frames import Frames
+from pflp.plots.layers import MAP, PlotLayers
+from pflp.replay.player import Player
 
 hv.extension("bokeh")
 
 
-def scenes() -> list[Scene]:
-    watch, frames, made = Watch(pflp.example("random"), pflp.Popmusic()), Frames(), []
+def scenes() -> list[PlotLayers]:
+    player, frames, made = Player(pflp.example("random"), pflp.Popmusic()), Frames(), []
     for _ in range(200):
-        watch.forward()
-        watch.work()
-        made.append(frames.picture(watch).scenes["map"])
+        player.forward()
+        player.work()
+        made.append(frames.picture(player).scenes["map"])
     return made
 
 
-def redraw(data: Scene) -> hv.Overlay:
+def redraw(data: PlotLayers) -> hv.Overlay:
     boxes = [
         hv.Rectangles(data[role][:, :4]).opts(line_color=MAP[role].colour, fill_color=MAP[role].fill)
         for role in ("candidates", "labels", "conflicts", "window")

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from benchmarks.harness import ROOT, chromium_path, panel_serve, serving  # noqa: F401
+from tests.support.servers import ROOT, chromium_path, panel_serve, serving  # noqa: F401
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=60,
                           suppress_health_check=list(HealthCheck))  # fmt: skip

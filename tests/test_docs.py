@@ -10,12 +10,13 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 from playwright.sync_api import expect
-from test_watch_page import Tab
 
 import pflp
-from benchmarks.harness import ROOT, serving
 from pflp.model import limits
-from pflp.search.methods import METHODS, allowed
+from pflp.model.parameters import allowed
+from pflp.search.methods import METHODS
+from tests.support.servers import ROOT, serving
+from tests.support.watch_page import Tab
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))

@@ -11,8 +11,8 @@ from tqdm import tqdm
 from pflp.files.output import check_output
 from pflp.labelling.api import label_table
 from pflp.labelling.options import Options
-from pflp.labelling.points import as_table
 from pflp.labelling.result import format_of
+from pflp.tables.points import as_table
 
 _COLUMNS = {
     "x": "x or longitude (default: guessed)",

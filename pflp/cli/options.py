@@ -5,7 +5,8 @@ import argparse
 import param
 
 from pflp.model.errors import InputError
-from pflp.search.methods import METHODS, Method, from_text
+from pflp.model.parameters import from_text
+from pflp.search.methods import METHODS, Method
 
 _PARAMETERS = {name: cls.param[name] for cls in reversed(METHODS.values()) for name in cls.param if name != "name"}
 

@@ -30,8 +30,8 @@ def run(args: argparse.Namespace) -> None:
     from panel.io.resources import DIST_DIR
     from tornado.web import StaticFileHandler
 
-    from pflp.dashboard.settings import for_page
     from pflp.dashboard.shell import visit
+    from pflp.replay.settings import for_page
 
     port = limits.whole(args.port, "--port", 1, 65535)
     instance = for_page(read(args.file)) if args.file else None

@@ -3,16 +3,16 @@
 import functools
 import gc
 import sys
+from pathlib import Path
 from typing import Any
 
 import panel as pn
 import param
-from panel.custom import JSComponent
 
-from pflp.dashboard.common import BASE_CSS, web
-from pflp.dashboard.label_tab import LabelTab
-from pflp.dashboard.tune_tab import TuneTab
-from pflp.dashboard.watch_tab import WatchTab
+from pflp.dashboard.label.tab import LabelTab
+from pflp.dashboard.tune.tab import TuneTab
+from pflp.dashboard.watch.tab import WatchTab
+from pflp.dashboard.widgets.component import Component
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.methods import Method
@@ -20,12 +20,9 @@ from pflp.search.methods import Method
 _TABS = ("watch", "tune", "label")
 
 
-class Header(JSComponent):
+class Header(Component, script=Path(__file__).with_name("header.js")):
     tab = param.String("watch")
     whole_page = param.Boolean(False)
-
-    _esm = web("header.js")
-    _stylesheets = [BASE_CSS, web("header.css")]  # noqa: RUF012
 
 
 class Dashboard(pn.viewable.Viewer):

@@ -1,1 +1,1 @@
-"""Reading and writing: benchmark files, examples, tables."""
+"""Bytes in and out: archives, benchmark files and examples."""

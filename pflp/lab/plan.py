@@ -14,7 +14,8 @@ import param
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
-from pflp.search.methods import METHODS, Method, from_text
+from pflp.model.parameters import from_text
+from pflp.search.methods import METHODS, Method
 
 Row = dict[str, Any]
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from pflp.files.sweep_csv import ELSEWHERE, SweepFile, as_stored, encode
 from pflp.lab.plan import Plan, Row
 from pflp.lab.running import OUTCOME, VERSION, check_executor, outcomes
+from pflp.lab.sweep_csv import ELSEWHERE, SweepFile, as_stored, encode
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.methods import METHODS, Auto, Method, Popmusic

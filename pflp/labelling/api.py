@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pflp.files.tables import BOX_COLUMNS, Table, parse_table
 from pflp.labelling.fonts import DEFAULT_FONT, Font
-from pflp.labelling.hiding import Progress
 from pflp.labelling.options import PAGE_SIDE, Options, page_size
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import read_pins, rectangles
-from pflp.labelling.placer import Scene, place
-from pflp.labelling.points import as_table, numbers, read_points
+from pflp.labelling.placing.fit_most import Progress
+from pflp.labelling.placing.placer import PlacementProblem, place
 from pflp.labelling.result import Labelling
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.overlaps import find_overlaps
+from pflp.tables.points import as_table, numbers, read_points
+from pflp.tables.table import BOX_COLUMNS, Table, parse_table
 
 _MARGIN = 3  # between the outermost points and the frame, in ems
 _ROOM = 8  # the area of an instance's page, over that of its labels
@@ -98,7 +98,7 @@ def label_table(
     markers = np.column_stack([on_page, np.full(len(on_page), options.marker)])
     radii = np.full(len(xy), float(options.marker))
     has_pins, pins = pins is not None, read_pins(pins, points.texts)
-    scene = Scene(xy, sizes, radii, markers, page.frame, keep_clear, values.get("priority"), pins)
+    scene = PlacementProblem(xy, sizes, radii, markers, page.frame, keep_clear, values.get("priority"), pins)
     boxes, leaders, reasons = place(scene, options, progress, conflicts)
     reasons = np.where(points.faults != "", points.faults, reasons)
     frame = pd.DataFrame(

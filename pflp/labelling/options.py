@@ -1,19 +1,17 @@
 """The options of labelling. The command's flags and the tab's controls take bounds and help from here."""
 
-import math
 from typing import Any
 
-import numpy as np
 import param
 
 from pflp.labelling.fonts import DEFAULT_FONT
 from pflp.model.errors import InputError
-from pflp.search.methods import FOLDED, allowed
+from pflp.model.parameters import FOLDED, Settings
 
 PAGE_SIDE = 100_000
 
 
-class Options(param.Parameterized):
+class Options(Settings):
     """How labels look and are placed. A wrong name or value raises InputError."""
 
     coordinates = param.Selector(
@@ -40,18 +38,7 @@ class Options(param.Parameterized):
 
     @classmethod
     def checked(cls, **values: Any) -> "Options":
-        options = cls()
-        for name, value in values.items():
-            if name == "name" or name not in cls.param:
-                raise InputError(f"there is no option {name!r}; see help(pflp.label)")
-            parameter, value = cls.param[name], value.item() if isinstance(value, np.generic) else value
-            try:
-                if isinstance(parameter, param.Number) and (isinstance(value, bool) or not math.isfinite(value)):
-                    raise ValueError
-                setattr(options, name, value)
-            except (ValueError, TypeError, OverflowError):
-                wanted = "a font's name" if name == "font" else allowed(parameter)
-                raise InputError(f"{name} must be {wanted}, not {repr(value)[:40]}") from None
+        options = cls(**values)
         if options.leaders and options.keep_all:
             raise InputError("leaders and keep_all do not go together: keep_all leaves every label by its point")
         return options

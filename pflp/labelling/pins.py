@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pflp.files.table_columns import plain
-from pflp.files.table_numbers import is_blank
-from pflp.labelling.points import as_table, clean_texts
 from pflp.model.errors import InputError
 from pflp.model.geometry import COMPASS, coordinates
 from pflp.model.jit import Array
+from pflp.tables.columns import plain
+from pflp.tables.numbers import is_blank
+from pflp.tables.points import as_table, clean_texts
 
 _POSITIONS = {name: k for k, full in enumerate(COMPASS) for name in (full, "".join(w[0] for w in full.split("-")))}
 _YES = ("true", "1", "1.0", "yes", "y", "on", "wahr", "vrai", "verdadero", "vero")  # as spreadsheets translate them

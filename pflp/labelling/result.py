@@ -10,13 +10,13 @@ from typing import Any
 import pandas as pd
 
 from pflp.files.output import check_output, write_whole
-from pflp.labelling import exports, pictures
-from pflp.labelling.drawing import Drawing, draw
 from pflp.labelling.fonts import Font
 from pflp.labelling.options import Options
+from pflp.labelling.output import exports, pictures
+from pflp.labelling.output.drawing import Drawing, draw
 from pflp.labelling.page import Page
-from pflp.labelling.points import Points
 from pflp.model.errors import InputError
+from pflp.tables.points import Points
 
 FORMATS = ("csv", "geojson", "svg", "png", "pdf")
 

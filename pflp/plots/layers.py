@@ -4,12 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pflp.model.geometry import COMPASS
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.plots import palette
 
-Scene = dict[str, Array]  # each layer's rows, and "extent": one row x0, y0, x1, y1 to bring into view
+PlotLayers = dict[str, Array]  # each layer's rows, and "extent": one row x0, y0, x1, y1 to bring into view
 COLUMNS = {
     "boxes": ("left", "bottom", "right", "top", "point", "position"),
     "marks": ("x", "y", "point"),
@@ -68,25 +67,7 @@ CURVES = {
 }
 
 
-def point_name(instance: Instance, point: int) -> str:
-    return instance.names[point] if instance.names is not None else f"point {point}"
-
-
-def position_names(instance: Instance) -> list[str]:
-    """Where each position is drawn. Instances of one's own, and some files, order the corners differently."""
-    numbered = [f"position {k}" for k in range(instance.p)]
-    if instance.geometry is None or instance.geometry.kind == "graph" or instance.n == 0:
-        return numbered
-    first = instance.geometry.boxes[: instance.p]
-    dx, dy = (
-        ((first[:, :2] + first[:, 2:]) / 2 - instance.geometry.points[0]) / (first[:, 2:] - first[:, :2] + 1e-9)
-    ).T
-    eighths = np.round(np.arctan2(dy, dx) / (np.pi / 4)).astype(int) % 8
-    names = [COMPASS[(4, 0, 5, 1, 6, 2, 7, 3)[eighth]] for eighth in eighths]
-    return names if len(set(names)) == instance.p else numbered
-
-
-class Drawer:
+class LayerMaker:
     """Rows for the layers of one instance, which must have a geometry."""
 
     def __init__(self, instance: Instance) -> None:
@@ -133,7 +114,7 @@ class Drawer:
         """From the middle of each label in `a` to that of its partner in `b`."""
         return np.hstack([(self.all_boxes[end, :2] + self.all_boxes[end, 2:4]) / 2 for end in (a, b)])
 
-    def solution(self, positions: Array, in_conflict: Array) -> Scene:
+    def solution(self, positions: Array, in_conflict: Array) -> PlotLayers:
         """The whole map."""
         labels = self.boxes(np.arange(self.instance.n), positions)
         scene = self._base | {"labels": labels, "conflicts": labels[in_conflict]}

@@ -12,9 +12,10 @@ from bokeh.models import ColumnDataSource, CustomJS, HoverTool, NumeralTickForma
 from pflp.model.cost import count
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
+from pflp.model.names import point_name, position_names
 from pflp.model.recovery import recover
 from pflp.plots import palette
-from pflp.plots.layers import COLUMNS, CURVES, MAP, Drawer, Layer, Scene, point_name, position_names
+from pflp.plots.layers import COLUMNS, CURVES, MAP, Layer, LayerMaker, PlotLayers
 
 _VIEW = (Path(__file__).parent / "map_view.js").read_text(encoding="utf-8")
 _HOVERED = ("candidates", "labels", "points")
@@ -26,14 +27,14 @@ def draw(instance: Instance, positions: Any = None, *, marked: Any = ()) -> hv.O
     """A solution (by default position 0 everywhere) as a HoloViews overlay, with the labels of `marked` outlined."""
     instance = recover(instance)
     positions = np.zeros(instance.n, int) if positions is None else np.asarray(positions)
-    drawer = Drawer(instance)
+    drawer = LayerMaker(instance)
     scene = drawer.solution(positions, count(instance, positions)[0] > 0)
     scene["marked"] = scene["labels"][np.asarray(marked, int)]
     roles = [role for role in MAP if role in scene or role in ("names", "in_o")]
     return map_overlay(scene, roles, instance).opts(min_height=300, backend="bokeh")
 
 
-def map_overlay(scene: Scene, roles: list[str], instance: Instance | None = None) -> hv.Overlay:
+def map_overlay(scene: PlotLayers, roles: list[str], instance: Instance | None = None) -> hv.Overlay:
     """The layers `roles` of a map. In Bokeh each becomes a renderer with the role as its name."""
     x0, y0, x1, y1 = extent = scene.get("extent", np.array([[0, 0, 1, 1]]))[0].tolist()
     layers = [_element(role, MAP[role], scene.get(role), instance) for role in roles]

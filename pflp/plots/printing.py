@@ -17,8 +17,8 @@ from PIL import Image
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.plots import palette
-from pflp.plots.layers import CURVES, MAP, Layer, Scene
-from pflp.plots.situation import Picture
+from pflp.plots.layers import CURVES, MAP, Layer, PlotLayers
+from pflp.plots.stepping import CaptionedPlots
 
 _WIDTH, _HEIGHT = 1120, 630  # at 72 dots to the inch, so that a point is a pixel
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "star": "*", "x": "x"}
@@ -26,7 +26,7 @@ _READABLE, _MOST_NAMES, _MOST_CANDIDATES = 4.0, 1500, 5000
 _SETTINGS = threading.Lock()  # Matplotlib's are global
 
 
-def still(picture: Picture, kind: str, dpi: int = 144) -> bytes:
+def still(picture: CaptionedPlots, kind: str, dpi: int = 144) -> bytes:
     """The picture as "svg", with real text, or as "png"."""
     buffer = io.BytesIO()
     with _SETTINGS, matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
@@ -35,7 +35,7 @@ def still(picture: Picture, kind: str, dpi: int = 144) -> bytes:
     return buffer.getvalue()
 
 
-def frame(picture: Picture) -> Image.Image:
+def frame(picture: CaptionedPlots) -> Image.Image:
     return Image.open(io.BytesIO(still(picture, "png", 72))).convert("RGB").quantize(255, Image.Quantize.MEDIANCUT)
 
 
@@ -47,7 +47,7 @@ def animation(frames: list[Image.Image], seconds_each: float) -> bytes:
     return buffer.getvalue()
 
 
-def _figure(picture: Picture) -> Figure:
+def _figure(picture: CaptionedPlots) -> Figure:
     figure = Figure((_WIDTH / 72, _HEIGHT / 72), 72, facecolor="white")
 
     def axes(x: int, y: int, width: int, height: int) -> Axes:
@@ -63,7 +63,7 @@ def _figure(picture: Picture) -> Figure:
     return figure
 
 
-def _map(axes: Axes, scene: Scene, instance: Instance) -> None:
+def _map(axes: Axes, scene: PlotLayers, instance: Instance) -> None:
     low, high = scene["extent"].reshape(2, 2)
     size = np.array(axes.bbox.size)
     scale = float((size / (high - low)).min())
@@ -111,7 +111,7 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 
-def _curves(axes: Axes, scene: Scene, title: str) -> None:
+def _curves(axes: Axes, scene: PlotLayers, title: str) -> None:
     x0, y0, x1, y1 = scene["extent"][0]
     axes.set(xlim=(x0, x1), ylim=(y0, y1))
     axes.set_title(title, loc="left", size=12, color=palette.INK)

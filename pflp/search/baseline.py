@@ -4,8 +4,9 @@ import numpy as np
 
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.search import tabu, trace
+from pflp.search import trace
 from pflp.search.methods import Tabu
+from pflp.search.paper import tabu
 from pflp.search.run import Run
 from pflp.search.subproblem import extract
 from pflp.search.trace import Step

@@ -1,16 +1,10 @@
 """The methods and their parameters. Sliders, flags and the reference page take bounds and help from here."""
 
-import math
 from typing import Any
 
-import numpy as np
 import param
 
-from pflp.model.errors import InputError
-
-# `softbounds` are the ends of the sliders, and the most that a page accepts. A negative precedence hides a parameter
-# from the page, and one of 2 or more folds it away.
-FOLDED = 2
+from pflp.model.parameters import FOLDED, Settings
 
 
 def _whole(default: int, bounds: tuple[int, int], soft: tuple[int, int], label: str, doc: str, **more: Any) -> Any:
@@ -39,7 +33,7 @@ def _threads() -> Any:
     return _whole(1, (1, 256), (1, 1), "Threads", doc, precedence=-1)
 
 
-class Method(param.Parameterized):
+class Method(Settings):
     """What all methods share. A wrong name or value raises InputError."""
 
     preferences = param.Boolean(
@@ -53,35 +47,10 @@ class Method(param.Parameterized):
         doc="Seconds after which the best solution so far is returned.",
     )
 
-    def __init__(self, **values: Any) -> None:
-        super().__init__()
-        for name, value in values.items():
-            if name not in self.settings():
-                known = ", ".join(self.settings())
-                raise InputError(f"{type(self).__name__} has no parameter {name!r}; it has {known}")
-            setattr(self, name, value)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        parameter = None if name.startswith("_") or name == "name" else type(self).param.objects(False).get(name)
-        if parameter is None:
-            return super().__setattr__(name, value)
-        value = value.item() if isinstance(value, np.generic) else value
-        try:
-            is_number = isinstance(parameter, param.Number) and value is not None
-            if is_number and (isinstance(value, bool) or not math.isfinite(value)):  # param lets these through
-                raise ValueError
-            super().__setattr__(name, value)
-        except (ValueError, TypeError, OverflowError):
-            raise InputError(f"{name} must be {allowed(parameter)}, not {repr(value)[:40]}") from None
-
     @property
     def kind(self) -> str:
         """The method's name on the command line and in links."""
         return next(kind for kind, cls in METHODS.items() if isinstance(self, cls))
-
-    def settings(self) -> dict[str, Any]:
-        """Every parameter's value."""
-        return {name: getattr(self, name) for name in self.param if name != "name"}
 
     def changed(self) -> dict[str, Any]:
         """The parameters that differ from their defaults."""
@@ -173,27 +142,3 @@ class Exact(Method):
 
 
 METHODS: dict[str, type[Method]] = {"auto": Auto, "popmusic": Popmusic, "tabu": Tabu, "exact": Exact}
-
-
-def allowed(parameter: param.Parameter, soft: bool = False) -> str:
-    """The values that a parameter takes, in words."""
-    if isinstance(parameter, param.Selector):
-        return "one of " + ", ".join(map(str, parameter.objects))
-    if isinstance(parameter, param.Boolean):
-        return "true or false"
-    low, high = parameter.softbounds if soft and parameter.softbounds else parameter.bounds
-    noun = "a whole number" if isinstance(parameter, param.Integer) else "a number"
-    return f"{noun} of {low:,} or more" if high is None else f"{noun} from {low:,} to {high:,}"
-
-
-def from_text(parameter: param.Parameter, text: str) -> Any:
-    """A value typed in a link or on the command line. Its range is checked when it is set."""
-    text = text.strip()
-    try:
-        if isinstance(parameter, param.Selector):
-            return {str(option): option for option in parameter.objects}[text.lower()]
-        if isinstance(parameter, param.Boolean):
-            return {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}[text.lower()]
-        return int(text) if isinstance(parameter, param.Integer) else float(text)
-    except (KeyError, ValueError):
-        raise InputError(f"{parameter.name} must be {allowed(parameter)}, not {text[:40]!r}") from None

@@ -38,7 +38,7 @@ class Result:
     @cached_property
     def history(self) -> "pd.DataFrame":
         """A row for the start and for each step. Work is moves weighed; seconds are interpolated between readings."""
-        table = history_table(self._log)
+        table = history_table(self._log.view(trace.LOG_ROW)[:, 0])
         effort = table["work"] + table["step"]
         table["seconds"] = np.interp(effort, effort.to_numpy()[self._clock[:, 0].astype(int)], self._clock[:, 1])
         return table
@@ -51,17 +51,17 @@ class Result:
 def history_table(log: Array) -> "pd.DataFrame":
     import pandas as pd
 
-    outcomes = np.array([outcome.name.lower() for outcome in trace.Outcome], object)[log[:, trace.OUTCOME]]
+    outcomes = np.array([outcome.name.lower() for outcome in trace.Outcome], object)[log["outcome"]]
     outcomes[0] = "start"
     return pd.DataFrame(
         {
             "step": np.arange(len(log)),
-            "seed": log[:, trace.SEED],
+            "seed": log["seed"],
             "outcome": outcomes,
-            "f": log[:, trace.F],
-            "c": log[:, trace.C] / 10,
-            "best_f": log[:, trace.BEST_F],
-            "best_c": log[:, trace.BEST_C] / 10,
-            "work": log[:, trace.WORK],
+            "f": log["f"],
+            "c": log["c"] / 10,
+            "best_f": log["best_f"],
+            "best_c": log["best_c"] / 10,
+            "work": log["work"],
         }
     )

@@ -18,7 +18,7 @@ from pflp.search.auto import AutoRun
 from pflp.search.baseline import TabuRun
 from pflp.search.exact import ExactRun
 from pflp.search.methods import Auto, Method
-from pflp.search.popmusic import PopmusicRun
+from pflp.search.paper.popmusic import PopmusicRun
 from pflp.search.result import Result
 from pflp.search.run import Run
 from pflp.search.trace import Step

@@ -1,6 +1,7 @@
 """What a search records: steps, their moves and their outcomes."""
 
 import enum
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -42,6 +43,8 @@ class Move(NamedTuple):
     temperature: float  # annealing only
 
 
+LOG_ROW = np.dtype([(name, np.int64) for name in ("seed", "outcome", "f", "c", "best_f", "best_c", "work", "quiet")])
+MOVE_ROW = np.dtype([(name, np.int64) for name in Move._fields])
 NO_MOVES = np.zeros((0, len(Move._fields)), np.int64)
 
 
@@ -85,11 +88,11 @@ class Step:
 
 
 def move_table(step: Step) -> Array:
-    """A step's moves as rows of whole numbers, in the order of Move's fields, with costs in tenths."""
-    return step._moves
+    """A step's moves as records with the fields of Move. All are whole numbers, so costs are in tenths."""
+    return step._moves.view(MOVE_ROW)[:, 0]
 
 
-def as_move(row: list[int]) -> Move:
+def as_move(row: Sequence[int]) -> Move:
     point, source, target, iteration, before, after, f, c, aspiration, tenure, candidates, heat = row
     return Move(
         point, source, target, iteration, before / 10, after / 10, f, c / 10, bool(aspiration), tenure, candidates,

@@ -6,38 +6,38 @@ import pandas as pd
 import pytest
 
 import pflp
-from pflp.dashboard import saving
-from pflp.dashboard.links import follow
+from pflp.replay import saved_runs
+from pflp.replay.links import follow
 from tests.support.released import RELEASED, digits, records
 
 
-def on_show(watch):
-    watch.work()
-    situation = watch.situation
+def on_show(player):
+    player.work()
+    shown = player.shown
     return {
-        "place": list(watch.place),
-        "by": watch.by,
-        "skip": watch.skip,
-        "method": repr(situation.method),
-        "f": situation.counts[1],
-        "c": situation.counts[2],
-        "parts": situation.parts.tolist(),
-        "positions": digits(situation.positions),
-        "working_copy": digits(situation.trial),
-        "in_o": digits(situation.in_o),
+        "place": list(player.place),
+        "by": player.by,
+        "skip": player.skip,
+        "method": repr(shown.method),
+        "f": shown.counts[1],
+        "c": shown.counts[2],
+        "parts": shown.parts.tolist(),
+        "positions": digits(shown.positions),
+        "working_copy": digits(shown.trial),
+        "in_o": digits(shown.in_o),
     }
 
 
 @pytest.mark.parametrize("record", records("links.json"), ids=lambda record: record["query"][:60])
 def test_a_link_opens_the_released_view(record):
-    watch = follow(dict(parse_qsl(record["query"])), None, pytest.fail)
-    assert {"query": record["query"], **on_show(watch)} == record
+    player = follow(dict(parse_qsl(record["query"])), None, pytest.fail)
+    assert {"query": record["query"], **on_show(player)} == record
 
 
 @pytest.mark.parametrize("record", records("runs.json"), ids=lambda record: record["file"])
 def test_a_saved_run_opens_the_released_view(record):
-    watch = saving.load((RELEASED / record["file"]).read_bytes(), record["file"])
-    assert {"file": record["file"], **on_show(watch)} == record
+    player = saved_runs.load((RELEASED / record["file"]).read_bytes(), record["file"])
+    assert {"file": record["file"], **on_show(player)} == record
 
 
 def test_a_sweep_resumes_from_its_released_rows(tmp_path):

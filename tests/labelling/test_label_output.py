@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 import pflp
-from benchmarks.harness import ROOT
 from pflp.cli import main
+from tests.support.servers import ROOT
 
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]

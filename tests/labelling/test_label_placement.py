@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
-from benchmarks.harness import ROOT
 from benchmarks.labelling import TARGETS
-from benchmarks.legible import legible, struck
+from tests.support.legible import legible, struck
+from tests.support.servers import ROOT
 
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]

@@ -1,0 +1,1 @@
+"""The Label tab: a user's table, labelled."""

@@ -1,0 +1,1 @@
+"""The Tune tab: settings side by side, sweeps and Table 1."""

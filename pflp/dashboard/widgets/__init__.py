@@ -1,0 +1,1 @@
+"""What the tabs share: forms, upload, download, messages and background work."""

@@ -1,0 +1,12 @@
+// Small helpers that several scripts need.
+
+// An element with these properties. Children that are strings stay text.
+export function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties)
+  made.append(...children)
+  return made
+}
+
+export function fromBase64(text) {
+  return Uint8Array.fromBase64?.(text) ?? Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))
+}

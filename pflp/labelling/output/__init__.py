@@ -1,0 +1,1 @@
+"""Placed labels as SVG, PNG, PDF, CSV and GeoJSON."""

@@ -1,0 +1,1 @@
+"""The kernels that place boxes by points."""

@@ -1,0 +1,1 @@
+"""A run that can be walked: its timeline, what is on show, narration, links and saved runs."""

@@ -1,0 +1,1 @@
+"""The paper's Figures 2 and 3."""

@@ -1,0 +1,142 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+import pflp
+from pflp.cli import main
+from tests.support.benchmark_files import SMALL, as_dat
+from tests.support.servers import ROOT, serving
+
+PFLP = [sys.executable, "-m", "pflp"]
+
+
+@pytest.fixture
+def file(tmp_path):
+    (tmp_path / "crowd.dat").write_bytes(as_dat(pflp.generate(60, density=2)))
+    return str(tmp_path / "crowd.dat")
+
+
+@pytest.mark.parametrize(
+    ("flags", "method"),
+    [
+        ("", pflp.Auto()),
+        ("--effort fast --seed 3 --threads 2 --objective c", pflp.Auto(effort="fast", seed=3, objective="c")),
+        ("-r 5 --preferences", pflp.Popmusic(r=5, preferences=True)),
+        ("--method tabu --seed 1 --min-tenure 2", pflp.Tabu(min_tenure=2)),
+        ("--method exact --time-limit 600", pflp.Exact()),
+    ],
+)
+def test_solve_prints_what_the_api_returns(file, capsys, flags, method):
+    assert main(["solve", file, file, "--json", *flags.split()]) == 0
+    first, _ = map(json.loads, capsys.readouterr().out.splitlines())
+    result = pflp.solve(pflp.read(file), method)
+    assert first.pop("seconds") > 0 and first == {
+        "instance": "crowd", "n": 60, "p": 4, "f": result.f, "c": result.c, "positions": result.positions.tolist(),
+        "bound": result.bound, "optimal": result.optimal, "stopped": None,
+    }  # fmt: skip
+    main(["solve", file, *flags.split()])
+    assert f"crowd: n = 60, f = {result.f}, c = {result.c}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("solve FILE gone.dat", "gone.dat: cannot read it"),
+        ("solve FILE -r 0", "r must be a whole number from 1"),
+        ("solve FILE --method auto -r 5", "-r does not apply to --method auto"),
+        ("solve FILE --time-limit soon", "time_limit must be a number of 0 or more"),
+        ("solve", "FILE"),
+        ("dance", "invalid choice"),
+        ("serve --port 99999", "--port must be"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(file, capsys, words, cause):
+    assert main([file if word == "FILE" else word for word in words.split()]) == 2
+    out, err = capsys.readouterr()
+    assert cause in err and err.count("\n") == 1 and not out
+
+
+def test_a_missing_extra_names_its_command(file, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ortools.sat.python.cp_model", None)
+    for flags in (["--method", "exact"], ["--optimiser", "exact"]):
+        assert main(["solve", file, *flags]) == 2 and 'pip install ".[exact]"' in capsys.readouterr().err
+
+
+def test_solving_loads_no_plotting_library():
+    script = "import pflp, sys; pflp.solve(pflp.example()); print({'panel', 'bokeh', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_ctrl_c_returns_the_best_so_far():
+    script = (
+        "import pflp; instance = pflp.generate(3000)\n"
+        "result = pflp.solve(instance, pflp.Tabu(iterations_per_point=10**6),"
+        " progress=lambda _, f: f and f < 1000 and print('going', flush=True))\n"
+        "print(result.stopped, result.f == pflp.evaluate(instance, result.positions)[0] < 1000)"
+    )
+    default = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, text=True, preexec_fn=default
+    ) as child:
+        assert child.stdout.readline() == "going\n"
+        child.send_signal(signal.SIGINT)
+        assert child.stdout.read().endswith("interrupted True\n")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS")
+def test_huge_claims_are_refused_under_a_memory_cap(tmp_path):
+    import gzip
+    import resource
+
+    (tmp_path / "header.dat").write_text("1000000000 4\n0\n")
+    (tmp_path / "bomb.dat.gz").write_bytes(gzip.compress(b"0 " * 5_000_000) * 300)
+    for name in ("header.dat", "bomb.dat.gz"):
+        cap = lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)  # noqa: E731
+        done = subprocess.run([*PFLP, "solve", name], cwd=tmp_path, capture_output=True, text=True, preexec_fn=cap)
+        assert done.returncode == 2 and done.stderr.startswith(f"pflp: {name}") and done.stderr.count("\n") == 1
+
+
+def test_kernels_load_from_the_cache_and_work_without_one(tmp_path):
+    script = "import pflp; from pflp.model.cost import _count as k; print(pflp.evaluate(pflp.Instance(1, 1, [0, 0], []), [0]), len(k.stats.cache_hits))"  # noqa: E501
+    shutil.copytree(ROOT / "pflp", tmp_path / "pflp", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "a-file").touch()
+    nowhere = {"HOME": str(tmp_path / "a-file"), "XDG_CACHE_HOME": str(tmp_path / "a-file"), "NUMBA_CACHE_DIR": ""}
+
+    def run():
+        return subprocess.check_output(
+            [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | nowhere, text=True
+        )
+
+    assert [run(), run()] == ["(0, 0.0) 0\n", "(0, 0.0) 1\n"]
+    # A file in the cache folder's place stops root too, which permissions would not.
+    shutil.rmtree(tmp_path / "pflp/model/__pycache__")
+    (tmp_path / "pflp/model/__pycache__").touch()
+    assert run() == "(0, 0.0) 0\n"
+
+
+def test_the_wheel_solves_and_serves_outside_the_checkout(tmp_path, page):
+    from playwright.sync_api import expect
+
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
+    (tmp_path / "small.dat").write_text(SMALL)
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    where = subprocess.check_output([sys.executable, "-c", "import pflp; print(pflp.__file__)"], text=True, **options)
+    assert Path(where).is_relative_to(tmp_path)
+    assert "f = 0" in subprocess.check_output([*PFLP, "solve", "small.dat", "--method", "tabu"], text=True, **options)
+    with serving(
+        [*PFLP, "serve", "small.dat", "--port", "{port}", "--no-browser", "--prefix", "maps"], "maps/", **options
+    ) as (url, process):
+        listening = [each.laddr for each in psutil.Process(process.pid).net_connections() if each.status == "LISTEN"]
+        assert {address.ip for address in listening} == {"127.0.0.1"}
+        again = subprocess.run([*PFLP, "serve", "--port", str(listening[0].port)], capture_output=True, text=True)
+        assert again.returncode == 2 and "choose another with --port" in again.stderr
+        page.goto(url)
+        expect(page.locator("#caption")).to_contain_text("small: 2 points, 1 conflicts. No map fits")

@@ -1,0 +1,163 @@
+"""The Tune tab without a browser."""
+
+import asyncio
+import gc
+import threading
+import weakref
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import pflp
+from pflp.dashboard.tune.maps import MapPair
+from pflp.dashboard.tune.runs import NOW, LiveRuns
+from pflp.dashboard.tune.study import PINS, Axes, Study, generated, uploaded
+from pflp.dashboard.tune.tab import TuneTab
+from pflp.dashboard.tune.work import Batch
+from pflp.lab.plan import Plan
+from pflp.lab.sweeping import Sweep
+
+MAPS = [pflp.generate(150, seed, density=1.5) for seed in range(3)]
+ENDLESS = pflp.Tabu(iterations_per_point=10**6, preferences=True)
+
+
+def run(coroutine):
+    return asyncio.run(asyncio.wait_for(coroutine, 120))
+
+
+async def until(condition):
+    while not condition():
+        await asyncio.sleep(0.01)
+
+
+def study(axes, method=None, seeds=1, instances=MAPS, pins=None):
+    made = Study(instances, method or pflp.Popmusic(), pins or {}, axes, seeds)
+    made.sweep.run()
+    return made
+
+
+def test_a_stale_run_is_cancelled_and_the_last_one_shows():
+    async def drag():
+        runs.tune(ENDLESS)
+        work = asyncio.ensure_future(runs.catch_up())
+        await until(lambda: "%" in runs.status)
+        for r in range(1, 11):
+            runs.tune(pflp.Popmusic(r=r))
+            await runs.catch_up()
+        await work
+
+    runs = LiveRuns(MAPS[0], lambda: None)
+    run(drag())
+    expected, shown = pflp.solve(MAPS[0], pflp.Popmusic(r=10)), runs.solved(NOW)
+    assert shown.positions.tolist() == expected.positions.tolist()
+    assert (shown.curves["f"][0], shown.curves["f"][-1]) == (expected.history["f"][0], expected.f)
+    assert shown.curves["work"][-1] == expected.history["work"].iloc[-1] and shown.curves["work"].min() > 0
+    assert runs.differences() == {"r": [10, 30]}
+
+
+def test_pins_are_solved_again_on_another_instance():
+    runs = LiveRuns(MAPS[0], lambda: None)
+    with pytest.raises(pflp.InputError, match="pinned already, as A"):
+        runs.pin()
+    runs.tune(pflp.Auto())
+    assert runs.pin() == "B"
+    for instance in (MAPS[0], pflp.generate(0), MAPS[1]):
+        runs.load(instance)
+        run(runs.catch_up())
+        assert [runs.solved(name).f for name in "AB"] == [pflp.solve(instance, runs.methods[name]).f for name in "AB"]
+
+
+def test_the_maps_mark_the_labels_that_differ():
+    maps, clear = MapPair(), np.zeros(150, bool)
+    left, right = np.zeros(150, int), np.zeros(150, int)
+    right[[3, 7]] = 2
+    maps.show(MAPS[0], [(left, clear), (right, clear)])
+    for figure, position in zip(maps.figures, (0, 2), strict=True):
+        marked = next(each for each in figure.renderers if each.name == "marked").data_source.data
+        assert marked["left"] == pytest.approx(MAPS[0].geometry.boxes[[12 + position, 28 + position], 0])
+
+
+def test_findings_are_the_means_of_the_runs():
+    findings = study({"r": "5, 20", "border": "ignored, fixed"}).findings("c")
+    assert findings.settings[["x", "y"]].to_numpy().tolist() == [
+        [5, "ignored"],
+        [5, "fixed"],
+        [20, "ignored"],
+        [20, "fixed"],
+    ]
+    costs = [pflp.solve(instance, pflp.Popmusic(r=20, border="fixed")).c for instance in MAPS]
+    assert findings.settings.loc["r = 20, border = fixed", "mean"] == pytest.approx(np.mean(costs))
+    assert "paired over 3 instances" in findings.verdict("r = 5, border = ignored", "r = 20, border = fixed")
+
+
+def test_seeds_count_only_where_they_change_the_run():
+    assert len(study({"r": "5"}, seeds=4).sweep.plan) == 3
+    pins = {"A": pflp.Tabu(), "B": pflp.Popmusic(r=5, order="random")}
+    compared = study({PINS: ""}, seeds=4, instances=MAPS[:1], pins=pins)
+    assert "4 seeds" in compared.findings("f").verdict("A", "B")
+    assert repr(compared.method("B")) == repr(pins["B"])
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: study({"r": "10, 151"}), "r must be a whole number from 1 to 150"),
+        (lambda: study({"r": ""}), "r: there are no values"),
+        (lambda: study({"r": "1:150", "m": "1:100"}), "15,000 settings"),
+        (lambda: study({"r": "1:100"}, pflp.Popmusic(order="random"), seeds=100), "30,000 runs"),
+        (lambda: study({PINS: ""}), "Pin two runs"),
+        (lambda: generated("uniform", 5000, 100_000), "points in all the instances"),
+        (lambda: uploaded("big.dat", b"100001 1" + b" 0" * 100_001), "big: 100,001 points"),
+    ],
+)
+def test_the_page_keeps_its_limits(make, message):
+    with pytest.raises(pflp.InputError, match=message):
+        make()
+
+
+@pytest.mark.parametrize("method", [pflp.Popmusic(), pflp.Tabu(), pflp.Auto()])
+def test_every_suggested_range_is_accepted(method):
+    axes = Axes(pflp.Popmusic())
+    axes.choose(1, "border")
+    axes.fit(method)
+    for name in axes.options(0).keys() - {PINS}:
+        axes.choose(0, name)
+        assert len(Study(MAPS[:1], method, {}, axes.chosen(), 1).sweep.plan) >= 2
+
+
+def test_cancel_keeps_the_results_and_a_refusal_keeps_them_too():
+    async def use():
+        work = asyncio.ensure_future(
+            batch.run(lambda: SimpleNamespace(sweep=Sweep(Plan(MAPS[0], [pflp.Auto(), ENDLESS], {}))))
+        )
+        await until(lambda: batch.findings)
+        assert batch.running
+        batch.cancel()
+        await work
+        await batch.run(lambda: study({"r": "0"}))
+
+    batch = Batch(lambda job: len(job.sweep.outcomes), lambda: None)
+    run(use())
+    assert (batch.findings, batch.status) == (1, "Cancelled: 1 of 2 runs.") and batch.error.startswith("r must be")
+
+
+def test_a_closed_tab_stops_its_work_and_is_freed():
+    def busy():
+        return [thread for thread in threading.enumerate() if thread.name.startswith(("pflp-tune", "pflp-sweep"))]
+
+    async def visit():
+        tab = TuneTab(lambda: MAPS[0], print)
+        tab._tune(ENDLESS)
+        tab._act("view", "table1")
+        tab._batches["table1"].runner._handle_msg({"name": "run"})
+        await until(lambda: tab._batches["table1"].batch.findings is not None and tab.runs.status)
+        sweep = tab._batches["table1"].batch.job.sweep
+        tab.close()
+        await until(lambda: not busy() and len(asyncio.all_tasks()) <= 2)
+        assert not sweep.complete
+        return weakref.ref(tab)
+
+    tab = run(visit())
+    gc.collect()
+    assert tab() is None
