@@ -20,9 +20,11 @@ from pflp.search.methods import Method
 _TABS = ("watch", "tune", "label")
 
 
-class Header(Component, script=Path(__file__).with_name("header.js")):
+class Header(Component):
     tab = param.String("watch")
     whole_page = param.Boolean(False)
+
+    _script = Path(__file__).with_name("header.js")
 
 
 class Dashboard(pn.viewable.Viewer):

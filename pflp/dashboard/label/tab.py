@@ -26,7 +26,7 @@ _SAMPLE = "European cities (GeoNames).csv"
 _MARKED = 2000  # pins that are outlined
 
 
-class Sheet(Component, script=Path(__file__).with_name("sheet.js")):
+class Sheet(Component):
     """The page as it will be exported, with the tools that act on it. What the visitor does goes to `on_action`."""
 
     svg = param.String("")
@@ -35,6 +35,8 @@ class Sheet(Component, script=Path(__file__).with_name("sheet.js")):
     busy = param.Boolean(True)
     choices = param.List(list(CHOICES))
     formats = param.List(list(FORMATS))
+
+    _script = Path(__file__).with_name("sheet.js")
 
     def __init__(self, on_action: Callable[[Any], object]) -> None:
         super().__init__(sizing_mode="stretch_both", margin=0, styles={"min-width": "0", "min-height": "0"})

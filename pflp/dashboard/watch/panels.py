@@ -8,7 +8,7 @@ from pflp.model.cost import OVERLAP, weights
 from pflp.model.instance import conflict_pairs
 from pflp.model.names import point_name, position_names
 from pflp.replay import inspection
-from pflp.replay.kept import ShownState
+from pflp.replay.shown import ShownState
 
 MATRIX_LABELS = 64
 _ROWS = 100

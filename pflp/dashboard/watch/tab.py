@@ -42,7 +42,7 @@ _JOBS = {"export": "Exporting", "optimum": "Proving the optimum", "compare": "Ru
 _latest_request: "weakref.WeakKeyDictionary[WatchTab, float]" = weakref.WeakKeyDictionary()
 
 
-class WatchTab(Component, script=Path(__file__).with_name("tab.js")):
+class WatchTab(Component):
     source_form = Child()
     upload = Child()
     method_form = Child()
@@ -50,6 +50,8 @@ class WatchTab(Component, script=Path(__file__).with_name("tab.js")):
     whole_page = param.Boolean(False, doc="Whether it owns the page's keys and URL, which in a notebook it does not.")
     markup = param.String(Path(__file__).with_name("tab.html").read_text(encoding="utf-8"))
     lessons = param.List([lesson._asdict() for lesson in LESSONS])
+
+    _script = Path(__file__).with_name("tab.js")
 
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str], **params: Any) -> None:
         super().__init__(**params)

@@ -2,7 +2,7 @@
 
 import base64
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from panel.custom import JSComponent
 
@@ -11,17 +11,17 @@ from pflp.dashboard.widgets.style import BASE_CSS
 
 
 class Component(JSComponent):
-    """`class Tab(Component, script=path)` renders with that module, and with the .css file beside it, if any."""
+    """It renders with the module `_script`, and with the .css file beside that, if any."""
 
     __abstract = True
+    _script: ClassVar[Path]
 
-    def __init_subclass__(cls, script: Path | None = None, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if script:
-            cls._esm, cls._importmap = with_imports(script)
-            cls._stylesheets = [BASE_CSS]
-            if script.with_suffix(".css").exists():
-                cls._stylesheets.append(script.with_suffix(".css").read_text(encoding="utf-8"))
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls._esm, cls._importmap = with_imports(cls._script)
+        cls._stylesheets = [BASE_CSS]
+        if (css := cls._script.with_suffix(".css")).exists():
+            cls._stylesheets.append(css.read_text(encoding="utf-8"))
 
     def send(self, **message: Any) -> None:
         """Send the script a message, which it gets as the event "msg:custom"."""

@@ -16,7 +16,7 @@ from pflp.search.methods import Method, TabuConstants
 _LONGEST_SLIDER = 2000  # a wider range gets a number box alone
 
 
-class Form(Component, script=Path(__file__).with_name("form.js")):
+class Form(Component):
     """Labelled native controls, usable by keyboard, for Selector, Boolean and Number parameters.
 
     `show(parameters, values)` sets what it displays. A visitor's change is checked against the soft bounds, and then
@@ -27,6 +27,8 @@ class Form(Component, script=Path(__file__).with_name("form.js")):
     values = param.Dict({})
     live = param.Boolean(False, doc="Whether a slider reports while it is dragged, or only when it is let go.")
     more = param.String("More", doc="The caption of the folded fields.")
+
+    _script = Path(__file__).with_name("form.js")
 
     def __init__(
         self, on_change: Callable[[str, Any], object], on_error: Callable[[str], object], **params: Any

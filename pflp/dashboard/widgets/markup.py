@@ -48,11 +48,13 @@ def notice(status: str, error: str) -> Html:
     return joined([tag("p", status, role="status", css="muted"), tag("p", error, role="alert", css="fault")])
 
 
-class Markup(Component, script=Path(__file__).with_name("markup.js")):
+class Markup(Component):
     """Calls `on_action(name, value)` when a named control is clicked or changed. Trust neither string."""
 
     markup = param.String("")
     report_shown = param.Boolean(False, doc='Whether coming into view is reported, as the action "shown".')
+
+    _script = Path(__file__).with_name("markup.js")
 
     def __init__(self, on_action: Callable[[str, str], object], **params: Any) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width"} | params)

@@ -12,7 +12,7 @@ from pflp.model import limits
 from pflp.model.errors import InputError
 
 
-class Upload(Component, script=Path(__file__).with_name("upload.js")):
+class Upload(Component):
     """A drop zone. Calls `on_file(name, data)`, or `on_error(message)` for a file past the limit.
 
     Panel's FileInput loses the connection on large files, and its FileDropper checks sizes only in the browser.
@@ -20,6 +20,8 @@ class Upload(Component, script=Path(__file__).with_name("upload.js")):
 
     caption = param.String("Open or drop a file")
     hint = param.String("")
+
+    _script = Path(__file__).with_name("upload.js")
 
     def __init__(
         self, on_file: Callable[[str, bytes], object], on_error: Callable[[str], object], **params: Any
