@@ -9,11 +9,13 @@ serve: .venv/with-exact
 test: .venv/with-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
-lint: .venv/with-test
+lint: .venv/with-test node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx eslint pflp
+	npx prettier --check pflp eslint.config.js
 
 benchmarks: .venv/with-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -25,4 +27,10 @@ $(BIN)/pip:
 # Installs the package with one extra.
 .venv/with-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -e ".[$*]"
+	touch $@
+
+# Only `make lint` needs Node.
+node_modules/.installed: package.json
+	@command -v npm >/dev/null || { echo "make lint needs Node 18.18 or later, with npm"; exit 1; }
+	npm install --no-audit --no-fund
 	touch $@

@@ -1,27 +1,54 @@
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support.servers import ROOT, chromium_path, panel_serve, serving  # noqa: F401
+from tests.support.data import MAPS, ROOT, Missing, benchmark_path
+from tests.support.servers import chromium_path, panel_serve, serving
 
-settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=60,
-                          suppress_health_check=list(HealthCheck))  # fmt: skip
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
 settings.load_profile("quick")
 
 
-def missing(reason):
-    """Skip on a developer's machine; in CI every test must run."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+@pytest.hookimpl(tryfirst=True)  # before -m selects by the markers
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.is_relative_to(ROOT / "tests" / "browser") or "browser" in item.fixturenames:
+            item.add_marker("browser")
+
+
+def skip_or_fail(missing):
+    """A missing file or browser skips a test, unless PFLP_REQUIRE_ALL is set, as by .ci/run."""
+    if os.environ.get("PFLP_REQUIRE_ALL"):
+        pytest.fail(str(missing), pytrace=False)
+    pytest.skip(str(missing))
+
+
+class BenchmarkFolder:
+    def __truediv__(self, name):
+        try:
+            return benchmark_path(name)
+        except Missing as missing:
+            skip_or_fail(missing)
 
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder with lorena/, swiss/, maps/ and reference/."""
-    if not os.environ.get("PFLP_DATA"):
-        missing("set PFLP_DATA to the folder of benchmark files: see docs/benchmarks.md")
-    return Path(os.environ["PFLP_DATA"])
+    """PFLP_DATA. `data / "lorena/d500_17.dat"` needs that one file, and `data / "lorena"` all of Lorena's."""
+    return BenchmarkFolder()
+
+
+@pytest.fixture(scope="session")
+def maps():
+    """The folder with the towns of Switzerland, Germany and Europe."""
+    return MAPS
 
 
 @pytest.fixture(scope="session")
@@ -36,8 +63,10 @@ def browser():
     """Chromium. Playwright runs an event loop in this thread, so it is closed again after each module."""
     from playwright.sync_api import expect, sync_playwright
 
-    if not (path := chromium_path()):
-        missing("install Chromium, or set PFLP_CHROMIUM to its path")
+    try:
+        path = chromium_path()
+    except Missing as missing:
+        skip_or_fail(missing)
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path)
@@ -51,12 +80,21 @@ def page(browser):
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     context.set_default_timeout(60_000)
     faults = []
-    context.route(
-        lambda url: url.startswith("http") and not url.startswith("http://localhost:"),
-        lambda route: (faults.append(f"request to {route.request.url}"), route.abort()),
-    )
+
+    def is_elsewhere(url):
+        return url.startswith("http") and not url.startswith("http://localhost:")
+
+    def block(route):
+        faults.append(f"request to {route.request.url}")
+        route.abort()
+
+    def note_error(message):
+        if message.type == "error":
+            faults.append(message.text)
+
+    context.route(is_elsewhere, block)
     page = context.new_page()
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("console", note_error)
     page.on("pageerror", lambda error: faults.append(str(error)))
     yield page
     context.close()

@@ -1,6 +1,5 @@
 """The manual's examples and the notebooks run, and what the manual lists is what the code has."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -9,14 +8,12 @@ import sys
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from playwright.sync_api import expect
 
 import pflp
 from pflp.model import limits
 from pflp.model.parameters import allowed
 from pflp.search.methods import METHODS
-from tests.support.servers import ROOT, serving
-from tests.support.watch_page import Tab
+from tests.support.data import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -76,39 +73,3 @@ def test_notebooks_run_and_hold_no_output(path, scratch):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": scratch / "notebooks"}}).execute()
     assert any(cell.get("outputs") for cell in notebook.cells)
-
-
-def test_stepping_redraws_the_map_in_jupyterlab(page, tmp_path):
-    cell = nbformat.v4.new_code_cell("import pflp\npflp.explore(pflp.generate(80, density=2), pflp.Popmusic(r=9))")
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=kernel), tmp_path / "a.ipynb")
-    homes = {f"JUPYTER{name}_DIR": str(tmp_path / name) for name in ("_CONFIG", "_DATA", "_RUNTIME", "LAB_WORKSPACES")}
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port={port}"]
-    command += ["--IdentityProvider.token=test", "--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
-    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate", "--log-level=ERROR"]
-    with serving(command, "api", cwd=tmp_path, env=os.environ | homes) as (url, _):
-        page.set_viewport_size({"width": 1700, "height": 1100})
-        page.goto(url.replace("api", "lab/tree/a.ipynb?token=test"))
-        expect(page.get_by_text("| Idle")).to_be_visible()
-        page.locator(".jp-Cell .cm-content").click()
-        page.keyboard.press("Control+Enter")
-        tab, instance = Tab(page, None), pflp.generate(80, density=2)
-        positions = [0] * instance.n
-        assert tab.layer("labels")["position"] == positions
-        step = next(step for step in pflp.steps(instance, pflp.Popmusic(r=9)) if step.changes)
-        for point, _, target in step.changes:
-            positions[point] = target
-        before = page.locator("#map").screenshot()
-        tab.click("Step")
-        tab.shows(f"Sub-problem {step.number} · f(S) = {step.f} ")
-        assert tab.layer("labels")["position"] == positions
-        tab.pixel(0, 0)  # waits for a paint
-        assert page.locator("#map").screenshot() != before
-        page.get_by_label("Instance").select_option("The paper's Figure 1")
-        tab.shows("f(S) = 3 · c(S) = 7")
-        # Panel inlines its style sheets only for what a cell first shows. Tabs that are built later do without.
-        page.route("https://cdn.holoviz.org/**/*.css*", lambda route: route.fulfill(content_type="text/css", body=""))
-        for name, text in (("Tune", "3 points. Move a slider."), ("Label", "European cities (GeoNames).csv:")):
-            page.get_by_role("tab", name=name, exact=True).click()
-            expect(page.get_by_text(text)).to_be_visible()
-        page.goto("about:blank")

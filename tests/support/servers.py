@@ -1,50 +1,127 @@
 """Real servers on loopback, and the browser that visits them."""
 
+import ipaddress
 import os
 import shutil
 import socket
 import subprocess
 import sys
+import tempfile
+import threading
 import time
+import urllib.error
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+import psutil
+
+from tests.support.data import ROOT, Missing
+
+SECONDS_TO_START = 120
+SECONDS_TO_STOP = 10
+POLLING_SECONDS = 0.1
+# When a script raises, `panel serve` logs this and answers with an empty page, as if all were well.
+SCRIPT_RAISED = "Error running application handler"
 
 
 @contextmanager
 def serving(command: list[object], path: str = "", **options: object) -> Iterator[tuple[str, subprocess.Popen]]:
-    """Run a server on a free loopback port, which stands as {port} in its command. Yields its URL and process."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    process = subprocess.Popen([str(word).replace("{port}", str(port)) for word in command], **options)
+    """Run a server on a free loopback port, which stands as {port} in its command. Yields its URL and process.
+
+    Fails as soon as the server exits, its app raises, or it turns out to listen beyond loopback.
+    """
+    port = _free_port()
     url = f"http://localhost:{port}/{path}"
-    try:
-        deadline = time.monotonic() + 120
-        while True:
-            try:
-                urllib.request.urlopen(url, timeout=120).close()
-                break
-            except OSError:
-                assert process.poll() is None and time.monotonic() < deadline, "the server did not start"
-                time.sleep(0.1)
+    words = [str(word).replace("{port}", str(port)) for word in command]
+    with _running(words, options) as (process, log):
+        _wait_until_listening(process)
+        _request_page(url)
+        errors = log.read_text(encoding="utf-8", errors="replace")
+        assert SCRIPT_RAISED not in errors, f"the app raised:\n{errors}"
         yield url, process
-    finally:
-        process.terminate()
-        try:
-            process.wait(10)
-        except subprocess.TimeoutExpired:
-            process.kill()
 
 
 def panel_serve(script: str, *flags: str) -> list[object]:
+    """The command that serves a script, for `serving`."""
     where = ["--address", "127.0.0.1", "--port", "{port}", "--allow-websocket-origin", "localhost:{port}"]
     return [sys.executable, "-m", "panel", "serve", ROOT / script, "--log-level", "warning", *where, *flags]
 
 
-def chromium_path() -> str | None:
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    return os.environ.get("PFLP_CHROMIUM") or next(found, None)
+def chromium_path() -> str:
+    """The browser that PFLP_CHROMIUM names, or else one on the path. Raises Missing if there is none."""
+    chosen = os.environ.get("PFLP_CHROMIUM")
+    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    raise Missing(f"cannot find {' or '.join(names)}: install Chromium, or set PFLP_CHROMIUM to its path")
+
+
+def _free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        _, port = probe.getsockname()
+    return port
+
+
+@contextmanager
+def _running(words: list[str], options: dict[str, object]) -> Iterator[tuple[subprocess.Popen, Path]]:
+    """A process, and the file that holds its standard error."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "stderr.log")
+        with log.open("wb") as file:
+            process = subprocess.Popen(words, stderr=file, **options)
+        echo = threading.Thread(target=_echo, args=(log, process), daemon=True)
+        echo.start()
+        try:
+            yield process, log
+        finally:
+            _stop(process)
+            echo.join()
+
+
+def _echo(log: Path, process: subprocess.Popen) -> None:
+    """Pass the log on as it grows, so that a failing test shows what the server said meanwhile."""
+    with log.open(encoding="utf-8", errors="replace") as file:
+        while process.poll() is None:
+            time.sleep(POLLING_SECONDS)
+            if news := file.read():
+                sys.stderr.write(news)
+        sys.stderr.write(file.read())
+
+
+def _stop(process: subprocess.Popen) -> None:
+    process.terminate()
+    try:
+        process.wait(SECONDS_TO_STOP)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def _wait_until_listening(process: subprocess.Popen) -> None:
+    deadline = time.monotonic() + SECONDS_TO_START
+    while not (addresses := _listening_addresses(process)):
+        assert process.poll() is None, f"the server exited with status {process.returncode}"
+        assert time.monotonic() < deadline, f"the server did not start within {SECONDS_TO_START} s"
+        time.sleep(POLLING_SECONDS)
+    for address in addresses:
+        assert ipaddress.ip_address(address).is_loopback, f"the server listens on {address}, beyond loopback"
+
+
+def _listening_addresses(process: subprocess.Popen) -> list[str]:
+    try:
+        connections = psutil.Process(process.pid).net_connections()
+    except psutil.NoSuchProcess:
+        return []
+    return [each.laddr.ip for each in connections if each.status == psutil.CONN_LISTEN]
+
+
+def _request_page(url: str) -> None:
+    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        without_proxy.open(url, timeout=SECONDS_TO_START).close()
+    except urllib.error.HTTPError as error:
+        raise AssertionError(f"{url} answered with status {error.code}") from None
