@@ -7,6 +7,7 @@ import pytest
 import pflp
 from pflp.cli import main
 from pflp.lab import paper
+from tests.support.data import reference_path
 
 
 @pytest.fixture
@@ -20,7 +21,7 @@ def test_lorenas_files_give_the_papers_table(data, short_settings):
     table = pflp.table1(pflp.read_all(data / "lorena"))
     assert len(table) == 40 and set(table["instances"]) == {25}
     assert table.attrs["note"].startswith("Means over 100 instances, all Lorena's. Left out: 33")
-    reference = pd.read_csv(data / "reference" / "table1.csv")
+    reference = pd.read_csv(reference_path("table1.csv"))
     expected = {(row.n, row.method.upper(), row.preferences): row.f for row in reference.itertuples()}
     for row in table.itertuples():
         assert row.paper_f == expected[row.n, row.method.upper(), row.preferences]

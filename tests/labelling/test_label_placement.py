@@ -161,8 +161,8 @@ def test_the_same_input_gives_the_same_bytes():
 
 
 @pytest.mark.parametrize("name", TARGETS)
-def test_the_maps_reach_their_targets(data, name):
-    path = next((data / "maps").glob(f"{name}_*.csv"))
+def test_the_maps_reach_their_targets(maps, name):
+    path = next(maps.glob(f"{name}_*.csv"))
     frame = pd.read_csv(path).rename(columns={"width": "w", "height": "h"})
     size = tuple(map(int, re.findall(r"\d+", path.name)))
     table = place(frame, size=size, effort="normal")

@@ -12,6 +12,7 @@ import pflp
 from pflp.search import auto
 from pflp.search.reduce import components, reduce
 from pflp.search.subproblem import whole_graph
+from tests.support.data import reference_path
 from tests.support.reference import Problem, instances
 
 tiny = instances(5, (4,)) | instances(9, (2,)) | instances(3, (8,))
@@ -133,7 +134,7 @@ def test_exact_improves_on_a_poor_warm_start(monkeypatch):
 
 
 def test_quality_on_lorenas_files(data):
-    with (data / "reference" / "optima.csv").open() as file:
+    with reference_path("optima.csv").open() as file:
         optima = {row["instance"]: int(row["f"]) for row in csv.DictReader(file) if row["n"] == "1000"}
     files = {name: pflp.read(data / "lorena" / f"{name}.dat") for name in optima}
     for effort, most in (("fast", 63.0), ("normal", 61.5), ("thorough", 61.25)):
