@@ -1,8 +1,13 @@
-"""See, tune and use POPMUSIC for point-feature label placement."""
+"""See, tune and use POPMUSIC for point-feature label placement.
+
+Get an instance with `read`, `example` or `generate`. Then `solve` it, follow its `steps`, `draw` it, or `explore` it
+in a notebook. `sweep` and `table1` compare methods. `label` places labels for a table of your own, and `label_axes`
+and `label_overlay` do so on a Matplotlib or HoloViews plot. Bad input raises `InputError`.
+"""
 
 import importlib
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pflp.files.examples import example
 from pflp.model.cost import evaluate
@@ -18,30 +23,66 @@ from pflp.search.trace import Move, Outcome, Step
 
 __version__ = version("pflp")
 
-# These load SciPy, pandas, Matplotlib or Panel, so they are imported on first use.
-_LAZY = {
-    "draw": "pflp.plots.maps",
-    "explore": "pflp.dashboard.shell",
-    "label": "pflp.labelling.api",
-    "label_axes": "pflp.adapters.axes",
-    "label_overlay": "pflp.adapters.overlay",
-    "read_table": "pflp.tables.table",
-    "recover": "pflp.model.recovery",
-    "sweep": "pflp.lab.sweeping",
-    "table1": "pflp.lab.paper",
-}
-
 __all__ = [
-    "Auto", "Exact", "Geometry", "InputError", "Instance", "Move", "Outcome", "Popmusic", "Result", "Step", "Tabu",
-    "evaluate", "example", "generate", "read", "read_all", "solve", "steps",
-]  # fmt: skip
+    "Auto",
+    "Exact",
+    "Geometry",
+    "InputError",
+    "Instance",
+    "Move",
+    "Outcome",
+    "Popmusic",
+    "Result",
+    "Step",
+    "Tabu",
+    "draw",
+    "evaluate",
+    "example",
+    "explore",
+    "generate",
+    "label",
+    "label_axes",
+    "label_overlay",
+    "read",
+    "read_all",
+    "read_table",
+    "recover",
+    "solve",
+    "steps",
+    "sweep",
+    "table1",
+]
 
+# The rest load SciPy, pandas, Matplotlib or Panel. Editors and type checkers read these imports, and Python makes
+# each on first use. Type checkers must not see `__getattr__`, or they would accept any misspelt name.
+if TYPE_CHECKING:
+    from pflp.adapters.axes import label_axes
+    from pflp.adapters.overlay import label_overlay
+    from pflp.dashboard.shell import explore
+    from pflp.lab.paper import table1
+    from pflp.lab.sweeping import sweep
+    from pflp.labelling.api import label
+    from pflp.model.recovery import recover
+    from pflp.plots.maps import draw
+    from pflp.tables.table import read_table
+else:
+    _LAZY = {
+        "draw": "pflp.plots.maps",
+        "explore": "pflp.dashboard.shell",
+        "label": "pflp.labelling.api",
+        "label_axes": "pflp.adapters.axes",
+        "label_overlay": "pflp.adapters.overlay",
+        "read_table": "pflp.tables.table",
+        "recover": "pflp.model.recovery",
+        "sweep": "pflp.lab.sweeping",
+        "table1": "pflp.lab.paper",
+    }
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module 'pflp' has no attribute {name!r}")
-    return getattr(importlib.import_module(_LAZY[name]), name)
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'pflp' has no attribute {name!r}")
+        return getattr(importlib.import_module(_LAZY[name]), name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *_LAZY]
+    return list(__all__)

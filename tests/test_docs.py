@@ -60,7 +60,7 @@ def test_links_lead_somewhere(page):
 def test_the_reference_is_complete():
     api, formats = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "formats.md"))
     assert parameter_table() in api
-    for name in dir(pflp):
+    for name in pflp.__all__:
         assert re.search(rf"[`.]{name}\b", api) and getattr(pflp, name).__doc__, name
     for name, limit in vars(limits).items():
         if name.isupper():
