@@ -1,4 +1,4 @@
-"""The `pflp` command. Each sub-command is a module with `configure(parser)` and `run(args)`."""
+"""The `pflp` command. Each sub-command is a module with `configure(parser)` and `run(args)`, its exit status."""
 
 import argparse
 import importlib
@@ -6,9 +6,11 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from types import ModuleType
 from typing import NoReturn
 
 import pflp
+from pflp.cli.console import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, say
 from pflp.model.errors import InputError
 
 _COMMANDS = {
@@ -18,7 +20,6 @@ _COMMANDS = {
     "sweep": "vary parameters over instances and write a row per run",
     "label": "place the labels of a table of points",
 }
-INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,31 +30,39 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gets one line on standard error and exit status 2."""
     words = list(sys.argv[1:] if argv is None else argv)
-    parser = _Parser(prog="pflp", description=pflp.__doc__)
-    parser.add_argument("--version", action="version", version=f"pflp {pflp.__version__}")
-    commands = parser.add_subparsers(dest="command", required=True)
     try:
-        for name, summary in _COMMANDS.items():
-            command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
-            if words[:1] == [name]:  # load only the libraries that this command needs
-                module = importlib.import_module(f"pflp.cli.{name}")
-                module.configure(command)
-        args = parser.parse_args(words)
+        args = _parser(words).parse_args(words)
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
-            return int(module.run(args) or 0)
+            warnings.showwarning = _show_warning
+            return _module(args.command).run(args)
     except InputError as error:
-        _say(str(error))
-        return 2
+        say(str(error))
+        return BAD_INPUT
     except MemoryError:
-        _say("the input needs more memory than is free")
-        return 2
+        say("the input needs more memory than is free")
+        return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:  # as in `pflp solve ... | head -1`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush would fail too
+        return BROKEN_PIPE
 
 
-def _say(message: str) -> None:
-    print("pflp:", " ".join(message.splitlines()), file=sys.stderr)
+def _parser(words: list[str]) -> argparse.ArgumentParser:
+    """Only the command that is named gets its flags, so that no other's libraries are loaded."""
+    parser = _Parser(prog="pflp", description=pflp.__doc__)
+    parser.add_argument("--version", action="version", version=f"pflp {pflp.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if words and words[0] == name:
+            _module(name).configure(command)
+    return parser
+
+
+def _module(command: str) -> ModuleType:
+    return importlib.import_module(f"pflp.cli.{command}")
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    say(f"warning: {message}")

@@ -1,13 +1,14 @@
 """`pflp label`: place the labels of a table of points."""
 
 import argparse
-import sys
+import codecs
 import warnings
 from typing import Any
 
 import param
 from tqdm import tqdm
 
+from pflp.cli.console import SUCCESS, print_bytes, say
 from pflp.files.output import check_output
 from pflp.labelling.api import label_table
 from pflp.labelling.options import Options
@@ -27,31 +28,42 @@ _SETTINGS = [name for name in Options.param if name != "name"]
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a CSV, TSV, xlsx or GeoJSON file")
-    add = parser.add_argument
-    add("-o", "--output", required=True, metavar="OUT", help=".csv, .geojson, .svg, .png or .pdf; - prints the CSV")
-    add("--scale", type=float, default=1, help="a PNG's pixels for each of the page's (default: 1)")
-    add = parser.add_argument_group("columns").add_argument
-    for role, holds in _COLUMNS.items():
-        add(_flag(role), metavar="COL", help=holds)
-    add = parser.add_argument_group("placement").add_argument
-    add("--size", metavar="WxH", help="the page in pixels, such as 1400x1797")
-    add("--pixels", action="store_true", help="x and y are already the page's pixels, y up")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="OUT", help=".csv, .geojson, .svg, .png or .pdf; - prints the CSV"
+    )
+    parser.add_argument("--scale", type=float, default=1, help="a PNG's pixels for each of the page's (default: 1)")
+
+    columns = parser.add_argument_group("columns")
+    for role, content in _COLUMNS.items():
+        columns.add_argument(_flag(role), metavar="COL", help=content)
+
+    placement = parser.add_argument_group("placement")
+    placement.add_argument("--size", metavar="WxH", help="the page in pixels, such as 1400x1797")
+    placement.add_argument("--pixels", action="store_true", help="x and y are already the page's pixels, y up")
     for name in _SETTINGS:
-        add(_flag(name), **_argument(Options.param[name]))
-    add("--pins", metavar="FILE", help="an earlier run's CSV, edited: its rows are pinned, forced on or forced off")
-    add(
+        placement.add_argument(_flag(name), **_argument(Options.param[name]))
+    placement.add_argument(
+        "--pins", metavar="FILE", help="an earlier run's CSV, edited: its rows are pinned, forced on or forced off"
+    )
+    placement.add_argument(
         "--keep-clear", action="append", type=rectangle, metavar="X0,Y0,X1,Y1", help="where no label may go; repeatable"
     )
-    add = parser.add_argument_group("ambiguous files").add_argument
-    add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1251")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or counted from 1")
+
+    reading = parser.add_argument_group("ambiguous files")
+    reading.add_argument(
+        "--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1251"
+    )
+    reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, by name or counted from 1")
 
 
-def run(args: argparse.Namespace) -> None:
+def run(args: argparse.Namespace) -> int:
     if args.output != "-":
-        format_of(check_output(args.output, filter(None, [args.file, args.pins])))
-    settings = {name: getattr(args, name) for name in _SETTINGS} | ({"coordinates": "pixels"} if args.pixels else {})
+        inputs = [path for path in (args.file, args.pins) if path]
+        format_of(check_output(args.output, inputs))  # a wrong name fails before the work
+    settings = {name: getattr(args, name) for name in _SETTINGS}
+    if args.pixels:
+        settings["coordinates"] = "pixels"
     options = Options.checked(**settings)
     table = as_table(args.file, encoding=args.encoding, decimal=args.decimal, sheet=args.sheet)
     columns = {role: getattr(args, role) for role in _COLUMNS}
@@ -60,15 +72,14 @@ def run(args: argparse.Namespace) -> None:
             table, columns, options, args.size, args.pins, args.keep_clear, lambda done: bar.update(done - bar.n)
         )
     if args.output == "-":
-        sys.stdout.flush()
-        sys.stdout.buffer.write(result.to_bytes("csv").removeprefix(b"\xef\xbb\xbf"))
-        sys.stdout.flush()
+        print_bytes(result.to_bytes("csv").removeprefix(codecs.BOM_UTF8))
     else:
         result.save(args.output, args.scale)
     for note in result.warnings:
         warnings.warn(note, stacklevel=1)
     guessed = " ".join(f"--{role} {name!r}" for role, name in result.columns.items() if columns[role] is None)
-    print(f"pflp: {result}" + (f"; guessed {guessed}" if guessed else ""), file=sys.stderr)
+    say(f"{result}; guessed {guessed}" if guessed else str(result))
+    return SUCCESS
 
 
 def rectangle(text: str) -> tuple[float, float, float, float]:
@@ -82,11 +93,12 @@ def _flag(name: str) -> str:
 
 
 def _argument(parameter: param.Parameter) -> dict[str, Any]:
+    """The keywords of `add_argument` for an option."""
     if isinstance(parameter, param.Boolean):
         return {"action": "store_true", "help": parameter.doc}
     described = {"default": parameter.default, "help": f"{parameter.doc} (default: {parameter.default})"}
     if isinstance(parameter, param.Selector):
         return described | {"choices": parameter.objects}
-    return described | (
-        {"type": float, "metavar": "PX"} if isinstance(parameter, param.Number) else {"metavar": "NAME"}
-    )
+    if isinstance(parameter, param.Number):
+        return described | {"type": float, "metavar": "PX"}
+    return described | {"metavar": "NAME"}

@@ -1,6 +1,7 @@
-"""Flags that choose a method and set its parameters, made from the methods' own definitions."""
+"""Arguments that several commands take. A method's flags are made from its own definition."""
 
 import argparse
+from collections.abc import Iterable
 
 import param
 
@@ -8,11 +9,20 @@ from pflp.model.errors import InputError
 from pflp.model.parameters import from_text
 from pflp.search.methods import METHODS, Method
 
+# Where several methods have a parameter, the first one's help is shown.
 _PARAMETERS = {name: cls.param[name] for cls in reversed(METHODS.values()) for name in cls.param if name != "name"}
+_HARMLESS = ("seed", "threads")  # a method that lacks these gives the same result for every value
 
 
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
+    """As in -r and --time-limit."""
     return f"-{name}" if len(name) == 1 else "--" + name.replace("_", "-")
+
+
+def add_instance_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="A benchmark file or table, or a zip or folder of them."
+    )
 
 
 def add_method_flags(parser: argparse.ArgumentParser) -> None:
@@ -20,23 +30,31 @@ def add_method_flags(parser: argparse.ArgumentParser) -> None:
         "--method", choices=METHODS, type=str.lower, help="By default auto, or popmusic if a flag needs that."
     )
     group = parser.add_argument_group("parameters")
-    for name, parameter in sorted(_PARAMETERS.items(), key=lambda item: abs(item[1].precedence)):
+    for parameter in sorted(_PARAMETERS.values(), key=lambda each: abs(each.precedence)):
+        name = parameter.name
         methods = ", ".join(kind for kind, cls in METHODS.items() if name in cls.param)
         summary = f"{parameter.doc} ({methods})"
         if isinstance(parameter, param.Boolean):
-            group.add_argument(_flag(name), action="store_const", const="true", help=summary)
+            group.add_argument(flag(name), action="store_const", const="true", help=summary)
+        elif isinstance(parameter, param.Selector):
+            group.add_argument(flag(name), metavar="|".join(parameter.objects), help=summary)
         else:
-            shown = "|".join(parameter.objects) if isinstance(parameter, param.Selector) else "N"
-            group.add_argument(_flag(name), metavar=shown, help=summary)
+            group.add_argument(flag(name), metavar="N", help=summary)
 
 
-def method_from(args: argparse.Namespace, also: tuple[str, ...] = ()) -> Method:
-    """The method that the flags describe. Without --method, it is the first that has them all, and those in `also`."""
-    given = {name: text for name in _PARAMETERS if (text := getattr(args, name)) is not None}
-    fitting = (kind for kind, cls in METHODS.items() if all(name in cls.param for name in (*given, *also)))
-    kind = args.method or next(fitting, "auto")
+def method_from(args: argparse.Namespace, varied: Iterable[str] = ()) -> Method:
+    """The method that the flags describe. Without --method, it is the first that has them all, and those `varied`."""
+    texts = {name: getattr(args, name) for name in _PARAMETERS if getattr(args, name) is not None}
+    kind = args.method or _first_method_with([*texts, *varied])
     cls = METHODS[kind]
-    for name in given.keys() - cls.param:
-        if name not in ("seed", "threads"):  # a method without them gives the same result for every value
-            raise InputError(f"{_flag(name)} does not apply to --method {kind}")
-    return cls(**{name: from_text(cls.param[name], text) for name, text in given.items() if name in cls.param})
+    for name in texts:
+        if name not in cls.param and name not in _HARMLESS:
+            raise InputError(f"{flag(name)} does not apply to --method {kind}")
+    return cls(**{name: from_text(cls.param[name], text) for name, text in texts.items() if name in cls.param})
+
+
+def _first_method_with(names: list[str]) -> str:
+    for kind, cls in METHODS.items():
+        if all(name in cls.param for name in names):
+            return kind
+    return "auto"

@@ -3,6 +3,7 @@
 import argparse
 import errno
 
+from pflp.cli.console import SUCCESS
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.reading import read
@@ -25,7 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
 
 
-def run(args: argparse.Namespace) -> None:
+def run(args: argparse.Namespace) -> int:
+    # Imported here, so that --help need not wait for them.
     import panel as pn
     from panel.io.resources import DIST_DIR
     from tornado.web import StaticFileHandler
@@ -40,9 +42,9 @@ def run(args: argparse.Namespace) -> None:
     try:
         pn.serve(
             lambda: visit(instance),
-            port,
-            args.address,
-            origins,
+            port=port,
+            address=args.address,
+            websocket_origin=origins,
             show=not args.no_browser,
             title="pflp",
             prefix=args.prefix,
@@ -53,3 +55,4 @@ def run(args: argparse.Namespace) -> None:
     except OSError as error:
         advice = "choose another with --port" if error.errno == errno.EADDRINUSE else "check --address and --port"
         raise InputError(f"cannot listen on {args.address}:{port} ({error.strerror}); {advice}") from None
+    return SUCCESS

@@ -5,8 +5,8 @@ import json
 
 from tqdm import tqdm
 
-from pflp.cli import INTERRUPTED
-from pflp.cli.options import add_method_flags, method_from
+from pflp.cli.console import INTERRUPTED, SUCCESS
+from pflp.cli.options import add_instance_files, add_method_flags, method_from
 from pflp.model.instance import Instance
 from pflp.reading import read_all
 from pflp.search.methods import Method
@@ -15,21 +15,20 @@ from pflp.search.solving import solve
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="A benchmark file or table, or a zip or folder of them."
-    )
+    add_instance_files(parser)
     parser.add_argument("--json", action="store_true", help="Print one JSON line per instance, with its positions.")
     add_method_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     method = method_from(args)
-    for instance in [instance for file in args.files for instance in read_all(file)]:
+    instances = [instance for file in args.files for instance in read_all(file)]  # a bad file fails before any run
+    for instance in instances:
         result = _solve_with_progress(instance, method)
         print(_as_json(result) if args.json else _as_text(result), flush=True)
         if result.stopped == "interrupted":
             return INTERRUPTED
-    return 0
+    return SUCCESS
 
 
 def _solve_with_progress(instance: Instance, method: Method) -> Result:
@@ -46,22 +45,32 @@ def _solve_with_progress(instance: Instance, method: Method) -> Result:
 
 
 def _as_json(result: Result) -> str:
-    instance = result.instance
-    facts = {"instance": instance.name, "n": instance.n, "p": instance.p, "f": result.f, "c": result.c}
-    facts |= {"seconds": result.seconds, "positions": result.positions.tolist()}
-    return json.dumps(facts | {"bound": result.bound, "optimal": result.optimal, "stopped": result.stopped})
+    facts = {
+        "instance": result.instance.name,
+        "n": result.instance.n,
+        "p": result.instance.p,
+        "f": result.f,
+        "c": result.c,
+        "seconds": result.seconds,
+        "positions": result.positions.tolist(),
+        "bound": result.bound,
+        "optimal": result.optimal,
+        "stopped": result.stopped,
+    }
+    return json.dumps(facts)
 
 
 def _as_text(result: Result) -> str:
     instance = result.instance
-    free = 100 * (1 - result.f / max(1, instance.n))
+    percent_free = 100 * (1 - result.f / max(1, instance.n))
     words = [
         f"n = {instance.n}",
         f"f = {result.f}",
         f"c = {result.c:.1f}",
-        f"{free:.2f} % free",
+        f"{percent_free:.2f} % free",
         f"{result.seconds:.3f} s",
     ]
     if result.bound is not None:
         words.append("optimal" if result.optimal else f"bound = {result.bound}")
-    return f"{instance.name}: {', '.join(words)}" + (f" ({result.stopped})" if result.stopped else "")
+    line = f"{instance.name}: {', '.join(words)}"
+    return f"{line} ({result.stopped})" if result.stopped else line

@@ -3,10 +3,13 @@
 import argparse
 import textwrap
 
-from pflp.cli.sweep import add_worker_flags, run_with_progress
+from pflp.cli.console import SUCCESS
+from pflp.cli.workers import add_worker_flags, run_with_progress
 from pflp.lab.paper import LEGEND, Table1, formatted
 from pflp.model.errors import InputError
 from pflp.reading import read_all
+
+_LINE_WIDTH = 110
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,13 +28,14 @@ def run(args: argparse.Namespace) -> int:
         table1 = Table1(instances)
     except InputError as error:
         raise InputError(f"{args.folder}: {error}") from None
-    print(textwrap.fill(table1.note, 110), flush=True)
+    print(textwrap.fill(table1.note, _LINE_WIDTH), flush=True)
     status = run_with_progress(table1.sweep, args)
     table = table1.table()
     for preferences, title in ((False, "Without preferences"), (True, "With preferences")):
-        if len(half := formatted(table, preferences)):
+        half = formatted(table, preferences)
+        if not half.empty:
             print(f"\n{title}\n{half.to_string(index=False, col_space={'method': 13})}")
-    print(f"\n{textwrap.fill(LEGEND, 110)}")
-    if status:
+    print(f"\n{textwrap.fill(LEGEND, _LINE_WIDTH)}")
+    if status != SUCCESS:
         print("Some runs are missing, so the means are over fewer instances.")
     return status

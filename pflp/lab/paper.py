@@ -8,7 +8,8 @@ from importlib.resources import files
 
 import pandas as pd
 
-from pflp.lab.plan import Plan, checked_instances, fingerprint
+from pflp.lab.plan import Plan, Setting, checked_instances, fingerprint
+from pflp.lab.statistics import counted
 from pflp.lab.sweeping import Progress, Sweep
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -17,7 +18,8 @@ from pflp.model.instance import Instance
 from pflp.search.methods import Auto, Method, Popmusic, Tabu
 
 SIZES = (250, 500, 750, 1000)
-_PAPER_COUNT, _GENERATED_COUNT = 25, 3  # instances of each size
+_PAPER_COUNT = 25  # instances of each size
+_GENERATED_COUNT = 3
 _KEYS = ["n", "preferences", "method"]
 _FIGURES = ["f", "c", "percent_free", "seconds"]
 _COLUMNS = [
@@ -33,11 +35,24 @@ LEGEND = (
     "\"c, overlaps\" leaves out the labels' own weights, as the paper's POPMUSIC rows do. "
     "The paper's seconds are from a 2.8 GHz Pentium 4."
 )
+_GENERATED_NOTE = (
+    f"Means over {_GENERATED_COUNT} generated instances of each size, about as crowded as Lorena's. "
+    "The paper's figures are for Lorena's own files, and f differs widely between instances: "
+    "compare the rows' order, not their level."
+)
 
 
 def paper_methods() -> dict[str, Method]:
-    popmusic: dict[str, Method] = {f"POPMUSIC({r})": Popmusic(r=r) for r in (10, 30, 70)}
-    return popmusic | {f"Tabu({k}n)": Tabu(iterations_per_point=k) for k in (50, 110, 500)}
+    """The paper's six settings, by their names there."""
+    methods: list[Method] = [Popmusic(r=r) for r in (10, 30, 70)]
+    methods += [Tabu(iterations_per_point=iterations) for iterations in (50, 110, 500)]
+    return {_paper_name({"method": method.kind} | method.settings()): method for method in methods}
+
+
+def _paper_name(setting: Setting) -> str:
+    if setting["method"] == "popmusic":
+        return f"POPMUSIC({setting['r']})"
+    return f"Tabu({setting['iterations_per_point']}n)"
 
 
 def presets() -> dict[str, Method]:
@@ -52,10 +67,31 @@ def table1(
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
 ) -> pd.DataFrame:
-    """Mean f, c and seconds for each size and setting of the paper's Table 1, beside the paper's `paper_*` figures.
+    """Run the six settings of the paper's Table 1, with and without preferences, and put our means beside its own.
 
-    With no instances it generates three of each size. `optimum` is the mean proven least f, where the instances
-    are Lorena's. `attrs["note"]` says what the table was made from. The keywords are those of `sweep`.
+    Parameters
+    ----------
+    instances
+        Those with p = 4 and n = 250, 500, 750 or 1000 are used. By default, three generated ones of each size.
+    executor, workers, progress, cancel
+        As in `sweep`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `n`, `preferences` and `method`, with the number of `instances`; our mean `f`, `c`,
+        `c_overlaps`, `percent_free` and `seconds`; and the paper's figures under `paper_*`. `optimum` is the mean
+        proven least f, where the instances are Lorena's. `attrs["note"]` says what the table was made from.
+
+    Raises
+    ------
+    InputError
+        If no instance has one of the paper's sizes, or for a wrong `executor` or `workers`.
+
+    Warns
+    -----
+    UserWarning
+        If a run failed, or the sweep was stopped early.
     """
     table = Table1(instances)
     table.sweep.run(executor=executor, workers=workers, progress=progress, cancel=cancel)
@@ -66,33 +102,35 @@ def table1(
 class Table1:
     """The sweep behind the table. The table can be made from the runs so far."""
 
-    def __init__(self, instances: Instance | Iterable[Instance] | None = None, most: int = limits.SWEEP_RUNS) -> None:
-        stand_ins = (generate(n, seed, density=n / 1000) for seed in range(_GENERATED_COUNT) for n in SIZES)
-        given = checked_instances(stand_ins if instances is None else instances)
+    def __init__(
+        self, instances: Instance | Iterable[Instance] | None = None, most_runs: int = limits.SWEEP_RUNS
+    ) -> None:
+        given = checked_instances(_generated_instances() if instances is None else instances)
         used = {fingerprint(instance): instance for instance in given if instance.n in SIZES and instance.p == 4}
         if not used:
             raise InputError("Table 1 needs instances with p = 4 and n = 250, 500, 750 or 1000, and there is none")
         self._optima = _data("lorena.csv").merge(_data("optima.csv")).set_index("fingerprint")["f"]
-        self.note = _note(used, len(given), self._optima.index, instances is None)
-        ordered = sorted(used.values(), key=lambda instance: instance.n)
-        self.sweep = Sweep(Plan(ordered, paper_methods().values(), {"preferences": [False, True]}, most))
+        self.note = _GENERATED_NOTE if instances is None else _note(used, len(given), self._optima.index)
+        by_size = sorted(used.values(), key=lambda instance: instance.n)
+        self.sweep = Sweep(Plan(by_size, paper_methods().values(), {"preferences": [False, True]}, most_runs))
 
     def table(self) -> pd.DataFrame:
         runs = self.sweep.table().dropna(subset="f")
-        names = [
-            f"POPMUSIC({r})" if kind == "popmusic" else f"Tabu({k}n)"
-            for kind, r, k in zip(runs["method"], runs["r"], runs["iterations_per_point"], strict=True)
-        ]
-        runs = runs.astype({"f": float, "n": int, "preferences": bool}).assign(
-            method=pd.Categorical(names, list(paper_methods())),
-            percent_free=lambda runs: 100 * (1 - runs["f"] / runs["n"]),
+        runs = runs.astype({"f": float, "n": int, "preferences": bool})
+        names = [_paper_name(run) for run in runs.to_dict("records")]
+        runs = runs.assign(
+            method=pd.Categorical(names, list(paper_methods())),  # so that they sort in the paper's order
+            percent_free=100 * (1 - runs["f"] / runs["n"]),
             c_overlaps=runs["c"] - runs["own_weights"],
             optimum=runs["fingerprint"].map(self._optima).astype(float),
         )
         groups = runs.groupby(_KEYS, observed=True)
-        ours = groups[[*_FIGURES, "c_overlaps", "optimum"]].mean().assign(instances=groups.size())
-        ours["optimum"] = ours["optimum"].where(groups["optimum"].count() == ours["instances"])
-        table = ours.reset_index().astype({"method": str}).merge(paper_figures(), how="left", on=_KEYS)[_COLUMNS]
+        ours = groups[[*_FIGURES, "c_overlaps", "optimum"]].mean()
+        ours["instances"] = groups.size()
+        all_optima_known = groups["optimum"].count() == ours["instances"]
+        ours["optimum"] = ours["optimum"].where(all_optima_known)
+        ours = ours.reset_index().astype({"method": str})
+        table = ours.merge(paper_figures(), how="left", on=_KEYS)[_COLUMNS]
         table.attrs["note"] = self.note
         return table
 
@@ -105,31 +143,35 @@ def paper_figures() -> pd.DataFrame:
 
 
 def cell(column: str, value: float | None) -> str:
-    return "" if pd.isna(value) else f"{value:.{3 if column == 'seconds' else 2}f}"
+    """A figure as the table prints it."""
+    if pd.isna(value):
+        return ""
+    return f"{value:.3f}" if column == "seconds" else f"{value:.2f}"
 
 
 def formatted(table: pd.DataFrame, preferences: bool) -> pd.DataFrame:
     """One half of the table as text under short headings, without the columns that say nothing there."""
     half = table.loc[table["preferences"] == preferences, list(HEADINGS)]
-    idle = ([] if preferences else ["c_overlaps"]) + (["optimum"] if half["optimum"].isna().all() else [])
-    half = half.drop(columns=idle)
-    for name in half.columns[2:]:
+    if not preferences:
+        half = half.drop(columns="c_overlaps")
+    if half["optimum"].isna().all():
+        half = half.drop(columns="optimum")
+    for name in half.columns.drop(["n", "method"]):
         half[name] = [cell(name, value) for value in half[name]]
     return half.rename(columns=HEADINGS)
 
 
-def _note(used: dict[str, Instance], given: int, lorenas: pd.Index, generated: bool) -> str:
-    if generated:
-        return (
-            f"Means over {_GENERATED_COUNT} generated instances of each size, about as crowded as Lorena's. "
-            "The paper's figures are for Lorena's own files, and f differs widely between instances: "
-            "compare the rows' order, not their level."
-        )
-    known = sum(key in lorenas for key in used)
-    sizes = Counter(instance.n for instance in used.values())
-    whose = "all" if known == len(used) else f"{known or 'none'} of them"
-    note = f"Means over {len(used):,} instance{'s' * (len(used) > 1)}, {whose} Lorena's."
-    if known < len(used) or set(sizes.values()) != {_PAPER_COUNT}:
+def _generated_instances() -> list[Instance]:
+    return [generate(n, seed, density=n / 1000) for seed in range(_GENERATED_COUNT) for n in SIZES]
+
+
+def _note(used: dict[str, Instance], given: int, lorena_fingerprints: pd.Index) -> str:
+    """What the table was made from. `used` is by fingerprint."""
+    lorenas = sum(key in lorena_fingerprints for key in used)
+    count_of_size = Counter(instance.n for instance in used.values())
+    how_many = "all" if lorenas == len(used) else f"{lorenas or 'none'} of them"
+    note = f"Means over {counted(len(used), 'instance')}, {how_many} Lorena's."
+    if lorenas < len(used) or set(count_of_size.values()) != {_PAPER_COUNT}:
         note += f" The paper's figures are for Lorena's {_PAPER_COUNT} of each size, so they compare only roughly."
     if given > len(used):
         note += f" Left out: {given - len(used):,} that repeat another or have a size that the paper does not report."

@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -14,10 +14,12 @@ import param
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
-from pflp.model.parameters import from_text
+from pflp.model.parameters import checked, from_text, is_on_page
 from pflp.search.methods import METHODS, Method
 
-Row = dict[str, Any]
+Row = dict[str, Any]  # values by column name
+Setting = dict[str, Any]  # "method" and every parameter of the plan, with None for those that the method lacks
+_LARGEST_END = 1e19  # of a range: a little above the largest seed
 
 
 def fingerprint(instance: Instance) -> str:
@@ -28,7 +30,7 @@ def fingerprint(instance: Instance) -> str:
     return "h" + digest.hexdigest()[:15]
 
 
-def checked_instances(instances: Any) -> list[Instance]:
+def checked_instances(instances: Instance | Iterable[Instance]) -> list[Instance]:
     found = _listed(instances, "instances")
     for instance in found:
         if not isinstance(instance, Instance):
@@ -38,26 +40,37 @@ def checked_instances(instances: Any) -> list[Instance]:
 
 def parse_values(parameter: param.Parameter, text: str, most: int = limits.SWEEP_RUNS) -> list[Any]:
     """Values as a user types them: "10, 30, 70", or ranges with both ends included, as in "1:5" and "0.5:2:0.25"."""
+    text = " ".join(text.split())
+    text = re.sub(r" ?(:|\.\.) ?", ":", text)  # "1 : 5" and "1..5" are "1:5"
     values: list[Any] = []
-    for item in filter(None, re.split(r"[,;\s]+", re.sub(r" ?(:|\.\.) ?", ":", " ".join(text.split())))):
-        ends = [from_text(parameter, word) for word in item.split(":")]
-        if len(ends) == 1:
-            values += ends
-            continue
-        if len(ends) > 3 or not isinstance(parameter, param.Number) or not all(abs(end) < 1e19 for end in ends):
-            raise InputError(f"{parameter.name}: {item[:40]!r} is not a range of numbers such as 10:70 or 10:70:20")
-        first, last, step = (Decimal(str(end)) for end in (*ends, 1)[:3])  # so that 0.1 + 0.2 is 0.3
-        if step <= 0 or last < first:
-            raise InputError(f"{parameter.name}: the range {item[:40]} is empty; write it as lowest:highest:step")
-        if (last - first) / step + len(values) >= most:
-            raise InputError(f"{parameter.name}: the range {item[:40]} has too many values; the limit is {most:,}")
-        values += [type(ends[0])(first + k * step) for k in range(int((last - first) / step) + 1)]
+    for item in re.findall(r"[^,; ]+", text):
+        if ":" in item:
+            values += _parse_range(parameter, item, most, already=len(values))
+        else:
+            values.append(from_text(parameter, item))
     if not values:
         raise InputError(f"{parameter.name}: there are no values to try")
     return values
 
 
-def as_method(setting: Mapping[str, Any]) -> Method:
+def _parse_range(parameter: param.Parameter, text: str, most: int, already: int) -> list[Any]:
+    numbers = [from_text(parameter, word) for word in text.split(":")]
+    is_range = isinstance(parameter, param.Number) and len(numbers) <= 3
+    if not is_range or not all(abs(number) < _LARGEST_END for number in numbers):
+        raise InputError(f"{parameter.name}: {text[:40]!r} is not a range of numbers such as 10:70 or 10:70:20")
+    if len(numbers) == 2:
+        numbers.append(1)
+    first, last, step = (Decimal(str(number)) for number in numbers)  # so that 0.1 + 0.2 is 0.3
+    if step <= 0 or last < first:
+        raise InputError(f"{parameter.name}: the range {text[:40]} is empty; write it as lowest:highest:step")
+    steps = int((last - first) / step)
+    if already + steps >= most:
+        raise InputError(f"{parameter.name}: the range {text[:40]} has too many values; the limit is {most:,}")
+    number_type = type(numbers[0])
+    return [number_type(first + k * step) for k in range(steps + 1)]
+
+
+def as_method(setting: Setting) -> Method:
     """The method of a setting, or of a row."""
     cls = METHODS[setting["method"]]
     return cls(**{name: setting[name] for name in cls.param if name != "name"})
@@ -66,55 +79,82 @@ def as_method(setting: Mapping[str, Any]) -> Method:
 class Plan:
     """Runs are numbered instance by instance, so a sweep that is cut short has compared all settings on some.
 
-    A varied parameter applies to the methods that have it.
+    A varied parameter applies to the methods that have it. Repeated instances and settings count once.
     """
 
-    def __init__(self, instances: Any, methods: Any, vary: Mapping[str, Any], most: int = limits.SWEEP_RUNS) -> None:
-        methods = _listed(methods, "method")
-        for method in methods:
-            if not isinstance(method, Method):
-                raise InputError(f"expected a method such as pflp.Popmusic(), not {repr(method)[:40]}")
-        self.vary = {name: _checked(methods, name, values) for name, values in vary.items()}
-        self.instances = list({(each.name, fingerprint(each)): each for each in checked_instances(instances)}.values())
-        order = sorted(self.vary, key=lambda name: name != "seed")  # all settings get one seed before the next
-        grids = [{name: self.vary[name] for name in order if name in method.param} for method in methods]
-        size = sum(math.prod(map(len, grid.values())) for grid in grids)
-        limits.check(size * len(self.instances), most, "runs in the sweep")
+    def __init__(
+        self,
+        instances: Instance | Iterable[Instance],
+        methods: Method | Iterable[Method],
+        vary: Mapping[str, Any],
+        most_runs: int = limits.SWEEP_RUNS,
+    ) -> None:
+        methods = _checked_methods(methods)
+        self.vary = {name: _checked_values(methods, name, values) for name, values in vary.items()}
+        distinct = {(each.name, fingerprint(each)): each for each in checked_instances(instances)}
+        self.instances = list(distinct.values())
 
-        names = [name for method in methods for name in sorted(method.settings(), key=lambda n: _place(method, n))]
+        combinations = sum(math.prod(map(len, self._varied_in(method).values())) for method in methods)
+        limits.check(combinations * len(self.instances), most_runs, "runs in the sweep")
+
+        names = [name for method in methods for name in _parameters_in_order(method)]
         self.parameters = ["method", *dict.fromkeys([*self.vary, *names, "seed"])]
-        settings = {}
-        for method, grid in zip(methods, grids, strict=True):
-            base = dict.fromkeys(self.parameters) | {"method": method.kind} | method.settings()
-            for values in itertools.product(*grid.values()):
-                setting = base | dict(zip(grid, values, strict=True))
-                settings[tuple(setting.values())] = setting
-        self.settings: list[Row] = list(settings.values())
+        settings = {tuple(setting.values()): setting for method in methods for setting in self._settings_of(method)}
+        self.settings = list(settings.values())
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.settings)
 
-    def run(self, number: int) -> tuple[Instance, Row]:
-        instance, setting = divmod(number, len(self.settings))
-        return self.instances[instance], self.settings[setting]
+    def run_number(self, instance_index: int, setting_index: int) -> int:
+        return instance_index * len(self.settings) + setting_index
 
-    def described(self, number: int) -> Row:
+    def indices(self, number: int) -> tuple[int, int]:
+        """Where a run's instance is in `instances`, and its setting in `settings`."""
+        return divmod(number, len(self.settings))
+
+    def inputs(self, number: int) -> tuple[Instance, Setting]:
+        instance_index, setting_index = self.indices(number)
+        return self.instances[instance_index], self.settings[setting_index]
+
+    def input_columns(self, number: int) -> Row:
         """The columns of a run's row that are known before it runs."""
-        instance, setting = divmod(number, len(self.settings))
-        return self.subjects[instance] | self.settings[setting]
+        instance_index, setting_index = self.indices(number)
+        return self.instance_columns[instance_index] | self.settings[setting_index]
 
     @cached_property
-    def subjects(self) -> list[Row]:
-        return [{"instance": i.name, "n": i.n, "p": i.p, "fingerprint": fingerprint(i)} for i in self.instances]
+    def instance_columns(self) -> list[Row]:
+        """For each instance, the columns that describe it."""
+        return [
+            {"instance": instance.name, "n": instance.n, "p": instance.p, "fingerprint": fingerprint(instance)}
+            for instance in self.instances
+        ]
+
+    def _varied_in(self, method: Method) -> dict[str, list[Any]]:
+        """The seed comes first, so that all settings get one seed before any gets the next."""
+        names = sorted(self.vary, key=lambda name: name != "seed")
+        return {name: self.vary[name] for name in names if name in method.param}
+
+    def _settings_of(self, method: Method) -> Iterator[Setting]:
+        fixed = dict.fromkeys(self.parameters) | {"method": method.kind} | method.settings()
+        varied = self._varied_in(method)
+        for values in itertools.product(*varied.values()):
+            yield fixed | dict(zip(varied, values, strict=True))
 
 
-def _place(method: Method, name: str) -> float:
-    """Parameters come in the order of the sliders, and the hidden ones last."""
-    return method.param[name].precedence % 10
+def _parameters_in_order(method: Method) -> list[str]:
+    """In the order of the sliders, and then those that have none."""
+
+    def place(name: str) -> float:
+        parameter = method.param[name]
+        return parameter.precedence if is_on_page(parameter) else math.inf
+
+    return sorted(method.settings(), key=place)
 
 
 def _listed(values: Any, name: str) -> list[Any]:
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+    """One value or several, as a list."""
+    is_scalar_array = getattr(values, "ndim", None) == 0
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable) or is_scalar_array:
         return [values]
     found = list(itertools.islice(values, limits.SWEEP_RUNS + 1))
     if not found:
@@ -124,14 +164,21 @@ def _listed(values: Any, name: str) -> list[Any]:
     return found
 
 
-def _checked(methods: list[Method], name: str, values: Any) -> list[Any]:
-    """The distinct values, as the methods hold them."""
-    owners = {method.kind: method.replace() for method in methods if name in method.settings()}
-    if not owners:
-        methods[0].replace(**{name: None})  # raises the error that lists its parameters
-    held = []
-    for value in _listed(values, name):
-        for owner in owners.values():
-            setattr(owner, name, value)
-        held.append(getattr(owner, name))
-    return list(dict.fromkeys(held))
+def _checked_methods(methods: Method | Iterable[Method]) -> list[Method]:
+    found = _listed(methods, "method")
+    for method in found:
+        if not isinstance(method, Method):
+            raise InputError(f"expected a method such as pflp.Popmusic(), not {repr(method)[:40]}")
+    return found
+
+
+def _checked_values(methods: list[Method], name: str, values: Any) -> list[Any]:
+    """The distinct values, each accepted by every method that has this parameter."""
+    parameters = {method.kind: type(method).param[name] for method in methods if name in method.settings()}
+    if not parameters:
+        known = ", ".join(methods[0].settings())
+        raise InputError(f"{type(methods[0]).__name__} has no parameter {name[:40]!r}; it has {known}")
+    values = _listed(values, name)
+    for parameter in parameters.values():
+        values = [checked(parameter, value) for value in values]
+    return list(dict.fromkeys(values))

@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from importlib.metadata import version
 from typing import Any
 
-from pflp.lab.plan import Plan, Row, as_method
+from pflp.lab.plan import Plan, Row, Setting, as_method
 from pflp.model import limits
 from pflp.model.cost import weights
 from pflp.model.errors import InputError, import_extra
@@ -20,33 +20,44 @@ from pflp.search.solving import solve
 
 VERSION = version("pflp")
 OUTCOME = ("f", "c", "own_weights", "bound", "work", "seconds", "stopped", "error")
-_BYTES_IN_FLIGHT = 200_000_000  # another process gets a copy of the instance with each run
+_BYTES_SUBMITTED = 200_000_000  # another process gets a copy of the instance with each run
+_BYTES_PER_LABEL = 40  # of an instance, besides its conflicts
+_CANCEL_CHECK_SECONDS = 0.05
 
 
 def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def run_one(instance: Instance, setting: Row, wanted: str, cancel: threading.Event | None) -> Row | None:
+def run_one(instance: Instance, setting: Setting, sweep_version: str, cancel: threading.Event | None) -> Row | None:
     """One run's outcome, or None if it was interrupted. Workers in other processes import this by name."""
     try:
-        if wanted != VERSION:
-            raise InputError(f"a worker has pflp {VERSION}, and the sweep runs on {wanted}")
+        if sweep_version != VERSION:
+            raise InputError(f"a worker has pflp {VERSION}, and the sweep runs on {sweep_version}")
         result = solve(instance, as_method(setting), cancel=cancel)
     except Exception as error:
         return _failed(error)
     if result.stopped == "interrupted":
         return None
-    own_weights = int(weights(instance.p, setting["preferences"])[result.positions].sum()) / 10
-    work, seconds = int(result.history["work"].iat[-1]), round(result.seconds, 6)
-    bound = None if result.bound is None else float(result.bound)
-    values = result.f, result.c, own_weights, bound, work, seconds, result.stopped, None
-    return dict(zip(OUTCOME, values, strict=True))
+    weights_in_tenths = weights(instance.p, setting["preferences"])[result.positions]
+    return {
+        "f": result.f,
+        "c": result.c,
+        "own_weights": int(weights_in_tenths.sum()) / 10,
+        "bound": None if result.bound is None else float(result.bound),
+        "work": int(result.history["work"].iat[-1]),
+        "seconds": round(result.seconds, 6),
+        "stopped": result.stopped,
+        "error": None,
+    }
 
 
-def check_executor(plan: Plan, executor: Any, workers: Any) -> None:
+def check_executor(plan: Plan, executor: Executor | None, workers: int | None) -> None:
     if executor is None:
-        limits.whole(1 if workers is None else workers, "workers", 1, 1024)
+        if workers is not None:
+            limits.whole(workers, "workers", 1, 1024)
         if any("exact" in (setting["method"], setting.get("optimiser")) for setting in plan.settings):
             require_ortools()
     elif not hasattr(executor, "submit") or isinstance(executor, type):
@@ -56,57 +67,84 @@ def check_executor(plan: Plan, executor: Any, workers: Any) -> None:
 
 
 def outcomes(
-    plan: Plan, numbers: Iterable[int], executor: Any, workers: int | None, cancel: threading.Event
+    plan: Plan, numbers: Iterable[int], executor: Executor | None, workers: int | None, cancel: threading.Event
 ) -> Generator[tuple[int, Row], None, None]:
     """Each run's number and outcome as it finishes, until `cancel` is set. Closing this stops the rest."""
-    with contextlib.ExitStack() as stack:
-        if executor is None:
-            workers = workers or local_cores()
-            executor, window = stack.enter_context(ThreadPoolExecutor(workers, "pflp-sweep")), 4 * workers
+    if executor is None:
+        workers = workers or local_cores()
+        with ThreadPoolExecutor(workers, "pflp-sweep") as pool:
+            yield from _Dispatcher(plan, numbers, pool, most_submitted=4 * workers).outcomes(cancel)
+        return
+    if hasattr(executor, "get_executor"):  # a Dask client
+        executor = executor.get_executor(pure=False)
+    yield from _Dispatcher(plan, numbers, executor, _most_submitted(plan)).outcomes(cancel)
+
+
+def _most_submitted(plan: Plan) -> int:
+    """How many runs an executor of unknown size gets at a time: enough to keep it busy, within a bound on memory."""
+    largest = max(each.indices.nbytes + _BYTES_PER_LABEL * len(each.indptr) for each in plan.instances)
+    fewest = max(2 * local_cores(), 32)
+    return min(2000, max(fewest, _BYTES_SUBMITTED // largest))
+
+
+class _Dispatcher:
+    """Hands runs to an executor a few at a time. A run whose worker is lost gets a second try."""
+
+    def __init__(self, plan: Plan, numbers: Iterable[int], executor: Executor, most_submitted: int) -> None:
+        self._plan = plan
+        self._executor = executor
+        self._most_submitted = most_submitted
+        self._waiting = deque(numbers)
+        self._submitted: dict[Future[Row | None], int] = {}
+        self._finished: queue.SimpleQueue[Future[Row | None]] = queue.SimpleQueue()
+        self._retried: set[int] = set()
+        # Only threads can be stopped in mid-run: an event cannot be sent to another process.
+        self._stop = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
+
+    def outcomes(self, cancel: threading.Event) -> Iterator[tuple[int, Row]]:
+        try:
+            while self._waiting or self._submitted:
+                if not self._finished.empty():
+                    yield from self._collect()
+                elif cancel.is_set():
+                    return
+                elif self._waiting and len(self._submitted) < self._most_submitted:
+                    yield from self._submit(self._waiting.popleft())
+                else:
+                    yield from self._collect()
+        finally:
+            for future in self._submitted:
+                future.cancel()
+            if self._stop:
+                self._stop.set()
+
+    def _submit(self, number: int) -> Iterator[tuple[int, Row]]:
+        """Yields the run as failed if the executor is broken or shut down."""
+        instance, setting = self._plan.inputs(number)
+        try:
+            future = self._executor.submit(run_one, instance, setting, VERSION, self._stop)
+        except Exception as error:
+            yield number, _failed(error)
+            return
+        self._submitted[future] = number
+        future.add_done_callback(self._finished.put)
+
+    def _collect(self) -> Iterator[tuple[int, Row]]:
+        """Waits a moment for a run to finish, and yields it if it has an outcome."""
+        try:
+            future = self._finished.get(timeout=_CANCEL_CHECK_SECONDS)
+        except queue.Empty:
+            return
+        number = self._submitted.pop(future)
+        fault = InputError("the executor cancelled it") if future.cancelled() else future.exception()
+        outcome = None if fault else future.result()
+        if outcome:
+            yield number, outcome
+        elif number not in self._retried:  # the run itself did not fail: its worker was lost or interrupted
+            self._retried.add(number)
+            self._waiting.appendleft(number)
         else:
-            executor = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
-            largest = max(instance.indices.nbytes + 40 * len(instance.indptr) for instance in plan.instances)
-            window = min(2000, max(2 * local_cores(), 32, _BYTES_IN_FLIGHT // largest))
-        yield from _drive(plan, deque(numbers), executor, window, cancel)
-
-
-def _drive(
-    plan: Plan, waiting: deque[int], executor: Executor, window: int, cancel: threading.Event
-) -> Iterator[tuple[int, Row]]:
-    stop = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None  # an event cannot be pickled
-    finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
-    flying: dict[Future[Any], int] = {}
-    retried = set()
-    try:
-        while (waiting or flying) and not (cancel.is_set() and finished.empty()):
-            if waiting and len(flying) < window and finished.empty():
-                number = waiting.popleft()
-                try:
-                    future = executor.submit(run_one, *plan.run(number), VERSION, stop)
-                except Exception as error:  # the pool is broken or shut down
-                    yield number, _failed(error)
-                    continue
-                flying[future] = number
-                future.add_done_callback(finished.put)
-                continue
-            try:
-                future = finished.get(timeout=0.05)
-            except queue.Empty:
-                continue
-            number = flying.pop(future)
-            fault = InputError("the executor cancelled it") if future.cancelled() else future.exception()
-            if not fault and (outcome := future.result()):
-                yield number, outcome
-            elif number not in retried:  # the run itself did not fail: its worker was lost or interrupted
-                retried.add(number)
-                waiting.appendleft(number)
-            else:
-                yield number, _failed(fault or InputError("its worker was interrupted"))
-    finally:
-        for future in flying:
-            future.cancel()
-        if stop:
-            stop.set()
+            yield number, _failed(fault or InputError("its worker was interrupted"))
 
 
 def _failed(error: BaseException) -> Row:

@@ -24,7 +24,8 @@ def samples(runs: pd.DataFrame, by: str | list[str], measure: str) -> pd.DataFra
         table = runs.pivot_table(measure, "fingerprint", by)
     else:  # the one run of a method without a seed stands for every seed
         seeds = runs["seed"].dropna().unique().tolist() or [0]
-        runs = runs.assign(seed=[seeds if pd.isna(seed) else [seed] for seed in runs["seed"]]).explode("seed")
+        seeds_of_run = [seeds if pd.isna(seed) else [seed] for seed in runs["seed"]]
+        runs = runs.assign(seed=seeds_of_run).explode("seed")
         table = runs.pivot_table(measure, "seed", by)
     complete = table.dropna()
     return complete if len(complete) else table
@@ -32,8 +33,10 @@ def samples(runs: pd.DataFrame, by: str | list[str], measure: str) -> pd.DataFra
 
 def summary(table: pd.DataFrame) -> pd.DataFrame:
     """For each column of `samples`, the mean and its t interval. One sample gives no interval."""
-    mean, count = table.mean(), table.count()
-    margin = table.sem() * scipy.stats.t.ppf((1 + CONFIDENCE) / 2, count.where(count > 1) - 1)
+    mean = table.mean()
+    count = table.count()
+    degrees_of_freedom = count.where(count > 1) - 1
+    margin = table.sem() * scipy.stats.t.ppf((1 + CONFIDENCE) / 2, degrees_of_freedom)
     return pd.DataFrame({"mean": mean, "low": (mean - margin).clip(lower=0), "high": mean + margin, "count": count})
 
 
@@ -53,7 +56,8 @@ class Difference:
     def sentence(self, a: str, b: str, measure: str, unit: str = "instance") -> str:
         if not self.pairs:
             return "No runs of these two settings can be paired yet."
-        a, b, over = f"“{a}”", f"“{b}”", f"{self.pairs:,} {unit}{'s' * (self.pairs > 1)}"
+        a, b = f"“{a}”", f"“{b}”"
+        over = counted(self.pairs, unit)
         if self.low == self.high == 0:
             return f"No difference: {a} and {b} give the same {measure} on all {over}."
         change = f"changes {measure} by {_signed(self.mean)}"
@@ -62,18 +66,21 @@ class Difference:
         interval = f"{CONFIDENCE * 100:g} % interval {_signed(self.low)} to {_signed(self.high)}, paired over {over}"
         if self.is_noise:
             return f"The difference is within noise: {b} {change} from {a} ({interval})."
-        words = ("faster", "slower") if measure == "seconds" else ("better", "worse")
-        return f"{b} is {words[self.mean > 0]} than {a}: it {change} ({interval})."
+        lower, higher = ("faster", "slower") if measure == "seconds" else ("better", "worse")
+        return f"{b} is {higher if self.mean > 0 else lower} than {a}: it {change} ({interval})."
 
 
 def paired(a: pd.Series, b: pd.Series) -> Difference:
     """The difference between two columns of `samples`, by Student's paired test."""
     differences = (b - a).dropna().round(9)
-    pairs, mean = len(differences), float(differences.mean())
+    pairs = len(differences)
+    mean = float(differences.mean())
     if differences.nunique() > 1:
         low, high = scipy.stats.ttest_1samp(differences, 0).confidence_interval(CONFIDENCE)
+    elif pairs >= _LEAST_TIES or (pairs > 1 and mean == 0):
+        low = high = mean
     else:
-        low = high = mean if pairs >= _LEAST_TIES or (pairs > 1 and mean == 0) else np.nan
+        low = high = np.nan
     return Difference(mean, float(low), float(high), pairs)
 
 
@@ -84,5 +91,11 @@ def pareto(seconds: Array, cost: Array) -> Array:
     return order[cost[order] < best_before]
 
 
+def counted(count: int, noun: str) -> str:
+    """As in "1 instance" and "1,200 instances"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def _signed(value: float) -> str:
-    return (f"{value:+,.0f}" if abs(value) >= 100 else f"{value:+.3g}").replace("-", "−")
+    text = f"{value:+,.0f}" if abs(value) >= 100 else f"{value:+.3g}"
+    return text.replace("-", "−")

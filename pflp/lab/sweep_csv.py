@@ -12,17 +12,16 @@ from typing import IO, Any
 
 from pflp.files.output import check_output, write_whole
 from pflp.files.source import read_bytes
+from pflp.lab.plan import Row
 from pflp.model.errors import InputError
 from pflp.tables.table import FORMULA
 from pflp.tables.text import decode, split
 
 FORMAT = "pflp-sweep-1"  # the last cell of each row, so it also shows that the row is whole
 ELSEWHERE = "write to another file, or delete this one"
-_FOREIGN = "this file exists, and is not a sweep's CSV file; write to another file"
-_TEXTS = ("instance", "fingerprint", "method", "stopped", "error", "version")
+_NOT_A_SWEEP = "this file exists, and is not a sweep's CSV file; write to another file"
+_TEXT_COLUMNS = ("instance", "fingerprint", "method", "stopped", "error", "version")
 _WORDS = {"": None, "true": True, "false": False}
-
-Row = dict[str, Any]
 
 
 def as_stored(text: str) -> str:
@@ -36,45 +35,62 @@ def encode(columns: Sequence[str], rows: Iterable[Row], header: bool = True) -> 
     writer = csv.writer(text, lineterminator="\n")
     if header:
         writer.writerow([*columns, "format"])
-    writer.writerows([*(_cell(row[column]) for column in columns), FORMAT] for row in rows)
+    for row in rows:
+        cells = [_cell(row[column]) for column in columns]
+        writer.writerow([*cells, FORMAT])
     return text.getvalue().encode()
 
 
 def parse(data: bytes, name: str, columns: Sequence[str]) -> Iterator[tuple[int, Row]]:
     """Each row with its line number. A last row that a crash cut short is left out."""
-    whole, _, tail = data.rpartition(b"\n")
-    if b"fingerprint" in whole and FORMAT.encode() not in tail:
-        data = whole
+    data = _without_cut_row(data)
+    if not data.strip():
+        return
     try:
         text = decode(data, name, None, [])
     except InputError:
-        raise InputError(f"{name}: {_FOREIGN}") from None
+        raise InputError(f"{name}: {_NOT_A_SWEEP}") from None
     delimiter, lines = split(text, name)
     lines = ((line, cells) for line, cells in lines if any(cells))
-    header = _trimmed([cell.lower() for cell in next(lines, (1, []))[1]], 0)
-    if not data.strip():
-        return
-    if not {"format", "fingerprint"} <= set(header):
-        raise InputError(f"{name}: {_FOREIGN}")
-    odd = sorted(set(header) ^ {*columns, "format"}) or [column for column in header if header.count(column) > 1]
+    _, headings = next(lines, (1, []))
+    header = _trimmed([heading.lower() for heading in headings], 0)
+    if "format" not in header or "fingerprint" not in header:
+        raise InputError(f"{name}: {_NOT_A_SWEEP}")
+    wrong_columns = _wrong_columns(header, columns)
     for line, cells in lines:
-        row = dict(zip(header, cells, strict=False))
-        if len(_trimmed(cells, len(header))) != len(header):
-            raise InputError(f"{name}, line {line:,}: {len(cells)} cells under {len(header)} columns; mend or drop it")
-        if (found := row.pop("format")) != FORMAT:
-            raise InputError(f"{name}, line {line:,}: its format is {found[:40]!r}, and this pflp reads {FORMAT}")
-        if odd:
+        place = f"{name}, line {line:,}"
+        cells = _trimmed(cells, len(header))
+        if len(cells) != len(header):
+            raise InputError(f"{place}: {len(cells)} cells under {len(header)} columns; mend or drop it")
+        row = dict(zip(header, cells, strict=True))
+        row_format = row.pop("format")
+        if row_format != FORMAT:
+            raise InputError(f"{place}: its format is {row_format[:40]!r}, and this pflp reads {FORMAT}")
+        if wrong_columns:  # only now, since another format would be the better explanation
             break
         yield line, {column: _value(column, cell, delimiter) for column, cell in row.items()}
-    if odd:
-        raise InputError(f"{name}: its columns differ from this sweep's, as in {odd[0][:40]!r}; {ELSEWHERE}")
+    if wrong_columns:
+        raise InputError(f"{name}: its columns differ from this sweep's, as in {wrong_columns[0][:40]!r}; {ELSEWHERE}")
+
+
+def _without_cut_row(data: bytes) -> bytes:
+    earlier_lines, _, last_line = data.rpartition(b"\n")
+    has_header = b"fingerprint" in earlier_lines
+    return earlier_lines if has_header and FORMAT.encode() not in last_line else data
+
+
+def _wrong_columns(header: list[str], columns: Sequence[str]) -> list[str]:
+    """Those that are missing or extra, or else those that stand twice."""
+    missing_or_extra = sorted(set(header) ^ {*columns, "format"})
+    return missing_or_extra or [column for column in header if header.count(column) > 1]
 
 
 class SweepFile:
     """The file, held against other sweeps while it is open."""
 
     def __init__(self, path: str | os.PathLike[str], columns: Sequence[str]) -> None:
-        self.path, self.columns = check_output(path), columns
+        self.path = check_output(path)
+        self.columns = columns
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"{path}: a sweep must be able to read its rows back, so name an ordinary file")
         self._file = self._open()
@@ -86,7 +102,8 @@ class SweepFile:
         data = encode(self.columns, [row], header=False)
         with self._writing():
             while data:
-                data = data[self._file.write(data) :]
+                written = self._file.write(data)
+                data = data[written:]
 
     def replace(self, rows: Iterable[Row]) -> None:
         data = encode(self.columns, rows)
@@ -126,12 +143,15 @@ def _cell(value: Any) -> Any:
 
 
 def _value(column: str, cell: str, delimiter: str) -> Any:
-    if column in _TEXTS:
-        return as_stored(cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell) or None
+    if column in _TEXT_COLUMNS:
+        if cell.startswith("'") and FORMULA.match(cell):
+            cell = cell[1:]
+        return as_stored(cell) or None
     if re.fullmatch(r"[0-9]{1,19}", cell):
         return int(cell)
     with contextlib.suppress(ValueError):
-        if math.isfinite(number := float(cell if delimiter == "," else cell.replace(",", "."))):
+        number = float(cell if delimiter == "," else cell.replace(",", "."))
+        if math.isfinite(number):
             return number
     return _WORDS.get(cell.lower(), cell)
 

@@ -1,6 +1,7 @@
 """Sweeps: a row for each run, kept in a file as it finishes, so that a rerun does only what is missing."""
 
 import contextlib
+import math
 import os
 import threading
 import warnings
@@ -18,6 +19,9 @@ from pflp.model.instance import Instance
 from pflp.search.methods import METHODS, Auto, Method, Popmusic
 
 Progress = Callable[[int, int], object]
+_OUTCOME_TYPES = {"f": int, "c": float, "own_weights": float, "bound": float, "work": int, "seconds": float}
+_REAL_COLUMNS = ("bound", "time_limit", "c", "own_weights", "seconds")
+_WHOLE_COLUMNS = ("f", "work", "seed")
 
 
 def sweep(
@@ -29,16 +33,48 @@ def sweep(
     workers: int | None = None,
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
-    **vary: Any,
+    **vary: object,
 ) -> pd.DataFrame:
-    """Run every combination of the values in `vary`, such as r=[10, 30], seed=range(5), on every instance.
+    """Run every combination of some parameters' values on every instance.
 
-    `method` gives the other parameters, and may be a list of methods. The table has a row for each run. A run that
-    fails has its cause under `error`, and the rest go on. Ctrl-C and setting `cancel` return the rows so far.
+    Parameters
+    ----------
+    instances
+        One instance or several.
+    method
+        The parameters that do not vary. With several methods, a varied parameter applies to those that have it.
+        By default Auto, or Popmusic if a varied parameter needs that.
+    out
+        A CSV file that gets each row as it finishes. The runs that are already in it are not repeated.
+    executor
+        Any executor from `concurrent.futures`, or a Dask client, in place of local threads.
+    workers
+        The number of local threads, by default one for each core.
+    progress
+        Called as `progress(runs done, runs in all)`, at the start and after each run.
+    cancel
+        Setting this event, like Ctrl-C, returns the rows so far.
+    **vary
+        The values to try for any parameter of the method, as in `r=[10, 30], seed=range(5)`.
 
-    `out` names a CSV file that gets each row as it finishes; the runs already in it are not repeated. Runs go to
-    `workers` threads, by default one for each core, or to `executor`: any from concurrent.futures, or a Dask client.
-    `progress(runs done, runs in all)` is called at the start and after each run.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run: `instance`, `n`, `p`, `method`, every parameter, `f`, `c`, `own_weights`, `bound`, `work`,
+        `seconds`, `stopped`, `error`, `fingerprint` and `version`. A run that fails has its cause under `error`, and
+        the rest go on.
+
+    Raises
+    ------
+    InputError
+        Before anything runs: for an unknown parameter, a value out of bounds, no values or instances, more than a
+        million runs, `workers` with an `executor`, or an `out` that holds other rows than this sweep's.
+        At any time, if `out` cannot be written.
+
+    Warns
+    -----
+    UserWarning
+        If a run failed, or the sweep was stopped early.
     """
     if method is None:
         method = Auto() if all(name in Auto.param for name in vary) else Popmusic()
@@ -71,23 +107,15 @@ class Sweep:
         cancel: threading.Event | None = None,
     ) -> None:
         check_executor(self.plan, executor, workers)
-        report = progress or (lambda *_: None)
-        with contextlib.ExitStack() as stack:
-            file = None if out is None else stack.enter_context(contextlib.closing(SweepFile(out, self.columns)))
-            if file:
-                self._resume(file)
-                file.replace(self.rows())
-            missing = [number for number in range(len(self.plan)) if number not in self.outcomes]
-            arriving = outcomes(self.plan, missing, executor, workers, cancel or threading.Event())
-            with contextlib.suppress(KeyboardInterrupt), contextlib.closing(arriving):
-                report(len(self.outcomes), len(self.plan))
-                for number, outcome in arriving:
-                    self.outcomes[number] = outcome
-                    if file:
-                        file.append(self._row(number))
-                    report(len(self.outcomes), len(self.plan))
-            if file:
-                file.replace(self.rows())
+        cancel = cancel or threading.Event()
+        if out is None:
+            self._run_missing(None, executor, workers, progress, cancel)
+            return
+        with contextlib.closing(SweepFile(out, self.columns)) as file:
+            self._resume(file)
+            file.replace(self.rows())  # without its failed runs, and a row that was cut short
+            self._run_missing(file, executor, workers, progress, cancel)
+            file.replace(self.rows())  # in order
 
     def rows(self) -> list[Row]:
         return [self._row(number) for number in sorted(self.outcomes.copy())]
@@ -101,8 +129,9 @@ class Sweep:
 
     def failures(self) -> list[str]:
         """A line for each run that failed."""
-        failed = (self._row(number) for number, outcome in sorted(self.outcomes.copy().items()) if outcome["error"])
-        return [f"{row['instance']}, {_named(row)}: {row['error']}" for row in failed]
+        finished = self.outcomes.copy()
+        failed = [self._row(number) for number in sorted(finished) if finished[number]["error"]]
+        return [f"{row['instance']}, {_method_text(row)}: {row['error']}" for row in failed]
 
     def warn(self) -> None:
         if failures := self.failures():
@@ -111,64 +140,88 @@ class Sweep:
             warnings.warn(f"stopped after {len(self.outcomes):,} of {len(self.plan):,} runs", stacklevel=3)
 
     def _row(self, number: int) -> Row:
-        return self.plan.described(number) | self.outcomes[number] | {"version": VERSION}
+        return self.plan.input_columns(number) | self.outcomes[number] | {"version": VERSION}
+
+    def _run_missing(
+        self,
+        file: SweepFile | None,
+        executor: Executor | None,
+        workers: int | None,
+        progress: Progress | None,
+        cancel: threading.Event,
+    ) -> None:
+        def report() -> None:
+            if progress:
+                progress(len(self.outcomes), len(self.plan))
+
+        missing = [number for number in range(len(self.plan)) if number not in self.outcomes]
+        arriving = outcomes(self.plan, missing, executor, workers, cancel)
+        with contextlib.suppress(KeyboardInterrupt), contextlib.closing(arriving):
+            report()
+            for number, outcome in arriving:
+                self.outcomes[number] = outcome
+                if file:
+                    file.append(self._row(number))
+                report()
 
     def _resume(self, file: SweepFile) -> None:
         """Take over the file's finished runs. A row that this plan would not make stops everything."""
         plan = self.plan
-        subjects = {(as_stored(s["instance"]), s["fingerprint"]): i for i, s in enumerate(plan.subjects)}
-        settings = {tuple(setting.values()): i for i, setting in enumerate(plan.settings)}
+        instance_indices = {
+            (as_stored(columns["instance"]), columns["fingerprint"]): index
+            for index, columns in enumerate(plan.instance_columns)
+        }
+        setting_indices = {tuple(setting.values()): index for index, setting in enumerate(plan.settings)}
         for line, row in file.read():
-            subject = subjects.get((row["instance"] or "", row["fingerprint"]))
-            setting = settings.get(tuple(row[name] for name in plan.parameters))
+            instance_index = instance_indices.get((row["instance"] or "", row["fingerprint"]))
+            setting_index = setting_indices.get(tuple(row[name] for name in plan.parameters))
             place = f"{file.path}, line {line:,}"
             if row["version"] != VERSION:
                 raise InputError(f"{place}: pflp {row['version']} made this row, and this is {VERSION}; {ELSEWHERE}")
-            if subject is None:
-                changed = any(name == row["instance"] for name, _ in subjects)
-                cause = "had other conflicts then" if changed else "is not in this sweep"
+            if instance_index is None:
+                name_is_known = any(name == row["instance"] for name, _ in instance_indices)
+                cause = "had other conflicts then" if name_is_known else "is not in this sweep"
                 raise InputError(f"{place}: the instance {str(row['instance'])[:60]!r} {cause}; {ELSEWHERE}")
-            if setting is None:
-                raise InputError(f"{place}: this sweep has no run with {self._foreign(row)}; {ELSEWHERE}")
+            if setting_index is None:
+                raise InputError(f"{place}: this sweep has no run with {self._unplanned_values(row)}; {ELSEWHERE}")
             if not row["error"]:
-                outcome = _checked_outcome(row, plan.instances[subject].n, place)
-                self.outcomes[subject * len(plan.settings) + setting] = outcome
+                number = plan.run_number(instance_index, setting_index)
+                self.outcomes[number] = _checked_outcome(row, plan.instances[instance_index].n, place)
         self.reused = len(self.outcomes)
 
-    def _foreign(self, row: Row) -> str:
+    def _unplanned_values(self, row: Row) -> str:
         """Where a row differs from the plan's nearest setting."""
         differences = ([name for name in setting if setting[name] != row[name]] for setting in self.plan.settings)
         return ", ".join(f"{name} = {str(row[name])[:40]}" for name in min(differences, key=len))
 
 
-def _named(row: Row) -> str:
+def _method_text(row: Row) -> str:
+    """As in "Popmusic(r=10)"."""
     cls = METHODS[row["method"]]
-    changed = (name for name in row if name in cls.param and row[name] != cls.param[name].default)
-    return f"{cls.__name__}({', '.join(f'{name}={row[name]!r}' for name in changed)})"
+    changed = [name for name in row if name in cls.param and row[name] != cls.param[name].default]
+    arguments = ", ".join(f"{name}={row[name]!r}" for name in changed)
+    return f"{cls.__name__}({arguments})"
 
 
 def _checked_outcome(row: Row, n: int, place: str) -> Row:
     outcome = {name: row[name] for name in OUTCOME}
-    for name, kind in {
-        "f": int,
-        "c": float,
-        "own_weights": float,
-        "bound": float,
-        "work": int,
-        "seconds": float,
-    }.items():
+    for name, number_type in _OUTCOME_TYPES.items():
         value = row[name]
-        if value is None and name == "bound":
+        if name == "bound" and value is None:
             continue
-        if type(value) not in (int, float) or value < 0 or kind(value) != value or (name == "f" and value > n):
+        highest = n if name == "f" else math.inf
+        is_number = type(value) in (int, float) and number_type(value) == value
+        if not is_number or not 0 <= value <= highest:
             raise InputError(f"{place}: {name} cannot be {repr(value)[:40]}; mend or drop the row")
-        outcome[name] = kind(value)
+        outcome[name] = number_type(value)
     return outcome
 
 
 def _column(name: str, values: list[Any]) -> pd.Series:
     """Whole numbers stay whole beside a missing value."""
-    if name in ("bound", "time_limit", "c", "own_weights", "seconds"):
+    if name in _REAL_COLUMNS:
         return pd.Series(values, dtype=float)
-    is_whole = name in ("f", "work", "seed") or {type(value) for value in values} == {int, type(None)}
-    return pd.Series(values, dtype=("Int64" if None in values else "int64") if is_whole else None)
+    is_whole_with_gaps = {type(value) for value in values} == {int, type(None)}
+    if name in _WHOLE_COLUMNS or is_whole_with_gaps:
+        return pd.Series(values, dtype="Int64" if None in values else "int64")
+    return pd.Series(values)

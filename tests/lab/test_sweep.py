@@ -1,5 +1,4 @@
 import threading
-import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
@@ -109,16 +108,25 @@ def test_a_failed_run_is_reported_the_rest_go_on_and_a_rerun_does_only_that(monk
     assert len(pd.read_csv(tmp_path / "runs.csv")) == 6
 
 
-def test_cancel_keeps_what_is_done_and_stops_the_run_in_hand():
+def test_cancel_keeps_what_is_done_and_stops_the_run_in_hand(monkeypatch):
     cancel = threading.Event()
+    endings = []
+
+    def solve(instance, method, **options):
+        def cancel_the_endless_run(*_):
+            if method.kind == "tabu":
+                cancel.set()
+
+        result = pflp.solve(instance, method, progress=cancel_the_endless_run, **options)
+        endings.append(result.stopped)
+        return result
+
+    monkeypatch.setattr(running, "solve", solve)
     with pytest.warns(UserWarning, match="stopped after 1 of 6"):
-        runs = pflp.sweep(
-            MAPS, [pflp.Popmusic(), ENDLESS], workers=1, cancel=cancel, progress=lambda done, _: done and cancel.set()
-        )
+        runs = pflp.sweep(MAPS, [pflp.Popmusic(), ENDLESS], workers=1, cancel=cancel)
     assert runs["method"].tolist() == ["popmusic"]
-    before = time.process_time()
-    time.sleep(0.3)
-    assert time.process_time() - before < 0.15
+    assert endings == [None, "interrupted"]
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("pflp-sweep")]
 
 
 def test_a_time_limit_is_a_result():

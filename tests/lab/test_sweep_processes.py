@@ -6,7 +6,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -18,6 +17,31 @@ from pflp.cli import main
 
 FLAGS = ["--vary", "r=10:40:10", "--vary", "seed=0:2", "--order", "random", "--preferences"]
 METHOD, VARY = pflp.Popmusic(order="random", preferences=True), {"r": [10, 20, 30, 40], "seed": range(3)}
+
+# The command, except that its thirteenth run never ends. It says so once the first twelve are in the file.
+STALLING_COMMAND = """
+import itertools, signal, sys
+from pflp.cli import main
+from pflp.lab import running, sweep_csv
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+solve, runs = running.solve, itertools.count(1)
+append, rows = sweep_csv.SweepFile.append, itertools.count(1)
+
+def solve_twelve(instance, method, cancel):
+    if next(runs) > 12:
+        cancel.wait()
+    return solve(instance, method, cancel=cancel)
+
+def append_and_tell(file, row):
+    append(file, row)
+    if next(rows) == 12:
+        print("stalled", flush=True)
+
+running.solve = solve_twelve
+sweep_csv.SweepFile.append = append_and_tell
+sys.exit(main(sys.argv[1:]))
+"""
 
 
 @pytest.fixture(scope="module")
@@ -45,19 +69,17 @@ def assert_same(runs, serial):
 def test_a_killed_sweep_resumes(folder, serial, tmp_path, stop, status, capsys):
     path = tmp_path / "runs.csv"
     words = ["sweep", str(folder), *FLAGS, "-o", str(path)]
-    with subprocess.Popen(
-        [sys.executable, "-m", "pflp", *words, "--workers", "1"],
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        while process.poll() is None and not (path.exists() and path.read_bytes().count(b"\n") > len(serial) / 3):
-            time.sleep(0.005)
+    command = [sys.executable, "-c", STALLING_COMMAND, *words, "--workers", "1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline() == "stalled\n"
         process.send_signal(stop)
+        process.wait()
     assert process.returncode == status
     before = path.read_text().splitlines()
-    assert len(serial) / 3 < len(before) <= len(serial)
+    assert len(before) == 1 + 12
 
     assert main(words) == 0
-    assert f"36 of 36 runs done ({len(before) - 1} were there already)" in capsys.readouterr().err
+    assert "36 of 36 runs done (12 were there already)" in capsys.readouterr().err
     assert set(before) < set(path.read_text().splitlines())  # with their times, so they did not run again
     assert_same(pd.read_csv(path), serial)
 

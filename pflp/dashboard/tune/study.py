@@ -162,7 +162,7 @@ class Study:
         for number, outcome in self.sweep.outcomes.copy().items():
             subject, setting = divmod(number, len(plan.settings))
             if not outcome["error"]:
-                known = plan.subjects[subject]["fingerprint"], plan.settings[setting]["seed"], self._names[setting]
+                known = plan.instance_columns[subject]["fingerprint"], plan.settings[setting]["seed"], self._names[setting]
                 rows.append((*known, *(outcome[name] for name in MEASURES)))
         if not rows:
             return None
