@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pflp.model.errors import InputError
-from pflp.model.instance import Instance
+from pflp.model.instance import Instance, check_instance
 from pflp.model.jit import Array, kernel
 
 OVERLAP = 10
@@ -21,9 +21,10 @@ def weights(p: int, preferences: bool) -> Array:
 def checked_positions(instance: Instance, positions: Any) -> Array:
     """A copy of a solution that is safe to hand to a kernel."""
     array = np.asarray(positions)
-    if array.shape != (instance.n,) or (
-        array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= instance.p)
-    ):
+    fits = array.shape == (instance.n,)
+    if fits and array.size:
+        fits = array.dtype.kind in "iu" and array.min() >= 0 and array.max() < instance.p
+    if not fits:
         raise InputError(f"a solution must be {instance.n} whole numbers from 0 to {instance.p - 1}")
     return array.astype(np.int8)
 
@@ -36,7 +37,29 @@ def count(instance: Instance, positions: Any, preferences: bool = False) -> tupl
 
 
 def evaluate(instance: Instance, positions: Any, preferences: bool = False) -> tuple[int, float]:
-    """f(S) and c(S) of the solution that gives point x the position `positions[x]`."""
+    """f(S) and c(S) of a solution, counted from scratch.
+
+    Parameters
+    ----------
+    instance : Instance
+    positions : array of int
+        Point x has its label at `positions[x]`, from 0 to p − 1.
+    preferences : bool
+        Whether c(S) counts the positions' weights.
+
+    Returns
+    -------
+    f : int
+        The number of chosen labels that overlap another.
+    c : float
+        The sum of Δ over the chosen labels.
+
+    Raises
+    ------
+    InputError
+        If `positions` is not a solution of the instance.
+    """
+    check_instance(instance)
     _, f, c = count(instance, positions, preferences)
     return f, c / 10
 

@@ -14,32 +14,45 @@ from pflp.model.jit import Array
 
 def add(instance: Instance, place: Any) -> Instance:
     """A new last point, with candidates like those of a point of middling width."""
-    geometry, n, p, xy = _map(instance), instance.n, instance.p, coordinates([place], 2, "a point's place")
-    if n:
-        like = np.argsort(geometry.boxes[::p, 2] - geometry.boxes[::p, 0], kind="stable")[n // 2]
-        boxes = geometry.boxes[like * p : like * p + p] + np.tile(xy - geometry.points[like], 2)
+    geometry = _map(instance)
+    xy = coordinates([place], 2, "a point's place")
+    if instance.n:
+        left, _, right, _ = geometry.boxes[:: instance.p].T
+        like = np.argsort(right - left, kind="stable")[instance.n // 2]
+        boxes = geometry.boxes[_labels(instance, like)] + np.tile(xy - geometry.points[like], 2)
     else:
-        boxes = candidate_boxes(xy, np.array(LABEL_SIZE), p)
+        boxes = candidate_boxes(xy, np.array(LABEL_SIZE), instance.p)
     geometry = replace(geometry, points=np.vstack([geometry.points, xy]), boxes=np.vstack([geometry.boxes, boxes]))
-    names = None if instance.names is None else (*instance.names, f"New {n}")
-    return _relinked(instance, n, geometry, names)
+    names = None if instance.names is None else (*instance.names, f"New {instance.n}")
+    return _relinked(instance, instance.n, geometry, names)
 
 
 def drag(instance: Instance, point: int, place: Any) -> Instance:
-    geometry, p, xy = _map(instance), instance.p, coordinates([place], 2, "a point's place")
-    points, boxes = geometry.points.copy(), geometry.boxes.copy()
-    boxes[point * p : point * p + p] += np.tile(xy - points[point], 2)
+    geometry = _map(instance)
+    xy = coordinates([place], 2, "a point's place")
+    boxes = geometry.boxes.copy()
+    boxes[_labels(instance, point)] += np.tile(xy - geometry.points[point], 2)
+    points = geometry.points.copy()
     points[point] = xy
     return _relinked(instance, point, replace(geometry, points=points, boxes=boxes), instance.names)
 
 
 def delete(instance: Instance, point: int) -> Instance:
-    geometry, n, p = _map(instance), instance.n - 1, instance.p
-    own = slice(point * p, point * p + p)
-    geometry = replace(geometry, points=np.delete(geometry.points, point, 0), boxes=np.delete(geometry.boxes, own, 0))
-    a, b = (labels - p * (labels // p > point) for labels in _without(instance, point))
+    geometry = _map(instance)
+    points = np.delete(geometry.points, point, axis=0)
+    boxes = np.delete(geometry.boxes, _labels(instance, point), axis=0)
+    p = instance.p
+    a, b = _without(instance, point)
+    a[a // p > point] -= p  # the later points move up by one
+    b[b // p > point] -= p
+    indptr, indices = adjacency(a, b, len(points), p)
     names = None if instance.names is None else (*instance.names[:point], *instance.names[point + 1 :])
-    return Instance(n, p, *adjacency(a, b, n, p), instance.name, geometry, names)
+    geometry = replace(geometry, points=points, boxes=boxes)
+    return Instance(len(points), p, indptr, indices, instance.name, geometry, names)
+
+
+def _labels(instance: Instance, point: int) -> slice:
+    return slice(point * instance.p, (point + 1) * instance.p)
 
 
 def _map(instance: Instance) -> Geometry:
@@ -57,9 +70,12 @@ def _without(instance: Instance, point: int) -> tuple[Array, Array]:
 
 
 def _relinked(instance: Instance, point: int, geometry: Geometry, names: Any) -> Instance:
-    n, p, boxes = len(geometry.points), instance.p, geometry.boxes
-    own = boxes[point * p : point * p + p, None]
-    k, others = np.nonzero(((own[..., :2] < boxes[:, 2:]) & (boxes[:, :2] < own[..., 2:])).all(axis=2))
+    """The instance on a new geometry, with one point's conflicts found afresh."""
+    n, p = len(geometry.points), instance.p
+    low, high = geometry.boxes[:, :2], geometry.boxes[:, 2:]
+    own = _labels(instance, point)
+    overlapping = ((low[own, None] < high) & (low < high[own, None])).all(axis=2)
+    positions, others = np.nonzero(overlapping)
     a, b = _without(instance, point)
-    links = adjacency(np.append(a, point * p + k), np.append(b, others), n, p)
-    return Instance(n, p, *links, instance.name, geometry, names)
+    indptr, indices = adjacency(np.append(a, point * p + positions), np.append(b, others), n, p)
+    return Instance(n, p, indptr, indices, instance.name, geometry, names)

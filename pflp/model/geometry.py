@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 
@@ -31,10 +32,23 @@ def coordinates(values: Any, columns: int, what: str) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """Points, shape (n, 2), and candidate boxes, shape (n·p, 4) as x0, y0, x1, y1 with y up.
+    """Where an instance's points and candidate labels are drawn.
 
-    A "reconstructed" map lacks `missing` of its instance's conflicts and shows `extra` overlaps that are none.
-    The boxes of a "graph" only stand for the candidates: their overlaps mean nothing.
+    Parameters
+    ----------
+    points : array, shape (n, 2)
+        x and y, with y up.
+    boxes : array, shape (n·p, 4)
+        x0, y0, x1 and y1 of each candidate label.
+    kind : "map", "reconstructed" or "graph"
+        The boxes of a graph only stand for the candidates: their overlaps mean nothing.
+    missing, extra : int
+        A reconstructed map lacks `missing` of its instance's conflicts, and shows `extra` overlaps that are none.
+
+    Raises
+    ------
+    InputError
+        If an array has the wrong shape or a value that is not finite, or a box has a negative size.
     """
 
     points: Array
@@ -46,6 +60,8 @@ class Geometry:
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", coordinates(self.points, 2, "points"))
         object.__setattr__(self, "boxes", coordinates(self.boxes, 4, "boxes"))
+        for count in ("missing", "extra"):
+            object.__setattr__(self, count, limits.whole(getattr(self, count), count, 0, 2 * limits.CONFLICTS))
         if self.kind not in ("map", "reconstructed", "graph"):
             raise InputError("a geometry's kind must be map, reconstructed or graph")
         if (self.boxes[:, 2:] < self.boxes[:, :2]).any():
@@ -56,6 +72,7 @@ def candidate_boxes(points: Array, sizes: Array, p: int, gap: float = 0.0) -> Ar
     """The boxes of the first p compass positions round each point, `gap` away from it along each axis."""
     if p not in (2, 4, 8):
         raise InputError(f"p must be 2, 4 or 8, not {p}")
+    gap = limits.real(gap, "gap", -_FARTHEST, _FARTHEST)
     boxes = np.empty((len(points), p, 4))
     for k, direction in enumerate(DIRECTIONS[:p]):
         boxes[:, k, :2] = points + direction * gap + sizes * (direction - 1) / 2

@@ -13,27 +13,46 @@ from pflp.model.geometry import Geometry, candidate_boxes, coordinates
 from pflp.model.jit import Array, kernel
 from pflp.model.overlaps import find_overlaps
 
-_FAULTS = (
-    "",
-    "a conflict names a label that does not exist",
-    "a label conflicts with a candidate of its own point",
-    "a label's conflicts are not in rising order",
-    "a conflict is listed on one side only",
-)
+_SOUND, _OWN_POINT, _UNSORTED, _ONE_SIDED = range(4)
+_FAULTS = {
+    _OWN_POINT: "a label conflicts with a candidate of its own point",
+    _UNSORTED: "a label's conflicts are not in rising order",
+    _ONE_SIDED: "a conflict is listed on one side only",
+}
 
 
-def check_size(n: Any, p: Any) -> None:
-    limits.whole(n, "the number of points n", 0, limits.POINTS)
-    limits.whole(p, "the number of positions p", 1, limits.POSITIONS)
-    limits.check(int(n) * int(p), limits.LABELS, "candidate labels")
+def check_size(n: Any, p: Any) -> tuple[int, int]:
+    """n and p as ints, if an instance may be that large."""
+    n = limits.whole(n, "the number of points n", 0, limits.POINTS)
+    p = limits.whole(p, "the number of positions p", 1, limits.POSITIONS)
+    limits.check(n * p, limits.LABELS, "candidate labels")
+    return n, p
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Label x·p + k is position k of point x. It conflicts with `indices[indptr[label] : indptr[label + 1]]`.
+    """n points with p candidate labels each, and the conflicts between those labels.
 
-    The conflicts are symmetric, sorted and between different points. Kernels rely on that, so it is checked here
-    and the arrays are read-only.
+    `read`, `example`, `generate` and `Instance.from_points` make one from a file or from coordinates.
+
+    Parameters
+    ----------
+    n, p : int
+        Label x·p + k is position k of point x.
+    indptr, indices : arrays of int
+        A label conflicts with `indices[indptr[label] : indptr[label + 1]]`. The instance keeps read-only copies.
+    name : str
+        What tables and plots call it.
+    geometry : Geometry, optional
+        Where it is drawn. Searches use the conflicts alone.
+    names : sequence of str, optional
+        The text of each point's label.
+
+    Raises
+    ------
+    InputError
+        Unless the conflicts are symmetric, sorted and between different points, which the kernels rely on; or if
+        the instance passes a limit on size.
     """
 
     n: int
@@ -45,21 +64,11 @@ class Instance:
     names: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
-        check_size(self.n, self.p)
-        labels = self.n * self.p
-        indptr, indices = np.asarray(self.indptr), np.asarray(self.indices)
-        if any(array.ndim != 1 or (array.size and array.dtype.kind not in "iu") for array in (indptr, indices)):
-            raise InputError("indptr and indices must be flat arrays of whole numbers")
-        limits.check(len(indices) // 2, limits.CONFLICTS, "conflicts")
-        if len(indptr) != labels + 1 or indptr[0] or indptr[-1] != len(indices) or (indptr[1:] < indptr[:-1]).any():
-            raise InputError(f"indptr must rise from 0 to {len(indices)} in n·p + 1 = {labels + 1} entries")
-        if indices.size and not 0 <= indices.min() <= indices.max() < labels:
-            raise InputError(_FAULTS[1])
-        checked = {"indptr": _frozen(indptr, np.int64), "indices": _frozen(indices, np.int32)}
-        for field, value in {**checked, "n": int(self.n), "p": int(self.p)}.items():
+        n, p = check_size(self.n, self.p)
+        labels = n * p
+        indptr, indices = _checked_conflicts(np.asarray(self.indptr), np.asarray(self.indices), n, p)
+        for field, value in {"n": n, "p": p, "indptr": indptr, "indices": indices}.items():
             object.__setattr__(self, field, value)
-        if fault := _first_fault(self.indptr, self.indices, self.p):
-            raise InputError(_FAULTS[fault])
         if self.geometry and (len(self.geometry.points), len(self.geometry.boxes)) != (self.n, labels):
             raise InputError(f"the geometry must have {self.n} points and {labels} boxes")
         if self.names is not None:
@@ -78,14 +87,41 @@ class Instance:
         name: str = "instance",
         names: Sequence[str] | None = None,
     ) -> "Instance":
-        """Labels at the first p compass positions. `sizes` is one (width, height), or one for each point."""
+        """An instance with labels of given sizes round given points.
+
+        Parameters
+        ----------
+        points : array, shape (n, 2)
+            x and y, with y up.
+        sizes : array, shape (2,) or (n, 2)
+            One width and height for all labels, or one for each point.
+        p : 2, 4 or 8
+            The candidates lie at the first p of NE, NW, SW, SE, E, N, W and S.
+        gap : float
+            The distance from a point to its labels, along each axis.
+        name : str
+            What tables and plots call the instance.
+        names : sequence of str, optional
+            The text of each point's label.
+
+        Returns
+        -------
+        Instance
+            With its geometry. Boxes that only touch do not conflict.
+
+        Raises
+        ------
+        InputError
+            If an array has the wrong shape or a value that is not finite, or a limit on size is passed.
+        """
         points = coordinates(points, 2, "points")
         sizes = coordinates(np.atleast_2d(sizes), 2, "sizes")
-        check_size(len(points), p)
-        if len(sizes) not in (1, len(points)):
-            raise InputError(f"there are {len(sizes)} sizes for {len(points)} points")
+        n, p = check_size(len(points), p)
+        if len(sizes) not in (1, n):
+            raise InputError(f"there are {len(sizes)} sizes for {n} points")
         geometry = Geometry(points, candidate_boxes(points, sizes, p, gap))
-        return cls(len(points), p, *find_overlaps(geometry.boxes, p), name, geometry, names)
+        indptr, indices = find_overlaps(geometry.boxes, p)
+        return cls(n, p, indptr, indices, name, geometry, names)
 
     @property
     def conflicts(self) -> int:
@@ -104,9 +140,15 @@ class Instance:
         return html_summary(self.name, {"n": self.n, "p": self.p, "conflicts": self.conflicts, "geometry": drawing})
 
 
+def check_instance(instance: Any) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance from read, example or generate, not {type(instance).__name__}")
+
+
 def html_summary(title: str, facts: dict[str, Any]) -> str:
     """A one-row table, for a notebook."""
-    head, row = ("".join(f"<td>{html.escape(str(cell))}</td>" for cell in cells) for cells in (facts, facts.values()))
+    head = "".join(f"<td>{html.escape(name)}</td>" for name in facts)
+    row = "".join(f"<td>{html.escape(str(value))}</td>" for value in facts.values())
     return f"<table><caption>{html.escape(title)}</caption><thead><tr>{head}</tr></thead><tr>{row}</tr></table>"
 
 
@@ -126,6 +168,23 @@ def adjacency(a: Array, b: Array, n: int, p: int) -> tuple[Array, Array]:
     return matrix.indptr, matrix.indices
 
 
+def _checked_conflicts(indptr: Array, indices: Array, n: int, p: int) -> tuple[Array, Array]:
+    """The adjacency arrays as the kernels take them."""
+    for array in (indptr, indices):
+        if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+            raise InputError("indptr and indices must be flat arrays of whole numbers")
+    limits.check(len(indices) // 2, limits.CONFLICTS, "conflicts")
+    if len(indptr) != n * p + 1 or indptr[0] or indptr[-1] != len(indices) or (indptr[1:] < indptr[:-1]).any():
+        raise InputError(f"indptr must rise from 0 to {len(indices)} in n·p + 1 = {n * p + 1} entries")
+    if indices.size and not 0 <= indices.min() <= indices.max() < n * p:
+        raise InputError("a conflict names a label that does not exist")
+    indptr = _frozen(indptr, np.int64)
+    indices = _frozen(indices, np.int32)
+    if (fault := _first_fault(indptr, indices, p)) != _SOUND:
+        raise InputError(_FAULTS[fault])
+    return indptr, indices
+
+
 def _frozen(array: Array, dtype: type) -> Array:
     """A read-only array that its giver cannot change either."""
     array = np.array(array, dtype, order="C", copy=True if array.flags.writeable else None)
@@ -141,11 +200,11 @@ def _first_fault(indptr: Array, indices: Array, p: int) -> int:
         for entry in range(indptr[label], indptr[label + 1]):
             other = indices[entry]
             if first <= other < first + p:
-                return 2
+                return _OWN_POINT
             if entry > indptr[label] and other <= indices[entry - 1]:
-                return 3
+                return _UNSORTED
             mixed = np.uint64((min(label, other) << 32) + max(label, other)) * np.uint64(0x9E3779B97F4A7C15)
             mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
             mixed ^= mixed >> np.uint64(32)
             balance = balance + mixed if label < other else balance - mixed
-    return 4 if balance else 0
+    return _ONE_SIDED if balance else _SOUND

@@ -13,17 +13,20 @@ PAGE_SHAPE = 1.3  # width over height
 def pack(points: Array, group: Array, margin: Array) -> Array:
     """Move each group of points onto shelves, tallest first, with `margin` (x, y) between groups."""
     groups = np.arange(group.max() + 1)
-    low, high = (
-        np.column_stack([extreme(column, group, groups) for column in points.T])
-        for extreme in (ndimage.minimum, ndimage.maximum)
-    )
+    low = np.column_stack([ndimage.minimum(column, group, groups) for column in points.T])
+    high = np.column_stack([ndimage.maximum(column, group, groups) for column in points.T])
     size = high - low + margin
-    width = max(size[:, 0].max(), np.sqrt(size.prod(axis=1).sum() * PAGE_SHAPE * 1.15))
-    corner, x, y, shelf = np.empty_like(size), 0.0, 0.0, 0.0
-    for i in np.argsort(-size[:, 1], kind="stable"):
-        if x + size[i, 0] > width:
-            x, y, shelf = 0.0, y + shelf, 0.0
-        corner[i], x, shelf = (x, y), x + size[i, 0], max(shelf, size[i, 1])
+    widths, heights = size.T
+    page_width = max(widths.max(), np.sqrt((widths * heights).sum() * PAGE_SHAPE * 1.15))
+    corner = np.empty_like(size)
+    x = y = shelf_height = 0.0
+    for i in np.argsort(-heights, kind="stable"):
+        if x + widths[i] > page_width:
+            y += shelf_height
+            x = shelf_height = 0.0
+        corner[i] = x, y
+        x += widths[i]
+        shelf_height = max(shelf_height, heights[i])
     return points + (corner - low)[group]
 
 
@@ -49,7 +52,8 @@ def graph_layout(links: sparse.csr_array, p: int) -> Geometry:
     jitter = np.random.default_rng(0).uniform(-0.15, 0.15, (n, 2))  # or links along a row would hide each other
     points = pack((np.column_stack([column, row]) + jitter) * 40, group, np.array([50.0, 50.0]))
 
-    angles = np.arctan2(*DIRECTIONS[:p].T[::-1]) if p <= 8 else np.arange(p) * 2 * np.pi / p
+    dx, dy = DIRECTIONS[:p].T
+    angles = np.arctan2(dy, dx) if p <= len(DIRECTIONS) else np.arange(p) * 2 * np.pi / p
     centres = points[:, None] + 10 * np.column_stack([np.cos(angles), np.sin(angles)])
     half = min(5.0, 24 / p)
     return Geometry(points, np.concatenate([centres - half, centres + half], axis=2).reshape(-1, 4), "graph")

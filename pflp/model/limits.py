@@ -1,5 +1,6 @@
 """Limits on input, each checked before the memory is allocated. docs/formats.md lists them."""
 
+import numbers
 import operator
 from typing import Any
 
@@ -25,11 +26,28 @@ PAGE_SWEEP_RUNS = 20_000
 def check(count: int, limit: int, what: str, where: str = "") -> None:
     """Refuse a count above its limit: "map.csv: 3,000,000 points, and the limit is 2,000,000"."""
     if count > limit:
-        raise InputError(f"{where}{': ' if where else ''}{count:,} {what}, and the limit is {limit:,}")
+        place = f"{where}: " if where else ""
+        raise InputError(f"{place}{count:,} {what}, and the limit is {limit:,}")
 
 
 def whole(value: Any, name: str, low: int, high: int) -> int:
     """`value` as an int from `low` to `high`, or an error that names it."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
+    if not is_whole(value) or not low <= operator.index(value) <= high:
         raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {str(value)[:40]}")
     return operator.index(value)
+
+
+def is_whole(value: Any) -> bool:
+    """Whether `value` is an integer, of Python's or NumPy's, and not a truth value."""
+    try:
+        operator.index(value)
+    except TypeError:
+        return False
+    return not isinstance(value, bool)
+
+
+def real(value: Any, name: str, low: float, high: float) -> float:
+    """`value` as a float from `low` to `high`, or an error that names it."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= value <= high:  # type: ignore[operator]
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {str(value)[:40]}")
+    return float(value)

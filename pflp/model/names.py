@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pflp.model.geometry import COMPASS
 from pflp.model.instance import Instance
+
+_ANTICLOCKWISE = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 
 
 def point_name(instance: Instance, point: int) -> str:
@@ -15,10 +16,10 @@ def position_names(instance: Instance) -> list[str]:
     numbered = [f"position {k}" for k in range(instance.p)]
     if instance.geometry is None or instance.geometry.kind == "graph" or instance.n == 0:
         return numbered
-    first = instance.geometry.boxes[: instance.p]
-    dx, dy = (
-        ((first[:, :2] + first[:, 2:]) / 2 - instance.geometry.points[0]) / (first[:, 2:] - first[:, :2] + 1e-9)
-    ).T
+    boxes = instance.geometry.boxes[: instance.p]  # of the first point
+    low, high = boxes[:, :2], boxes[:, 2:]
+    offsets = (low + high) / 2 - instance.geometry.points[0]
+    dx, dy = (offsets / (high - low + 1e-9)).T
     eighths = np.round(np.arctan2(dy, dx) / (np.pi / 4)).astype(int) % 8
-    names = [COMPASS[(4, 0, 5, 1, 6, 2, 7, 3)[eighth]] for eighth in eighths]
+    names = [_ANTICLOCKWISE[eighth] for eighth in eighths]
     return names if len(set(names)) == instance.p else numbered

@@ -20,17 +20,24 @@ def find_overlaps(boxes: Array, p: int, limit: int = limits.CONFLICTS) -> tuple[
         return indptr, np.zeros(0, np.int32)
     hulls = _hulls(boxes, p)
     # Cells are as large as the largest hull, so that only neighbouring cells can meet. Empty cells take no memory.
-    low = hulls[:, :2].min(axis=0)
-    cell = np.maximum((hulls[:, 2:] - hulls[:, :2]).max(axis=0), (hulls[:, 2:].max(axis=0) - low) / 1e9) * 1.000001
-    column, row = ((hulls[:, :2] - low) / np.where(cell > 0, cell, 1)).astype(np.int64).T
+    low, high = hulls[:, :2], hulls[:, 2:]
+    origin = low.min(axis=0)
+    largest = (high - low).max(axis=0)
+    extent = high.max(axis=0) - origin
+    cell = np.maximum(largest, extent / 1e9) * 1.000001
+    column, row = ((low - origin) / np.where(cell > 0, cell, 1)).astype(np.int64).T
     keys = row * _ROW + column + 1
     order = np.argsort(keys)
     grid = (keys[order], order, hulls[order], boxes.reshape(n, p, 4)[order])
-    cuts = np.linspace(0, n, 1 + min(os.cpu_count() or 1, 8, 1 + n // 50_000)).astype(np.int64)
+    threads = min(os.cpu_count() or 1, 8, 1 + n // 50_000)
+    cuts = np.linspace(0, n, 1 + threads).astype(np.int64)
 
     def scan(indices: Array) -> int:
-        with ThreadPoolExecutor(len(cuts) - 1) as pool:
-            return sum(pool.map(lambda a, b: _scan(*grid, a, b, indptr, indices, 2 * limit), cuts[:-1], cuts[1:]))
+        def scan_piece(start: int, end: int) -> int:
+            return _scan(*grid, start, end, indptr, indices, 2 * limit)
+
+        with ThreadPoolExecutor(threads) as pool:
+            return sum(pool.map(scan_piece, cuts[:-1], cuts[1:]))
 
     total = scan(np.zeros(0, np.int32))
     if total > 2 * limit:

@@ -4,8 +4,12 @@
 the page, and one of `FOLDED` or more folds it away.
 """
 
+import functools
+import inspect
 import math
-from typing import Any
+import textwrap
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 
 import numpy as np
 import param
@@ -16,13 +20,22 @@ FOLDED = 2
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
 
-class Settings(param.Parameterized):
+if TYPE_CHECKING:
+    # A type checker that skips Param would accept any keyword and attribute of a class derived from Param's.
+    class _Parameterized:
+        param: ClassVar[Any]
+
+else:
+    _Parameterized = param.Parameterized
+
+
+class Settings(_Parameterized):
     """Parameters that are checked whenever they are set. A wrong name or value raises InputError."""
 
     def __init__(self, **values: Any) -> None:
         super().__init__()
         for name, value in values.items():
-            if name not in self.settings():
+            if name not in self._names():
                 raise self._unknown(name)
             setattr(self, name, value)
 
@@ -35,15 +48,85 @@ class Settings(param.Parameterized):
 
     def settings(self) -> dict[str, Any]:
         """Every parameter's value."""
-        return {name: getattr(self, name) for name in self.param if name != "name"}
+        return {name: getattr(self, name) for name in self._names()}
+
+    @classmethod
+    def _names(cls) -> list[str]:
+        return [name for name in cls.param if name != "name"]
 
     def _unknown(self, name: str) -> InputError:
-        return InputError(f"{type(self).__name__} has no parameter {name[:40]!r}; it has {', '.join(self.settings())}")
+        return InputError(f"{type(self).__name__} has no parameter {name[:40]!r}; it has {', '.join(self._names())}")
+
+
+@dataclass_transform(kw_only_default=True, eq_default=False)
+class KeywordSettings(Settings):
+    """Settings whose parameters show as keywords: to type checkers if annotated, and in the signature and help."""
+
+    def __init_subclass__(cls) -> None:
+        def init(self: Settings, **values: Any) -> None:
+            Settings.__init__(self, **values)
+
+        keywords = [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)]
+        help_lines = ["Parameters", "----------"]
+        for name, (parameter, annotation) in _declared(cls).items():
+            keyword = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=parameter.default)
+            keywords.append(keyword.replace(annotation=annotation))
+            help_lines.append(f"{name} : {allowed(parameter)}; by default {parameter.default!r}")
+            help_lines.append(textwrap.indent(textwrap.fill(parameter.doc, 100), "    "))
+        help_lines += ["", "Raises", "------", "InputError", "    For a wrong name or value, here or when one is set."]
+        cls.__doc__ = "\n".join([inspect.cleandoc(cls.__doc__ or ""), "", *help_lines])
+        if "__init__" not in vars(cls) and _has_plain_init(cls):
+            init.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+            cls.__init__ = init  # type: ignore[method-assign]
+
+
+def _has_plain_init(cls: type[Settings]) -> bool:
+    """Whether no class that `cls` derives from has written an `__init__` of its own."""
+    return cls.__init__.__module__ == __name__
+
+
+def _declared(cls: type) -> dict[str, tuple[param.Parameter, Any]]:
+    """Each parameter and its annotation, in the order of the controls. Param's own list is not ready this early."""
+    found = {}
+    for base in reversed(cls.__mro__):
+        annotations = inspect.get_annotations(base)
+        for name, parameter in vars(base).items():
+            if isinstance(parameter, param.Parameter) and name in annotations and name != "name":
+                found[name] = parameter, annotations[name]
+    return dict(sorted(found.items(), key=lambda item: _place(item[1][0])))
+
+
+def _place(parameter: param.Parameter) -> float:
+    return math.inf if parameter.precedence < 0 else parameter.precedence
+
+
+class ChoiceOrFunction(param.Selector):
+    """One of the listed names, or from Python also a function. Text and a browser can only choose a name."""
+
+    def _validate(self, value: Any) -> None:
+        if not callable(value):
+            super()._validate(value)
+
+
+def function_name(function: Callable[..., Any]) -> str:
+    """What a user's function is called in tables and on the page. A partial function shows its arguments."""
+    if not isinstance(function, functools.partial) or hasattr(function, "__name__"):
+        return str(getattr(function, "__name__", type(function).__name__))
+    arguments = [_argument_name(value) for value in function.args]
+    arguments += [f"{name}={_argument_name(value)}" for name, value in function.keywords.items()]
+    return f"{function_name(function.func)}({', '.join(arguments)})"
+
+
+def _argument_name(value: Any) -> str:
+    """The same in every process, which a default repr with its address is not."""
+    if callable(value):
+        return function_name(value)
+    return str(value) if value is None or np.isscalar(value) else type(value).__name__
 
 
 def checked(parameter: param.Parameter, value: Any, on_page: bool = False) -> Any:
     """`value` as a plain Python value, if the parameter takes it. `on_page`, it must also fit the control."""
-    if isinstance(value, np.generic):
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     if not _fits(parameter, value, on_page):
         raise InputError(f"{parameter.name} must be {allowed(parameter, on_page)}, not {repr(value)[:40]}")
@@ -52,8 +135,12 @@ def checked(parameter: param.Parameter, value: Any, on_page: bool = False) -> An
 
 def allowed(parameter: param.Parameter, on_page: bool = False) -> str:
     """The values that a parameter takes, in words."""
+    if isinstance(parameter, ChoiceOrFunction) and not on_page:
+        return f"one of {', '.join(parameter.objects)}, or in Python a function"
     if isinstance(parameter, param.Selector):
         return "one of " + ", ".join(map(str, parameter.objects))
+    if isinstance(parameter, param.Callable):
+        return "a function or None"
     if isinstance(parameter, param.Boolean):
         return "true or false"
     if isinstance(parameter, param.String):
@@ -90,6 +177,10 @@ def _bounds(parameter: param.Parameter, on_page: bool) -> tuple[Any, Any]:
 
 
 def _fits(parameter: param.Parameter, value: Any, on_page: bool) -> bool:
+    if isinstance(parameter, ChoiceOrFunction | param.Callable) and callable(value):
+        return not on_page
+    if isinstance(parameter, param.Callable):
+        return value is None
     if isinstance(parameter, param.Selector):
         return not isinstance(value, np.ndarray) and value in list(parameter.objects)
     if isinstance(parameter, param.Boolean):

@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from pflp.model.errors import InputError
 from pflp.model.geometry import DIRECTIONS, Geometry, candidate_boxes
-from pflp.model.instance import Instance, conflict_pairs
+from pflp.model.instance import Instance, check_instance, conflict_pairs
 from pflp.model.jit import Array, kernel
 from pflp.model.layout import PAGE_SHAPE, graph_layout, pack
 from pflp.model.overlaps import find_overlaps
@@ -36,8 +36,23 @@ _MOST_WRONG = 0.1  # of the conflicts; a worse map misleads more than a graph do
 def recover(instance: Instance, progress: Callable[[float], object] | None = None) -> Instance:
     """The instance with a geometry: its own, a reconstructed map, or a graph layout if no map fits.
 
-    The conflicts stay the instance's own. `geometry.missing` and `geometry.extra` count where the drawing differs.
+    Parameters
+    ----------
+    instance : Instance
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+
+    Returns
+    -------
+    Instance
+        With the same conflicts. `geometry.missing` and `geometry.extra` count where the drawing differs from them.
+
+    Raises
+    ------
+    InputError
+        If `instance` is not one.
     """
+    check_instance(instance)
     if instance.geometry is not None:
         return instance
     n, p = instance.n, instance.p
@@ -46,30 +61,27 @@ def recover(instance: Instance, progress: Callable[[float], object] | None = Non
     a, b = conflict_pairs(instance.indptr, instance.indices)
     a, b = a[a < b], b[a < b]
     # For p = 4, each pair of points gets a bit for each of its 16 pairs of candidates.
-    links = sparse.csr_array((1 << (a % p * 4 + b % p) if p == 4 else np.ones(len(a)), (a // p, b // p)), (n, n))
+    bits = 1 << (a % p * 4 + b % p) if p == 4 else np.ones(len(a))
+    links = sparse.csr_array((bits, (a // p, b // p)), (n, n))
     with threadpool_limits(1):  # on such short vectors, BLAS threads make it ten times slower when the cores are busy
         geometry = _reconstruct(instance, links, progress or (lambda share: None)) if p == 4 else None
     return replace(instance, geometry=geometry or graph_layout(links.astype(float), p))
 
 
 def _reconstruct(instance: Instance, links: sparse.csr_array, progress: Callable[[float], object]) -> Geometry | None:
-    n, entries = instance.n, links.tocoo()
-    corners = max(_CORNERS, key=lambda corners: np.isfinite(_intervals(corners)[entries.data, 0]).sum())
+    n = instance.n
+    entries = links.tocoo()
+    corners = max(_CORNERS, key=lambda corners: _is_known(_intervals(corners)[entries.data]).sum())
     intervals = _intervals(corners)[entries.data]
-    known = np.isfinite(intervals[:, 0])
+    known = _is_known(intervals)
     if (~known).sum() > _MOST_WRONG * len(known):
         return None
     linked = np.column_stack([entries.row, entries.col]).astype(np.int64)
     pairs, intervals = linked[known], intervals[known]
     graph = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), (n, n))
-    group = connected_components(graph, directed=False)[1]
+    _, group = connected_components(graph, directed=False)
 
-    # Least squares on the intervals' midpoints. The small diagonal pins each component down.
-    matrix = laplacian((graph + graph.T).tocsr()).tocsr() + 1e-9 * sparse.eye_array(n)
-    middles = (intervals[:, ::2] + intervals[:, 1::2]).T / 2
-    pulls = [np.bincount(pairs[:, 1], middle, n) - np.bincount(pairs[:, 0], middle, n) for middle in middles]
-    points = np.column_stack([cg(matrix, pull, rtol=1e-6, maxiter=3000)[0] for pull in pulls])
-
+    points = _fit_midpoints(graph, pairs, intervals)
     for done, (margin, repulsion) in enumerate(_ROUNDS):
         progress(done / len(_ROUNDS))
         points = pack(points, group, np.array([4.0, 4.0]))
@@ -80,22 +92,53 @@ def _reconstruct(instance: Instance, links: sparse.csr_array, progress: Callable
         apart = near[~np.isin(near @ [n, 1], linked @ [n, 1])]
         arguments = (pairs, intervals, apart, margin, repulsion)
         options = {"maxiter": 150, "maxcor": 5, "ftol": 1e-7}
-        points = minimize(_loss, points.ravel(), arguments, "L-BFGS-B", True, options=options).x.reshape(n, 2)
+        fitted = minimize(_loss, points.ravel(), arguments, method="L-BFGS-B", jac=True, options=options)
+        points = fitted.x.reshape(n, 2)
 
     size = _label_size(points, group)
     points = pack(points * size, group, 2.2 * size)
     boxes = candidate_boxes(points, size, 4).reshape(n, 4, 4)[:, corners].reshape(-1, 4)
     boxes += np.concatenate([size, -size]) * _SLACK
+    return _if_faithful(instance, points, boxes)
+
+
+def _is_known(intervals: Array) -> Array:
+    return np.asarray(np.isfinite(intervals).all(axis=1))
+
+
+def _fit_midpoints(graph: sparse.csr_array, pairs: Array, intervals: Array) -> Array:
+    """Points whose offsets are nearest to the intervals' midpoints, by least squares."""
+    n = graph.shape[0]
+    matrix = laplacian((graph + graph.T).tocsr()).tocsr() + 1e-9 * sparse.eye_array(n)  # that pins each component down
+    x_low, x_high, y_low, y_high = intervals.T
+    firsts, seconds = pairs.T
+    columns = []
+    for middle in ((x_low + x_high) / 2, (y_low + y_high) / 2):
+        pull = np.bincount(seconds, middle, n) - np.bincount(firsts, middle, n)
+        column, _ = cg(matrix, pull, rtol=1e-6, maxiter=3000)
+        columns.append(column)
+    return np.column_stack(columns)
+
+
+def _if_faithful(instance: Instance, points: Array, boxes: Array) -> Geometry | None:
+    """The map, unless its overlaps differ too much from the instance's conflicts."""
     try:
-        drawn = conflict_pairs(*find_overlaps(boxes, 4, 2 * instance.conflicts))
+        drawn = _conflict_keys(*find_overlaps(boxes, 4, 2 * instance.conflicts))
     except InputError:
         return None
-    given = conflict_pairs(instance.indptr, instance.indices)
-    ours, theirs = (a.astype(np.int64) * 4 * n + b for a, b in (drawn, given))
-    both = len(np.intersect1d(ours, theirs, assume_unique=True)) // 2
-    missing, extra = instance.conflicts - both, len(drawn[0]) // 2 - both
-    fits = missing + extra <= _MOST_WRONG * instance.conflicts
-    return Geometry(points, boxes, "reconstructed", missing, extra) if fits else None
+    given = _conflict_keys(instance.indptr, instance.indices)
+    both = len(np.intersect1d(drawn, given, assume_unique=True)) // 2
+    missing = instance.conflicts - both
+    extra = len(drawn) // 2 - both
+    if missing + extra > _MOST_WRONG * instance.conflicts:
+        return None
+    return Geometry(points, boxes, "reconstructed", missing, extra)
+
+
+def _conflict_keys(indptr: Array, indices: Array) -> Array:
+    """One number for each conflict, in each direction."""
+    a, b = conflict_pairs(indptr, indices)
+    return a.astype(np.int64) * len(indptr) + b
 
 
 def _intervals(corners: tuple[int, ...]) -> Array:

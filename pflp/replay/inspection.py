@@ -8,6 +8,7 @@ from pflp.model.jit import Array
 from pflp.replay.timeline import ReplayedStep
 from pflp.search.auto import AutoRun
 from pflp.search.baseline import TabuRun
+from pflp.search.optimisers import optimiser_of
 from pflp.search.paper import tabu
 from pflp.search.paper.popmusic import PopmusicRun
 from pflp.search.subproblem import Solution, extract, grow
@@ -24,8 +25,7 @@ class CandidateList(NamedTuple):
 
 
 def optimiser(replayed: ReplayedStep) -> str:
-    run = replayed.after.run
-    return "annealing" if isinstance(run, AutoRun) else getattr(run.method, "optimiser", "tabu")
+    return optimiser_of(replayed.after.run.method).name
 
 
 def stage(replayed: ReplayedStep) -> int:

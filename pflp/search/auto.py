@@ -40,6 +40,8 @@ class Batch(NamedTuple):
 
 
 class AutoRun(Run):
+    method: Auto
+
     def __init__(
         self,
         instance: Instance,

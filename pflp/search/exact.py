@@ -22,6 +22,8 @@ _FIRST_TRY = 3.0  # CP-SAT's deterministic seconds: one hard component must not 
 class ExactRun(Run):
     """A step is one attempt at one component. `bound` counts every component's best bound so far."""
 
+    method: Exact
+
     def __init__(
         self, instance: Instance, method: Exact, start: Array | None = None, stop: Array | None = None
     ) -> None:

@@ -1,14 +1,20 @@
 """The methods and their parameters. Sliders, flags and the reference page take bounds and help from here."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self
 
 import param
 
-from pflp.model.parameters import FOLDED, Settings
+from pflp.model.parameters import FOLDED, KeywordSettings
+from pflp.search.optimisers import OPTIMISERS, own_name
+
+_HIDDEN = -1  # the precedence of a parameter that has no control on the page
 
 
-def _whole(default: int, bounds: tuple[int, int], soft: tuple[int, int], label: str, doc: str, **more: Any) -> Any:
-    return param.Integer(default, bounds=bounds, softbounds=soft, label=label, doc=doc, **{"precedence": FOLDED} | more)
+def _whole(
+    default: int, bounds: tuple[int, int], soft: tuple[int, int], label: str, doc: str, precedence: float = FOLDED
+) -> Any:
+    return param.Integer(default, bounds=bounds, softbounds=soft, label=label, doc=doc, precedence=precedence)
 
 
 def _real(default: float, bounds: tuple[float, float], soft: tuple[float, float], label: str, doc: str) -> Any:
@@ -30,20 +36,20 @@ def _seed() -> Any:
 
 def _threads() -> Any:
     doc = "Threads to work on sub-problems that do not touch. The result does not depend on it."
-    return _whole(1, (1, 256), (1, 1), "Threads", doc, precedence=-1)
+    return _whole(1, (1, 256), (1, 1), "Threads", doc, precedence=_HIDDEN)
 
 
-class Method(Settings):
-    """What all methods share. A wrong name or value raises InputError."""
+class Method(KeywordSettings):
+    """What all methods share."""
 
-    preferences = param.Boolean(
+    preferences: bool = param.Boolean(
         False, label="Preferences", precedence=0.5, doc="Weigh the positions 0, 0.4, 0.6 and 0.9 in c(S)."
     )
-    time_limit = param.Number(
+    time_limit: float | None = param.Number(
         None,
         bounds=(0, None),
         label="Time limit",
-        precedence=-1,
+        precedence=_HIDDEN,
         doc="Seconds after which the best solution so far is returned.",
     )
 
@@ -56,12 +62,22 @@ class Method(Settings):
         """The parameters that differ from their defaults."""
         return {name: value for name, value in self.settings().items() if value != type(self).param[name].default}
 
-    def replace(self, **values: Any) -> "Method":
-        """A copy with other values."""
+    def functions(self) -> dict[str, Callable[..., Any]]:
+        """The parameters that hold a user's function."""
+        return {name: value for name, value in self.settings().items() if callable(value)}
+
+    def described(self) -> dict[str, Any]:
+        """The settings with each function replaced by its name, for tables, titles and saved runs."""
+        return self.settings() | {name: own_name(function) for name, function in self.functions().items()}
+
+    def replace(self, **values: Any) -> Self:
+        """A copy with other values for the parameters named. A wrong name or value raises InputError."""
         return type(self)(**self.settings() | values)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.changed().items())})"
+        shown = {name: own_name(value) if callable(value) else repr(value) for name, value in self.changed().items()}
+        arguments = ", ".join(f"{name}={text}" for name, text in shown.items())
+        return f"{type(self).__name__}({arguments})"
 
     __str__ = __repr__
 
@@ -69,15 +85,19 @@ class Method(Settings):
 class TabuConstants(Method):
     """The seven constants of the paper's tabu search."""
 
-    min_tenure = _whole(9, (0, 10**6), (0, 40), "Least tenure", "Iterations for which a moved point is tabu at f = 0.")
-    tenure_factor = _real(0.77, (0, 1000), (0, 3), "Tenure factor", "Extra tenure for each label in conflict.")
-    min_candidates = _whole(18, (1, 10**7), (1, 100), "Least candidates", "Length of the candidate list at f = 0.")
-    candidate_factor = _real(0.73, (0, 1000), (0, 3), "Candidate factor", "Extra candidates per label in conflict.")
-    growing_factor = _real(
+    min_tenure: int = _whole(
+        9, (0, 10**6), (0, 40), "Least tenure", "Iterations for which a moved point is tabu at f = 0."
+    )
+    tenure_factor: float = _real(0.77, (0, 1000), (0, 3), "Tenure factor", "Extra tenure for each label in conflict.")
+    min_candidates: int = _whole(18, (1, 10**7), (1, 100), "Least candidates", "Length of the candidate list at f = 0.")
+    candidate_factor: float = _real(
+        0.73, (0, 1000), (0, 3), "Candidate factor", "Extra candidates per label in conflict."
+    )
+    growing_factor: float = _real(
         15.0, (1, 1000), (1, 40), "Growing factor", "Multiplies that factor when no move is allowed."
     )
-    reduction_factor = _real(1.3, (1, 1000), (1, 4), "Reduction factor", "Divides it again after each move.")
-    m = _whole(
+    reduction_factor: float = _real(1.3, (1, 1000), (1, 4), "Reduction factor", "Divides it again after each move.")
+    m: int = _whole(
         50, (1, 10**6), (1, 200), "Recount period m", "Iterations between recounts of f for the tenure and list."
     )
 
@@ -85,7 +105,7 @@ class TabuConstants(Method):
 class Tabu(TabuConstants):
     """The paper's baseline: one tabu search over the whole map, which minimises c(S)."""
 
-    iterations_per_point = _whole(
+    iterations_per_point: int = _whole(
         50,
         (1, 10**6),
         (1, 500),
@@ -96,10 +116,12 @@ class Tabu(TabuConstants):
 
 
 class Popmusic(TabuConstants):
-    """POPMUSIC. The defaults are the paper's method."""
+    """POPMUSIC: improve one small sub-problem after another. The defaults are the paper's method."""
 
-    r = _whole(30, (1, 100_000), (1, 150), "Sub-problem size r", "The most parts in a sub-problem.", precedence=0.1)
-    iterations_per_point = _whole(
+    r: int = _whole(
+        30, (1, 100_000), (1, 150), "Sub-problem size r", "The most parts in a sub-problem.", precedence=0.1
+    )
+    iterations_per_point: int = _whole(
         10,
         (1, 10**6),
         (1, 100),
@@ -107,38 +129,38 @@ class Popmusic(TabuConstants):
         "Tabu search runs for this many times r iterations. Annealing sweeps the parts ten times this often.",
         precedence=0.2,
     )
-    optimiser = _choice(["tabu", "annealing", "exact"], "Optimiser", "What improves each sub-problem.", 0.3)
-    border = _choice(
+    optimiser: str = _choice(list(OPTIMISERS), "Optimiser", "What improves each sub-problem.", 0.3)
+    border: str = _choice(
         ["ignored", "fixed"], "Border", "Labels outside the sub-problem are ignored, or stay as obstacles.", 0.4
     )
-    objective = _objective(3)
-    order = _choice(
+    objective: str = _objective(3)
+    order: str = _choice(
         ["index", "reverse", "random"], "Order of seeds", "The order in which the parts take turns as the seed.", 3
     )
-    seed = _seed()
+    seed: int = _seed()
 
 
 class Auto(Method):
     """The best default: reductions, then POPMUSIC with annealing and a fixed border."""
 
-    effort = param.Selector(
+    effort: str = param.Selector(
         default="normal",
         objects=["fast", "normal", "thorough"],
         label="Effort",
         precedence=0.1,
         doc="More effort takes longer and ends closer to the optimum.",
     )
-    objective = _objective(0.6)
-    seed = _seed()
-    threads = _threads()
+    objective: str = _objective(0.6)
+    seed: int = _seed()
+    threads: int = _threads()
 
 
 class Exact(Method):
     """A proven optimum from OR-Tools CP-SAT, or at the time limit the best solution and a bound."""
 
-    objective = _objective(0.6)
-    seed = _seed()
-    threads = _threads()
+    objective: str = _objective(0.6)
+    seed: int = _seed()
+    threads: int = _threads()
 
 
 METHODS: dict[str, type[Method]] = {"auto": Auto, "popmusic": Popmusic, "tabu": Tabu, "exact": Exact}

@@ -109,11 +109,32 @@ def test_examples_have_their_names():
         (lambda: pflp.Popmusic(effort="fast"), "no parameter 'effort'"),
         (lambda: pflp.Auto(effort="heroic"), "fast, normal, thorough"),
         (lambda: setattr(pflp.Auto(), "threads", True), "threads"),
+        (lambda: pflp.generate(10, density="1"), "density must be a number"),
+        (lambda: pflp.generate(np.array([5, 6])), "number of points"),
+        (lambda: pflp.Instance.from_points([(0, 0)], (1, 1), gap="wide"), "gap must be a number"),
+        (lambda: pflp.evaluate("file.dat", [0]), "expected an instance"),
+        (lambda: pflp.recover("file.dat"), "expected an instance"),
     ],
 )
 def test_bad_input_is_refused_before_it_reaches_a_kernel(make, cause):
     with pytest.raises(pflp.InputError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("whole", [np.uint8, np.int32, np.int64, np.uint64])
+@pytest.mark.parametrize("real", [np.int64, np.float32, np.float64])
+def test_numpy_numbers_do_what_pythons_do(whole, real):
+    plain = pflp.generate(200, 3, p=8, clustered=True, density=2)
+    other = pflp.generate(whole(200), whole(3), p=whole(8), clustered=np.True_, density=real(2))
+    assert other.name == plain.name and listed(other) == listed(plain)
+    rebuilt = pflp.Instance(whole(200), whole(8), plain.indptr, plain.indices)
+    assert (type(rebuilt.n), type(rebuilt.p)) == (int, int)
+    points = plain.geometry.points
+    spaced = pflp.Instance.from_points(points, (real(30), real(5)), whole(4), gap=real(2))
+    assert listed(spaced) == listed(pflp.Instance.from_points(points, (30, 5), 4, gap=2))
+    assert type(replace(plain.geometry, missing=whole(1)).missing) is int
+    assert pflp.evaluate(plain, [whole(1)] * 200, np.True_) == pflp.evaluate(plain, [1] * 200, True)
+    assert pflp.example("swiss-towns", p=whole(8)).conflicts == pflp.example("swiss-towns", p=8).conflicts
 
 
 def test_checked_arrays_cannot_be_changed_afterwards():

@@ -45,6 +45,8 @@ class Frame(NamedTuple):
 
 
 class PopmusicRun(Run):
+    method: Popmusic
+
     def __init__(
         self, instance: Instance, method: Popmusic, start: Array | None = None, stop: Array | None = None
     ) -> None:

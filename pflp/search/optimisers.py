@@ -1,0 +1,84 @@
+"""The table of POPMUSIC's built-in optimisers. Flags, controls, narration and a sweep's seeds follow from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from pflp.model.parameters import function_name
+
+
+@dataclass(frozen=True)
+class Optimiser:
+    name: str  # the value of `Popmusic.optimiser`
+    title: str  # the subject of a sentence
+    listing: tuple[tuple[str, str], ...]  # pseudo-code: a key and a text for each line. Leading spaces indent.
+    is_random: bool = False
+    uses_tabu_constants: bool = False
+
+
+_BUILT_IN = (
+    Optimiser(
+        name="tabu",
+        title="Tabu search",
+        listing=(
+            ("each", "in each iteration, while c > 0:"),
+            ("tenure", "  every m-th, set the tenure from f"),
+            ("list", "  list the labels of highest Δ"),
+            ("pick", "  pick the move to the lowest Δ"),
+            ("aspire", "    (a tabu one only for a best c)"),
+            ("widen", "  if there is none, lengthen the list"),
+            ("move", "  else move; the point is now tabu"),
+            ("return", "return the best solution seen"),
+        ),
+        uses_tabu_constants=True,
+    ),
+    Optimiser(
+        name="annealing",
+        title="Annealing",
+        listing=(
+            ("each", "in each sweep, a little colder:"),
+            ("part", "  for each part:"),
+            ("pick", "    draw another position"),
+            ("move", "    move if that is no worse,"),
+            ("luck", "    or by luck, more often when hot"),
+            ("return", "return the best solution seen"),
+        ),
+        is_random=True,
+    ),
+    Optimiser(
+        name="exact",
+        title="The exact optimiser",
+        listing=(
+            ("each", "anneal R for a first solution"),
+            ("pick", "ask CP-SAT for a better one,"),
+            ("prove", "  until it proves that there is none"),
+            ("move", "move the labels that differ"),
+            ("return", "return the optimum"),
+        ),
+    ),
+)
+OPTIMISERS: dict[str, Optimiser] = {optimiser.name: optimiser for optimiser in _BUILT_IN}
+_OF_OTHER_METHODS = {"tabu": "tabu", "auto": "annealing", "exact": "exact"}
+
+
+def optimiser_of(method: Any) -> Optimiser:
+    """The entry of what optimises a method's sub-problems. A user's function gets one of its own."""
+    chosen = method.optimiser if method.kind == "popmusic" else _OF_OTHER_METHODS[method.kind]
+    if not callable(chosen):
+        return OPTIMISERS[chosen]
+    return Optimiser(
+        name=own_name(chosen),
+        title=function_name(chosen),
+        listing=(
+            ("each", "call your function on R:"),
+            ("move", "  it moves one label at a time"),
+            ("return", "return the best solution seen"),
+        ),
+        is_random=True,  # it may draw from `sub.rng`
+    )
+
+
+def own_name(function: Callable[..., Any]) -> str:
+    """The name of a user's function, which must not pass for a built-in optimiser in a table or a saved run."""
+    name = function_name(function)
+    return f"{name} (own)" if name.lower() in OPTIMISERS else name
