@@ -5,12 +5,20 @@ import sys
 
 NAMES = ("engine", "scale", "frames", "classroom", "sweeps", "labelling")
 
-if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(NAMES):
+
+def run(names: list[str]) -> None:
+    unknown = [name for name in names if name not in NAMES]
+    if unknown:
         sys.exit(f"No benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}")
     missed = []
-    for name in sys.argv[1:] or NAMES:
+    for name in names:
         print(f"\n== {name} ==", flush=True)
-        if not importlib.import_module(f"benchmarks.{name}").main():
+        benchmark = importlib.import_module(f"benchmarks.{name}")
+        if not benchmark.main():
             missed.append(name)
-    sys.exit(f"\nTargets missed in: {', '.join(missed)}" if missed else 0)
+    if missed:
+        sys.exit(f"\nTargets missed in: {', '.join(missed)}")
+
+
+if __name__ == "__main__":
+    run(sys.argv[1:] or list(NAMES))

@@ -5,7 +5,8 @@ import asyncio
 import numpy as np
 import psutil
 
-from benchmarks.harness import Targets, data
+from benchmarks.harness import Targets
+from tests.support.data import benchmark_path
 from tests.support.servers import panel_serve, serving
 from tests.support.visitor import Visitor
 
@@ -27,10 +28,12 @@ async def lesson(url: str, targets: Targets) -> None:
         return delays
 
     async def upload() -> None:
-        visitor = await Visitor().open(url)
-        await visitor.upload("swiss.dat", (data() / "swiss" / "chH04L24p4.dat").read_bytes())
-        assert "13,206" in visitor.facts["caption"]
-        visitor.close()
+        with targets.section("the upload, so the figures that name it are without it"):
+            file = benchmark_path("swiss/chH04L24p4.dat")
+            visitor = await Visitor().open(url)
+            await visitor.upload("swiss.dat", file.read_bytes())
+            assert "13,206" in visitor.facts["caption"]
+            visitor.close()
 
     async def sweep() -> None:
         visitor = await Visitor().open(url, "tab=tune")

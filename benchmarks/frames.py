@@ -4,7 +4,8 @@ import time
 
 from playwright.sync_api import Page, expect, sync_playwright
 
-from benchmarks.harness import Targets, data
+from benchmarks.harness import Targets
+from tests.support.data import benchmark_path
 from tests.support.servers import chromium_path, panel_serve, serving
 
 # A frame counts if the browser paints and the seed has changed since the last paint.
@@ -29,7 +30,7 @@ def playing(page: Page) -> float:
 def main() -> bool:
     targets = Targets()
     expect.set_options(timeout=180_000)
-    with sync_playwright() as playwright:
+    with targets.section("frames a second"), sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium_path()).new_page()
         page.set_viewport_size({"width": 1366, "height": 768})
         with serving(panel_serve("benchmarks/pipe_app.py"), "pipe_app") as (url, _):
@@ -44,7 +45,7 @@ def main() -> bool:
             ours = playing(page)
             targets.at_least(f"Play at n = 1000 ({ours:.1f} a second) over a Pipe ({peer:.1f})", ours / peer, 4)
 
-            page.locator("input[type=file]").set_input_files(data() / "swiss" / "chH04L24p4.dat")
+            page.locator("input[type=file]").set_input_files(benchmark_path("swiss/chH04L24p4.dat"))
             expect(page.locator("#caption")).to_contain_text("13,206 points")
             targets.at_least("Play at n = 13,206: frames a second over the Pipe at n = 1000", playing(page) / peer, 1)
             began = time.perf_counter()

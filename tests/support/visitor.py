@@ -6,24 +6,44 @@ import itertools
 import json
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
+CHUNK_BYTES = 1 << 20
+LARGEST_MESSAGE_BYTES = 1 << 28
+STEPS_A_SECOND = 30
+SECONDS_FOR_A_PAGE = 120
+SECONDS_FOR_A_MESSAGE = 180
+
 
 def _objects(node: Any) -> Iterator[dict[str, Any]]:
+    """Every object in a JSON value, however deep."""
     if isinstance(node, dict):
         yield node
-    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
-        yield from _objects(child)
+        yield from _objects(list(node.values()))
+    elif isinstance(node, list):
+        for child in node:
+            yield from _objects(child)
+
+
+def _bokeh_map(mapping: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "map", "entries": [[key, value] for key, value in mapping.items()]}
 
 
 def _encoded(value: Any) -> Any:
+    """A JSON value as Bokeh sends it."""
     if isinstance(value, dict):
-        return {"type": "map", "entries": [[key, _encoded(item)] for key, item in value.items()]}
-    return [_encoded(item) for item in value] if isinstance(value, list) else value
+        return _bokeh_map({key: _encoded(item) for key, item in value.items()})
+    if isinstance(value, list):
+        return [_encoded(item) for item in value]
+    return value
+
+
+def _entries(bokeh_map: dict[str, Any]) -> dict[str, Any]:
+    return dict(bokeh_map.get("entries", []))
 
 
 class Visitor:
@@ -33,13 +53,14 @@ class Visitor:
         self._numbers = itertools.count()
 
     async def open(self, url: str, query: str = "") -> "Visitor":
-        page = await AsyncHTTPClient(max_clients=100).fetch(f"{url}?{query}", request_timeout=120)
-        token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
+        client = AsyncHTTPClient(max_clients=100)
+        page = await client.fetch(f"{url}?{query}", request_timeout=SECONDS_FOR_A_PAGE)
+        token = re.search(r'"token":\s*"(?P<token>[^"]+)"', page.body.decode())["token"]
         self._socket = await websocket_connect(
-            f"ws{url[4:]}/ws", subprotocols=["bokeh", token], max_message_size=1 << 28
+            f"ws{url.removeprefix('http')}/ws", subprotocols=["bokeh", token], max_message_size=LARGEST_MESSAGE_BYTES
         )
         self._socket.protocol.set_nodelay(True)  # as browsers do
-        await self._receive()
+        await self._receive()  # the server's greeting
         self._write("PULL-DOC-REQ", {})
         while "doc" not in await self._receive():  # changes may come first
             pass
@@ -52,59 +73,83 @@ class Visitor:
 
     def send(self, component: str, data: dict[str, Any], number: int = 0) -> None:
         """A message from the `number`th component of this class on the page."""
-        ids = [node["id"] for node in self._components if node["attributes"]["class_name"] == component]
-        self._event("data_event", {"model": {"id": ids[number]}, "data": data})
+        model = {"id": self._ids(component)[number]}
+        self._event("data_event", {"model": model, "data": _encoded(data)})
 
     async def tune(self, name: str, value: str, expected: str) -> None:
         """Use a control of the Tune tab, and wait until the page shows the `expected` text."""
-        for number in range(sum(node["attributes"]["class_name"] == "Markup" for node in self._components)):
+        for number in range(len(self._ids("Markup"))):
             self.send("Markup", {"name": name, "value": value}, number)
         while expected not in json.dumps(await self._receive()):
             pass
 
     async def ask(self, **command: Any) -> float:
         """Send the Watch tab a command, and return the seconds until its frame came."""
-        began, number = time.perf_counter(), f"frame {next(self._numbers)}"
-        self.send("WatchTab", command | {"id": number})
-        await self.until(lambda: self.facts.get("id") == number)
+        command_id = f"frame {next(self._numbers)}"
+        began = time.perf_counter()
+        self.send("WatchTab", command | {"id": command_id})
+        await self.until(lambda: self.facts.get("id") == command_id)
         return time.perf_counter() - began
 
-    async def until(self, condition: Any) -> None:
+    async def until(self, condition: Callable[[], object]) -> None:
+        """Take the server's messages into `facts` until the condition holds."""
         while not condition():
             for node in _objects(await self._receive()):
                 if node.get("name") == "esm_event":
-                    self.facts |= dict(dict(node["values"]["entries"])["data"].get("entries", []))
+                    message = _entries(node["values"])["data"]
+                    self.facts |= _entries(message)
 
     async def play(self, seconds: float) -> list[float]:
         """Play at 30 steps a second, pacing as the page does. Returns each frame's delay."""
-        end, delays = time.monotonic() + seconds, []
+        end = time.monotonic() + seconds
+        delays = []
         while time.monotonic() < end:
-            again = {"do": "go", "step": 0} if self.facts["ends"][1] else {"do": "step"}
-            delays.append(await self.ask(**({"do": "more"} if self.facts["busy"] else again)))
-            await asyncio.sleep(max(1 / 30 - delays[-1], self.facts["wait"] / 1000))
+            delay = await self.ask(**self._next_in_play())
+            delays.append(delay)
+            asked_to_wait = self.facts["wait"] / 1000
+            await asyncio.sleep(max(1 / STEPS_A_SECOND - delay, asked_to_wait))
         return delays
 
     async def upload(self, name: str, data: bytes) -> None:
         """Returns when the file is on show or refused."""
-        self.facts |= {"error": None, "loaded": ...}
-        for offset in range(0, len(data), 1 << 20):
-            chunk = base64.b64encode(data[offset : offset + (1 << 20)]).decode()
+
+        def answered() -> bool:
+            return bool(self.facts["next"] or self.facts["error"]) or self.facts["loaded"] is None
+
+        self.facts["error"] = None
+        self.facts["loaded"] = "not yet"  # the server sends None here when the file is on show
+        for offset in range(0, len(data), CHUNK_BYTES):
+            chunk = base64.b64encode(data[offset : offset + CHUNK_BYTES]).decode()
             self.facts["next"] = None
             self.send("Upload", {"name": name, "size": len(data), "offset": offset, "data": chunk})
-            await self.until(lambda: self.facts["next"] or self.facts["error"] or self.facts["loaded"] is None)
+            await self.until(answered)
 
-    def _event(self, name: str, values: dict[str, Any]) -> None:
-        entries = [[key, value if key == "model" else _encoded(value)] for key, value in values.items()]
-        event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
+    def _next_in_play(self) -> dict[str, Any]:
+        _at_start, at_end = self.facts["ends"]
+        if self.facts["busy"]:
+            return {"do": "more"}
+        if at_end:
+            return {"do": "go", "step": 0}
+        return {"do": "step"}
+
+    def _ids(self, component: str) -> list[str]:
+        return [node["id"] for node in self._components if node["attributes"]["class_name"] == component]
+
+    def _event(self, name: str, encoded_values: dict[str, Any]) -> None:
+        event = {"type": "event", "name": name, "values": _bokeh_map(encoded_values)}
         self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]})
 
+    # A message of Bokeh's protocol is a header, metadata and content, and then two parts for each binary buffer.
+
     def _write(self, kind: str, content: dict[str, Any]) -> None:
-        for part in ({"msgid": str(next(self._numbers)), "msgtype": kind}, {}, content):
+        header = {"msgid": str(next(self._numbers)), "msgtype": kind}
+        metadata = {}
+        for part in (header, metadata, content):
             self._socket.write_message(json.dumps(part))
 
     async def _receive(self) -> Any:
-        async with asyncio.timeout(180):
-            header, _, content = [json.loads(await self._socket.read_message()) for _ in range(3)]
+        async with asyncio.timeout(SECONDS_FOR_A_MESSAGE):
+            header, _metadata, content = [json.loads(await self._socket.read_message()) for _ in range(3)]
             for _ in range(2 * header.get("num_buffers", 0)):
                 await self._socket.read_message()
         self._components += [node for node in _objects(content) if "class_name" in node.get("attributes", ())]

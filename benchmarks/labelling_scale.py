@@ -1,0 +1,72 @@
+"""How labelling's time and memory grow with the rows, and what a pile of points costs."""
+
+import multiprocessing
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+
+import pflp
+from benchmarks.harness import Targets, peak_megabytes, timed_warm
+
+AREA_PER_POINT = 2200  # px², as on the map of Germany
+FEW_ROWS = 10_000
+MANY_ROWS = 100_000
+MOST_GROWTH = 15
+PILE_ROWS = 50_000
+PILE_PAGE_SIDE = 1000
+PILE_DEVIATION = 5
+PILE_MEGABYTES = 2000
+
+
+def with_made_up_names(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+    letters = list("aeioulmnrstk")
+    names = ["".join(rng.choice(letters, length)).title() for length in rng.integers(4, 13, len(x))]
+    return pd.DataFrame({"x": x, "y": y, "name": names})
+
+
+def scattered(rows: int) -> tuple[pd.DataFrame, tuple[float, float]]:
+    """Random points as dense as Germany's towns, and their page's size."""
+    rng = np.random.default_rng(0)
+    side = (AREA_PER_POINT * rows) ** 0.5
+    x, y = rng.random((2, rows)) * side
+    return with_made_up_names(x, y, rng), (side, side)
+
+
+def seconds_to_label(rows: int, **options: object) -> float:
+    frame, size = scattered(rows)
+    _, seconds = timed_warm(lambda: pflp.label(frame, size=size, pixels=True, **options), repeats=2)
+    return seconds
+
+
+def megabytes_to_label(rows: int) -> float:
+    """The most that is allocated at once."""
+    frame, size = scattered(rows)
+    tracemalloc.start()
+    pflp.label(frame, size=size, pixels=True, effort="fast")  # effort changes no array's size
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def seconds_to_label_a_pile() -> float:
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(PILE_PAGE_SIDE / 2, PILE_DEVIATION, (2, PILE_ROWS))
+    frame = with_made_up_names(x, y, rng)
+    _, seconds = timed_warm(lambda: pflp.label(frame, size=(PILE_PAGE_SIDE, PILE_PAGE_SIDE), pixels=True), repeats=1)
+    return seconds
+
+
+def measure(targets: Targets) -> None:
+    for what, unit, cost in (("time", "s", seconds_to_label), ("memory", "MB", megabytes_to_label)):
+        few = cost(FEW_ROWS)
+        many = cost(MANY_ROWS)
+        title = f"{what} for {MANY_ROWS:,} rows ({many:.1f} {unit}) over {FEW_ROWS:,} ({few:.1f} {unit})"
+        targets.at_most(title, many / few, MOST_GROWTH)
+
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:  # for a peak memory of its own
+        seconds = pool.submit(seconds_to_label_a_pile).result()
+        with targets.section("a pile's memory"):
+            title = f"{PILE_ROWS:,} points in one pile ({seconds:.1f} s): MB of the whole process"
+            targets.at_most(title, pool.submit(peak_megabytes).result(), PILE_MEGABYTES)
