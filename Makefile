@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test lint benchmarks
+.PHONY: serve test lint coverage benchmarks
 
 serve: .venv/with-exact
 	$(BIN)/pflp serve $(ARGS)
@@ -16,6 +16,13 @@ lint: .venv/with-test node_modules/.installed
 	$(BIN)/lint-imports
 	npx eslint pflp
 	npx prettier --check pflp eslint.config.js
+
+# Coverage cannot see into compiled code, so the kernels run as Python. A test that then takes over 10 s is skipped.
+coverage: .venv/with-test
+	NUMBA_DISABLE_JIT=1 PFLP_DATA= $(BIN)/python -m pytest --numprocesses 2 --dist loadfile \
+		-p tests.support.uncompiled --timeout 10 -m "not browser" \
+		--ignore tests/test_docs.py --ignore tests/model/test_kernel_cache.py \
+		--cov pflp --cov-report term-missing:skip-covered $(ARGS)
 
 benchmarks: .venv/with-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
