@@ -13,20 +13,48 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".geojson")
+_NOTES = ("readme", "license", "licence")  # how the names of files that are no instances start
 SUFFIXES = (*benchmark.SUFFIXES, *_TABLES)
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
-    """The instance in one of Lorena's or Taillard's files, or in a table of points. It may be gzipped or zipped."""
+    """Read one instance.
+
+    Args:
+        path: One of Lorena's or Taillard's files, or a table of points: CSV, TSV, xlsx or GeoJSON. It may be gzipped,
+            or alone in a zip or a folder.
+
+    Returns:
+        The instance, named after its file. Only a table's has a geometry; `recover` finds one for the others.
+
+    Raises:
+        InputError: The file cannot be read, is damaged or too large, or holds several instances. The message names
+            the line.
+
+    Warns:
+        UserWarning: A table's unusable rows were left out, or its form had to be guessed.
+    """
     return only(_read_each(path), str(path))
 
 
 def read_all(path: str | os.PathLike[str]) -> list[Instance]:
-    """Every instance in a folder, a zip or a single file, in name order."""
+    """Read every instance in a folder, a zip or a single file.
+
+    Args:
+        path: A file as for `read`, or a zip or folder of them. Tables beside benchmark files are passed over, as are
+            hidden files, READMEs and licences.
+
+    Returns:
+        At least one instance, in the order of the files' names.
+
+    Raises:
+        InputError: There is no instance file, or one of them cannot be read, is damaged or is too large.
+    """
     return list(_read_each(path))
 
 
 def only(instances: Iterator[Instance], name: str) -> Instance:
+    """The one instance of the file called `name`."""
     first = next(instances)
     if next(instances, None) is not None:
         raise InputError(f"{name}: this holds several instances, and one is needed here")
@@ -48,7 +76,7 @@ def parse_all(
     for file, packed in files.items():
         content = gunzip(packed, file, unpacked)
         if _is_table(content, file):
-            from pflp.labelling.api import table_instance  # loads pandas and Matplotlib's fonts
+            from pflp.labelling.instance import table_instance  # loads pandas and Matplotlib's fonts
 
             yield table_instance(content, re.sub(r"(?i)\.gz$", "", file), warn, unpacked=unpacked, most_rows=rows)
         else:
@@ -68,8 +96,7 @@ def _read_each(path: str | os.PathLike[str]) -> Iterator[Instance]:
 
 def _instance_files(files: list[str], where: str) -> list[str]:
     """The benchmark files among `files`, or else the tables: a table beside benchmark files is a result."""
-    notes = ("readme", "license", "licence")
-    files = [file for file in files if not is_hidden(file) and not Path(file).name.lower().startswith(notes)]
+    files = [file for file in files if not is_hidden(file) and not Path(file).name.lower().startswith(_NOTES)]
     for suffixes in (benchmark.SUFFIXES, _TABLES):
         if found := [file for file in files if _suffix(file) in suffixes]:
             return found
@@ -78,9 +105,13 @@ def _instance_files(files: list[str], where: str) -> list[str]:
 
 def _is_table(data: bytes, name: str) -> bool:
     """A .txt file is a table if its first line has columns and letters."""
-    line = data[:200].replace(b"\0", b"").strip().partition(b"\n")[0]
-    is_header = any(mark in line for mark in (b",", b";", b"\t")) and line.lower() != line.upper()
-    return _suffix(name) in (*_TABLES, ".json") or (_suffix(name) == ".txt" and is_header)
+    if _suffix(name) != ".txt":
+        return _suffix(name) in (*_TABLES, ".json")
+    start = data[:200].replace(b"\0", b"")  # UTF-16 has zeros between the letters
+    first_line, _, _ = start.strip().partition(b"\n")
+    has_columns = any(delimiter in first_line for delimiter in (b",", b";", b"\t"))
+    has_letters = first_line.lower() != first_line.upper()
+    return has_columns and has_letters
 
 
 def _suffix(name: str) -> str:

@@ -1,36 +1,29 @@
 """Labels on an existing Matplotlib Axes, placed again whenever it is drawn with another view or size."""
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.cbook import normalize_kwargs
-from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.font_manager import findfont, get_font
-from matplotlib.text import Annotation, Text
+from matplotlib.collections import LineCollection
+from matplotlib.text import Annotation
 
-from pflp.adapters.rows import Rows, read_rows
-from pflp.labelling.fonts import SIDE, Font
-from pflp.labelling.options import Options
+from pflp.adapters.axes_marks import axis_numbers, find_markers, scatter_points, scatters
+from pflp.adapters.axes_text import POINTS_PER_INCH, StyledTexts
+from pflp.adapters.plot_points import PlotPoints, markers_in_view, read_plot_points
+from pflp.labelling.boxes import centres, grown, is_known, lower_left, upper_right
+from pflp.labelling.options import Options, with_option_help
 from pflp.labelling.pins import rectangles
 from pflp.labelling.placing.placer import PlacementProblem, place
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.plots import palette
 
-_FIXED_STYLE: dict[str, Any] = {
-    "horizontalalignment": "center",
-    "verticalalignment": "center",
-    "parse_math": False,
-    "usetex": False,
-    "in_layout": False,
-}
-_MEASURED = 3000  # texts at a time; the rest are taken to outgrow their outlines as much as the worst of those
+_UNNOTICED = 0.01  # points; a smaller move of a marker or of the Axes' edge moves no label
 
 
+@with_option_help
 def label_axes(
     ax: Axes,
     x: Any = None,
@@ -41,58 +34,83 @@ def label_axes(
     data: Any = None,
     pins: Any = None,
     keep_clear: Any = None,
-    gap: float = 2,
+    gap: float = Options.gap,
     marker: float = 0,
-    leaders: bool = False,
-    keep_all: bool = False,
-    effort: str = "normal",
+    leaders: bool = Options.leaders,
+    keep_all: bool = Options.keep_all,
+    effort: str = Options.effort,
     **style: Any,
 ) -> "AxesLabels":
-    """Label points that are drawn on `ax`. x, y, text and priority are sequences, or columns of `data`.
+    """Label the points on a Matplotlib Axes, clear of its markers, legend, insets and other texts.
 
-    Without x, y and `data`, the points are those of the last `scatter`.
-    Labels keep clear of the Axes' markers, legend, insets and other texts, and of `keep_clear`: rectangles
-    (x0, y0, x1, y1) in fractions of the Axes. `pins` is as in `pflp.label`, with corners as offsets from the point.
-    Lengths are in points; `marker` is the least radius that markers count as having. `style` goes to each Text.
+    The keywords from `gap` to `effort` are described under Options. Here lengths are in points, not pixels, and
+    `marker` is the least radius that markers count as having.
+
+    Args:
+        ax: A two-dimensional Axes.
+        x, y, text, priority: Sequences, or columns of `data`. Without x, y and `data`, the points are those of the
+            last `scatter`.
+        data: A table, as for `pflp.label`.
+        pins: As for `pflp.label`, with corners as offsets from the point.
+        keep_clear: Rectangles (x0, y0, x1, y1) that no label may enter, in fractions of the Axes.
+        **style: Properties of each Text, such as `fontsize` and `color`.
+
+    Returns:
+        An artist that places the labels again after a zoom or a resize. Its `texts` maps the rows that are shown to
+        their Text artists, and `remove()` takes them all off.
+
+    Raises:
+        InputError: The sequences differ in length or do not fit the axes, or an option or the style is wrong.
+
+    Warns:
+        UserWarning: Rows have no text or no place on the axes, or the font lacks glyphs.
     """
     if not isinstance(ax, Axes) or ax.name == "3d":
         raise InputError(f"ax must be a two-dimensional Matplotlib Axes, not this {type(ax).__name__}")
-    scatters = [dots for dots in ax.collections if isinstance(dots, PathCollection)]
-    if x is None and y is None and data is None and scatters:
-        x, y = _offsets(scatters[-1]).T
+    if x is None and y is None and data is None and scatters(ax):
+        x, y = scatter_points(scatters(ax)[-1]).T
     options = Options.checked(gap=gap, marker=marker, leaders=leaders, keep_all=keep_all, effort=effort)
-    labels = AxesLabels(ax, read_rows(data, x, y, text, priority, pins), options, rectangles(keep_clear), style)
+    points = read_plot_points(data, x, y, text, priority, pins)
+    labels = AxesLabels(ax, points, options, rectangles(keep_clear), style)
     for note in labels._notes:
         warnings.warn(note, stacklevel=2)
     return labels
 
 
+class _View(NamedTuple):
+    """All that a placement depends on, in points from the Axes' corner, so that dpi changes nothing."""
+
+    size: Array
+    points: Array
+    markers: Array  # x, y and radius
+    other_artists: Array  # their boxes
+
+
 class AxesLabels(Artist):
     """`texts` maps the rows that are shown now to their Text artists, and `remove()` takes all off the Axes."""
 
-    def __init__(self, ax: Axes, rows: Rows, options: Options, keep_clear: Array, style: dict[str, Any]) -> None:
+    def __init__(
+        self, ax: Axes, points: PlotPoints, options: Options, keep_clear: Array, style: dict[str, Any]
+    ) -> None:
         super().__init__()
         self.texts: dict[int, Annotation] = {}
-        self._ax, self._rows, self._options, self._keep_clear = ax, rows, options, keep_clear
-        self._data = np.column_stack([_on_axis(ax.xaxis, rows.x, "x"), _on_axis(ax.yaxis, rows.y, "y")])
-        try:
-            style = normalize_kwargs(style, Text)
-            probe = Text(**style)
-        except (AttributeError, TypeError, ValueError) as error:
-            raise InputError(f"the labels' style is wrong: {error}") from None
-        font = Font(get_font(findfont(probe.get_fontproperties())).family_name, rows.texts)
-        self._style, self._family = style | _FIXED_STYLE, [*probe.get_fontfamily(), *font.families[1:]]
-        self._strings = ["\n".join(map(font.drawable, text.split("\n"))) for text in rows.texts]
-        self._em = float(probe.get_fontsize())
-        self._outlines = font.sizes(rows.texts, self._em)
-        self._sizes = np.full((len(self._data), 2), np.nan)
-        self._notes = [*rows.notes(np.isfinite(self._data).all(axis=1)), *font.notes()]
-        self._lines = LineCollection([], colors=palette.MUTED, linewidths=0.6, transform=ax.transAxes, in_layout=False)
-        self._placed_for: list[Array] = []
-        self._dpi = ax.figure.dpi
-        self.set(zorder=probe.get_zorder() - 1e-3, in_layout=False)
+        self._ax = ax
+        self._points = points
+        self._options = options
+        self._keep_clear = keep_clear
+        self._xy = np.column_stack([axis_numbers(ax.xaxis, points.x, "x"), axis_numbers(ax.yaxis, points.y, "y")])
+        self._styled = StyledTexts(ax.figure, points.texts, style)
+        self._notes = [*points.notes(np.isfinite(self._xy).all(axis=1)), *self._styled.notes]
+        self._placed_for: _View | None = None
+
+        # Matplotlib must come to this artist first, then to the leaders, and then to the texts.
+        self.set(zorder=self._styled.zorder - 1e-3, in_layout=False)
+        self._leaders = LineCollection(
+            [], colors=palette.MUTED, linewidths=0.6, transform=ax.transAxes, in_layout=False
+        )
+        self._leaders.set_zorder(self.get_zorder() + 1e-4)
         ax.add_artist(self)
-        ax.add_collection(self._lines, autolim=False).set_zorder(self.get_zorder() + 1e-4)
+        ax.add_collection(self._leaders, autolim=False)
         ax.apply_aspect()
         self._place()
 
@@ -104,143 +122,110 @@ class AxesLabels(Artist):
         self.stale = False
 
     def set_visible(self, visible: bool) -> None:
-        for artist in (self._lines, *self.texts.values()):
+        for artist in (self._leaders, *self.texts.values()):
             artist.set_visible(visible)
         super().set_visible(visible)
 
     def remove(self) -> None:
-        for artist in (self._lines, *self.texts.values()):
+        for artist in (self._leaders, *self.texts.values()):
             artist.remove()
         self.texts = {}
         super().remove()
 
     def __repr__(self) -> str:
-        return f"AxesLabels({len(self.texts):,} of {len(self._data):,} labels shown)"
+        return f"AxesLabels({len(self.texts):,} of {len(self._xy):,} labels shown)"
 
     def _place(self) -> list[Annotation]:
-        """Place the labels if anything has moved, in points from the Axes' corner, so that dpi changes nothing."""
+        """Place the labels if anything has moved, and return the texts that are new."""
+        view = self._view()
+        if self._is_placed_for(view):
+            return []
+        self._placed_for = view
+        in_view = ((view.points >= 0) & (view.points <= view.size)).all(axis=1)
+        round_other_artists = grown(view.other_artists, self._styled.em / 2)
+        problem = PlacementProblem(
+            points=view.points,
+            sizes=self._styled.sizes(in_view),
+            radii=_own_radii(view.points, view.markers),
+            markers=view.markers,
+            bounds=(0, 0, *view.size),
+            keep_clear=np.vstack([round_other_artists, self._keep_clear * np.tile(view.size, 2)]),
+            priority=self._points.priority,
+            pins=self._points.pins,
+        )
+        boxes, leaders, _ = place(problem, self._options)
+        segments = leaders[is_known(leaders)].reshape(-1, 2, 2)
+        self._leaders.set_segments(list(segments / view.size))
+        return self._show(np.flatnonzero(is_known(boxes)).tolist(), centres(boxes) - view.points)
+
+    def _view(self) -> _View:
         ax = self._ax
         ax.get_xlim()  # applies any autoscaling that is due
-        size = np.abs(ax.bbox.size) * 72 / ax.figure.dpi
+        size = np.abs(ax.bbox.size) * POINTS_PER_INCH / ax.figure.dpi
+        points = self._in_points(ax.transData.transform(self._xy))
+        marker_centres, radii = find_markers(ax)
+        # A labelled point counts as a marker even if none is there.
+        marker_centres = np.vstack([self._in_points(marker_centres), points])
+        radii = np.maximum(np.append(radii, np.zeros(len(points))), self._options.marker)
+        markers = markers_in_view(np.column_stack([marker_centres, radii]), size)
+        other_artists = self._in_points(self._other_artists()).reshape(-1, 4)
+        return _View(size, points, markers, other_artists)
 
-        def in_points(pixels: Any) -> Array:
-            return ((np.reshape(pixels, (-1, 2)) - ax.bbox.min) * 72 / ax.figure.dpi).round(4)
+    def _in_points(self, pixels: Any) -> Array:
+        from_corner = np.reshape(pixels, (-1, 2)) - self._ax.bbox.min
+        return (from_corner * POINTS_PER_INCH / self._ax.figure.dpi).round(4)
 
-        points = in_points(ax.transData.transform(self._data))
-        centres, radii = _markers(ax)
-        markers = np.column_stack([np.vstack([in_points(centres), points]), np.append(radii, np.zeros(len(points)))])
-        markers[:, 2] = np.maximum(markers[:, 2], self._options.marker)
-        markers = markers[(np.abs(markers[:, :2] - size / 2) <= size / 2 + markers[:, 2:]).all(axis=1)]
-        furniture = in_points(self._furniture()).reshape(-1, 4)
-        state = [size, points, markers, furniture]
-        if self._placed_for and all(
-            now.shape == then.shape and np.allclose(now, then, 0, slack, equal_nan=True)
-            for now, then, slack in zip(state, self._placed_for, (0.01, 0.01, 0.01, self._em / 2), strict=True)
-        ):
-            return []
-        self._placed_for = state
-        inside = ((points >= 0) & (points <= size)).all(axis=1)
-        clear = np.vstack([furniture + np.array([-1, -1, 1, 1]) * self._em / 2, self._keep_clear * np.tile(size, 2)])
-        own = _own_radii(points, markers)
-        sizes = self._measure(np.flatnonzero(inside))
-        scene = PlacementProblem(
-            points, sizes, own, markers, (0, 0, *size), clear, self._rows.priority, self._rows.pins
+    def _is_placed_for(self, view: _View) -> bool:
+        last = self._placed_for
+        return (
+            last is not None
+            and _are_close(view.size, last.size, _UNNOTICED)
+            and _are_close(view.points, last.points, _UNNOTICED)
+            and _are_close(view.markers, last.markers, _UNNOTICED)
+            and _are_close(view.other_artists, last.other_artists, self._styled.em / 2)  # the margin round them
         )
-        boxes, leaders, _ = place(scene, self._options)
-        self._lines.set_segments(list(leaders[~np.isnan(leaders[:, 0])].reshape(-1, 2, 2) / size))
-        return self._show((boxes[:, :2] + boxes[:, 2:]) / 2 - points)
 
-    def _show(self, offsets: Array) -> list[Annotation]:
-        shown = np.flatnonzero(~np.isnan(offsets[:, 0])).tolist()
-        for row in set(self.texts) - set(shown):
-            self.texts[row].set_visible(False)
-            self.texts.pop(row).remove()
-        new = [row for row in shown if row not in self.texts]
-        for row in new:
-            text = Annotation(self._strings[row], tuple(self._data[row]), (0, 0), textcoords="offset points")
-            text.set(**self._style)
-            text.set(fontfamily=self._family, clip_on=False)
-            self.texts[row] = self._ax.add_artist(text)  # type: ignore[assignment]
-        for row in shown:
+    def _show(self, rows: list[int], offsets: Array) -> list[Annotation]:
+        """Show only these rows' texts, and return those that are new."""
+        for row in set(self.texts) - set(rows):
+            text = self.texts.pop(row)
+            text.set_visible(False)  # the Axes may have listed it already
+            text.remove()
+        new = {row: self._styled.annotation(row, self._xy[row]) for row in rows if row not in self.texts}
+        for text in new.values():
+            self._ax.add_artist(text)
+        self.texts.update(new)
+        for row in rows:
             self.texts[row].xyann = tuple(offsets[row])
-        return [self.texts[row] for row in new]
+        return list(new.values())
 
-    def _measure(self, rows: Array) -> Array:
-        """Sizes in points: the larger of a text's outlines, as in a PDF, and its hinted form on the screen."""
-        probe, screen = Text(**self._style), RendererAgg(1, 1, self._dpi)
-        probe.set(fontfamily=self._family, figure=self._ax.figure)
-        patch = probe.get_bbox_patch()
-        border = 2 * self._em * getattr(patch.get_boxstyle(), "pad", 0) + patch.get_linewidth() if patch else 0
-        rows = rows[np.isnan(self._sizes[rows, 0]) & np.array([bool(self._strings[row]) for row in rows], bool)]
-        for row in rows[:_MEASURED]:
-            probe.set_text(self._strings[row])
-            hinted = np.array(probe.get_window_extent(screen, self._dpi).size) * 72 / self._dpi + border
-            self._sizes[row] = np.maximum(hinted + np.array([2 * SIDE * self._em, 0]), self._outlines[row])
-        growth = (self._sizes / self._outlines)[rows[:_MEASURED]].max(axis=0, initial=1)
-        self._sizes[rows[_MEASURED:]] = self._outlines[rows[_MEASURED:]] * growth
-        return self._sizes
-
-    def _furniture(self) -> Array:
-        """The pixel corners of legends, insets and texts, other than the labels of this call and of later ones."""
+    def _other_artists(self) -> Array:
+        """The boxes in pixels of legends, insets and texts, other than the labels of this call and of later ones."""
         ax = self._ax
-        callers = [artist for artist in ax.artists if isinstance(artist, AxesLabels)]
-        ours = {text for caller in callers[callers.index(self) :] for text in caller.texts.values()}
-        others = [*(text for text in ax.texts if text not in ours), *ax.child_axes, *ax.artists, ax.get_legend()]
+        calls = [artist for artist in ax.artists if isinstance(artist, AxesLabels)]
+        ours = {text for call in calls[calls.index(self) :] for text in call.texts.values()}
+        others = [*ax.texts, *ax.child_axes, *ax.artists, ax.get_legend(), *ax.figure.legends]
         for text in ours:  # or a legend that seeks the best place would flee from them
             text.set_visible(False)
-        boxes = [
+        extents = [
             artist.get_window_extent().extents
-            for artist in (*others, *ax.figure.legends)
+            for artist in others
             if artist and artist.get_visible() and not isinstance(artist, AxesLabels)
         ]
         for text in ours:
             text.set_visible(True)
-        corners = np.reshape(boxes, (-1, 4))
-        return corners[np.isfinite(corners).all(axis=1) & (corners[:, 2:] > corners[:, :2]).all(axis=1)]
+        boxes = np.reshape(extents, (-1, 4))
+        has_area = (upper_right(boxes) > lower_left(boxes)).all(axis=1)
+        return boxes[has_area & np.isfinite(boxes).all(axis=1)]
 
 
-def _on_axis(axis: Any, values: Any, name: str) -> Array:
-    """Dates, categories or numbers as the axis' own numbers, with NaN for those that are missing."""
-    numbers, known = np.full(len(values), np.nan), values.notna().to_numpy()
-    present = values[known].infer_objects().to_numpy()
-    try:
-        if len(present):
-            axis.update_units(present)
-            numbers[known] = axis.convert_units(present)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} does not fit the Axes' {name} axis: {str(error)[:80]}") from None
-    return np.where(np.isfinite(numbers) & ((numbers > 0) | (axis.get_scale() != "log")), numbers, np.nan)
-
-
-def _markers(ax: Axes) -> tuple[Array, Array]:
-    """The centre in pixels and the radius in points of each marker that `scatter` and `plot` have drawn."""
-    centres, radii = [np.zeros((0, 2))], [np.zeros(0)]
-    for dots in ax.collections:
-        if isinstance(dots, PathCollection) and dots.get_visible() and len(dots.get_sizes()) and dots.get_paths():
-            offsets = _offsets(dots)
-            centres.append(dots.get_offset_transform().transform(offsets))
-            reach = max(_reach(path) for path in dots.get_paths())
-            edge = np.max(dots.get_linewidth(), initial=0) / 2
-            radii.append(np.resize(reach * np.sqrt(dots.get_sizes()) + edge, len(offsets)))
-    for line in ax.lines:
-        if line.get_visible() and str(line.get_marker()).strip().lower() not in ("none", ""):
-            centres.append(line.get_transform().transform(line.get_xydata()))
-            reach = {"o": 0.5, ".": 0.25}.get(str(line.get_marker()), 0.71)
-            radii.append(np.full(len(centres[-1]), reach * line.get_markersize() + line.get_markeredgewidth() / 2))
-    return np.vstack(centres), np.concatenate(radii)
-
-
-def _offsets(dots: PathCollection) -> Array:
-    return np.ma.filled(np.ma.asarray(dots.get_offsets(), float), np.nan)
-
-
-def _reach(path: Any) -> float:
-    """How far a marker's outline is from its centre, at most."""
-    ends = [vertices[-2:] for vertices, code in path.iter_segments() if code != path.CLOSEPOLY]
-    return float(np.hypot(*np.reshape(ends, (-1, 2)).T).max(initial=0))
+def _are_close(now: Array, then: Array, tolerance: float) -> bool:
+    return now.shape == then.shape and np.allclose(now, then, rtol=0, atol=tolerance, equal_nan=True)
 
 
 def _own_radii(points: Array, markers: Array) -> Array:
     """The radius of the largest marker at each point."""
-    largest = {(x, y): radius for x, y, radius in markers[markers[:, 2].argsort()].tolist()}
+    largest: dict[tuple[float, float], float] = {}
+    for x, y, radius in markers.tolist():
+        largest[x, y] = max(radius, largest.get((x, y), 0.0))
     return np.array([largest.get((x, y), 0.0) for x, y in points.tolist()])

@@ -6,19 +6,17 @@ from pathlib import PurePath
 
 import numpy as np
 
+from pflp.files.source import marked_encoding
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance, adjacency, check_size, conflict_pairs
 from pflp.model.jit import Array, kernel
 
 SUFFIXES = (".dat", ".txt")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# What the kernels find.
 _OK, _NOT_A_NUMBER, _TOO_LARGE, _CUT_SHORT, _BAD_COUNT, _BAD_LABEL, _LEFT_OVER = range(7)
+_TAB, _RETURN, _SPACE, _ZERO, _NINE = b"\t\r 09"
+_LARGEST = 10**17  # one more digit still fits in 64 bits
 
 
 def stem(name: str) -> str:
@@ -28,99 +26,134 @@ def stem(name: str) -> str:
 
 def parse(data: bytes, name: str) -> Instance:
     """The instance in a file's bytes. An overlap that is listed on one side only counts for both."""
-    data = _plain(data)
+    data = _single_bytes(data)
     text = np.frombuffer(data, np.uint8)
+    n, p, offset = _header(data, name)
 
-    def refuse(offset: int, cause: str) -> InputError:
-        ends = data.count(b"\n", 0, offset) + data.count(b"\r", 0, offset) - data.count(b"\r\n", 0, offset)
-        return InputError(f"{name}, line {ends + 1}: {cause}")
-
-    def word(offset: int) -> str:
-        return repr(data[offset : offset + 20].split()[0].decode(errors="replace"))
-
-    header, offset = [], 0
-    for what in ("the number of points n", "the number of positions p"):
-        fault, value, start, offset = _number(text, offset)
-        if fault:
-            raise refuse(
-                start, f"expected {what}, but " + ("the file ends" if fault == _CUT_SHORT else f"found {word(start)}")
-            )
-        header.append(value)
-    n, p = header
-    try:
-        check_size(n, p)
-    except InputError as error:
-        raise refuse(start, str(error)) from None
-
+    # A first pass checks and counts, so that memory is allocated only for a file that is sound.
     indptr = np.zeros(min(n * p, len(text)) + 1, np.int64)  # every label takes at least a byte
-    fault, label, start = _lists(text, offset, n, p, indptr, np.zeros(0, np.int32))
-    if fault == _CUT_SHORT:
-        raise refuse(start, f"the file ends at label {label + 1} of {n * p}; it may have been cut short")
+    fault, label, start = _read_lists(text, offset, n, p, indptr, np.zeros(0, np.int32))
     if fault:
-        causes = {
-            _NOT_A_NUMBER: f"expected a whole number for label {label + 1}, but found {word(start)}",
-            _TOO_LARGE: f"the number {word(start)} is too large",
-            _BAD_COUNT: f"label {label + 1} claims {word(start)} overlaps, but there are only {n * p} labels",
-            _BAD_LABEL: f"label {label + 1} overlaps label {word(start)}, but labels run from 1 to {n * p}",
-            _LEFT_OVER: f"{word(start)} follows the last of the {n * p} labels; check n, p and the counts",
-        }
-        raise refuse(start, causes[fault])
+        raise _error_at(data, start, name, _cause(fault, label + 1, n * p, _word_at(data, start)))
     limits.check(int(indptr[-1]) // 2, limits.CONFLICTS, "conflicts", name)
     indices = np.zeros(indptr[-1], np.int32)
-    _lists(text, offset, n, p, indptr, indices)
+    _read_lists(text, offset, n, p, indptr, indices)
+
     indptr.flags.writeable = indices.flags.writeable = False  # so that the instance need not copy them
     try:
         return Instance(n, p, indptr, indices, stem(name))
     except InputError:  # unsorted, repeated or one-sided
-        return Instance(n, p, *adjacency(*conflict_pairs(indptr, indices), n, p), stem(name))
+        indptr, indices = adjacency(*conflict_pairs(indptr, indices), n, p)
+        return Instance(n, p, indptr, indices, stem(name))
 
 
-def _plain(data: bytes) -> bytes:
-    """The text as single bytes, whatever an editor saved it as."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if not encoding and len(data) > 3 and (data[0:4:2] == b"\0\0") != (data[1:4:2] == b"\0\0"):
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    if encoding:
+def _header(data: bytes, name: str) -> tuple[int, int, int]:
+    """n, p, and the offset after them."""
+    text = np.frombuffer(data, np.uint8)
+    numbers = []
+    offset = 0
+    for what in ("the number of points n", "the number of positions p"):
+        fault, value, start, offset = _read_number(text, offset)
+        if fault == _CUT_SHORT:
+            raise _error_at(data, start, name, f"expected {what}, but the file ends")
+        if fault:
+            raise _error_at(data, start, name, f"expected {what}, but found {_word_at(data, start)}")
+        numbers.append(value)
+    n, p = numbers
+    try:
+        check_size(n, p)
+    except InputError as error:
+        raise _error_at(data, start, name, str(error)) from None
+    return n, p, offset
+
+
+def _cause(fault: int, label: int, labels: int, word: str) -> str:
+    """A fault in words. `label` is counted from 1, as in the file."""
+    causes = {
+        _CUT_SHORT: f"the file ends at label {label} of {labels}; it may have been cut short",
+        _NOT_A_NUMBER: f"expected a whole number for label {label}, but found {word}",
+        _TOO_LARGE: f"the number {word} is too large",
+        _BAD_COUNT: f"label {label} claims {word} overlaps, but there are only {labels} labels",
+        _BAD_LABEL: f"label {label} overlaps label {word}, but labels run from 1 to {labels}",
+        _LEFT_OVER: f"{word} follows the last of the {labels} labels; check n, p and the counts",
+    }
+    return causes[fault]
+
+
+def _error_at(data: bytes, offset: int, name: str, cause: str) -> InputError:
+    line_ends = data.count(b"\n", 0, offset) + data.count(b"\r", 0, offset) - data.count(b"\r\n", 0, offset)
+    return InputError(f"{name}, line {line_ends + 1}: {cause}")
+
+
+def _word_at(data: bytes, offset: int) -> str:
+    """The start of the word there, in quotes."""
+    words = data[offset : offset + 20].split()
+    return repr(words[0].decode(errors="replace")) if words else "nothing"
+
+
+def _single_bytes(data: bytes) -> bytes:
+    """The text with one byte for each digit and space, whatever an editor saved it as."""
+    encoding = marked_encoding(data) or _unmarked_utf16(data)
+    if encoding and encoding != "utf-8":
         data = data.decode(encoding, errors="replace").encode()
     # No-break spaces come from web pages, and Ctrl-Z ends a DOS file.
     return data.removeprefix(codecs.BOM_UTF8).replace(b"\xc2\xa0", b" ").replace(b"\xa0", b" ").rstrip(b"\x1a")
 
 
+def _unmarked_utf16(data: bytes) -> str | None:
+    """The form of UTF-16, if the first two characters each have a zero on the same side."""
+    even_are_zero = data[0:4:2] == b"\0\0"
+    odd_are_zero = data[1:4:2] == b"\0\0"
+    if len(data) < 4 or even_are_zero == odd_are_zero:
+        return None
+    return "utf-16-le" if data[0] else "utf-16-be"
+
+
 @kernel
-def _number(text: Array, offset: int) -> tuple[int, int, int, int]:
+def _is_space(byte: int) -> bool:
+    return byte == _SPACE or _TAB <= byte <= _RETURN
+
+
+@kernel
+def _read_number(text: Array, offset: int) -> tuple[int, int, int, int]:
     """The next number: a fault, its value, and where it starts and ends."""
     start = offset
-    while start < len(text) and (text[start] == 32 or 9 <= text[start] <= 13):
+    while start < len(text) and _is_space(text[start]):
         start += 1
     if start == len(text):
         return _CUT_SHORT, 0, offset, offset
-    end, value = start, 0
-    while end < len(text) and not (text[end] == 32 or 9 <= text[end] <= 13):
-        if not 48 <= text[end] <= 57:
+    end = start
+    value = 0
+    while end < len(text) and not _is_space(text[end]):
+        if not _ZERO <= text[end] <= _NINE:
             return _NOT_A_NUMBER, 0, start, end
-        value = value * 10 + text[end] - 48
-        if value > 10**17:
+        value = value * 10 + int(text[end]) - _ZERO
+        if value > _LARGEST:
             return _TOO_LARGE, 0, start, end
         end += 1
     return _OK, value, start, end
 
 
 @kernel
-def _lists(text: Array, offset: int, n: int, p: int, indptr: Array, indices: Array) -> tuple[int, int, int]:
+def _read_lists(text: Array, offset: int, n: int, p: int, indptr: Array, indices: Array) -> tuple[int, int, int]:
     """Fill `indptr`, and `indices` unless it is empty. Returns a fault, with its label and its place in the text."""
+    labels = n * p
     total = 0
-    for label in range(n * p):
-        fault, count, start, offset = _number(text, offset)
-        if fault or count > n * p:
+    for label in range(labels):
+        fault, count, start, offset = _read_number(text, offset)
+        if fault or count > labels:
             return fault or _BAD_COUNT, label, start
         for _ in range(count):
-            fault, other, start, offset = _number(text, offset)
-            if fault or not 1 <= other <= n * p:
+            fault, number, start, offset = _read_number(text, offset)
+            if fault or not 1 <= number <= labels:
                 return fault or _BAD_LABEL, label, start
-            if (other - 1) // p != label // p:
+            other = number - 1
+            if other // p != label // p:  # a point's own candidates are no conflicts
                 if len(indices):
-                    indices[total] = other - 1
+                    indices[total] = other
                 total += 1
         indptr[label + 1] = total
-    fault, _, start, offset = _number(text, offset)
-    return _OK if fault == _CUT_SHORT else _LEFT_OVER, n * p, start
+    fault, _, start, offset = _read_number(text, offset)
+    if fault != _CUT_SHORT:
+        return _LEFT_OVER, labels, start
+    return _OK, labels, start

@@ -1,5 +1,6 @@
 """Getting at a file's bytes, within the limits: plain, gzipped or in a zip."""
 
+import codecs
 import gzip
 import io
 import lzma
@@ -14,6 +15,15 @@ from pflp.model import limits
 from pflp.model.errors import InputError
 
 _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it starts
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_ENCRYPTED = 1  # among a zip member's flags
+_CHUNK_BYTES = 1 << 22
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -39,6 +49,11 @@ def gunzip(data: bytes, name: str, limit: int = limits.UNPACKED_BYTES) -> bytes:
         raise InputError(f"{name}: the gzip file is damaged or cut short ({error})") from error
 
 
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark at the start gives, if there is one."""
+    return next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+
+
 def is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
@@ -52,15 +67,11 @@ def unzip(data: bytes, name: str, limit: int = limits.UNPACKED_BYTES) -> Iterato
     """The name and bytes of each visible file in a zip, in name order. Nothing is written to disk."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [m for m in archive.infolist() if not m.filename.endswith("/") and not is_hidden(m.filename)]
+            members = list(filter(_is_visible_file, archive.infolist()))
             limits.check(len(members), limits.ARCHIVE_FILES, "files", name)
             limits.check(sum(member.file_size for member in members), limit, "bytes unpacked", name)
             for member in sorted(members, key=lambda member: member.filename):
-                if member.flag_bits & 1:
-                    raise InputError(f"{name}: {member.filename} is protected by a password")
-                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    # zipfile unpacks the other methods without a bound on memory.
-                    raise InputError(f"{name}: {member.filename} is not packed with Deflate; zip it again with that")
+                _check_packing(member, name)
                 with archive.open(member) as file:
                     yield member.filename, _read_within(file, member.file_size, f"{name}: a file unpacks to")
     except InputError:
@@ -69,9 +80,22 @@ def unzip(data: bytes, name: str, limit: int = limits.UNPACKED_BYTES) -> Iterato
         raise InputError(f"{name}: the zip file is damaged or cut short ({error})") from error
 
 
+def _is_visible_file(member: zipfile.ZipInfo) -> bool:
+    return not member.filename.endswith("/") and not is_hidden(member.filename)
+
+
+def _check_packing(member: zipfile.ZipInfo, name: str) -> None:
+    if member.flag_bits & _ENCRYPTED:
+        raise InputError(f"{name}: {member.filename} is protected by a password")
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        # zipfile unpacks the other methods without a bound on memory.
+        raise InputError(f"{name}: {member.filename} is not packed with Deflate; zip it again with that")
+
+
 def _read_within(file: IO[bytes] | gzip.GzipFile, limit: int, subject: str) -> bytes:
     buffer = io.BytesIO()
-    while chunk := file.read(1 << 22):
-        if buffer.write(chunk) and buffer.tell() > limit:
+    while chunk := file.read(_CHUNK_BYTES):
+        buffer.write(chunk)
+        if buffer.tell() > limit:
             raise InputError(f"{subject} more than {limit:,} bytes, which is the limit")
     return buffer.getvalue()

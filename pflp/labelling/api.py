@@ -1,72 +1,102 @@
 """From a table to its labels."""
 
 import warnings
-from collections import Counter
-from collections.abc import Callable
-from pathlib import PurePath
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pflp.labelling.fonts import DEFAULT_FONT, Font
-from pflp.labelling.options import PAGE_SIDE, Options, page_size
+from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
+from pflp.labelling.fonts import Font
+from pflp.labelling.notes import unusable_rows
+from pflp.labelling.options import PAGE_SIDE, Options, page_size, refusing_unknown_options, with_option_help
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import read_pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
-from pflp.labelling.placing.placer import PlacementProblem, place
+from pflp.labelling.placing.placer import Placement, PlacementProblem, place
 from pflp.labelling.result import Labelling
 from pflp.model import limits
 from pflp.model.errors import InputError
-from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.overlaps import find_overlaps
-from pflp.tables.points import as_table, numbers, read_points
-from pflp.tables.table import BOX_COLUMNS, Table, parse_table
+from pflp.tables.points import TablePoints, as_table, read_points, required_numbers
+from pflp.tables.table import BOX_COLUMNS, Table
 
-_MARGIN = 3  # between the outermost points and the frame, in ems
-_ROOM = 8  # the area of an instance's page, over that of its labels
-_DIGITS = 3
+_MARGIN = 3  # between the outermost points and the page's bounds, in ems
+_DIGITS = 3  # after the decimal point, in the result's table
+_FARTHEST_MARKER = 1e10  # pixels; one beyond this is in no label's way
+_NUMBER_ROLES = ("priority", "box_width", "box_height")
 
 
+@refusing_unknown_options
+@with_option_help
 def label(
     data: Any,
-    x: Any = None,
-    y: Any = None,
-    text: Any = None,
-    priority: Any = None,
+    x: Hashable = None,
+    y: Hashable = None,
+    text: Hashable = None,
+    priority: Hashable = None,
     *,
     size: Any = None,
     pixels: bool = False,
-    box_width: Any = None,
-    box_height: Any = None,
+    box_width: Hashable = None,
+    box_height: Hashable = None,
     pins: Any = None,
     keep_clear: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    sheet: str | None = None,
-    **options: Any,
+    sheet: str | int | None = None,
+    coordinates: str = Options.coordinates,
+    font: str = Options.font,
+    font_size: float = Options.font_size,
+    marker: float = Options.marker,
+    gap: float = Options.gap,
+    leaders: bool = Options.leaders,
+    keep_all: bool = Options.keep_all,
+    effort: str = Options.effort,
 ) -> Labelling:
-    """Place a label by each point of a DataFrame, a GeoDataFrame, or a CSV, TSV, xlsx or GeoJSON file.
+    """Place a label by each point of a table.
 
-    No label overlaps another, covers a marker or leaves the frame; those with no room are hidden. Lengths are in
-    pixels of the page, with y up.
+    No label overlaps another, covers a marker or leaves the page; those with no room are hidden. Lengths are in
+    pixels of the page, with y up. The keywords from `coordinates` on are described under Options.
 
-    x, y, text: columns; those not given are guessed. priority: a column; higher numbers win room.
-    size: the page's (width, height). pixels: x and y are already the page's pixels.
-    box_width, box_height: columns that hold the labels' sizes, in place of measuring the text.
-    pins: an earlier result's table or file, or a mapping from texts or row numbers to True (on), False (off),
-        a position such as "north-west", or the box's lower left corner (x0, y0).
-    keep_clear: rectangles (x0, y0, x1, y1) that no label may enter.
-    encoding, decimal, sheet: settle a file that is ambiguous.
-    options: coordinates, font, font_size, marker, gap, leaders, keep_all and effort.
+    Args:
+        data: A DataFrame, a GeoDataFrame, or the path of a CSV, TSV, xlsx or GeoJSON file.
+        x, y, text: Columns. Those not given are guessed.
+        priority: A column of numbers. Higher ones win room.
+        size: The page, as (width, height) or as "1400x900".
+        pixels: Whether x and y are already the page's pixels.
+        box_width, box_height: Columns that hold the labels' sizes, in place of measuring the text.
+        pins: An earlier result, its table or its file; or a mapping from texts or row numbers to True (on), False
+            (off), a position such as "north-west", or the box's lower left corner (x0, y0).
+        keep_clear: Rectangles (x0, y0, x1, y1) that no label may enter.
+        encoding, decimal, sheet: Settle a file that is ambiguous, as in `read_table`.
+
+    Returns:
+        The labels. Its `table` has a row for each of the input's, and `save` writes a picture or a table.
+
+    Raises:
+        InputError: The data cannot be read, a column is missing or holds no numbers, or an option is wrong.
+
+    Warns:
+        UserWarning: Rows are unusable, the font lacks glyphs, pins overlap, or a file's form had to be guessed.
     """
-    settings = Options.checked(**options | ({"coordinates": "pixels"} if pixels else {}))
+    options = Options.checked(
+        coordinates="pixels" if pixels else coordinates,
+        font=font,
+        font_size=font_size,
+        marker=marker,
+        gap=gap,
+        leaders=leaders,
+        keep_all=keep_all,
+        effort=effort,
+    )
     table = as_table(data, encoding=encoding, decimal=decimal, sheet=sheet)
     columns = {"x": x, "y": y, "text": text, "priority": priority, "box_width": box_width, "box_height": box_height}
-    result = label_table(table, columns, settings, size, pins, keep_clear)
+    result = label_table(table, columns, options, size, pins, keep_clear)
     for note in result.warnings:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note, stacklevel=3)  # past `refusing_unknown_options`
     return result
 
 
@@ -80,84 +110,89 @@ def label_table(
     progress: Progress = lambda _: None,
     conflicts: int = limits.CONFLICTS,
 ) -> Labelling:
-    """`label`, for the command and the tab: it reports progress, and leaves the warnings in the result."""
-    size, keep_clear = page_size(size), rectangles(keep_clear)
-    points = read_points(table, options.coordinates, *(columns.get(role) for role in ("x", "y", "text")))
-    extra = {
-        role: table.column(columns[role], role)
-        for role in ("priority", "box_width", "box_height")
-        if columns.get(role) is not None
-    }
-    values = {role: numbers(table, column, role) for role, column in extra.items()}
-    titles = str(points.columns["x"]), str(points.columns["y"])
-    page, xy = lay_out(points.data, points.kind, size, _MARGIN * options.font_size + options.marker, titles)
-    font = Font(options.font, [*points.texts, *(page.axes or ())])
-    sizes = _sizes(table, font, points.texts, options.font_size, values)
-    sizes[points.faults != ""] = np.nan
-    on_page = xy[(np.abs(xy) < 1e10).all(axis=1)]
-    markers = np.column_stack([on_page, np.full(len(on_page), options.marker)])
-    radii = np.full(len(xy), float(options.marker))
-    has_pins, pins = pins is not None, read_pins(pins, points.texts)
-    scene = PlacementProblem(xy, sizes, radii, markers, page.frame, keep_clear, values.get("priority"), pins)
-    boxes, leaders, reasons = place(scene, options, progress, conflicts)
-    reasons = np.where(points.faults != "", points.faults, reasons)
-    frame = pd.DataFrame(
-        {"row": np.arange(len(xy)), "text": pd.array(points.texts, object), "shown": reasons == ""}
-        | dict(zip((*BOX_COLUMNS, "x", "y"), np.hstack([boxes, xy]).round(_DIGITS).T + 0.0, strict=True))
-        | {"leader": ~np.isnan(leaders[:, 0]), "reason": pd.array(reasons, object)}
-    ).set_axis(table.frame.index)
-    notes = [*table.notes, *_unusable(table, reasons), *font.notes()]
-    clashing = _clashing(boxes[reasons == ""], page.frame) if options.keep_all or has_pins else 0
-    if clashing and not options.keep_all:
-        notes.append(f"pinned or forced labels that overlap or leave the frame: {clashing:,}")
-    return Labelling(frame, points.columns | extra, notes, clashing, page, points, font, options, table.name)
+    """`label`, for the command and the tab: it reports progress, and leaves the warnings in the result.
 
-
-def table_instance(data: bytes, name: str, warn: Callable[[str], object] = warnings.warn, **limit: int) -> Instance:
-    """The paper's problem for a table file, on a page that grows with its labels. Unusable rows are left out.
-
-    `most_rows` and `unpacked` lower the limits on the file.
+    `conflicts` is the most that `keep_all` may have to hold.
     """
-    table = parse_table(data, name, **limit)  # type: ignore[arg-type]
-    points = read_points(table, "auto", None, None, None)
-    usable = points.faults == ""
-    texts = [text for text, good in zip(points.texts, usable, strict=True) if good]
-    font = Font(DEFAULT_FONT, texts)
-    sizes = font.sizes(texts, Options.font_size)
-    page, xy = lay_out(points.data[usable], points.kind, None, 0, ("", ""))
-    xy *= max(np.sqrt(_ROOM * sizes.prod(axis=1).sum() / np.prod(page.size)), 0.3)
-    for note in (*table.notes, *_unusable(table, points.faults)):
-        warn(note)
-    try:
-        return Instance.from_points(xy, sizes, gap=1.0, name=PurePath(name).stem, names=tuple(texts))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    size = page_size(size)
+    keep_clear = rectangles(keep_clear)
+    points = read_points(table, options.coordinates, columns.get("x"), columns.get("y"), columns.get("text"))
+    given = {role: table.column(columns[role], role) for role in _NUMBER_ROLES if columns.get(role) is not None}
+    numbers = {role: required_numbers(table, column, role) for role, column in given.items()}
+
+    margin = _MARGIN * options.font_size + options.marker
+    titles = str(points.columns["x"]), str(points.columns["y"])
+    page, xy = lay_out(points.coordinates, points.kind, size, margin, titles)
+    font = Font(options.font, [*points.texts, *(page.axis_titles or ())])
+    radii = np.full(len(xy), float(options.marker))
+    has_marker = (np.abs(xy) < _FARTHEST_MARKER).all(axis=1)
+    problem = PlacementProblem(
+        points=xy,
+        sizes=_box_sizes(table, points, numbers, font, options.font_size),
+        radii=radii,
+        markers=np.column_stack([xy, radii])[has_marker],
+        bounds=page.bounds,
+        keep_clear=keep_clear,
+        priority=numbers.get("priority"),
+        pins=read_pins(pins, points.texts),
+    )
+    placement = place(problem, options, progress, conflicts)
+    placement = placement._replace(reasons=np.where(points.faults != "", points.faults, placement.reasons))
+
+    notes = [*table.notes, *unusable_rows(table, placement.reasons), *font.notes()]
+    in_conflict = 0
+    if options.keep_all or pins is not None:
+        in_conflict = _count_in_conflict(placement.boxes[placement.reasons == ""], page.bounds)
+    if in_conflict and not options.keep_all:
+        notes.append(f"pinned or forced labels that overlap or leave the frame: {in_conflict:,}")
+    return Labelling(
+        table=_result_table(points.texts, xy, placement).set_axis(table.frame.index),
+        columns=points.columns | given,
+        warnings=notes,
+        page=page,
+        font=font,
+        _in_conflict=in_conflict,
+        _points=points,
+        _options=options,
+        _source=table.name,
+    )
 
 
-def _sizes(table: Table, font: Font, texts: list[str], font_size: float, given: dict[str, Array]) -> Array:
-    """Each label's width and height: as given, and measured where none is."""
-    absent = np.full(len(texts), np.nan)
+def _box_sizes(table: Table, points: TablePoints, given: dict[str, Array], font: Font, font_size: float) -> Array:
+    """Each label's width and height: as given, measured where none is, and NaN for an unusable row."""
+    absent = np.full(len(points.texts), np.nan)
     sizes = np.column_stack([given.get("box_width", absent), given.get("box_height", absent)])
-    wrong = ((sizes <= 0) | (sizes > PAGE_SIDE)).any(axis=1) & np.array([bool(text) for text in texts], bool)
-    if wrong.any():
-        raise InputError(f"{table.place(int(wrong.argmax()))}: a box's sides must be above 0 and at most {PAGE_SIDE:,}")
+    has_text = np.array([bool(text) for text in points.texts], bool)
+    is_wrong = has_text & ((sizes <= 0) | (sizes > PAGE_SIDE)).any(axis=1)
+    if is_wrong.any():
+        where = table.place(int(is_wrong.argmax()))
+        raise InputError(f"{where}: a box's sides must be above 0 and at most {PAGE_SIDE:,}")
     rows = np.flatnonzero(np.isnan(sizes).any(axis=1))
-    sizes[rows] = np.where(np.isnan(sizes[rows]), font.sizes([texts[row] for row in rows], font_size), sizes[rows])
+    measured = font.sizes([points.texts[row] for row in rows], font_size)
+    sizes[rows] = np.where(np.isnan(sizes[rows]), measured, sizes[rows])
+    sizes[points.faults != ""] = np.nan
     return sizes
 
 
-def _clashing(boxes: Array, frame: tuple[float, ...]) -> int:
-    """How many boxes overlap another or leave the frame, by more than rounding explains."""
-    inner = boxes + np.array([1, 1, -1, -1]) * 10.0**-_DIGITS
-    outside = ((inner[:, :2] < frame[:2]) | (inner[:, 2:] > frame[2:])).any(axis=1)
-    return int((outside | (np.diff(find_overlaps(inner, 1)[0]) > 0)).sum())
+def _count_in_conflict(boxes: Array, bounds: tuple[float, ...]) -> int:
+    """How many boxes overlap another or leave the bounds, by more than rounding explains."""
+    shrunk = grown(boxes, -(10.0**-_DIGITS))
+    low, high = np.reshape(bounds, (2, 2))
+    sticks_out = ((lower_left(shrunk) < low) | (upper_right(shrunk) > high)).any(axis=1)
+    indptr, _ = find_overlaps(shrunk, 1)
+    overlaps = np.diff(indptr) > 0
+    return int((sticks_out | overlaps).sum())
 
 
-def _unusable(table: Table, reasons: Array) -> list[str]:
-    """A counted warning for each fault of the rows."""
-    return [
-        f"{count:,} row{'s' * (count > 1)} not shown: {reason} "
-        f"(first in {table.place(int((reasons == reason).argmax()))})"
-        for reason, count in Counter(reasons).items()
-        if reason not in ("", "no room", "switched off")
-    ]
+def _result_table(texts: list[str], xy: Array, placement: Placement) -> pd.DataFrame:
+    lengths = np.hstack([placement.boxes, xy]).round(_DIGITS) + 0.0  # adding 0 turns -0 into 0
+    return pd.DataFrame(
+        {
+            "row": np.arange(len(texts)),
+            "text": pd.array(texts, object),
+            "shown": placement.reasons == "",
+            **dict(zip((*BOX_COLUMNS, "x", "y"), lengths.T, strict=True)),
+            "leader": is_known(placement.leaders),
+            "reason": pd.array(placement.reasons, object),
+        }
+    )

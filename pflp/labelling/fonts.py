@@ -3,6 +3,7 @@
 import functools
 import unicodedata
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import font_manager
@@ -14,41 +15,61 @@ from pflp.model.errors import InputError
 from pflp.model.jit import Array
 
 DEFAULT_FONT = "DejaVu Sans"  # Matplotlib ships it
-LINE = 1.2  # from one baseline to the next, in ems
-SIDE = 0.2  # free on each side of a text, in ems, so that neighbours do not read as one word
+LINE_SPACING = 1.2  # from one baseline to the next, in ems
+SIDE_ROOM = 0.2  # free on each side of a text, in ems, so that neighbours do not read as one word
 _EM = 100  # pixels, while measuring
-_STAND_IN = "\ufffd"
+_REPLACEMENT = "\ufffd"
+_LETTERS_LISTED = 8  # in a warning
+
+
+class _Glyph(NamedTuple):
+    advance: float
+    top: float  # above the baseline
+    depth: float  # below it
+    font_file: str | None
+
+
+_MISSING_GLYPH = _Glyph(1.03, 0.0, 0.0, None)  # room for a viewer's own font, which may have it
+_INVISIBLE_GLYPH = _Glyph(0.0, 0.0, 0.0, None)
+
+
+class TextExtent(NamedTuple):
+    width: float
+    height: float
+    ascent: float  # from the top down to the first baseline
 
 
 class Font:
-    """A font, with installed ones behind it for the glyphs of `texts` that it lacks. Lengths are in ems."""
+    """A font, with installed ones behind it for the glyphs of `texts` that it lacks. Lengths are in ems.
+
+    `families` lists the fonts in use. `lacking` has the letters that the first lacks, and `missing` those that all do.
+    """
 
     def __init__(self, family: str, texts: Iterable[str]) -> None:
         try:
-            path = font_manager.findfont(FontProperties(family=[family]), fallback_to_default=False)
+            font_file = font_manager.findfont(FontProperties(family=[family]), fallback_to_default=False)
         except (ValueError, TypeError, AttributeError):
             raise InputError(f"there is no font {str(family)[:40]!r} installed; try {DEFAULT_FONT!r}") from None
-        face = font_manager.get_font(path)
+        face = font_manager.get_font(font_file)
         self.families = [family]
-        self.ascent, self.descent = face.ascender / face.units_per_EM, -face.descender / face.units_per_EM
-        self._paths: dict[str, str] = {}
-        self._glyphs: dict[str, tuple[float, float, float]] = {}  # advance, top and depth
-        letters = set(_composed("".join(texts))) | set("0123456789")
-        self.lacking = sorted(self._adopt(path, letters - {"\n"}))
-        missing = {letter for letter in self.lacking if unicodedata.category(letter) != "Cf"}
-        self.lacking = sorted(missing)
-        for entry in _fallbacks() if missing else []:
-            if missing != (rest := self._adopt(font_manager.findfont(FontProperties(family=[entry])), missing)):
-                self.families.append(entry)
-            if not (missing := rest):
-                break
-        self.missing = sorted(missing)
-        self._stand_ins = dict.fromkeys(map(ord, missing), _STAND_IN if face.get_char_index(ord(_STAND_IN)) else "?")
-        self._stand_ins |= {ord(letter): "" for letter in letters - missing - set(self._glyphs) - {"\n"}}
-        self._glyphs |= dict.fromkeys(missing, (1.03, 0.0, 0.0))  # a viewer's own font may have them
-        self._tall = {c for c, (_, top, depth) in self._glyphs.items() if top > self.ascent or depth > self.descent}
+        self.ascent = face.ascender / face.units_per_EM
+        self.descent = -face.descender / face.units_per_EM
+        replacement = _REPLACEMENT if face.get_char_index(ord(_REPLACEMENT)) else "?"
+
+        letters = set(_composed("".join(texts)) + "0123456789") - {"\n"}
+        self._glyphs = _measure(font_file, letters)
+        absent = letters - self._glyphs.keys()
+        invisible = {letter for letter in absent if unicodedata.category(letter) == "Cf"}  # joiners and the like
+        self.lacking = sorted(absent - invisible)
+        self.missing = sorted(self._borrow(absent - invisible))
+        self._glyphs |= dict.fromkeys(self.missing, _MISSING_GLYPH)
+
+        self._stand_ins = str.maketrans(dict.fromkeys(self.missing, replacement) | dict.fromkeys(invisible, ""))
+        self._tall = {
+            letter for letter, glyph in self._glyphs.items() if glyph.top > self.ascent or glyph.depth > self.descent
+        }
         self._shaped = set(filter(_is_shaped, letters))
-        self._step = functools.cache(self._kerned_advance)
+        self._advance = functools.cache(self._kerned_advance)
 
     def properties(self, size: float) -> FontProperties:
         return FontProperties(family=self.families, style="normal", weight="normal", stretch="normal", size=size)
@@ -60,50 +81,74 @@ class Font:
     def width(self, line: str) -> float:
         line = _composed(line)
         if self._shaped.isdisjoint(line):
-            return sum(map(self._step, line, line[1:] + "\n"))
-        return text_to_path.get_text_width_height_descent(self.drawable(line), self.properties(_EM), False)[0] / _EM
+            following = line[1:] + "\n"
+            return sum(map(self._advance, line, following))
+        width, _, _ = text_to_path.get_text_width_height_descent(self.drawable(line), self.properties(_EM), False)
+        return width / _EM
 
-    def extent(self, text: str) -> tuple[float, float, float]:
-        """A text's width, its height, and how far its first baseline lies below its top."""
+    def extent(self, text: str) -> TextExtent:
+        """The box round a text of one line or several."""
         lines = text.split("\n")
         top, depth = self.ascent, self.descent
         for letter in self._tall.intersection(_composed(text)):
-            top, depth = max(top, self._glyphs[letter][1]), max(depth, self._glyphs[letter][2])
-        return max(map(self.width, lines)) + 2 * SIDE, top + depth + LINE * (len(lines) - 1), top
+            top = max(top, self._glyphs[letter].top)
+            depth = max(depth, self._glyphs[letter].depth)
+        width = max(map(self.width, lines)) + 2 * SIDE_ROOM
+        height = top + depth + LINE_SPACING * (len(lines) - 1)
+        return TextExtent(width, height, top)
 
     def sizes(self, texts: Sequence[str], size: float) -> Array:
         """The width and height of each text's box, at a font size."""
-        return np.array([self.extent(text)[:2] for text in texts]).reshape(-1, 2) * size
+        in_ems = [(extent.width, extent.height) for extent in map(self.extent, texts)]
+        return np.reshape(in_ems, (-1, 2)) * size
 
     def notes(self) -> list[str]:
         """Warnings about glyphs."""
+        family, *others = self.families
         notes = []
         if borrowed := sorted(set(self.lacking) - set(self.missing)):
-            others = ", ".join(self.families[1:])
-            notes.append(f"the font {self.families[0]} lacks {_some(borrowed)}, so {others} stands in")
+            notes.append(f"the font {family} lacks {_listed(borrowed)}, so {', '.join(others)} stands in")
         if self.missing:
-            notes.append(f"the font {self.families[0]} lacks {_some(self.missing)}, as do all installed fonts")
+            notes.append(f"the font {family} lacks {_listed(self.missing)}, as do all installed fonts")
         return notes
 
-    def _adopt(self, path: str, letters: set[str]) -> set[str]:
-        """Measure the letters that a font has, and return the rest."""
-        face = font_manager.get_font(path)
-        found = {letter for letter in letters if face.get_char_index(ord(letter))} if face.scalable else set()
-        for letter in found:
-            face.set_size(_EM, 72)
-            glyph = face.load_char(ord(letter), LoadFlags.NO_HINTING)
-            _, bottom, _, top = (edge / 64 / _EM for edge in glyph.bbox)
-            self._glyphs[letter] = (glyph.linearHoriAdvance / 65536 / _EM, top, -bottom)
-            self._paths[letter] = path
-        return letters - found
+    def _borrow(self, letters: set[str]) -> set[str]:
+        """Take these letters from other installed fonts, and return those that none has."""
+        if not letters:
+            return letters
+        for family in _fallback_families():
+            if found := _measure(font_manager.findfont(FontProperties(family=[family])), letters):
+                self.families.append(family)
+                self._glyphs |= found
+                letters = letters - found.keys()
+            if not letters:
+                break
+        return letters
 
     def _kerned_advance(self, letter: str, following: str) -> float:
-        advance = self._glyphs.get(letter, (0.0,))[0]
-        if letter not in self._paths or self._paths[letter] != self._paths.get(following):
-            return advance
-        face = font_manager.get_font(self._paths[letter])
+        glyph = self._glyphs.get(letter, _INVISIBLE_GLYPH)
+        next_glyph = self._glyphs.get(following, _INVISIBLE_GLYPH)
+        if glyph.font_file is None or glyph.font_file != next_glyph.font_file:
+            return glyph.advance
+        face = font_manager.get_font(glyph.font_file)
         pair = face.get_char_index(ord(letter)), face.get_char_index(ord(following))
-        return advance + face.get_kerning(*pair, Kerning.UNSCALED) / face.units_per_EM
+        return glyph.advance + face.get_kerning(*pair, Kerning.UNSCALED) / face.units_per_EM
+
+
+def _measure(font_file: str, letters: set[str]) -> dict[str, _Glyph]:
+    """The glyphs of those letters that a font has."""
+    face = font_manager.get_font(font_file)
+    if not face.scalable:
+        return {}
+    face.set_size(_EM, 72)
+    glyphs = {}
+    for letter in letters:
+        if face.get_char_index(ord(letter)):
+            glyph = face.load_char(ord(letter), LoadFlags.NO_HINTING)
+            # FreeType gives edges in 64ths of a pixel, and this advance in 65,536ths.
+            _, bottom, _, top = (edge / 64 / _EM for edge in glyph.bbox)
+            glyphs[letter] = _Glyph(glyph.linearHoriAdvance / 65536 / _EM, top, -bottom, font_file)
+    return glyphs
 
 
 def _composed(text: str) -> str:
@@ -115,7 +160,7 @@ def _is_shaped(letter: str) -> bool:
     return "\u0590" <= letter < "\u1d00" or unicodedata.category(letter).startswith("M")
 
 
-def _fallbacks() -> list[str]:
+def _fallback_families() -> list[str]:
     """Installed upright families, sans-serif first. Last Resort has only boxes, and TeX's fonts misplace letters."""
     fonts = font_manager.fontManager.ttflist
     names = {font.name for font in fonts if font.style == "normal" and font.weight == 400}
@@ -123,6 +168,10 @@ def _fallbacks() -> list[str]:
     return sorted(usable, key=lambda name: ("Sans" not in name, name))
 
 
-def _some(letters: list[str]) -> str:
-    shown = (letter if letter.isprintable() else f"U+{ord(letter):04X}" for letter in letters[:8])
-    return f"{len(letters):,} glyph{'s' * (len(letters) > 1)} ({' '.join(shown)}{' …' * (len(letters) > 8)})"
+def _listed(letters: list[str]) -> str:
+    """Such as "2 glyphs (東 京)"."""
+    examples = [letter if letter.isprintable() else f"U+{ord(letter):04X}" for letter in letters[:_LETTERS_LISTED]]
+    if len(letters) > _LETTERS_LISTED:
+        examples.append("…")
+    noun = "glyph" if len(letters) == 1 else "glyphs"
+    return f"{len(letters):,} {noun} ({' '.join(examples)})"

@@ -1,14 +1,21 @@
-"""The options of labelling. The command's flags and the tab's controls take bounds and help from here."""
+"""The options of labelling. Signatures, the command's flags and the tab's controls take bounds and help from here."""
 
-from typing import Any
+import functools
+import inspect
+import textwrap
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
 
 import param
 
 from pflp.labelling.fonts import DEFAULT_FONT
 from pflp.model.errors import InputError
-from pflp.model.parameters import FOLDED, Settings
+from pflp.model.parameters import FOLDED, Settings, allowed
 
 PAGE_SIDE = 100_000
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 
 class Options(Settings):
@@ -44,14 +51,46 @@ class Options(Settings):
         return options
 
 
+class PictureOptions(Settings):
+    scale = param.Number(1, bounds=(0.1, 20), doc="A PNG's pixels for each of the page's.")
+
+
 def page_size(size: Any) -> tuple[float, float] | None:
     """A width and a height, from a pair or from "1400x1797"."""
     if size is None:
         return None
+    sides = size.lower().replace("×", "x").split("x") if isinstance(size, str) else size
     try:
-        width, height = map(float, size.lower().replace("×", "x").split("x") if isinstance(size, str) else size)
+        width, height = map(float, sides)
         if 1 <= width <= PAGE_SIDE and 1 <= height <= PAGE_SIDE:
             return width, height
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"size must be a width and a height from 1 to {PAGE_SIDE:,} pixels, such as 1400x900")
+
+
+def with_option_help(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """End a function's docstring with the help and the bounds of each option that it takes."""
+    keywords = inspect.signature(function).parameters
+    lines = [inspect.cleandoc(function.__doc__ or ""), "", "Options:"]
+    for name in Options().settings():
+        if name in keywords:
+            option = Options.param[name]
+            entry = f"{name} ({allowed(option)}): {option.doc}"
+            lines += textwrap.wrap(entry, 116, initial_indent=" " * 4, subsequent_indent=" " * 8)
+    function.__doc__ = "\n".join(lines)
+    return function
+
+
+def refusing_unknown_options(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Answer a mistyped keyword with an InputError that lists the options, in place of Python's TypeError."""
+    keywords = inspect.signature(function).parameters
+
+    @functools.wraps(function)
+    def checking(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        for name in kwargs:
+            if name not in keywords:
+                raise InputError(f"there is no option {name[:40]!r}; there are {', '.join(keywords)}")
+        return function(*args, **kwargs)
+
+    return checking

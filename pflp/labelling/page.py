@@ -9,75 +9,106 @@ import numpy as np
 from pflp.model.jit import Array
 
 _LONGEST_SIDE = 1000  # of a page whose size is not given
-_CHART = (1000.0, 700.0)
-_AXES_ROOM = (70.0, 42.0, 14.0, 10.0)  # left of, below, right of and above a chart's frame
-_CONTINENT = 100  # degrees of longitude or latitude; a wider map is drawn as a world map
+_NARROWEST = 0.3  # its other side, as a share of that
+_CHART_SIZE = (1000.0, 700.0)
+_SMALLEST_WITH_AXES = 200  # pixels on a chart's shorter side
+_AXES_ROOM = (70.0, 42.0, 14.0, 10.0)  # left of, below, right of and above a chart's bounds
+_CONTINENT = 100  # degrees of longitude or latitude; a wider map is shown as a world map
 
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """A page, the frame on it that labels stay in, and the way from its pixels back to the table's coordinates."""
+    """A page, the box on it that labels stay in, and the way from its pixels back to the table's coordinates."""
 
     size: tuple[float, float]
-    frame: tuple[float, float, float, float]
+    bounds: tuple[float, float, float, float]
     scale: Array
     offset: Array
     projection: Any = None
-    axes: tuple[str, str] | None = None  # a chart's titles
+    axis_titles: tuple[str, str] | None = None  # if it shows a chart's axes
 
     def to_data(self, pixels: Array) -> Array:
         plane = (pixels - self.offset) / self.scale
-        return np.column_stack(self.projection(*plane.T.tolist(), inverse=True)) if self.projection else plane
+        if self.projection is None:
+            return plane
+        return np.column_stack(self.projection(*plane.T.tolist(), inverse=True))
 
 
 def lay_out(
-    data: Array, kind: str, size: tuple[float, float] | None, margin: float, titles: tuple[str, str]
+    coordinates: Array, kind: str, size: tuple[float, float] | None, margin: float, titles: tuple[str, str]
 ) -> tuple[Page, Array]:
-    """The page, and each point on it. Rows of `data` that are NaN stay so."""
-    known = np.isfinite(data).all(axis=1)
-    projection, plane = None, data
+    """The page, and each point on it, at least `margin` from its bounds. Rows that are NaN stay so."""
+    known = np.isfinite(coordinates).all(axis=1)
+    projection = None
+    plane = coordinates
     if kind == "degrees" and known.any():
-        projection = _projection(*_centre(data[known]))
-        plane = np.full_like(data, np.nan)
-        plane[known] = np.column_stack(projection(*data[known].T.tolist()))
-    low, high = (plane[known].min(axis=0), plane[known].max(axis=0)) if known.any() else (np.zeros(2), np.ones(2))
+        projection = _choose_projection(coordinates[known])
+        plane = np.full_like(coordinates, np.nan)
+        plane[known] = np.column_stack(projection(*coordinates[known].T.tolist()))
+    low, high = _extent(plane[known])
+
     if kind == "pixels":
         size = size or tuple(np.ceil(np.clip(high + 4 * margin, 100, 1e9)).tolist())
-        return Page(size, (0, 0, *size), np.ones(2), np.zeros(2)), plane
-    # A span that is lost in rounding counts as none.
-    span = np.where(high - low > 1e-13 * np.abs(high) + 1e-290, high - low, 0)
-    if size is None:
-        shape = np.maximum(span / (span.max() or 1), 0.3) * _LONGEST_SIDE
-        size = _CHART if kind == "chart" else tuple(shape.round().tolist())
-    has_axes = kind == "chart" and min(size) >= 200
+        return Page(size, (0, 0, *size), scale=np.ones(2), offset=np.zeros(2)), plane
+
+    is_lost_in_rounding = high - low <= 1e-13 * np.abs(high) + 1e-290
+    span = np.where(is_lost_in_rounding, 0, high - low)
+    size = size or _default_size(kind, span)
+    width, height = size
+    has_axes = kind == "chart" and min(size) >= _SMALLEST_WITH_AXES
     left, below, right, above = _AXES_ROOM if has_axes else (0, 0, 0, 0)
-    corner, inner = np.array([left, below]), np.array(size) - (left + right, below + above)
-    room = inner - 2 * np.minimum(margin, inner / 8)
+    inner_size = np.array([width - (left + right), height - (below + above)])
+    room = inner_size - 2 * np.minimum(margin, inner_size / 8)
+
     scale = room / np.where(span > 0, span, np.maximum(np.abs(high), 1))
-    if kind != "chart":
+    if kind != "chart":  # both axes have one scale
         scale = np.full(2, scale[span > 0].min() if span.any() else 1.0)
-    offset = corner + inner / 2 - (low + high) / 2 * scale
-    frame = (left, below, size[0] - right, size[1] - above)
-    return Page(size, frame, scale, offset, projection, titles if has_axes else None), plane * scale + offset
+    middle = np.array([left, below]) + inner_size / 2
+    offset = middle - (low + high) / 2 * scale
+    bounds = (left, below, width - right, height - above)
+    page = Page(size, bounds, scale, offset, projection, titles if has_axes else None)
+    return page, plane * scale + offset
 
 
-def _centre(degrees: Array) -> tuple[float, float, bool]:
-    """The middle of the points, opposite their widest gap in longitude, and whether they need a world map."""
-    longitudes = np.sort(degrees[:, 0] % 360)
+def _extent(points: Array) -> tuple[Array, Array]:
+    if not len(points):
+        return np.zeros(2), np.ones(2)
+    return points.min(axis=0), points.max(axis=0)
+
+
+def _default_size(kind: str, span: Array) -> tuple[float, float]:
+    if kind == "chart":
+        return _CHART_SIZE
+    shares = np.maximum(span / (span.max() or 1), _NARROWEST)
+    width, height = (shares * _LONGEST_SIDE).round().tolist()
+    return width, height
+
+
+def _choose_projection(degrees: Array) -> Any:
+    """Equal Earth for the world, and Lambert's azimuthal projection for a region. Both keep areas."""
+    longitudes, latitudes = degrees.T
+    longitudes = np.sort(longitudes % 360)
     gaps = np.diff(longitudes, append=longitudes[0] + 360)
-    widest = gaps.argmax()
-    middle = (longitudes[widest] + gaps[widest] / 2) % 360 - 180
-    south, north = degrees[:, 1].min(), degrees[:, 1].max()
-    if gaps[widest] < 180 and (south > 45 or north < -45):  # round a pole
-        return 0.0, 90.0 if south > 0 else -90.0, False
-    world = max((360 - gaps[widest]) * np.cos(np.radians((south + north) / 2)), north - south) > _CONTINENT
-    world |= gaps[widest] < 180
-    return 0.0 if gaps[widest] < 90 else round(middle, 6), round((south + north) / 2, 6), bool(world)
+    widest_gap = gaps.max()
+    south, north = latitudes.min(), latitudes.max()
+
+    goes_round = widest_gap < 180
+    if goes_round and south > 45:
+        return _projection("laea", 0.0, 90.0)
+    if goes_round and north < -45:
+        return _projection("laea", 0.0, -90.0)
+
+    # The map's middle lies opposite the widest gap, unless the points leave no ocean free.
+    opposite_gap = (longitudes[gaps.argmax()] + widest_gap / 2) % 360 - 180
+    longitude = 0.0 if widest_gap < 90 else round(opposite_gap, 6)
+    latitude = (south + north) / 2
+    width = (360 - widest_gap) * np.cos(np.radians(latitude))
+    is_world = goes_round or max(width, north - south) > _CONTINENT
+    return _projection("eqearth" if is_world else "laea", longitude, round(latitude, 6))
 
 
 @functools.lru_cache(16)
-def _projection(longitude: float, latitude: float, world: bool) -> Any:
-    """Equal Earth for the world, and Lambert's azimuthal projection for a region. Both keep areas."""
+def _projection(name: str, longitude: float, latitude: float) -> Any:
     import pyproj
 
-    return pyproj.Proj(proj="eqearth" if world else "laea", lon_0=longitude, lat_0=latitude, ellps="WGS84")
+    return pyproj.Proj(proj=name, lon_0=longitude, lat_0=latitude, ellps="WGS84")

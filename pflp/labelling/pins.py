@@ -4,26 +4,30 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pflp.labelling.boxes import lower_left, upper_right
 from pflp.model.errors import InputError
 from pflp.model.geometry import COMPASS, coordinates
 from pflp.model.jit import Array
 from pflp.tables.columns import plain
 from pflp.tables.numbers import is_blank
 from pflp.tables.points import as_table, clean_texts
+from pflp.tables.table import Table
 
-_POSITIONS = {name: k for k, full in enumerate(COMPASS) for name in (full, "".join(w[0] for w in full.split("-")))}
+NO_POSITION = -1
+_INITIALS = ["".join(word[0] for word in name.split("-")) for name in COMPASS]  # "ne" for "north-east"
+_POSITIONS = {name: position for names in (COMPASS, _INITIALS) for position, name in enumerate(names)}
 _YES = ("true", "1", "1.0", "yes", "y", "on", "wahr", "vrai", "verdadero", "vero")  # as spreadsheets translate them
 _NO = ("false", "0", "0.0", "no", "n", "off", "falsch", "faux", "falso")
 
 
 @dataclass(frozen=True, eq=False)
 class Pins:
-    """For each row: its box's lower left corner or NaN, its compass position or -1, and whether it is on or off."""
+    """For each row: its box's lower left corner or NaN, its compass position, and whether it is forced on or off."""
 
     corners: Array
     compass: Array
@@ -35,74 +39,128 @@ class Pins:
         return Pins(self.corners.copy(), self.compass.copy(), self.on.copy(), self.off.copy(), self.relative)
 
     def release(self, rows: Any) -> None:
-        self.corners[rows], self.compass[rows], self.on[rows], self.off[rows] = np.nan, -1, False, False
+        self.corners[rows] = np.nan
+        self.compass[rows] = NO_POSITION
+        self.on[rows] = False
+        self.off[rows] = False
 
 
-def read_pins(pins: Any, texts: Sequence[str], relative: bool = False) -> Pins:
+class _Pin(NamedTuple):
+    """One pin as the user gave it."""
+
+    where: str  # for an error
+    key: Any  # a row's number or a label's text
+    value: Any  # True, False, a compass position or a corner
+
+
+def read_pins(source: Any, texts: Sequence[str], relative: bool = False) -> Pins:
     """Pins from a mapping of texts or row numbers, or from an earlier result's table or file."""
-    if isinstance(pins, Pins):
-        return pins
+    if isinstance(source, Pins):
+        return source
     n = len(texts)
-    result = Pins(np.full((n, 2), np.nan), np.full(n, -1), np.zeros(n, bool), np.zeros(n, bool), relative)
-    if pins is None:
-        return result
-    rows_of = defaultdict(list)
+    pins = Pins(
+        corners=np.full((n, 2), np.nan),
+        compass=np.full(n, NO_POSITION),
+        on=np.zeros(n, bool),
+        off=np.zeros(n, bool),
+        relative=relative,
+    )
+    if source is None:
+        return pins
+    rows_by_text = defaultdict(list)
     for row, text in enumerate(texts):
-        rows_of[text].append(row)
-    entries = (("pins", *entry) for entry in pins.items()) if isinstance(pins, Mapping) else _entries(pins, texts)
-    for place, key, value in entries:
-        rows = [int(key)] if isinstance(key, int | np.integer) and 0 <= key < n else rows_of.get(key)
+        rows_by_text[text].append(row)
+    for pin in _each_pin(source, texts):
+        is_row = isinstance(pin.key, int | np.integer) and 0 <= pin.key < n
+        rows = [int(pin.key)] if is_row else rows_by_text.get(pin.key)
         if not rows:
-            raise InputError(f"{place}: {str(key)[:40]!r} is neither a label's text nor a row from 0 to {n - 1:,}")
-        if isinstance(value, bool | np.bool_):
-            (result.on if value else result.off)[rows] = True
-        elif isinstance(value, str) and value.lower() in _POSITIONS:
-            result.compass[rows] = _POSITIONS[value.lower()]
-        elif isinstance(value, tuple | list | np.ndarray) and len(value) == 2:
-            result.corners[rows] = coordinates([value], 2, f"{place}: the corner of {str(key)[:40]!r}")
-        else:
             raise InputError(
-                f"{place}: {str(key)[:40]!r} needs True, False, a corner (x0, y0) or one of {', '.join(COMPASS)}"
+                f"{pin.where}: {str(pin.key)[:40]!r} is neither a label's text nor a row from 0 to {n - 1:,}"
             )
-    return result
+        _apply(pin, pins, rows)
+    return pins
 
 
-def _entries(source: Any, texts: Sequence[str]) -> Iterator[tuple[str, Any, Any]]:
-    """A table's rows as a place, a key and a value. Keys are its `row` column, else its order or its texts."""
-    table = as_table(source if isinstance(source, pd.DataFrame) else getattr(source, "table", source))
-    frame, has = table.frame, {plain(column): column for column in table.frame.columns}
-    if not ({"row", "text"} & set(has) and ("shown" in has or {"x0", "y0"} <= set(has))):
+def _apply(pin: _Pin, pins: Pins, rows: list[int]) -> None:
+    value = pin.value
+    name = repr(str(pin.key)[:40])
+    if isinstance(value, bool | np.bool_):
+        forced = pins.on if value else pins.off
+        forced[rows] = True
+    elif isinstance(value, str) and value.lower() in _POSITIONS:
+        pins.compass[rows] = _POSITIONS[value.lower()]
+    elif isinstance(value, tuple | list | np.ndarray) and len(value) == 2:
+        pins.corners[rows] = coordinates([value], 2, f"{pin.where}: the corner of {name}")
+    else:
+        raise InputError(f"{pin.where}: {name} needs True, False, a corner (x0, y0) or one of {', '.join(COMPASS)}")
+
+
+def _each_pin(source: Any, texts: Sequence[str]) -> Iterator[_Pin]:
+    if isinstance(source, Mapping):
+        return (_Pin("pins", key, value) for key, value in source.items())
+    if not isinstance(source, pd.DataFrame):
+        source = getattr(source, "table", source)  # an earlier result
+    return _pins_in_table(as_table(source), texts)
+
+
+def _pins_in_table(table: Table, texts: Sequence[str]) -> Iterator[_Pin]:
+    columns = {plain(column): column for column in table.frame.columns}
+    says_which = "row" in columns or "text" in columns
+    says_what = "shown" in columns or ("x0" in columns and "y0" in columns)
+    if not (says_which and says_what):
         raise InputError(f"{table.name}: pins need the columns row or text, and shown or x0 and y0")
-    names = clean_texts(frame[has["text"]], table) if "text" in has else None
-    in_order = np.arange(len(frame)) if names == list(texts) else np.full(len(frame), np.nan)
-    rows = table.numbers(has["row"]) if "row" in has else in_order
-    xs, ys = (table.numbers(has[name]) if name in has else np.full(len(frame), np.nan) for name in ("x0", "y0"))
-    words = frame[has["shown"]].tolist() if "shown" in has else [None] * len(frame)
-    for k, (row, x0, y0, word) in enumerate(zip(rows.tolist(), xs.tolist(), ys.tolist(), words, strict=True)):
-        key, place = int(row) if float(row).is_integer() else names[k] if names else row, table.place(k)
-        if names and isinstance(key, int) and 0 <= key < len(texts) and names[k] != texts[key]:
+
+    def cells(name: str) -> list[Any]:
+        return table.frame[columns[name]].tolist() if name in columns else [None] * len(table.frame)
+
+    def numbers(name: str) -> list[float]:
+        return table.numbers(columns[name]).tolist() if name in columns else [math.nan] * len(table.frame)
+
+    corners = zip(numbers("x0"), numbers("y0"), strict=True)
+    corners_as_typed = zip(cells("x0"), cells("y0"), strict=True)
+    entries = zip(_keys(table, columns, texts), cells("shown"), corners, corners_as_typed, strict=True)
+    for row, (key, shown, corner, as_typed) in enumerate(entries):
+        where = table.place(row)
+        if not is_blank(shown) and plain(shown) not in _YES + _NO:
+            raise InputError(f"{where}: shown must be true, false or empty, not {str(shown)[:40]!r}")
+        if plain(shown) in _NO:
+            yield _Pin(where, key, False)
+        elif not math.isnan(sum(corner)):
+            yield _Pin(where, key, corner)
+        elif not all(map(is_blank, as_typed)):
+            raise InputError(f"{where}: x0 and y0 must both be numbers, or both be empty")
+        elif plain(shown) in _YES:
+            yield _Pin(where, key, True)
+
+
+def _keys(table: Table, columns: dict[str, Any], texts: Sequence[str]) -> Iterator[Any]:
+    """Which label each row of a table of pins means: by its `row` column, else by its order, else by its text."""
+    own_texts = clean_texts(table.frame[columns["text"]], table) if "text" in columns else None
+    if "row" in columns:
+        targets = table.numbers(columns["row"])
+    elif own_texts == list(texts):
+        targets = np.arange(len(texts), dtype=float)
+    else:
+        targets = np.full(len(table.frame), np.nan)
+    for row, target in enumerate(targets.tolist()):
+        if not target.is_integer():
+            yield own_texts[row] if own_texts else target
+            continue
+        target = int(target)
+        if own_texts and 0 <= target < len(texts) and own_texts[row] != texts[target]:
             raise InputError(
-                f"{place}: this pins {names[k][:40]!r}, but row {key:,} of the points is {texts[key][:40]!r}; "
-                "remove the column row to go by text, or the column text to go by row"
+                f"{table.place(row)}: this pins {own_texts[row][:40]!r}, but row {target:,} of the points is "
+                f"{texts[target][:40]!r}; remove the column row to go by text, or the column text to go by row"
             )
-        if not is_blank(word) and plain(word) not in _YES + _NO:
-            raise InputError(f"{place}: shown must be true, false or empty, not {str(word)[:40]!r}")
-        typed = [has[name] for name, v in (("x0", x0), ("y0", y0)) if name in has and math.isnan(v)]
-        if plain(word) in _NO:
-            yield place, key, False
-        elif not math.isnan(x0 + y0):
-            yield place, key, (x0, y0)
-        elif len(typed) == 1 or not all(is_blank(frame[column].iloc[k]) for column in typed):
-            raise InputError(f"{place}: x0 and y0 must both be numbers, or both be empty")
-        elif plain(word) in _YES:
-            yield place, key, True
+        yield target
 
 
 def rectangles(values: Any) -> Array:
     """Rectangles to keep clear, one or several, each by two opposite corners."""
     try:
-        table = np.atleast_2d(np.asarray([] if values is None else values, float))
+        given = np.atleast_2d(np.asarray([] if values is None else values, float))
     except (TypeError, ValueError):
         raise InputError("keep_clear must be rectangles, each as x0, y0, x1, y1") from None
-    table = coordinates(table, 4, "keep_clear")
-    return np.hstack([np.minimum(table[:, :2], table[:, 2:]), np.maximum(table[:, :2], table[:, 2:])])
+    given = coordinates(given, 4, "keep_clear")
+    one, opposite = lower_left(given), upper_right(given)
+    return np.hstack([np.minimum(one, opposite), np.maximum(one, opposite)])

@@ -11,12 +11,12 @@ import pandas as pd
 
 from pflp.files.output import check_output, write_whole
 from pflp.labelling.fonts import Font
-from pflp.labelling.options import Options
+from pflp.labelling.options import Options, PictureOptions
 from pflp.labelling.output import exports, pictures
-from pflp.labelling.output.drawing import Drawing, draw
+from pflp.labelling.output.drawing import Drawing, compose
 from pflp.labelling.page import Page
 from pflp.model.errors import InputError
-from pflp.tables.points import Points
+from pflp.tables.points import TablePoints
 
 FORMATS = ("csv", "geojson", "svg", "png", "pdf")
 
@@ -24,7 +24,8 @@ FORMATS = ("csv", "geojson", "svg", "png", "pdf")
 def format_of(path: str | os.PathLike[str]) -> str:
     kind = Path(path).suffix.lower()[1:]
     if kind not in FORMATS:
-        raise InputError(f"{path}: the name must end in one of {', '.join('.' + kind for kind in FORMATS)}")
+        endings = ", ".join(f".{known}" for known in FORMATS)
+        raise InputError(f"{path}: the name must end in one of {endings}")
     return kind
 
 
@@ -35,17 +36,17 @@ class Labelling:
     table: pd.DataFrame
     columns: dict[str, Any]
     warnings: list[str]
-    _clashing: int
-    _page: Page
-    _points: Points
-    _font: Font
+    page: Page
+    _in_conflict: int
+    _points: TablePoints
+    font: Font
     _options: Options
     _source: str
 
     @property
     def size(self) -> tuple[float, float]:
         """The page's width and height in pixels."""
-        return self._page.size
+        return self.page.size
 
     @property
     def shown(self) -> int:
@@ -55,32 +56,42 @@ class Labelling:
     def hidden(self) -> int:
         return len(self.table) - self.shown
 
-    def save(self, path: str | os.PathLike[str], scale: float = 1) -> None:
-        """Write .csv, .geojson, .svg, .png or .pdf. A PNG has `scale` pixels for each of the page's."""
+    def save(self, path: str | os.PathLike[str], scale: float = PictureOptions.scale) -> None:
+        """Write the labels to a file.
+
+        Args:
+            path: A name that ends in .csv, .geojson, .svg, .png or .pdf.
+            scale: A PNG's pixels for each of the page's.
+
+        Raises:
+            InputError: The name has another ending, is the input's or cannot be written, or the PNG is too large.
+        """
         kind = format_of(path)
         write_whole(check_output(path, [self._source]), self.to_bytes(kind, scale))
 
-    def to_bytes(self, kind: str, scale: float = 1) -> bytes:
+    def to_bytes(self, kind: str, scale: float = PictureOptions.scale) -> bytes:
         """What `save` writes for "csv", "geojson", "svg", "png" or "pdf"."""
         if kind not in FORMATS:
             raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {str(kind)[:40]!r}")
         if kind == "csv":
             return exports.csv(self.table)
         if kind == "geojson":
-            return exports.geojson(self.table, self._points, self._page)
-        return (
-            pictures.svg(self._drawing()).encode() if kind == "svg" else pictures.printed(self._drawing(), kind, scale)
-        )
+            return exports.geojson(self.table, self._points, self.page)
+        if kind == "svg":
+            return pictures.svg(self._drawing()).encode()
+        scale = PictureOptions(scale=scale).scale
+        return pictures.png(self._drawing(), scale) if kind == "png" else pictures.pdf(self._drawing())
 
     def _drawing(self) -> Drawing:
-        return draw(self.table, self._page, self._font, self._options)
+        return compose(self.table, self.page, self.font, self._options)
 
     def __str__(self) -> str:
-        conflicts = f", {self._clashing:,} in conflict" if self._clashing else ""
+        conflicts = f", {self._in_conflict:,} in conflict" if self._in_conflict else ""
         return f"{self.shown:,} of {len(self.table):,} labels shown, {self.hidden:,} hidden{conflicts}"
 
     def __repr__(self) -> str:
-        return f"Labelling({self}, {', '.join(f'{role}={column!r}' for role, column in self.columns.items())})"
+        columns = ", ".join(f"{role}={column!r}" for role, column in self.columns.items())
+        return f"Labelling({self}, {columns})"
 
     def _repr_html_(self) -> str:
         picture = base64.b64encode(self.to_bytes("svg")).decode()

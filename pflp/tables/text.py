@@ -1,6 +1,5 @@
 """Delimited text, however it was saved: its encoding, its delimiter and its rows."""
 
-import codecs
 import csv
 import io
 import itertools
@@ -9,40 +8,33 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from pflp.files.source import marked_encoding
 from pflp.model.errors import InputError
 
-Rows = Iterator[tuple[int, list[Any]]]  # each row's line number and cells
+NumberedRows = Iterator[tuple[int, list[Any]]]  # each row's line number and cells
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 # What other code pages look like when read as Windows-1252: runs of accented letters, or symbols inside words.
 _GARBLED = re.compile(r"[^\x00-\x7f]{4}|[£¥¦¨¯¹¼¾¤¬ƒˆ˜†‡‰Ÿ][^\W\d]{3}|[^\W\d][£¥³¹¼¾¿±¶][^\W\d]|[ÃÂ][\x80-\xbf]|\ufffd")
 _END = "\uffff"  # a last line of our own, which an open quote swallows
+_DELIMITERS = "\t;|,"  # the earlier wins a tie
+_DECLARED_DELIMITER = re.compile(r'"?sep=(?P<delimiter>[,;|\t])"?\s*[\r\n]', re.IGNORECASE)  # as Excel reads it
+_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")  # with any line end, or none
+# The start of a file, by which its delimiter is judged.
+_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_ROWS = 200
 
 
 def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
     """A file's text. A byte-order mark settles the encoding; without one, a guess is added to `notes`."""
-    chosen = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding)
-    start = data[:400]
-    if not chosen and start.count(0) > len(start) / 4:
-        chosen = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    encoding = marked_encoding(data) or encoding or _unmarked_utf16(data)
     try:
-        text = data.decode(chosen or "utf-8")
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        place = f"{name}, line {data.count(10, 0, error.start) + 1:,}"
-        if chosen:
-            raise InputError(f"{place}: this is not {chosen} text, or it is cut short") from None
-        text = data.decode("cp1252", "replace")
-        if "\0" not in text and _GARBLED.search(text):
-            raise InputError(
-                f"{place}: this is not UTF-8, and it does not say which code page it is in; "
-                "name one with the encoding option, such as cp1250, cp1251 or shift_jis"
-            ) from None
+        line = data.count(b"\n", 0, error.start) + 1
+        where = f"{name}, line {line:,}"
+        if encoding:
+            raise InputError(f"{where}: this is not {encoding} text, or it is cut short") from None
+        text = _decode_as_western(data, where)
         notes.append(
             f"{name} is not UTF-8 and was read as Windows-1252; if accents look wrong, use the encoding option"
         )
@@ -50,14 +42,35 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
         raise InputError(f"{name}: there is no text encoding {str(encoding)[:40]!r}") from None
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save the table as CSV, TSV, xlsx or GeoJSON")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return text.lstrip("\ufeff").rstrip("\x1a")  # a byte-order mark, and the Ctrl-Z that ends a DOS file
 
 
-def split(text: str, name: str) -> tuple[str, Rows]:
+def _unmarked_utf16(data: bytes) -> str | None:
+    """The form of UTF-16 that the bytes look like, if any. It has a zero beside each Latin letter."""
+    start = data[:400]
+    if start.count(0) <= len(start) / 4:
+        return None
+    return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+
+
+def _decode_as_western(data: bytes, where: str) -> str:
+    text = data.decode("cp1252", "replace")
+    if "\0" not in text and _GARBLED.search(text):
+        raise InputError(
+            f"{where}: this is not UTF-8, and it does not say which code page it is in; "
+            "name one with the encoding option, such as cp1250, cp1251 or shift_jis"
+        ) from None
+    return text
+
+
+def split(text: str, name: str) -> tuple[str, NumberedRows]:
     """The delimiter and the rows."""
-    declared = re.match(r'"?sep=([,;|\t])"?\s*[\r\n]', text, re.IGNORECASE)  # as Excel reads it
-    delimiter = declared[1] if declared else max("\t;|,", key=lambda mark: _regularity(text[:200_000], mark))
-    return delimiter, itertools.islice(_rows(text, delimiter, name), bool(declared), None)
+    if declared := _DECLARED_DELIMITER.match(text):
+        delimiter = declared["delimiter"]
+        return delimiter, itertools.islice(_rows(text, delimiter, name), 1, None)
+    start = text[:_SAMPLE_CHARACTERS]
+    delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(start, candidate))
+    return delimiter, _rows(text, delimiter, name)
 
 
 def _reader(lines: Iterable[str], delimiter: str) -> Any:
@@ -66,8 +79,9 @@ def _reader(lines: Iterable[str], delimiter: str) -> Any:
 
 def _regularity(start: str, delimiter: str) -> tuple[int, int]:
     """How many of the first rows this delimiter splits, and how many of those into equally many cells."""
+    rows = _reader(io.StringIO(start, newline=""), delimiter)
     try:
-        widths = [len(row) for row in itertools.islice(_reader(io.StringIO(start, newline=""), delimiter), 200)]
+        widths = [len(row) for row in itertools.islice(rows, _SAMPLE_ROWS)]
     except csv.Error:
         return 0, 0
     counts = Counter(width for width in widths if width > 1)
@@ -76,8 +90,8 @@ def _regularity(start: str, delimiter: str) -> tuple[int, int]:
     return usual + counts.total(), usual
 
 
-def _rows(text: str, delimiter: str, name: str) -> Rows:
-    lines = (match[0] for match in re.finditer(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text))
+def _rows(text: str, delimiter: str, name: str) -> NumberedRows:
+    lines = (match[0] for match in _LINE.finditer(text))
     reader = _reader(itertools.chain(lines, [_END]), delimiter)
     line = 1
     try:

@@ -11,8 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
-from pflp.labelling.api import table_instance
+from pflp.labelling.instance import table_instance
 from pflp.tables import table as tables
+from pflp.tables.grid import MOST_CELLS
 from pflp.tables.numbers import number
 from pflp.tables.points import read_points
 
@@ -24,7 +25,7 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 def points(data, name="t.csv", **options):
     table = tables.parse_table(data.encode() if isinstance(data, str) else data, name, **options)
     found = read_points(table, "auto", None, None, None)
-    return [(text, *xy) for text, xy in zip(found.texts, found.data.tolist(), strict=True)]
+    return [(text, *xy) for text, xy in zip(found.texts, found.coordinates.tolist(), strict=True)]
 
 
 def workbook(*sheets):
@@ -150,7 +151,7 @@ def test_limits_come_before_the_memory():
     with pytest.raises(pflp.InputError, match="more than 3 rows"):
         points(CLEAN, most_rows=3)
     with pytest.raises(pflp.InputError, match="cells"):
-        points("a,b\n" + "," * (tables.CELLS + 1))
+        points("a,b\n" + "," * (MOST_CELLS + 1))
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 2_000_000)

@@ -173,7 +173,7 @@ class LabelState:
     def move(self, row: int, dx: float, dy: float) -> None:
         """Pin a shown label this far from where it is, or as near to there as the frame allows."""
         assert self.result
-        box, point, frame = self._values(*BOX_COLUMNS)[row], self._values("x", "y")[row], self.result._page.frame
+        box, point, frame = self._values(*BOX_COLUMNS)[row], self._values("x", "y")[row], self.result.page.bounds
         size, area = box[2:] - box[:2], self._area(row)
         corner = box[:2] if np.isnan(self.pins.corners[row, 0]) else point + self.pins.corners[row]
         corner = np.maximum(np.minimum(corner + np.array([dx, dy]), frame[2:] - size), frame[:2])
@@ -204,7 +204,7 @@ class LabelState:
         """What a label spans now, and could span by its point."""
         assert self.result
         box, point = self._values(*BOX_COLUMNS)[row], self._values("x", "y")[row]
-        size = self.result._font.sizes([self.result.table["text"].iloc[row]], self.options.font_size)[0]
+        size = self.result.font.sizes([self.result.table["text"].iloc[row]], self.options.font_size)[0]
         return np.nan_to_num(np.hstack([np.fmin(box[:2], point - size), np.fmax(box[2:], point + size)]))
 
     def _values(self, *columns: str) -> Array:

@@ -1,5 +1,6 @@
 """What a labelled page shows: dots, lines and texts. Every picture is painted from this, so they all agree."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,18 +8,21 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from pflp.labelling.fonts import LINE, SIDE, Font
+from pflp.labelling.boxes import leader_lines
+from pflp.labelling.fonts import LINE_SPACING, SIDE_ROOM, Font
 from pflp.labelling.options import Options
 from pflp.labelling.page import Page
 from pflp.model.jit import Array
 from pflp.tables.table import BOX_COLUMNS
 
 _AXIS_FONT = 11
-_TICK = 4
+_TICK_LENGTH = 4
+_TICK_SPACING = (110, 70)  # pixels along x and along y, roughly
 _SMALLEST_DOT = 0.8
+_NEARLY = 0.98  # a text that fits at this share of its size keeps its size
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     """A line of text, by the middle of its baseline. An upright one reads upwards."""
 
     text: str
@@ -29,70 +33,87 @@ class Line(NamedTuple):
     upright: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Drawing:
-    """In page pixels, y up. `labels` has the lines of each shown row, and `captions` those of the axes."""
+    """In page pixels, y up."""
 
     size: tuple[float, float]
     font: Font
-    radius: float
-    labelled: Array
-    unlabelled: Array
-    strokes: Array
-    labels: dict[int, list[Line]]
-    captions: list[Line]
+    dot_radius: float
+    labelled_dots: Array
+    unlabelled_dots: Array
+    strokes: Array  # x0, y0, x1, y1 of axes, ticks and leaders
+    labels: dict[int, list[TextLine]]  # by row
+    captions: list[TextLine]  # of the axes
 
 
-def draw(table: pd.DataFrame, page: Page, font: Font, options: Options) -> Drawing:
-    points, boxes, shown = table[["x", "y"]].to_numpy(), table[list(BOX_COLUMNS)].to_numpy(), table["shown"].to_numpy()
-    inside = ((points >= 0) & (points <= page.size)).all(axis=1)
-    leaders = np.hstack([points, np.clip(points, boxes[:, :2], boxes[:, 2:])])[table["leader"].to_numpy()]
+def compose(table: pd.DataFrame, page: Page, font: Font, options: Options) -> Drawing:
+    """The drawing of a result's table."""
+    points = table[["x", "y"]].to_numpy()
+    boxes = table[list(BOX_COLUMNS)].to_numpy()
+    shown = table["shown"].to_numpy()
     texts = table["text"].tolist()
-    labels = {row: _lines(texts[row], boxes[row], font, options.font_size) for row in np.flatnonzero(shown).tolist()}
-    strokes, captions = _axes(page, font)
-    dots = points[inside & shown], points[inside & ~shown]
+    on_page = ((points >= 0) & (points <= page.size)).all(axis=1)
+    leaders = leader_lines(points, boxes)[table["leader"].to_numpy()]
+    axis_strokes, captions = _axes(page, font)
     return Drawing(
-        page.size, font, max(options.marker, _SMALLEST_DOT), *dots, np.vstack([strokes, leaders]), labels, captions
+        size=page.size,
+        font=font,
+        dot_radius=max(options.marker, _SMALLEST_DOT),
+        labelled_dots=points[on_page & shown],
+        unlabelled_dots=points[on_page & ~shown],
+        strokes=np.vstack([axis_strokes, leaders]),
+        labels={row: _lines(texts[row], boxes[row], font, options.font_size) for row in np.flatnonzero(shown).tolist()},
+        captions=captions,
     )
 
 
-def _lines(text: str, box: Array, font: Font, size: float) -> list[Line]:
+def _lines(text: str, box: Array, font: Font, size: float) -> list[TextLine]:
     """A text in the middle of its box. It shrinks if the user's own box is too small for it."""
     x0, y0, x1, y1 = box.tolist()
-    width, height, top = font.extent(text)
-    fit = min((x1 - x0) / max(width - 2 * SIDE, SIDE), (y1 - y0) / height)
-    size = size if fit > 0.98 * size else fit
-    baseline = (y0 + y1) / 2 + (height / 2 - top) * size
-    return [
-        Line(line, (x0 + x1) / 2, baseline - k * LINE * size, min(font.width(line) * size, x1 - x0), size)
-        for k, line in enumerate(text.split("\n"))
-    ]
+    extent = font.extent(text)
+    ink_width = max(extent.width - 2 * SIDE_ROOM, SIDE_ROOM)
+    size_that_fits = min((x1 - x0) / ink_width, (y1 - y0) / extent.height)
+    if size_that_fits <= _NEARLY * size:
+        size = size_that_fits
+    first_baseline = (y0 + y1) / 2 + (extent.height / 2 - extent.ascent) * size
+    lines = []
+    for lines_above, line in enumerate(text.split("\n")):
+        baseline = first_baseline - lines_above * LINE_SPACING * size
+        width = min(font.width(line) * size, x1 - x0)
+        lines.append(TextLine(line, (x0 + x1) / 2, baseline, width, size))
+    return lines
 
 
-def _axes(page: Page, font: Font) -> tuple[Array, list[Line]]:
-    """A chart's two axes, with ticks and titles."""
-    if not page.axes:
+def _axes(page: Page, font: Font) -> tuple[Array, list[TextLine]]:
+    """The strokes and captions of a chart's two axes, with ticks and titles."""
+    if not page.axis_titles:
         return np.zeros((0, 4)), []
-    x0, y0, x1, y1 = page.frame
-    strokes, captions = [(x0, y0, x1, y0), (x0, y0, x0, y1)], []
 
-    def write(text: str, x: float, y: float, upright: bool = False, shift: float = 0) -> None:
-        width = font.width(text) * _AXIS_FONT
-        captions.append(Line(text, x + shift * width, y, width, _AXIS_FONT, upright))
+    def caption(text: str, x: float, y: float, upright: bool = False) -> TextLine:
+        return TextLine(text, x, y, font.width(text) * _AXIS_FONT, _AXIS_FONT, upright)
 
-    for axis, (low, high) in enumerate(page.to_data(np.reshape(page.frame, (2, 2))).T):
-        ticks = MaxNLocator(max(2, min(int(page.size[axis] / (110, 70)[axis]), 12)), steps=[1, 2, 5, 10]).tick_values(
-            low, high
-        )
-        for value in ticks[(ticks >= low) & (ticks <= high)]:
-            at = value * page.scale[axis] + page.offset[axis]
-            text = f"{value if abs(value) > 1e-9 * (high - low) else 0:.6g}"
-            if axis == 0:
-                strokes.append((at, y0, at, y0 - _TICK))
-                write(text, at, y0 - _TICK - _AXIS_FONT - 1)
-            else:
-                strokes.append((x0, at, x0 - _TICK, at))
-                write(text, x0 - _TICK - 2, at - 0.35 * _AXIS_FONT, shift=-0.5)
-    write(page.axes[0], (x0 + x1) / 2, 0.6 * _AXIS_FONT)
-    write(page.axes[1], 1.2 * _AXIS_FONT, (y0 + y1) / 2, upright=True)
+    left, bottom, right, top = page.bounds
+    strokes = [(left, bottom, right, bottom), (left, bottom, left, top)]
+    captions = []
+    for x, text in _ticks(page, axis=0):
+        strokes.append((x, bottom, x, bottom - _TICK_LENGTH))
+        captions.append(caption(text, x, bottom - _TICK_LENGTH - _AXIS_FONT - 1))
+    for y, text in _ticks(page, axis=1):
+        strokes.append((left, y, left - _TICK_LENGTH, y))
+        half_width = font.width(text) * _AXIS_FONT / 2
+        captions.append(caption(text, left - _TICK_LENGTH - 2 - half_width, y - 0.35 * _AXIS_FONT))
+    x_title, y_title = page.axis_titles
+    captions.append(caption(x_title, (left + right) / 2, 0.6 * _AXIS_FONT))
+    captions.append(caption(y_title, 1.2 * _AXIS_FONT, (bottom + top) / 2, upright=True))
     return np.array(strokes), captions
+
+
+def _ticks(page: Page, axis: int) -> Iterator[tuple[float, str]]:
+    """Each tick's place along an axis of the page, and its text."""
+    low, high = page.to_data(np.reshape(page.bounds, (2, 2)))[:, axis]
+    intervals = int(np.clip(page.size[axis] / _TICK_SPACING[axis], 2, 12))
+    for value in MaxNLocator(intervals, steps=[1, 2, 5, 10]).tick_values(low, high):
+        if low <= value <= high:
+            is_zero = abs(value) <= 1e-9 * (high - low)
+            yield value * page.scale[axis] + page.offset[axis], "0" if is_zero else f"{value:.6g}"

@@ -2,12 +2,14 @@
 
 import json
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pflp.labelling.boxes import centres
 from pflp.labelling.page import Page
-from pflp.tables.points import Points
+from pflp.tables.points import TablePoints
 from pflp.tables.table import BOX_COLUMNS, FORMULA
 
 
@@ -18,22 +20,28 @@ def csv(table: pd.DataFrame) -> bytes:
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
 
-def geojson(table: pd.DataFrame, points: Points, page: Page) -> bytes:
+def geojson(table: pd.DataFrame, points: TablePoints, page: Page) -> bytes:
     """A point for each row, in the input's coordinates. `label_x` and `label_y` are the box's centre in those."""
-    boxes = table[list(BOX_COLUMNS)].to_numpy()
-    centres = page.to_data((boxes[:, :2] + boxes[:, 2:]) / 2).reshape(-1, 2)
-    data = points.data.copy()
-    if points.kind == "degrees":  # RFC 7946 ends longitudes at 180
-        data[:, 0] -= np.where(np.abs(data[:, 0]) > 180, 360 * np.sign(data[:, 0]), 0)
-        centres = centres.round(7)
-    rows = table.assign(label_x=centres[:, 0], label_y=centres[:, 1]).to_dict("records")
-    features = (
-        {
-            "type": "Feature",
-            "geometry": None if math.isnan(point[0]) else {"type": "Point", "coordinates": point},
-            "properties": {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()},
-        }
-        for point, row in zip(data.tolist(), rows, strict=True)
-    )
+    label_places = page.to_data(centres(table[list(BOX_COLUMNS)].to_numpy())).reshape(-1, 2)
+    x, y = points.coordinates.T
+    if points.kind == "degrees":
+        x = np.where(np.abs(x) > 180, x - 360 * np.sign(x), x)  # RFC 7946 ends longitudes at 180
+        label_places = label_places.round(7)
+    label_x, label_y = label_places.T
+    rows = table.assign(label_x=label_x, label_y=label_y).to_dict("records")
+    features = map(_feature, x.tolist(), y.tolist(), rows)
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'.encode()
+
+
+def _feature(x: float, y: float, row: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "type": "Feature",
+        "geometry": None if math.isnan(x) else {"type": "Point", "coordinates": [x, y]},
+        "properties": {column: _json_value(value) for column, value in row.items()},
+    }
+
+
+def _json_value(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -6,7 +6,20 @@ import numpy as np
 
 from pflp.labelling.placing.fit_most import Progress
 from pflp.labelling.placing.obstacles import Obstacles
-from pflp.labelling.placing.tracks import TRACKS, Labels, compass_boxes, find_tracks
+from pflp.labelling.placing.shapes import X0, Y0, X, Y
+from pflp.labelling.placing.tracks import (
+    BOTTOM,
+    EAST,
+    HIGH,
+    LOW,
+    TRACKS,
+    WEST,
+    LabelsToPlace,
+    compass_boxes,
+    find_tracks,
+    open_tracks,
+    subset,
+)
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance, check_size
 from pflp.model.jit import Array
@@ -15,37 +28,57 @@ from pflp.search.methods import Auto
 from pflp.search.solving import solve
 
 _DENSE = 30_000  # conflicts; past this, Auto's next effort takes many times as long and frees few labels
-_LESS = {"fast": "fast", "normal": "fast", "thorough": "normal"}
+_EFFORT_IF_DENSE = {"fast": "fast", "normal": "fast", "thorough": "normal"}
 
 
-def crowd(
-    labels: Labels, frame: Array, obstacles: Sequence[Obstacles], effort: str, conflicts: int, progress: Progress
+def keep_all(
+    labels: LabelsToPlace,
+    bounds: Array,
+    obstacles: Sequence[Obstacles],
+    effort: str,
+    most_conflicts: int,
+    progress: Progress,
 ) -> Array:
     """A box for each label, which keeps clear of the first of `obstacles` that leaves it any room."""
     n = len(labels.points)
     check_size(n, TRACKS)
-    boxes = compass_boxes(*labels[:3])
-    # A label that fits nowhere in the frame is pushed into it as far as it goes.
-    corners = np.maximum(np.minimum(boxes[:, :, :2], frame[2:] - labels.sizes[:, None]), frame[:2])
-    left = np.arange(n)
-    for shapes in obstacles:
-        tracks = find_tracks(Labels(*(values[left] for values in labels)), frame, shapes)
-        free = tracks[:, :, 0] <= tracks[:, :, 1]
-        upright = np.isin(np.arange(TRACKS), (4, 6))
-        at = np.clip(np.where(upright, boxes[left, :, 1], boxes[left, :, 0]), tracks[:, :, 0], tracks[:, :, 1])
-        found = np.stack([np.where(upright, tracks[:, :, 2], at), np.where(upright, at, tracks[:, :, 2])], axis=2)
-        # An instance has no forbidden candidates, so a free one stands in for each.
-        source = np.where(free, np.arange(TRACKS), free.argmax(axis=1)[:, None])
-        placed = free.any(axis=1)
-        corners[left[placed]] = np.take_along_axis(found, source[:, :, None], axis=1)[placed]
-        left = left[~placed]
-    boxes = np.concatenate([corners, corners + labels.sizes[:, None]], axis=2)
+    candidates = _candidates(labels, bounds, obstacles)
     try:
-        instance = Instance(n, TRACKS, *find_overlaps(boxes.reshape(-1, 4), TRACKS, conflicts))
+        instance = Instance(n, TRACKS, *find_overlaps(candidates.reshape(-1, 4), TRACKS, most_conflicts))
     except InputError as error:
         raise InputError(f"too crowded to keep every label: {error}; use a larger page, or let labels hide") from None
-    method = Auto(effort=_LESS[effort] if instance.conflicts > _DENSE else effort, preferences=True)
-    result = solve(instance, method, progress=lambda done, _: progress(done))
+    if instance.conflicts > _DENSE:
+        effort = _EFFORT_IF_DENSE[effort]
+    result = solve(instance, Auto(effort=effort, preferences=True), progress=lambda done, _: progress(done))
     if result.stopped:  # `solve` answers Ctrl-C with its best so far, which would pass for the real result
         raise KeyboardInterrupt
-    return boxes[np.arange(n), result.positions]
+    return candidates[np.arange(n), result.positions]
+
+
+def _candidates(labels: LabelsToPlace, bounds: Array, obstacles: Sequence[Obstacles]) -> Array:
+    """Eight boxes for each label, each as near to its compass position as its track allows. Shape (n, 8, 4)."""
+    sizes = labels.sizes[:, None]
+    wanted = compass_boxes(labels)[:, :, [X0, Y0]]
+    # A label that fits nowhere within the bounds is pushed into them as far as it goes.
+    low, high = bounds.reshape(2, 2)
+    corners = np.maximum(np.minimum(wanted, high - sizes), low)
+    waiting = np.arange(len(labels.points))
+    for shapes in obstacles:
+        tracks = find_tracks(subset(labels, waiting), bounds, shapes)
+        is_open = open_tracks(tracks)
+        # An instance has no forbidden candidates, so the first open track stands in for each blocked one.
+        stand_ins = np.where(is_open, np.arange(TRACKS), is_open.argmax(axis=1)[:, None])
+        found = np.take_along_axis(_nearest_on_tracks(wanted[waiting], tracks), stand_ins[:, :, None], axis=1)
+        has_room = np.any(is_open, axis=1)
+        corners[waiting[has_room]] = found[has_room]
+        waiting = waiting[~has_room]
+    return np.concatenate([corners, corners + sizes], axis=2)
+
+
+def _nearest_on_tracks(corners: Array, tracks: Array) -> Array:
+    """Each corner, slid into its track's interval."""
+    is_upright = np.isin(np.arange(TRACKS), (EAST, WEST))
+    along = np.where(is_upright, corners[:, :, Y], corners[:, :, X])
+    along = np.clip(along, tracks[:, :, LOW], tracks[:, :, HIGH])
+    across = tracks[:, :, BOTTOM]
+    return np.stack([np.where(is_upright, across, along), np.where(is_upright, along, across)], axis=2)

@@ -5,30 +5,35 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pflp.labelling.boxes import is_known, leader_lines
 from pflp.labelling.options import Options
-from pflp.labelling.pins import Pins
+from pflp.labelling.pins import NO_POSITION, Pins
 from pflp.labelling.placing.fit_most import Progress, fit_most
-from pflp.labelling.placing.keep_all import crowd
-from pflp.labelling.placing.leaders import RINGS, Ground
+from pflp.labelling.placing.keep_all import keep_all
+from pflp.labelling.placing.leaders import RINGS, Surroundings
 from pflp.labelling.placing.obstacles import index_obstacles
-from pflp.labelling.placing.shapes import CLEARANCE, LINE
-from pflp.labelling.placing.tracks import Labels, compass_boxes
+from pflp.labelling.placing.shapes import CLEARANCE, LINE, X0, X1, Y0, Y1
+from pflp.labelling.placing.tracks import LabelsToPlace, compass_boxes, subset
 from pflp.model import limits
 from pflp.model.jit import Array
 
+# Why a label is hidden.
+SWITCHED_OFF = "switched off"
+OUT_OF_BOUNDS = "outside the frame"
+NO_ROOM = "no room"
 
-@dataclass(frozen=True, eq=False)
+_STRIP_LINES = 20
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class PlacementProblem:
-    """What is to be labelled. A row whose point or size is NaN gets no label.
-
-    `markers` (x, y, radius) holds every marker, labelled or not, and `radii` that of each point's own.
-    """
+    """What is to be labelled. A row whose point or size is NaN gets no label."""
 
     points: Array
     sizes: Array
-    radii: Array
-    markers: Array
-    frame: tuple[float, ...]
+    radii: Array  # of each point's own marker
+    markers: Array  # x, y and radius of every marker, labelled or not
+    bounds: tuple[float, ...]  # the box that labels stay in
     keep_clear: Array
     priority: Array | None
     pins: Pins
@@ -43,75 +48,110 @@ class Placement(NamedTuple):
 
 
 def place(
-    scene: PlacementProblem, options: Options, progress: Progress = lambda _: None, conflicts: int = limits.CONFLICTS
+    problem: PlacementProblem,
+    options: Options,
+    progress: Progress = lambda _: None,
+    most_conflicts: int = limits.CONFLICTS,
 ) -> Placement:
-    points, sizes, pins = scene.points, scene.sizes, scene.pins
-    frame = np.array(scene.frame, float)
-    reach = scene.radii + max(options.gap, 2 * CLEARANCE)
-    inside = ((points >= frame[:2]) & (points <= frame[2:])).all(axis=1)
-    wanted = inside & np.isfinite(sizes).all(axis=1) & ~pins.off
-    corners = pins.corners + points if pins.relative else pins.corners
-    boxes = np.where(wanted[:, None], np.hstack([corners, corners + sizes]), np.nan)
-    rows = np.flatnonzero(wanted & (pins.compass >= 0))
-    boxes[rows] = compass_boxes(points[rows], sizes[rows], reach[rows])[np.arange(len(rows)), pins.compass[rows]]
-    line = float(np.median(sizes[wanted, 1])) if wanted.any() else 0.0
-    markers = np.column_stack([scene.markers[:, [0, 1, 0, 1]], scene.markers[:, 2]])
-    clear = _shapes(scene.keep_clear, 0)
-    rank = _ranks(scene.priority, len(points))
-
-    def solid() -> Array:
-        return np.vstack([clear, _shapes(boxes, 0), _shapes(_leaders(points, boxes, reach, line), LINE)])
-
-    def unplaced(chosen: Array) -> tuple[Array, Labels]:
-        rows = _in_strips(points, np.flatnonzero(chosen & np.isnan(boxes[:, 0])), line)
-        return rows, Labels(points[rows], sizes[rows], reach[rows], rank[rows])
-
-    def hide_some(chosen: Array, progress: Progress) -> None:
-        rows, labels = unplaced(chosen)
-        if len(rows):
-            ground = Ground(frame, index_obstacles(np.vstack([markers, solid()])), index_obstacles(solid()), line)
-            boxes[rows] = fit_most(labels, ground, options.leaders, options.effort, progress)
-
-    def keep(chosen: Array, progress: Progress) -> None:
-        rows, labels = unplaced(chosen)
-        if len(rows):
-            obstacles = [
-                index_obstacles(shapes) for shapes in (np.vstack([markers, solid()]), solid(), clear, clear[:0])
-            ]
-            boxes[rows] = crowd(labels, frame, obstacles, options.effort, conflicts, progress)
-
+    """Put pinned labels where they are pinned, and the others round them."""
+    placer = _Placer(problem, options, most_conflicts)
     if options.keep_all:
-        keep(wanted, progress)
+        placer.keep_all(placer.wanted, progress)
     else:
         # Labels that are forced on go first. Those with no room may cover markers, and at last each other.
-        hide_some(wanted & pins.on, lambda _: progress(0))
-        keep(wanted & pins.on, lambda _: progress(0))
-        hide_some(wanted, progress)
-    reasons = np.select(
-        [pins.off, ~inside, np.isnan(boxes[:, 0])], ["switched off", "outside the frame", "no room"], ""
-    )
-    return Placement(boxes, _leaders(points, boxes, reach, line), reasons.astype(object))
+        forced = placer.wanted & problem.pins.on
+        placer.fit_most(forced, lambda _: progress(0))
+        placer.keep_all(forced, lambda _: progress(0))
+        placer.fit_most(placer.wanted, progress)
+    reasons = np.full(len(problem.points), "", object)
+    reasons[~is_known(placer.boxes)] = NO_ROOM
+    reasons[~placer.in_bounds] = OUT_OF_BOUNDS
+    reasons[problem.pins.off] = SWITCHED_OFF
+    return Placement(placer.boxes, placer.leaders(), reasons)
 
 
-def _in_strips(points: Array, rows: Array, line: float) -> Array:
-    """`rows`, ordered so that neighbours on the page are neighbours in memory."""
-    return rows[np.lexsort((points[rows, 0], points[rows, 1] // (20 * line or 1)))]
+class _Placer:
+    """A placement in the making. The `boxes` that one pass fills in are obstacles to the next."""
+
+    def __init__(self, problem: PlacementProblem, options: Options, most_conflicts: int) -> None:
+        self.options = options
+        self.most_conflicts = most_conflicts
+        self.labels = LabelsToPlace(
+            points=problem.points,
+            sizes=problem.sizes,
+            reach=problem.radii + max(options.gap, 2 * CLEARANCE),
+            rank=_ranks(problem.priority, len(problem.points)),
+        )
+        self.bounds = np.array(problem.bounds, float)
+        low, high = self.bounds.reshape(2, 2)
+        self.in_bounds = ((problem.points >= low) & (problem.points <= high)).all(axis=1)
+        self.wanted = self.in_bounds & np.isfinite(problem.sizes).all(axis=1) & ~problem.pins.off
+        _, heights = problem.sizes[self.wanted].T
+        self.line_height = float(np.median(heights)) if len(heights) else 0.0
+        x, y, radius = problem.markers.T
+        self.markers = np.column_stack([x, y, x, y, radius])
+        self.kept_clear = _shapes(problem.keep_clear, 0)
+        self.boxes = self._pinned_boxes(problem.pins)
+
+    def fit_most(self, chosen: Array, progress: Progress) -> None:
+        rows = self._unplaced_rows(chosen)
+        if not len(rows):
+            return
+        solid = self._solid_shapes()
+        surroundings = Surroundings(
+            bounds=self.bounds,
+            box_obstacles=index_obstacles(np.vstack([self.markers, solid])),
+            leader_obstacles=index_obstacles(solid),
+            line_height=self.line_height,
+        )
+        labels = subset(self.labels, rows)
+        self.boxes[rows] = fit_most(labels, surroundings, self.options.leaders, self.options.effort, progress)
+
+    def keep_all(self, chosen: Array, progress: Progress) -> None:
+        rows = self._unplaced_rows(chosen)
+        if not len(rows):
+            return
+        solid = self._solid_shapes()
+        fewer_and_fewer = [np.vstack([self.markers, solid]), solid, self.kept_clear, solid[:0]]
+        obstacles = [index_obstacles(shapes) for shapes in fewer_and_fewer]
+        labels = subset(self.labels, rows)
+        self.boxes[rows] = keep_all(labels, self.bounds, obstacles, self.options.effort, self.most_conflicts, progress)
+
+    def leaders(self) -> Array:
+        """The line from each point to its box, if that lies too far out to do without one."""
+        lines = leader_lines(self.labels.points, self.boxes)
+        lengths = np.hypot(lines[:, X1] - lines[:, X0], lines[:, Y1] - lines[:, Y0])
+        is_far = lengths > self.labels.reach + RINGS[0] * self.line_height / 2
+        return np.where(is_far[:, None], lines, np.nan)
+
+    def _pinned_boxes(self, pins: Pins) -> Array:
+        corners = pins.corners + self.labels.points if pins.relative else pins.corners
+        boxes = np.hstack([corners, corners + self.labels.sizes])
+        boxes[~self.wanted] = np.nan
+        rows = np.flatnonzero(self.wanted & (pins.compass != NO_POSITION))
+        boxes[rows] = compass_boxes(subset(self.labels, rows))[np.arange(len(rows)), pins.compass[rows]]
+        return boxes
+
+    def _solid_shapes(self) -> Array:
+        """Every obstacle but the markers."""
+        return np.vstack([self.kept_clear, _shapes(self.boxes, 0), _shapes(self.leaders(), LINE)])
+
+    def _unplaced_rows(self, chosen: Array) -> Array:
+        """The chosen rows with no box yet, strip by strip, so that neighbours on the page are neighbours in memory."""
+        rows = np.flatnonzero(chosen & ~is_known(self.boxes))
+        x, y = self.labels.points[rows].T
+        strips = y // (_STRIP_LINES * self.line_height or 1)
+        return rows[np.lexsort((x, strips))]
 
 
 def _ranks(priority: Array | None, n: int) -> Array:
     """Priorities as whole numbers from 0. A missing one is the lowest."""
     if priority is None:
         return np.zeros(n, np.int64)
-    return np.unique(np.where(np.isnan(priority), -np.inf, priority), return_inverse=True)[1].astype(np.int64)
+    _, ranks = np.unique(np.where(np.isnan(priority), -np.inf, priority), return_inverse=True)
+    return ranks.astype(np.int64)
 
 
-def _shapes(rectangles: Array, radius: float) -> Array:
-    known = rectangles[~np.isnan(rectangles[:, 0])]
+def _shapes(boxes: Array, radius: float) -> Array:
+    known = boxes[is_known(boxes)]
     return np.column_stack([known, np.full(len(known), radius)])
-
-
-def _leaders(points: Array, boxes: Array, reach: Array, line: float) -> Array:
-    """The line from each point to its box, if that lies too far out to do without one."""
-    ends = np.clip(points, boxes[:, :2], boxes[:, 2:])
-    far = np.hypot(*(ends - points).T) > reach + RINGS[0] * line / 2
-    return np.where(far[:, None], np.hstack([points, ends]), np.nan)

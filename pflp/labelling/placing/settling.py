@@ -1,109 +1,144 @@
 """What follows annealing: labels go to the best position that is free, and hidden ones claim room by rank."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from pflp.labelling.placing.board import FAR, HIDDEN, Board, gather, hide, in_the_way, shapes_of, show
-from pflp.labelling.placing.leaders import RINGS, SPOKES, Ground, far_corner, is_open
-from pflp.labelling.placing.shapes import LINE_CLEARANCE, narrow, shadow
-from pflp.labelling.placing.tracks import TRACKS, Labels, axis_of
+from pflp.labelling.placing.leaders import RINGS, SPOKES, Surroundings, corner_on_leader, is_open
+from pflp.labelling.placing.shapes import LINE_CLEARANCE, as_xy, clamp, narrow, stretch_in_band
+from pflp.labelling.placing.shown import (
+    HIDDEN,
+    ON_LEADER,
+    ShownLabels,
+    hide,
+    list_in_band,
+    list_in_the_way,
+    shapes_of,
+    show,
+)
+from pflp.labelling.placing.tracks import BOTTOM, HIGH, LOW, TRACKS, LabelsToPlace, axis_of
 from pflp.model.jit import Array, kernel
 
-# How many labels a spot evicts, its track, and its lower left corner.
-Spot = tuple[int, int, float, float]
-_NOWHERE = (1 << 30, HIDDEN, 0.0, 0.0)
+
+class Spot(NamedTuple):
+    """A place for a label, by its lower left corner, and the number of labels that it would evict there."""
+
+    evicted: int
+    track: int
+    x0: float
+    y0: float
+
+
+_NOWHERE = Spot(1 << 30, HIDDEN, 0.0, 0.0)
+_LOWEST_RANK = 0
 
 
 @kernel
-def settle(board: Board, labels: Labels, tracks: Array, order: Array, hidden: bool) -> int:
+def settle(shown: ShownLabels, labels: LabelsToPlace, tracks: Array, order: Array, hidden: bool) -> int:
     """Give each hidden or each shown label a turn by its point. `order` falls in rank. Counts changes of track."""
-    near = np.empty(len(board.track) + 1, np.int32)
+    found = np.empty(len(shown.track) + 1, np.int32)
     changes = 0
     for i in order:
-        if (board.track[i] == HIDDEN) != hidden:
+        if (shown.track[i] == HIDDEN) != hidden:
             continue
-        changes += _take(board, labels, i, _near_spot(board, labels, tracks, i, _claim(board, labels, i), near), near)
+        spot = _best_spot_by_point(shown, labels, tracks, i, _evicts_below(shown, labels, i), found)
+        changes += _move_to(shown, labels, i, spot, found)
     return changes
 
 
 @kernel
-def settle_with_leaders(board: Board, labels: Labels, tracks: Array, order: Array, hidden: bool, ground: Ground) -> int:
+def settle_with_leaders(
+    shown: ShownLabels, labels: LabelsToPlace, tracks: Array, surroundings: Surroundings, order: Array, hidden: bool
+) -> int:
     """`settle`, where a label with no room by its point takes the shortest leader that it can."""
-    near = np.empty(len(board.track) + 1, np.int32)
+    found = np.empty(len(shown.track) + 1, np.int32)
     changes = 0
     for i in order:
-        if (board.track[i] == HIDDEN) != hidden:
+        if (shown.track[i] == HIDDEN) != hidden:
             continue
-        claim = _claim(board, labels, i)
-        spot = _near_spot(board, labels, tracks, i, claim, near)
-        if spot[0] and not 0 <= board.track[i] < FAR:
-            far = _far_spot(board, labels, i, claim, ground, near)
-            spot = far if far[0] < spot[0] else spot
-        changes += _take(board, labels, i, spot, near)
+        rank = _evicts_below(shown, labels, i)
+        spot = _best_spot_by_point(shown, labels, tracks, i, rank, found)
+        if spot.evicted and (hidden or shown.track[i] == ON_LEADER):
+            further = _best_spot_on_leader(shown, labels, surroundings, i, rank, found)
+            if further.evicted < spot.evicted:
+                spot = further
+        changes += _move_to(shown, labels, i, spot, found)
     return changes
 
 
 @kernel
-def _claim(board: Board, labels: Labels, i: int) -> int:
-    """The rank below which a label may evict others: its own if it is hidden, and otherwise the lowest."""
-    return labels.rank[i] if board.track[i] == HIDDEN else 0
+def _evicts_below(shown: ShownLabels, labels: LabelsToPlace, i: int) -> int:
+    """The rank below which a label may evict others. Only a hidden one evicts any."""
+    return labels.rank[i] if shown.track[i] == HIDDEN else _LOWEST_RANK
 
 
 @kernel
-def _take(board: Board, labels: Labels, i: int, spot: Spot, near: Array) -> bool:
-    evicted, track, x0, y0 = spot
-    if track == HIDDEN:
+def _move_to(shown: ShownLabels, labels: LabelsToPlace, i: int, spot: Spot, found: Array) -> bool:
+    """Show a label at a spot, unless that is nowhere. Says whether its track changed."""
+    if spot.track == HIDDEN:
         return False
-    for k in range(in_the_way(board, labels, i, track, x0, y0, near)[0] if evicted else 0):
-        hide(board, near[k])
-    changed = board.track[i] != track
-    show(board, labels, i, track, x0, y0)
-    return changed
+    if spot.evicted:
+        hits, _ = list_in_the_way(shown, labels, i, spot.track, spot.x0, spot.y0, found)
+        for k in range(hits):
+            hide(shown, found[k])
+    has_changed = shown.track[i] != spot.track
+    show(shown, labels, i, spot.track, spot.x0, spot.y0)
+    return has_changed
 
 
 @kernel
-def _near_spot(board: Board, labels: Labels, tracks: Array, i: int, rank: int, near: Array) -> Spot:
-    """The spot by the point that evicts the fewest labels, all below `rank`. Earlier tracks and middles win ties."""
+def _best_spot_by_point(
+    shown: ShownLabels, labels: LabelsToPlace, tracks: Array, i: int, rank: int, found: Array
+) -> Spot:
+    """The spot that evicts the fewest labels, all below `rank`. Earlier tracks and middles win ties."""
     best = _NOWHERE
     for track in range(TRACKS):
-        low, high, bottom = tracks[i, track, 0], tracks[i, track, 1], tracks[i, track, 2]
+        low, high = tracks[i, track, LOW], tracks[i, track, HIGH]
         if low > high:
             continue
-        axis, pad = axis_of(track), LINE_CLEARANCE
-        length, top = labels.sizes[i, axis], bottom + labels.sizes[i, 1 - axis]
-        a0, b0, a1, b1 = low - pad, bottom - pad, high + length + pad, top + pad
-        x0, y0, x1, y1 = (a0, b0, a1, b1) if axis == 0 else (b0, a0, b1, a1)
-        for k in range(gather(board, i, x0, y0, x1, y1, near)):
-            if labels.rank[near[k]] >= rank:
-                for shape in shapes_of(board, labels, near[k]):
-                    start, end = shadow(shape, axis, bottom, top)
+        axis = axis_of(track)
+        length = labels.sizes[i, axis]
+        bottom = tracks[i, track, BOTTOM]
+        top = bottom + labels.sizes[i, 1 - axis]
+        for k in range(list_in_band(shown, i, axis, low, high + length, bottom, top, LINE_CLEARANCE, found)):
+            if labels.rank[found[k]] >= rank:
+                for shape in shapes_of(shown, labels, found[k]):
+                    start, end = stretch_in_band(shape, axis, bottom, top)
                     low, high = narrow(low, high, length, start, end)
         if low > high:
             continue
-        for at in (min(max(labels.points[i, axis] - length / 2, low), high), low, high):
-            x0, y0 = (bottom, at) if axis else (at, bottom)
-            evicted = in_the_way(board, labels, i, track, x0, y0, near)[0] if rank else 0
-            if evicted < best[0]:
-                best = (evicted, track, x0, y0)
+        middle = clamp(labels.points[i, axis] - length / 2, low, high)
+        for at in (middle, low, high):
+            x0, y0 = as_xy(axis, at, bottom)
+            evicted = 0
+            if rank > _LOWEST_RANK:
+                evicted, _ = list_in_the_way(shown, labels, i, track, x0, y0, found)
+            if evicted < best.evicted:
+                best = Spot(evicted, track, x0, y0)
             if not evicted:
                 return best
     return best
 
 
 @kernel
-def _far_spot(board: Board, labels: Labels, i: int, rank: int, ground: Ground, near: Array) -> Spot:
-    """The spot on a leader that evicts the fewest labels, all below `rank`; then crosses least; then is nearest."""
-    best, fewest = _NOWHERE, 0
+def _best_spot_on_leader(
+    shown: ShownLabels, labels: LabelsToPlace, surroundings: Surroundings, i: int, rank: int, found: Array
+) -> Spot:
+    """The spot that evicts the fewest labels, all below `rank`; then crosses the fewest leaders; then is nearest."""
+    best = _NOWHERE
+    best_crossings = 0
     for ring in RINGS:
         for spoke in range(SPOKES):
-            x0, y0 = far_corner(labels, i, ring * ground.line, spoke)
-            if not is_open(ground, labels, i, x0, y0):
+            x0, y0 = corner_on_leader(labels, i, ring * surroundings.line_height, spoke)
+            if not is_open(surroundings, labels, i, x0, y0):
                 continue
-            evicted, crossings = in_the_way(board, labels, i, FAR, x0, y0, near)
-            allowed = evicted < best[0] or (evicted == best[0] and crossings < fewest)
+            evicted, crossings = list_in_the_way(shown, labels, i, ON_LEADER, x0, y0, found)
+            is_better = evicted < best.evicted or (evicted == best.evicted and crossings < best_crossings)
             for k in range(evicted):
-                allowed &= labels.rank[near[k]] < rank
-            if allowed:
-                best, fewest = (evicted, FAR, x0, y0), crossings
+                is_better &= labels.rank[found[k]] < rank
+            if is_better:
+                best = Spot(evicted, ON_LEADER, x0, y0)
+                best_crossings = crossings
                 if not evicted and not crossings:
                     return best
     return best

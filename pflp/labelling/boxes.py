@@ -1,0 +1,31 @@
+"""Arrays of boxes, with a row of x0, y0, x1, y1 for each. The row of a label that is hidden is NaN."""
+
+import numpy as np
+
+from pflp.model.jit import Array
+
+
+def is_known(boxes: Array) -> Array:
+    return ~np.isnan(boxes[:, 0])
+
+
+def lower_left(boxes: Array) -> Array:
+    return boxes[:, :2]
+
+
+def upper_right(boxes: Array) -> Array:
+    return boxes[:, 2:]
+
+
+def centres(boxes: Array) -> Array:
+    return (lower_left(boxes) + upper_right(boxes)) / 2
+
+
+def grown(boxes: Array, margin: float) -> Array:
+    """The boxes with `margin` more on each side."""
+    return np.hstack([lower_left(boxes) - margin, upper_right(boxes) + margin])
+
+
+def leader_lines(points: Array, boxes: Array) -> Array:
+    """The line from each point to the nearest place on its box, as x0, y0, x1, y1."""
+    return np.hstack([points, np.clip(points, lower_left(boxes), upper_right(boxes))])
