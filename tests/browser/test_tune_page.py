@@ -130,7 +130,7 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
 def test_table1_knows_lorenas_files_by_content_and_names_stay_text(tune, data, tmp_path):
     path = tmp_path / "<img src=x>.zip"
     with zipfile.ZipFile(path, "w") as archive:
-        archive.write(data / "lorena" / "d500_17.dat", "mine.txt")
+        archive.write(data / "lorena/d500_17.dat", "mine.txt")
     press(tune, "Table 1")
     upload = tune.get_by_label("Open a zip of Lorena's files")
     upload.set_input_files(path)

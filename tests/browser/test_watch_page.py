@@ -28,7 +28,7 @@ def test_a_new_user_plays_the_towns_and_then_solves_one_of_lorenas_files(tab, pa
         tab.layer("labels")["position"] == result.positions.tolist() and len(tab.layer("conflicts")["top"]) == result.f
     )
 
-    file = data / "lorena" / "d1000_01.dat"
+    file = data / "lorena/d1000_01.dat"
     tab.upload(file.name, file.read_bytes())
     expect(page.locator("#caption")).to_contain_text(re.compile(r"d1000_01: .* reconstructed .* \(0\.\d\d %\)"))
     tab.changing(lambda: tab.click("Step"))

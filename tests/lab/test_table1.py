@@ -36,7 +36,7 @@ def test_lorenas_files_give_the_papers_table(data, short_settings):
 
 
 def test_lorenas_files_are_known_by_content(data, short_settings):
-    renamed = dataclasses.replace(pflp.read(data / "lorena" / "d500_17.dat"), name="mine")
+    renamed = dataclasses.replace(pflp.read(data / "lorena/d500_17.dat"), name="mine")
     impostor = dataclasses.replace(pflp.generate(250, density=0.25), name="d250_01")
     table = pflp.table1([renamed, impostor])
     assert set(table.loc[table["n"] == 500, "optimum"]) == {7}
@@ -45,10 +45,10 @@ def test_lorenas_files_are_known_by_content(data, short_settings):
 
 
 def test_the_command_prints_both_halves(data, tmp_path, capsys):
-    shutil.copy(data / "lorena" / "d25_01.dat", tmp_path)
+    shutil.copy(data / "lorena/d25_01.dat", tmp_path)
     assert main(["table1", str(tmp_path)]) == 2
     assert "Table 1 needs instances with p = 4" in capsys.readouterr().err
-    shutil.copy(data / "lorena" / "d250_01.dat", tmp_path)
+    shutil.copy(data / "lorena/d250_01.dat", tmp_path)
     assert main(["table1", str(tmp_path)]) == 0
     lines = capsys.readouterr().out.splitlines()
     last = [line.split() for line in lines if "Tabu(500n)" in line][-1]

@@ -136,7 +136,7 @@ def test_exact_improves_on_a_poor_warm_start(monkeypatch):
 def test_quality_on_lorenas_files(data):
     with reference_path("optima.csv").open() as file:
         optima = {row["instance"]: int(row["f"]) for row in csv.DictReader(file) if row["n"] == "1000"}
-    files = {name: pflp.read(data / "lorena" / f"{name}.dat") for name in optima}
+    files = {name: pflp.read(data / f"lorena/{name}.dat") for name in optima}
     for effort, most in (("fast", 63.0), ("normal", 61.5), ("thorough", 61.25)):
         assert (
             61.2 <= np.mean([pflp.solve(each, pflp.Auto(effort=effort, seed=7)).f for each in files.values()]) <= most
@@ -156,7 +156,7 @@ def test_quality_carries_over_to_other_instances(p, clustered):
 
 
 def test_quality_on_a_swiss_file(data):
-    assert pflp.solve(pflp.read(data / "swiss" / "chH03L24p4.dat")).f <= 1.05 * 2243
+    assert pflp.solve(pflp.read(data / "swiss/chH03L24p4.dat")).f <= 1.05 * 2243
 
 
 @pytest.mark.parametrize("options", [{}, {"preferences": True}, {"objective": "c"}])
