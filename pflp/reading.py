@@ -20,19 +20,26 @@ SUFFIXES = (*benchmark.SUFFIXES, *_TABLES)
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read one instance.
 
-    Args:
-        path: One of Lorena's or Taillard's files, or a table of points: CSV, TSV, xlsx or GeoJSON. It may be gzipped,
-            or alone in a zip or a folder.
+    Parameters
+    ----------
+    path
+        One of Lorena's or Taillard's files, or a table of points: CSV, TSV, xlsx or GeoJSON. It may be gzipped, or
+        alone in a zip or a folder.
 
-    Returns:
+    Returns
+    -------
+    Instance
         The instance, named after its file. Only a table's has a geometry; `recover` finds one for the others.
 
-    Raises:
-        InputError: The file cannot be read, is damaged or too large, or holds several instances. The message names
-            the line.
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged or too large, or holds several instances. The message names the line.
 
-    Warns:
-        UserWarning: A table's unusable rows were left out, or its form had to be guessed.
+    Warns
+    -----
+    UserWarning
+        If a table's unusable rows were left out, or its form had to be guessed.
     """
     return only(_read_each(path), str(path))
 
@@ -40,15 +47,21 @@ def read(path: str | os.PathLike[str]) -> Instance:
 def read_all(path: str | os.PathLike[str]) -> list[Instance]:
     """Read every instance in a folder, a zip or a single file.
 
-    Args:
-        path: A file as for `read`, or a zip or folder of them. Tables beside benchmark files are passed over, as are
-            hidden files, READMEs and licences.
+    Parameters
+    ----------
+    path
+        A file as for `read`, or a zip or folder of them. Tables beside benchmark files are passed over, as are hidden
+        files, READMEs and licences.
 
-    Returns:
+    Returns
+    -------
+    list of Instance
         At least one instance, in the order of the files' names.
 
-    Raises:
-        InputError: There is no instance file, or one of them cannot be read, is damaged or is too large.
+    Raises
+    ------
+    InputError
+        If there is no instance file, or one of them cannot be read, is damaged or is too large.
     """
     return list(_read_each(path))
 

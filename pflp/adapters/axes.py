@@ -43,27 +43,38 @@ def label_axes(
 ) -> "AxesLabels":
     """Label the points on a Matplotlib Axes, clear of its markers, legend, insets and other texts.
 
-    The keywords from `gap` to `effort` are described under Options. Here lengths are in points, not pixels, and
-    `marker` is the least radius that markers count as having.
+    Here lengths are in points, not pixels, and `marker` is the least radius that markers count as having.
 
-    Args:
-        ax: A two-dimensional Axes.
-        x, y, text, priority: Sequences, or columns of `data`. Without x, y and `data`, the points are those of the
-            last `scatter`.
-        data: A table, as for `pflp.label`.
-        pins: As for `pflp.label`, with corners as offsets from the point.
-        keep_clear: Rectangles (x0, y0, x1, y1) that no label may enter, in fractions of the Axes.
-        **style: Properties of each Text, such as `fontsize` and `color`.
+    Parameters
+    ----------
+    ax
+        A two-dimensional Axes.
+    x, y, text, priority
+        Sequences, or columns of `data`. Without x, y and `data`, the points are those of the last `scatter`.
+    data
+        A table, as for `pflp.label`.
+    pins
+        As for `pflp.label`, with corners as offsets from the point.
+    keep_clear
+        Rectangles (x0, y0, x1, y1) that no label may enter, in fractions of the Axes.
+    **style
+        Properties of each Text, such as `fontsize` and `color`.
 
-    Returns:
+    Returns
+    -------
+    AxesLabels
         An artist that places the labels again after a zoom or a resize. Its `texts` maps the rows that are shown to
         their Text artists, and `remove()` takes them all off.
 
-    Raises:
-        InputError: The sequences differ in length or do not fit the axes, or an option or the style is wrong.
+    Raises
+    ------
+    InputError
+        If the sequences differ in length or do not fit the axes, or an option or the style is wrong.
 
-    Warns:
-        UserWarning: Rows have no text or no place on the axes, or the font lacks glyphs.
+    Warns
+    -----
+    UserWarning
+        If rows have no text or no place on the axes, or the font lacks glyphs.
     """
     if not isinstance(ax, Axes) or ax.name == "3d":
         raise InputError(f"ax must be a two-dimensional Matplotlib Axes, not this {type(ax).__name__}")
@@ -141,7 +152,7 @@ class AxesLabels(Artist):
         if self._is_placed_for(view):
             return []
         self._placed_for = view
-        in_view = ((view.points >= 0) & (view.points <= view.size)).all(axis=1)
+        in_view = np.all((view.points >= 0) & (view.points <= view.size), axis=1)
         round_other_artists = grown(view.other_artists, self._styled.em / 2)
         problem = PlacementProblem(
             points=view.points,

@@ -45,22 +45,31 @@ def label_overlay(
 ) -> hv.DynamicMap:
     """Points with their labels, for HoloViews' Bokeh backend.
 
-    The keywords from `font` on are described under Options.
+    Parameters
+    ----------
+    data
+        A Points or Scatter element, or a table as for `pflp.label`.
+    x, y, text, priority
+        Columns of `data`, or sequences. An element gives its own x and y.
+    pins
+        As for `pflp.label`, with corners as offsets from the point.
+    keep_clear
+        Rectangles (x0, y0, x1, y1) that no label may enter, in fractions of the plot's area.
 
-    Args:
-        data: A Points or Scatter element, or a table as for `pflp.label`.
-        x, y, text, priority: Columns of `data`, or sequences. An element gives its own x and y.
-        pins: As for `pflp.label`, with corners as offsets from the point.
-        keep_clear: Rectangles (x0, y0, x1, y1) that no label may enter, in fractions of the plot's area.
-
-    Returns:
+    Returns
+    -------
+    holoviews.DynamicMap
         The points and their labels, which a live notebook or a server places again after a zoom or a resize.
 
-    Raises:
-        InputError: `data` is another kind of element, a column is missing, or an option is wrong.
+    Raises
+    ------
+    InputError
+        If `data` is another kind of element, a column is missing, or an option is wrong.
 
-    Warns:
-        UserWarning: Rows have no text or no place on the axes, or the font lacks glyphs.
+    Warns
+    -----
+    UserWarning
+        If rows have no text or no place on the axes, or the font lacks glyphs.
     """
     options = Options.checked(
         font=font, font_size=font_size, marker=marker, gap=gap, leaders=leaders, keep_all=keep_all, effort=effort

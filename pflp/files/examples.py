@@ -45,17 +45,24 @@ _MAPS = {
 def example(name: str = "switzerland", *, p: int = 4) -> Instance:
     """A built-in instance.
 
-    Args:
-        name: "switzerland", "swiss-towns", "germany", "figure1" or "random". "swiss-towns" is "switzerland" without
-            the districts of Zürich and Winterthur, a heap that nothing can untangle, and with type large enough for a
-            projector.
-        p: The number of candidate positions of each point: 2, 4 or 8.
+    Parameters
+    ----------
+    name
+        "switzerland", "swiss-towns", "germany", "figure1" or "random". "swiss-towns" is "switzerland" without the
+        districts of Zürich and Winterthur, a heap that nothing can untangle, and with type large enough for a
+        projector.
+    p
+        The number of candidate positions of each point: 2, 4 or 8.
 
-    Returns:
+    Returns
+    -------
+    Instance
         The instance, with its geometry.
 
-    Raises:
-        InputError: There is no such example, or `p` is another number.
+    Raises
+    ------
+    InputError
+        If there is no such example, or `p` is another number.
     """
     key = str(name).lower()
     if key not in EXAMPLES:

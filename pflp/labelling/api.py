@@ -59,28 +59,44 @@ def label(
     """Place a label by each point of a table.
 
     No label overlaps another, covers a marker or leaves the page; those with no room are hidden. Lengths are in
-    pixels of the page, with y up. The keywords from `coordinates` on are described under Options.
+    pixels of the page, with y up.
 
-    Args:
-        data: A DataFrame, a GeoDataFrame, or the path of a CSV, TSV, xlsx or GeoJSON file.
-        x, y, text: Columns. Those not given are guessed.
-        priority: A column of numbers. Higher ones win room.
-        size: The page, as (width, height) or as "1400x900".
-        pixels: Whether x and y are already the page's pixels.
-        box_width, box_height: Columns that hold the labels' sizes, in place of measuring the text.
-        pins: An earlier result, its table or its file; or a mapping from texts or row numbers to True (on), False
-            (off), a position such as "north-west", or the box's lower left corner (x0, y0).
-        keep_clear: Rectangles (x0, y0, x1, y1) that no label may enter.
-        encoding, decimal, sheet: Settle a file that is ambiguous, as in `read_table`.
+    Parameters
+    ----------
+    data
+        A DataFrame, a GeoDataFrame, or the path of a CSV, TSV, xlsx or GeoJSON file.
+    x, y, text
+        Columns. Those not given are guessed.
+    priority
+        A column of numbers. Higher ones win room.
+    size
+        The page, as (width, height) or as "1400x900".
+    pixels
+        Whether x and y are already the page's pixels.
+    box_width, box_height
+        Columns that hold the labels' sizes, in place of measuring the text.
+    pins
+        An earlier result, its table or its file; or a mapping from texts or row numbers to True (on), False (off), a
+        position such as "north-west", or the box's lower left corner (x0, y0).
+    keep_clear
+        Rectangles (x0, y0, x1, y1) that no label may enter.
+    encoding, decimal, sheet
+        Settle a file that is ambiguous, as in `read_table`.
 
-    Returns:
+    Returns
+    -------
+    Labelling
         The labels. Its `table` has a row for each of the input's, and `save` writes a picture or a table.
 
-    Raises:
-        InputError: The data cannot be read, a column is missing or holds no numbers, or an option is wrong.
+    Raises
+    ------
+    InputError
+        If the data cannot be read, a column is missing or holds no numbers, or an option is wrong.
 
-    Warns:
-        UserWarning: Rows are unusable, the font lacks glyphs, pins overlap, or a file's form had to be guessed.
+    Warns
+    -----
+    UserWarning
+        If rows are unusable, the font lacks glyphs, pins overlap, or a file's form had to be guessed.
     """
     options = Options.checked(
         coordinates="pixels" if pixels else coordinates,

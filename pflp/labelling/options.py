@@ -70,15 +70,16 @@ def page_size(size: Any) -> tuple[float, float] | None:
 
 
 def with_option_help(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """End a function's docstring with the help and the bounds of each option that it takes."""
+    """Add the help and the bounds of each option that a function takes to the parameters in its docstring."""
     keywords = inspect.signature(function).parameters
-    lines = [inspect.cleandoc(function.__doc__ or ""), "", "Options:"]
+    lines = [""]
     for name in Options().settings():
         if name in keywords:
             option = Options.param[name]
-            entry = f"{name} ({allowed(option)}): {option.doc}"
-            lines += textwrap.wrap(entry, 116, initial_indent=" " * 4, subsequent_indent=" " * 8)
-    function.__doc__ = "\n".join(lines)
+            lines.append(f"{name} : {allowed(option)}")
+            lines.append(textwrap.indent(textwrap.fill(option.doc, 100), "    "))
+    before, returns, after = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns\n")
+    function.__doc__ = before + "\n".join(lines) + returns + after
     return function
 
 

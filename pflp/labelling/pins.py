@@ -105,8 +105,10 @@ def _each_pin(source: Any, texts: Sequence[str]) -> Iterator[_Pin]:
 
 def _pins_in_table(table: Table, texts: Sequence[str]) -> Iterator[_Pin]:
     columns = {plain(column): column for column in table.frame.columns}
+    if "x0" not in columns or "y0" not in columns:  # half a corner says nothing
+        columns = {name: column for name, column in columns.items() if name not in ("x0", "y0")}
     says_which = "row" in columns or "text" in columns
-    says_what = "shown" in columns or ("x0" in columns and "y0" in columns)
+    says_what = "shown" in columns or "x0" in columns
     if not (says_which and says_what):
         raise InputError(f"{table.name}: pins need the columns row or text, and shown or x0 and y0")
 

@@ -59,12 +59,17 @@ class Labelling:
     def save(self, path: str | os.PathLike[str], scale: float = PictureOptions.scale) -> None:
         """Write the labels to a file.
 
-        Args:
-            path: A name that ends in .csv, .geojson, .svg, .png or .pdf.
-            scale: A PNG's pixels for each of the page's.
+        Parameters
+        ----------
+        path
+            A name that ends in .csv, .geojson, .svg, .png or .pdf.
+        scale
+            A PNG's pixels for each of the page's.
 
-        Raises:
-            InputError: The name has another ending, is the input's or cannot be written, or the PNG is too large.
+        Raises
+        ------
+        InputError
+            If the name has another ending, is the input's or cannot be written, or the PNG is too large.
         """
         kind = format_of(path)
         write_whole(check_output(path, [self._source]), self.to_bytes(kind, scale))

@@ -136,7 +136,7 @@ def read_points(table: Table, kind: str, x: Any, y: Any, text: Any) -> TablePoin
 def _off_the_globe(table: Table, degrees: Array) -> Array:
     """Which rows are out of range. If most are, these are no degrees, and that is an error."""
     is_finite = np.isfinite(degrees).all(axis=1)
-    is_off = is_finite & (np.abs(degrees) > _MOST_DEGREES).any(axis=1)
+    is_off: Any = is_finite & (np.abs(degrees) > _MOST_DEGREES).any(axis=1)
     if is_off.sum() > is_finite.sum() / 2:
         row = int(is_off.argmax())
         x, y = degrees[row]

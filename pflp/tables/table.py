@@ -45,7 +45,7 @@ class Table:
     likely_decimal: str | None = None  # for a column that could have either
     notes: list[str] = field(default_factory=list)
 
-    def place(self, row: int) -> str:
+    def where(self, row: int) -> str:
         """Where a row is, for an error."""
         if self.lines is None:
             return f"{self.name}, row {row:,}"
@@ -95,7 +95,7 @@ class Table:
         for row, cell in enumerate(cells):
             if isinstance(cell, str) and "," in cell and is_number(cell):
                 raise InputError(
-                    f"{self.place(row)}: {cell[:40]!r} in {column!r} may have a decimal comma or grouped thousands; "
+                    f"{self.where(row)}: {cell[:40]!r} in {column!r} may have a decimal comma or grouped thousands; "
                     "set the decimal option to ',' or '.'"
                 )
 
@@ -109,20 +109,31 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a table, however a spreadsheet or a GIS saved it.
 
-    Args:
-        path: A CSV, TSV, xlsx or GeoJSON file, gzipped or not.
-        encoding: The code page of a file that is not Unicode, such as "cp1251".
-        decimal: The decimal mark, "." or ",", for numbers such as 1,234 that could have either.
-        sheet: A workbook's sheet, by name or counted from 1. By default, the first that holds a table.
+    Parameters
+    ----------
+    path
+        A CSV, TSV, xlsx or GeoJSON file, gzipped or not.
+    encoding
+        The code page of a file that is not Unicode, such as "cp1251".
+    decimal
+        The decimal mark, "." or ",", for numbers such as 1,234 that could have either.
+    sheet
+        A workbook's sheet, by name or counted from 1. By default, the first that holds a table.
 
-    Returns:
+    Returns
+    -------
+    pandas.DataFrame
         The rows below the header. Columns of numbers become numbers; names such as NA and 007 stay as typed.
 
-    Raises:
-        InputError: The file cannot be read, is damaged, ambiguous or too large. The message names the line.
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged, ambiguous or too large. The message names the line.
 
-    Warns:
-        UserWarning: The encoding, the decimal mark or the sheet had to be guessed, or there is no header.
+    Warns
+    -----
+    UserWarning
+        If the encoding, the decimal mark or the sheet had to be guessed, or there is no header.
     """
     table = parse_table(read_bytes(path), str(path), encoding=encoding, decimal=decimal, sheet=sheet)
     frame = table.frame.copy()

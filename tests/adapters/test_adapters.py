@@ -11,8 +11,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextPath
 
 import pflp
+from tests.support.data import ROOT
 from tests.support.legible import legible
-from tests.support.servers import ROOT, panel_serve, serving
 
 TOWNS = ROOT / "assets" / "towns.csv"
 # x, y, and the options that make the axes so in Matplotlib and in HoloViews
@@ -26,10 +26,10 @@ AXES = {
 
 
 @pytest.fixture
-def frame():
-    towns = pd.read_csv(TOWNS)
-    days = pd.Timestamp("2024") + pd.to_timedelta(towns.longitude * 100, "D")
-    return towns.assign(day=days, letter=[list("EBADC")[row % 5] for row in towns.index])
+def towns():
+    table = pd.read_csv(TOWNS)
+    days = pd.Timestamp("2024") + pd.to_timedelta(table.longitude * 100, "D")
+    return table.assign(day=days, letter=[list("EBADC")[row % 5] for row in table.index])
 
 
 def axes():
@@ -50,34 +50,34 @@ def drawn(ax, labels, dots):
 
 
 @pytest.mark.parametrize("kind", AXES)
-def test_labels_are_legible_on_any_axes(frame, kind):
+def test_labels_are_legible_on_any_axes(towns, kind):
     (x, y, scales, _), ax = AXES[kind], axes()
-    dots = ax.scatter(frame[x], frame[y])
-    labels = pflp.label_axes(ax, x, y, data=frame, effort="fast")
+    dots = ax.scatter(towns[x], towns[y])
+    labels = pflp.label_axes(ax, x, y, data=towns, effort="fast")
     ax.set(**scales)
     assert len(drawn(ax, labels, dots)) > 20
 
 
-def test_zooming_and_resizing_reveal_labels(frame):
+def test_zooming_and_resizing_reveal_labels(towns):
     ax = axes()
-    dots = ax.scatter(frame.longitude, frame.latitude)
-    labels = pflp.label_axes(ax, text=frame.name, priority=frame.population, effort="fast")
+    dots = ax.scatter(towns.longitude, towns.latitude)
+    labels = pflp.label_axes(ax, text=towns.name, priority=towns.population, effort="fast")
     small = drawn(ax, labels, dots)
     ax.figure.set_size_inches(12, 9)
     assert len(large := drawn(ax, labels, dots)) > len(small)
     ax.set(xlim=(8.4, 8.7), ylim=(47.3, 47.45))
     ax.figure.canvas.draw()
-    first_frame = bytes(ax.figure.canvas.buffer_rgba())
+    first_picture = bytes(ax.figure.canvas.buffer_rgba())
     assert len(drawn(ax, labels, dots) - large) > 10
-    assert np.abs(np.frombuffer(first_frame, "u1").mean() - np.mean(ax.figure.canvas.buffer_rgba())) < 0.01
+    assert np.abs(np.frombuffer(first_picture, "u1").mean() - np.mean(ax.figure.canvas.buffer_rgba())) < 0.01
     labels.remove()
     assert not ax.texts and not ax.artists
 
 
-def test_the_legend_stays_clear_and_exports_move_nothing(frame):
+def test_the_legend_stays_clear_and_exports_move_nothing(towns):
     ax = axes()
-    ax.scatter(frame.longitude, frame.latitude, label="towns of Switzerland")
-    labels = pflp.label_axes(ax, text=[r"$\oops$", *frame.name[1:]], pins={0: True}, effort="fast")
+    ax.scatter(towns.longitude, towns.latitude, label="towns of Switzerland")
+    labels = pflp.label_axes(ax, text=[r"$\oops$", *towns.name[1:]], pins={0: True}, effort="fast")
     legend = ax.legend(loc="center")
     ax.figure.canvas.draw()
     assert not legend.get_window_extent().count_overlaps([text.get_window_extent() for text in labels.texts.values()])
@@ -87,11 +87,11 @@ def test_the_legend_stays_clear_and_exports_move_nothing(frame):
         assert {row: text.xyann for row, text in labels.texts.items()} == before
 
 
-def test_a_style_is_measured_and_may_use_any_alias(frame):
+def test_a_style_is_measured_and_may_use_any_alias(towns):
     ax = axes()
-    dots = ax.scatter(frame.longitude, frame.latitude)
+    dots = ax.scatter(towns.longitude, towns.latitude)
     style = {"family": "serif", "weight": "bold", "size": 13, "ha": "left", "verticalalignment": "top"}
-    labels = pflp.label_axes(ax, text=frame.name, effort="fast", **style)
+    labels = pflp.label_axes(ax, text=towns.name, effort="fast", **style)
     assert len(drawn(ax, labels, dots)) > 15
 
 
@@ -101,12 +101,12 @@ def test_sequences_must_match():
 
 
 @pytest.mark.parametrize("kind", AXES)
-def test_overlay_labels_are_legible_on_any_axes(frame, kind):
+def test_overlay_labels_are_legible_on_any_axes(towns, kind):
     x, y, _, scales = AXES[kind]
-    overlay = pflp.label_overlay(hv.Points(frame, [x, y]), effort="fast")
+    overlay = pflp.label_overlay(hv.Points(towns, [x, y]), effort="fast")
     figure = hv.render(overlay.opts(frame_width=500, frame_height=400, **scales), backend="bokeh")
     ends = [(span.start, span.end) for span in (figure.x_range, figure.y_range)]
-    across, up = frame[x], frame[y]
+    across, up = towns[x], towns[y]
     if kind == "categorical":
         across, ends[0] = across.map(list(figure.x_range.factors).index) + 0.5, (0, 5)
     if kind == "log":
@@ -115,23 +115,7 @@ def test_overlay_labels_are_legible_on_any_axes(frame, kind):
     points = np.column_stack([(v - a) / (b - a) for v, (a, b) in zip((across, up), ends, strict=True)]) * (500, 400)
     labels, boxes = figure.select_one({"type": ColumnDataSource, "name": "labels"}).data, np.full((95, 4), np.nan)
     for text, dx, dy in zip(labels["text"], labels["dx"], labels["dy"], strict=True):
-        row = frame.name.tolist().index(text)
+        row = towns.name.tolist().index(text)
         half = np.array([TextPath((0, 0), text, 11, FontProperties("DejaVu Sans")).get_extents().width / 2, 6])
         boxes[row] = (points[row] + (dx, -dy) + [-half, half]).ravel()
     assert legible(points, boxes, (500, 400), 9, 3).sum() == len(labels["text"]) > 20
-
-
-def test_zooming_an_overlay_in_a_browser_reveals_labels(page, tmp_path):
-    script = f"import panel, pflp; panel.panel(pflp.label_overlay({str(TOWNS)!r}, effort='fast')).servable()"
-    (tmp_path / "plot.py").write_text(script)
-    texts = "window.Bokeh?.documents[0]?.get_model_by_name('labels')?.data.text"
-    with serving(panel_serve(str(tmp_path / "plot.py")), "plot") as (url, _):
-        page.goto(url)
-        page.wait_for_function(f"{texts}?.includes('Chur')")
-        before = page.evaluate(texts)
-        page.wait_for_function("Bokeh.documents[0].is_idle")
-        page.mouse.move(558, 131)
-        for _ in range(4):
-            page.mouse.wheel(0, -150)
-        page.wait_for_function(f"old => {texts}.filter(text => !old.includes(text)).length > 5", arg=before)
-        page.goto("about:blank")

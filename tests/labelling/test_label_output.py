@@ -3,57 +3,26 @@ import io
 import json
 from xml.etree import ElementTree
 
-import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 
 import pflp
 from pflp.cli import main
-from tests.support.servers import ROOT
+from tests.support.data import ROOT
+from tests.support.odd_texts import BOX, ODD, assert_ink_fills_the_boxes, label_odd_texts
 
 TOWNS = ROOT / "assets" / "towns.csv"
-BOX = ["x0", "y0", "x1", "y1"]
-ODD = [
-    "<b>bold</b>",
-    "A & B",
-    "$x$",
-    "=1+1",
-    "'=quoted",
-    "-5",
-    "NA",
-    "007",
-    'say "hi", ok',
-    "Ắ\ntwo lines",
-    "مرحبا",
-    "Αθήνα",
-]
 
 
 @pytest.fixture
 def odd():
-    frame = pd.DataFrame({"name": ODD, "x": np.arange(12) % 4 * 140 + 20, "y": np.arange(12) // 4 * 80 + 20})
-    return pflp.label(frame, pixels=True, size=(600, 260), font_size=18)
-
-
-def assert_ink_fills_the_boxes(png, table, scale):
-    """All dark pixels lie in boxes, and each box is nearly as wide as its ink."""
-    dark = np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).max(axis=2)[::-1] < 110
-    for x0, y0, x1, y1 in (table[BOX].to_numpy() * scale).round().astype(int):
-        inked = np.flatnonzero(dark[y0 - 1 : y1 + 1, x0:x1].any(axis=0))
-        assert inked[-1] - inked[0] > x1 - x0 - 15 * scale
-        dark[y0 - 1 : y1 + 1, x0:x1] = False
-    assert not dark.any()
+    return label_odd_texts()
 
 
 def test_the_png_has_its_text_in_the_measured_boxes(odd):
     assert Image.open(io.BytesIO(odd.to_bytes("png"))).size == (600, 260)
     assert_ink_fills_the_boxes(odd.to_bytes("png", 2), odd.table, 2)
-
-
-def test_a_browser_draws_the_svg_in_the_same_boxes(odd, page):
-    page.set_content(f"<body style='margin:0'>{odd.to_bytes('svg').decode()}")
-    assert_ink_fills_the_boxes(page.locator("svg").screenshot(), odd.table, 1)
 
 
 def test_text_stays_text_in_svg(odd):

@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
-from benchmarks.labelling import TARGETS
+from tests.support.data import ROOT
 from tests.support.legible import legible, struck
-from tests.support.servers import ROOT
 
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]
@@ -160,13 +159,13 @@ def test_the_same_input_gives_the_same_bytes():
     assert all(first.to_bytes(kind) == second.to_bytes(kind) for kind in ("csv", "svg", "png", "pdf"))
 
 
-@pytest.mark.parametrize("name", TARGETS)
-def test_the_maps_reach_their_targets(maps, name):
+@pytest.mark.parametrize(("name", "target"), [("switzerland", 74), ("germany", 750), ("europe", 3560)])
+def test_the_maps_reach_their_targets(maps, name, target):
     path = next(maps.glob(f"{name}_*.csv"))
     frame = pd.read_csv(path).rename(columns={"width": "w", "height": "h"})
     size = tuple(map(int, re.findall(r"\d+", path.name)))
     table = place(frame, size=size, effort="normal")
-    assert legible(frame[["x", "y"]], table[BOX], size).sum() == table.shown.sum() >= TARGETS[name]
+    assert legible(frame[["x", "y"]], table[BOX], size).sum() == table.shown.sum() >= target
 
 
 @pytest.mark.parametrize(

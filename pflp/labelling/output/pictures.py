@@ -101,7 +101,7 @@ class _Painter(Artist):
         from matplotlib.figure import Figure  # slow to import, and only pictures need it
 
         width, height = (self.pixels + 1e-6) / _DPI  # Matplotlib rounds pixels down
-        figure = Figure((width, height), dpi=_DPI, layout="none")
+        figure = Figure((width, height), dpi=_DPI, layout="none")  # type: ignore[arg-type]
         figure.add_artist(self)
         file = io.BytesIO()
         whole = figure.bbox_inches.frozen()
