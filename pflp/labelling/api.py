@@ -181,7 +181,7 @@ def _box_sizes(table: Table, points: TablePoints, given: dict[str, Array], font:
     has_text = np.array([bool(text) for text in points.texts], bool)
     is_wrong = has_text & ((sizes <= 0) | (sizes > PAGE_SIDE)).any(axis=1)
     if is_wrong.any():
-        where = table.place(int(is_wrong.argmax()))
+        where = table.where(int(is_wrong.argmax()))
         raise InputError(f"{where}: a box's sides must be above 0 and at most {PAGE_SIDE:,}")
     rows = np.flatnonzero(np.isnan(sizes).any(axis=1))
     measured = font.sizes([points.texts[row] for row in rows], font_size)

@@ -18,5 +18,5 @@ def unusable_rows(table: Table, reasons: Array) -> list[str]:
     for reason, count in Counter(reasons).items():
         if reason not in ("", NO_ROOM, SWITCHED_OFF):
             first = int((reasons == reason).argmax())
-            notes.append(f"{not_shown(count, reason)} (first in {table.place(first)})")
+            notes.append(f"{not_shown(count, reason)} (first in {table.where(first)})")
     return notes

@@ -122,7 +122,7 @@ def _pins_in_table(table: Table, texts: Sequence[str]) -> Iterator[_Pin]:
     corners_as_typed = zip(cells("x0"), cells("y0"), strict=True)
     entries = zip(_keys(table, columns, texts), cells("shown"), corners, corners_as_typed, strict=True)
     for row, (key, shown, corner, as_typed) in enumerate(entries):
-        where = table.place(row)
+        where = table.where(row)
         if not is_blank(shown) and plain(shown) not in _YES + _NO:
             raise InputError(f"{where}: shown must be true, false or empty, not {str(shown)[:40]!r}")
         if plain(shown) in _NO:
@@ -151,7 +151,7 @@ def _keys(table: Table, columns: dict[str, Any], texts: Sequence[str]) -> Iterat
         target = int(target)
         if own_texts and 0 <= target < len(texts) and own_texts[row] != texts[target]:
             raise InputError(
-                f"{table.place(row)}: this pins {own_texts[row][:40]!r}, but row {target:,} of the points is "
+                f"{table.where(row)}: this pins {own_texts[row][:40]!r}, but row {target:,} of the points is "
                 f"{texts[target][:40]!r}; remove the column row to go by text, or the column text to go by row"
             )
         yield target

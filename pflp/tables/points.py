@@ -141,7 +141,7 @@ def _off_the_globe(table: Table, degrees: Array) -> Array:
         row = int(is_off.argmax())
         x, y = degrees[row]
         raise InputError(
-            f"{table.place(row)}: {x:g}, {y:g} is no longitude and latitude; swap x and y, "
+            f"{table.where(row)}: {x:g}, {y:g} is no longitude and latitude; swap x and y, "
             "or set the coordinates option to plane or chart"
         )
     return is_off
@@ -154,7 +154,7 @@ def required_numbers(table: Table, column: Any, role: str) -> Array:
     values = np.full(len(series), np.nan) if is_time_or_complex else table.numbers(column)
     if np.isnan(values).all() and (row := table.first_filled(column)) is not None:
         example = str(series.iloc[row])[:40]
-        raise InputError(f"{table.place(row)}: {role} needs numbers, and the column {column!r} holds {example!r}")
+        raise InputError(f"{table.where(row)}: {role} needs numbers, and the column {column!r} holds {example!r}")
     return values
 
 
@@ -167,7 +167,7 @@ def clean_texts(cells: Any, table: Table) -> list[str]:
         if isinstance(cell, float):
             text = text.removesuffix(".0")
         if len(text) > limits.TEXT_LENGTH:  # tested first, since naming each row's place is slow
-            limits.check(len(text), limits.TEXT_LENGTH, "characters in a label", table.place(row))
+            limits.check(len(text), limits.TEXT_LENGTH, "characters in a label", table.where(row))
         if not text.isprintable():
             text = _CONTROLS.sub(" ", _NEWLINES.sub("\n", text))
         texts.append(text.strip())
