@@ -5,6 +5,7 @@ And numba widens a narrow integer before it computes with it, where NumPy overfl
 """
 
 import functools
+import os
 import signal
 import threading
 
@@ -67,6 +68,8 @@ def widening_in_kernels(allocate):
 numba.njit = lambda **_options: with_wide_integers
 for _name in ("empty", "full", "ones", "zeros"):
     setattr(np, _name, widening_in_kernels(getattr(np, _name)))
+# Processes that tests start lack this plugin, so they must compile.
+os.environ.pop("NUMBA_DISABLE_JIT", None)
 
 
 def skip_as_too_slow(*_):
