@@ -9,6 +9,7 @@ import importlib
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
+from pflp.files.benchmark import write
 from pflp.files.examples import example
 from pflp.model.cost import evaluate
 from pflp.model.errors import InputError
@@ -51,6 +52,7 @@ __all__ = [
     "steps",
     "sweep",
     "table1",
+    "write",
 ]
 
 # The rest load SciPy, pandas, Matplotlib or Panel. Editors and type checkers read these imports, and Python makes

@@ -1,11 +1,16 @@
 """Lorena's and Taillard's files: n, p, then each label's number of overlaps and the labels that it overlaps."""
 
 import codecs
+import gzip
+import io
+import itertools
+import os
 import re
 from pathlib import PurePath
 
 import numpy as np
 
+from pflp.files.output import write_whole
 from pflp.files.source import marked_encoding
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -45,6 +50,44 @@ def parse(data: bytes, name: str) -> Instance:
     except InputError:  # unsorted, repeated or one-sided
         indptr, indices = adjacency(*conflict_pairs(indptr, indices), n, p)
         return Instance(n, p, indptr, indices, stem(name))
+
+
+def write(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write an instance as a benchmark file, for `read` or for other solvers.
+
+    Parameters
+    ----------
+    instance
+        Its conflicts are written. The format has no place for its geometry or names.
+    path
+        The file, such as "towns.dat". It is written whole or not at all, and gzipped if its name ends in .gz.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or would be too large to read back.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"write takes an instance and then a path, not a {type(instance).__name__} first")
+    data = encode(instance)
+    limits.check(len(data), limits.FILE_BYTES, "bytes", str(path))
+    if str(path).lower().endswith(".gz"):
+        data = gzip.compress(data, mtime=0)
+    write_whole(path, data)
+
+
+def encode(instance: Instance) -> bytes:
+    """An instance's file. As in Lorena's, each label's list includes the other candidates of its own point."""
+    p = instance.p
+    file = io.BytesIO()
+    file.write(f"{instance.n}\n{p}\n".encode())
+    for label, (start, end) in enumerate(itertools.pairwise(instance.indptr.tolist())):
+        first_of_point = label - label % p
+        own = [other for other in range(first_of_point, first_of_point + p) if other != label]
+        overlapped = sorted(own + instance.indices[start:end].tolist())
+        listed = " ".join([str(other + 1) for other in overlapped])
+        file.write(f"{len(overlapped)}\n{listed}\n".encode())
+    return file.getvalue()
 
 
 def _header(data: bytes, name: str) -> tuple[int, int, int]:

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pflp
+from pflp.files.benchmark import encode
 from pflp.files.output import check_output, write_whole
 from pflp.model import limits
 from pflp.reading import parse_all
@@ -32,6 +33,21 @@ def parse(data, name="x.dat"):
 def test_a_file_reads_back(instance):
     read = parse(as_dat(instance))
     assert Problem(read).near == Problem(instance).near and read.geometry is None
+
+
+@given(instances())
+def test_an_encoded_instance_has_the_numbers_of_lorenas_format(instance):
+    assert encode(instance).split() == as_dat(instance).split()
+
+
+@pytest.mark.parametrize("name", ["towns.dat", "towns.txt", "towns.dat.gz"])
+def test_a_written_instance_reads_back_to_the_same_conflicts(tmp_path, name):
+    instance = pflp.example("swiss-towns", p=8)
+    pflp.write(instance, tmp_path / name)
+    assert Problem(pflp.read(tmp_path / name)).near == Problem(instance).near
+    assert os.listdir(tmp_path) == [name]
+    with pytest.raises(pflp.InputError, match="does not exist"):
+        pflp.write(instance, tmp_path / "nowhere" / name)
 
 
 @pytest.mark.parametrize(
