@@ -10,11 +10,11 @@ def is_known(boxes: Array) -> Array:
 
 
 def lower_left(boxes: Array) -> Array:
-    return boxes[:, :2]
+    return boxes[..., :2]
 
 
 def upper_right(boxes: Array) -> Array:
-    return boxes[:, 2:]
+    return boxes[..., 2:]
 
 
 def centres(boxes: Array) -> Array:

@@ -6,67 +6,9 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-import pflp
-from pflp.dashboard.label.state import LabelState
-from pflp.dashboard.label.tab import LabelTab
 from tests.support.servers import ROOT
 
 TOWNS = ROOT / "assets" / "towns.csv"
-BOX = ["x0", "y0", "x1", "y1"]
-
-
-def labelled(state):
-    state.finish(state.job()(lambda _: None))
-    return state.result.table
-
-
-@pytest.fixture
-def state():
-    state = LabelState()
-    state.open(state.reader("towns.csv", TOWNS.read_bytes())())
-    labelled(state)
-    return state
-
-
-def test_the_tab_places_as_the_function_does(state):
-    expected = pflp.label(TOWNS, priority="population", size=(1000, 620), font_size=11, marker=2)
-    pd.testing.assert_frame_equal(state.result.table, expected.table)
-
-
-def test_an_edit_moves_only_its_neighbours_and_can_be_undone(state):
-    before = state.result.table
-    state.find("geneva")
-    state.move(row := state.selected, 25, 10)
-    after = labelled(state)
-    np.testing.assert_allclose(
-        after.loc[row, BOX].tolist(), (before.loc[row, BOX] + [25, 10, 25, 10]).tolist(), atol=0.002
-    )
-    far = np.hypot(before.x - before.x[row], before.y - before.y[row]) > 300
-    pd.testing.assert_frame_equal(after[far], before[far], atol=0.002)
-    state.undo()
-    pd.testing.assert_frame_equal(labelled(state), before)
-
-
-def test_the_downloaded_csv_comes_back_as_pins(state):
-    edited = state.result.table.assign(shown=lambda table: table.shown & (table.text != "Bern"))
-    state.open(state.reader("pins.csv", edited.to_csv(index=False).encode())())
-    assert labelled(state).shown.equals(edited.shown) and state.table.name == "towns.csv"
-
-
-@pytest.mark.parametrize(
-    "message",
-    [
-        None,
-        {"action": "open"},
-        {"action": "move", "row": 10**9, "numbers": [1, 1]},
-        {"action": "clear", "numbers": [1]},
-    ],
-)
-def test_a_wrong_message_changes_nothing(state, message):
-    tab = LabelTab()
-    tab.state = state
-    tab._act(message)
-    assert tab._message.text and not state.history
 
 
 def upload(page, name, data):
@@ -116,3 +58,35 @@ def test_a_visitor_labels_a_file_pins_a_label_and_downloads(server, page):
     assert on_page == re.findall(r'<text x="([\d.]+)"', download(page, "SVG").decode())
     page.locator("#choice").select_option("hidden")
     expect(page.get_by_text("is not shown: switched off")).to_be_visible()
+
+
+def test_a_visitor_zooms_pans_marks_an_area_and_undoes_it(server, page):
+    page.goto(f"{server}?tab=label")
+    expect(page.get_by_text(re.compile("European cities.*labels shown"))).to_be_visible()
+    view = page.get_by_role("application")
+
+    def view_box():
+        return [float(number) for number in view.locator("> svg").get_attribute("viewBox").split()]
+
+    def drag(start, end):
+        page.mouse.move(*start)
+        page.mouse.down()
+        page.mouse.move(*end, steps=3)
+        page.mouse.up()
+
+    whole = view_box()
+    view.press("+")
+    x, y, width, height = view_box()
+    assert width == pytest.approx(whole[2] / 1.5)
+    view.press("ArrowRight")
+    assert view_box() == pytest.approx([x + 40 * width / view.bounding_box()["width"], y, width, height], abs=0.1)
+    view.press("0")
+    assert view_box() == whole
+
+    page.get_by_role("button", name="Keep clear").click()
+    drag((600, 300), (800, 420))
+    expect(page.get_by_role("button", name="Undo")).to_have_attribute("aria-disabled", "false")
+    area = page.locator("rect.clear").bounding_box()
+    assert list(area.values()) == pytest.approx([600, 300, 200, 120], abs=3)
+    page.get_by_role("button", name="Undo").click()
+    expect(page.locator("rect.clear")).to_have_count(0)

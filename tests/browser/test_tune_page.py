@@ -1,5 +1,6 @@
 """The Tune tab in Chromium, against a real server."""
 
+import json
 import re
 import zipfile
 
@@ -8,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import pflp
+from pflp.files.examples import EXAMPLES
 
 RANGE = "name => { const { start, end } = Bokeh.documents[0].get_model_by_name(name).x_range; return [start, end] }"
 
@@ -44,21 +46,31 @@ def fits(page):
     )
 
 
+def grip_r(page):
+    """Press on the slider of r, and return it with a function that drags it to a share of its length."""
+    slider = page.get_by_role("slider", name="Sub-problem size r")
+    box = slider.bounding_box()
+
+    def drag_to(share):
+        page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+
+    drag_to(0.21)
+    page.mouse.down()
+    return slider, drag_to
+
+
 def test_dragging_r_ends_on_the_last_value_and_the_page_answers_throughout(tune):
-    control(tune, "Instance").select_option("random")
+    control(tune, "Instance").select_option(EXAMPLES["random"])
     control(tune, "Preferences").check()
     enter(tune, "Value of Iterations per point", "100")
-    slider = tune.get_by_role("slider", name="Sub-problem size r")
-    box, seen, held = slider.bounding_box(), [], slider.element_handle()
-    tune.mouse.move(box["x"] + 0.21 * box["width"], box["y"] + box["height"] / 2)
-    tune.mouse.down()
+    slider, drag_to = grip_r(tune)
+    held = slider.element_handle()
+    seen = []
     for tenth in range(10, 0, -1):
-        tune.mouse.move(box["x"] + 0.095 * tenth * box["width"], box["y"] + box["height"] / 2)
+        drag_to(0.095 * tenth)
         seen.append(int(slider.input_value()))
         if tenth == 9:  # this run takes many seconds, and the server's table shows it meanwhile
             expect(tune.get_by_role("row", name=re.compile(rf"^Now .* {seen[-1]} .*…"))).to_be_visible()
-            tune.mouse.up()  # on a busy machine, a scripted drag does not always outlast that wait
-            tune.mouse.down()
     tune.mouse.up()
     assert len(set(seen)) == 10 and held.evaluate("slider => slider.isConnected")
     instance = pflp.example("random")
@@ -86,8 +98,62 @@ def test_dragging_r_ends_on_the_last_value_and_the_page_answers_throughout(tune)
     assert tune.evaluate(RANGE, "map-left") == pytest.approx(tune.evaluate(RANGE, "map-right"))
 
 
+def test_a_drag_outlasts_a_new_layout_of_the_page(tune):
+    tune.wait_for_function("Bokeh.documents[0].get_model_by_name('map-right')")
+    slider, drag_to = grip_r(tune)
+    drag_to(0.5)
+    halfway = int(slider.input_value())
+    tune.evaluate("Bokeh.index.roots.forEach((view) => view.invalidate_layout?.())")  # as when the maps arrive
+    drag_to(0.1)
+    assert int(slider.input_value()) < halfway
+
+
+def test_a_long_drag_sends_no_stale_values_to_a_server_that_lags(page, server):
+    sent = []
+    held_back = []
+    lagging = False
+
+    def connect(browser_side):
+        server_side = browser_side.connect_to_server()
+
+        def from_browser(message):
+            if isinstance(message, str) and '["name","r"]' in message:
+                (event,) = json.loads(message)["events"]
+                data = dict(event["msg_data"]["values"]["entries"])["data"]
+                sent.append(dict(data["entries"])["value"])
+            if lagging:
+                held_back.append((server_side, message))
+            else:
+                server_side.send(message)
+
+        browser_side.on_message(from_browser)
+
+    page.route_web_socket(re.compile("/ws"), connect)
+    page.goto(server + "?tab=tune")
+    instance = pflp.example("germany")
+    control(page, "Instance").select_option(EXAMPLES["germany"])
+    expect(page.locator("#left-figures")).to_have_text(figures(pflp.solve(instance, pflp.Popmusic())))
+    slider, drag_to = grip_r(page)
+    lagging = True
+    passed = []
+    for step in range(40):
+        drag_to(0.95 - 0.022 * step)
+        passed.append(int(slider.input_value()))
+    page.mouse.up()
+    assert len(set(passed)) == 40
+
+    while held_back:
+        server_side, message = held_back.pop(0)
+        server_side.send(message)
+    lagging = False
+    last = pflp.solve(instance, pflp.Popmusic(r=passed[-1]))
+    expect(page.get_by_role("row", name=f"Now Popmusic {passed[-1]} {last.f} ")).to_be_visible()
+    assert sent[1:] == [passed[-1]]  # after the one value that was on its way
+    assert slider.input_value() == str(passed[-1])
+
+
 def test_pin_a_preset_by_keyboard_and_open_it_in_watch(tune):
-    control(tune, "Instance").select_option("germany")
+    control(tune, "Instance").select_option(EXAMPLES["germany"])
     control(tune, "Preset").press("Home")
     expect(tune.get_by_role("slider", name="Sub-problem size r")).to_have_value("10")
     tune.get_by_role("button", name="Pin this run").press("Enter")
@@ -117,7 +183,7 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     expected = pflp.sweep([pflp.generate(200, seed) for seed in range(8)], r=[2, 20])
     assert pd.read_csv(download.value.path())["f"].tolist() == expected["f"].tolist()
 
-    control(tune, "And").select_option("border")
+    control(tune, "And").select_option("Border")
     enter(tune, "How many", "600")
     press(tune, "Run")
     expect(tune.get_by_role("row", name="r = 20, border = fixed")).to_be_visible()

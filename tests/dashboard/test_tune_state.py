@@ -10,11 +10,13 @@ import numpy as np
 import pytest
 
 import pflp
-from pflp.dashboard.tune.maps import MapPair
+from pflp.dashboard.tune.axes import PINS, Axes
+from pflp.dashboard.tune.instances import generated, uploaded
+from pflp.dashboard.tune.maps import MapPair, Solution
+from pflp.dashboard.tune.runner import SweepRunner
 from pflp.dashboard.tune.runs import NOW, LiveRuns
-from pflp.dashboard.tune.study import PINS, Axes, Study, generated, uploaded
+from pflp.dashboard.tune.study import Study
 from pflp.dashboard.tune.tab import TuneTab
-from pflp.dashboard.tune.work import Batch
 from pflp.lab.plan import Plan
 from pflp.lab.sweeping import Sweep
 
@@ -72,7 +74,7 @@ def test_the_maps_mark_the_labels_that_differ():
     maps, clear = MapPair(), np.zeros(150, bool)
     left, right = np.zeros(150, int), np.zeros(150, int)
     right[[3, 7]] = 2
-    maps.show(MAPS[0], [(left, clear), (right, clear)])
+    maps.show(MAPS[0], Solution(left, clear), Solution(right, clear))
     for figure, position in zip(maps.figures, (0, 2), strict=True):
         marked = next(each for each in figure.renderers if each.name == "marked").data_source.data
         assert marked["left"] == pytest.approx(MAPS[0].geometry.boxes[[12 + position, 28 + position], 0])
@@ -119,40 +121,41 @@ def test_the_page_keeps_its_limits(make, message):
 @pytest.mark.parametrize("method", [pflp.Popmusic(), pflp.Tabu(), pflp.Auto()])
 def test_every_suggested_range_is_accepted(method):
     axes = Axes(pflp.Popmusic())
-    axes.choose(1, "border")
+    axes.choose(axes.second, "border")
     axes.fit(method)
-    for name in axes.options(0).keys() - {PINS}:
-        axes.choose(0, name)
+    for name in axes.options(axes.first).keys() - {PINS}:
+        axes.choose(axes.first, name)
         assert len(Study(MAPS[:1], method, {}, axes.chosen(), 1).sweep.plan) >= 2
 
 
 def test_cancel_keeps_the_results_and_a_refusal_keeps_them_too():
     async def use():
         work = asyncio.ensure_future(
-            batch.run(lambda: SimpleNamespace(sweep=Sweep(Plan(MAPS[0], [pflp.Auto(), ENDLESS], {}))))
+            runner.run(lambda: SimpleNamespace(sweep=Sweep(Plan(MAPS[0], [pflp.Auto(), ENDLESS], {}))))
         )
-        await until(lambda: batch.findings)
-        assert batch.running
-        batch.cancel()
+        await until(lambda: runner.summary)
+        assert runner.running
+        runner.cancel()
         await work
-        await batch.run(lambda: study({"r": "0"}))
+        await runner.run(lambda: study({"r": "0"}))
 
-    batch = Batch(lambda job: len(job.sweep.outcomes), lambda: None)
+    runner = SweepRunner(lambda experiment: len(experiment.sweep.outcomes), lambda: None)
     run(use())
-    assert (batch.findings, batch.status) == (1, "Cancelled: 1 of 2 runs.") and batch.error.startswith("r must be")
+    assert (runner.summary, runner.status) == (1, "Cancelled: 1 of 2 runs.") and runner.error.startswith("r must be")
 
 
 def test_a_closed_tab_stops_its_work_and_is_freed():
     def busy():
-        return [thread for thread in threading.enumerate() if thread.name.startswith(("pflp-tune", "pflp-sweep"))]
+        return [thread for thread in threading.enumerate() if thread.name.startswith(("pflp-work", "pflp-sweep"))]
 
     async def visit():
         tab = TuneTab(lambda: MAPS[0], print)
         tab._tune(ENDLESS)
-        tab._act("view", "table1")
-        tab._batches["table1"].runner._handle_msg({"name": "run"})
-        await until(lambda: tab._batches["table1"].batch.findings is not None and tab.runs.status)
-        sweep = tab._batches["table1"].batch.job.sweep
+        tab._clicked("view", "table1")
+        view = tab._batch_views["table1"]
+        view.run_controls._handle_msg({"name": "run"})
+        await until(lambda: view.runner.summary is not None and tab.runs.status)
+        sweep = view.runner.experiment.sweep
         tab.close()
         await until(lambda: not busy() and len(asyncio.all_tasks()) <= 2)
         assert not sweep.complete

@@ -1,52 +1,57 @@
 """The Live view: the sliders' run beside the pinned ones, as maps, curves and a table."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from bokeh.models import Column
 
-from pflp.dashboard.tune.charts import Descent, Trace
-from pflp.dashboard.tune.maps import MapPair
-from pflp.dashboard.tune.runs import NAMES, NOW, LiveRuns, title
+from pflp.dashboard.tune.descent_chart import Curve, DescentChart
+from pflp.dashboard.tune.layout import SNUG, change_models, chart_pane, line, main_area, side_by_side
+from pflp.dashboard.tune.maps import MapPair, Solution
+from pflp.dashboard.tune.runs import NAMES, NOW, LiveRuns, Solved, title
 from pflp.dashboard.widgets.background import in_thread
-from pflp.dashboard.widgets.markup import (
-    Html,
-    Markup,
-    button,
-    chart_pane,
-    main_area,
-    redraw,
-    select,
-    side_by_side,
-    table,
-    tag,
-)  # fmt: skip
+from pflp.dashboard.widgets.forms import Form, choice
+from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
+from pflp.model.instance import Instance
 from pflp.plots import palette
 from pflp.plots.templates import plots
 
-_AGAINST = {"work": "work (moves weighed)", "seconds": "time (seconds)"}
+_SIDES = ("left", "right")
+_X_AXES = {"work": "work (moves weighed)", "seconds": "time (seconds)"}
+_AGAINST = choice("against", "Curves against", _X_AXES)
 _COLOURS = dict(zip(NAMES, palette.SERIES, strict=True))
+_PENDING = "…"
 
 
 class LiveView:
     """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin"."""
 
-    def __init__(self, runs: LiveRuns, on_action: Callable[[str, str], object]) -> None:
-        self._runs, self.chosen = runs, {"left": NOW, "right": "A", "against": "work"}
-        self._drawn: list[Any] = []
+    def __init__(
+        self, runs: LiveRuns, on_action: Callable[[str, str], object], on_error: Callable[[str], object]
+    ) -> None:
+        self.chosen = {"left": NOW, "right": "A", "against": "work"}
+        self._runs = runs
+        self._plotted_instance: Instance | None = None
+        self._plotted_runs: tuple[object, ...] = ()
         self._maps: MapPair | None = None
-        self._charts = {measure: Descent(measure) for measure in "fc"}
+        self._charts = [DescentChart("f"), DescentChart("c")]
         # The maps go into these later. Panel would send them by another route than their data, which can overtake.
-        self._frames = [Column(sizing_mode="stretch_both") for _ in range(2)]
-        self._panes = [chart_pane(each) for each in (*self._frames, *(chart.figure for chart in self._charts.values()))]
-        self._captions = Markup(self._choose), Markup(self._choose)
-        self._legend, self._table = Markup(self._choose), Markup(on_action, styles={"flex": "none"})
+        self._map_holders = [Column(sizing_mode="stretch_both") for _ in _SIDES]
+        map_panes = [chart_pane(holder) for holder in self._map_holders]
+        chart_panes = [chart_pane(chart.figure) for chart in self._charts]
+        self._panes = map_panes + chart_panes
+
+        self._run_forms = {side: Form(self._choose, on_error, inline=True, **SNUG) for side in _SIDES}
+        self._figures = {side: Markup(sizing_mode=None, align="center", styles={"flex": "none"}) for side in _SIDES}
+        self._legend = Markup(align="center")
+        self._against_form = Form(self._choose, on_error, inline=True, **SNUG)
+        self._against_form.show([_AGAINST], self.chosen)
+        self._table = Markup(on_action, styles={"flex": "none"})
         self.layout = main_area(
-            side_by_side(*self._captions),
-            side_by_side(*self._panes[:2], share=8, least=160),
-            self._legend,
-            side_by_side(*self._panes[2:], share=5, least=150),
+            side_by_side(*(line(self._run_forms[side], self._figures[side]) for side in _SIDES)),
+            side_by_side(*map_panes, share=8, min_height=160),
+            line(self._legend, self._against_form),
+            side_by_side(*chart_panes, share=5, min_height=150),
             self._table,
         )
 
@@ -56,82 +61,96 @@ class LiveView:
 
         def place() -> None:
             self._maps = maps
-            self._draw()
-            for frame, figure in zip(self._frames, maps.figures, strict=True):
-                frame.children = [figure]
+            self._plot()
+            for holder, figure in zip(self._map_holders, maps.figures, strict=True):
+                holder.children = [figure]
 
         if not self._runs.closed:
-            redraw(place, *self._panes)
+            change_models(place, *self._panes)
 
     def show(self) -> None:
-        runs = self._runs
-        sides = [self._side(side) for side in ("left", "right")]
-        solved = [runs.solved(name) for name in sides]
-        for caption, side, name, run in zip(self._captions, ("left", "right"), sides, solved, strict=True):
-            options = {each: f"{each}: {title(method)}" for each, method in runs.methods.items()}
-            figures = f"f = {run.f:,}, c = {run.c:,.1f}" if run else "…"
-            choice = select(f"{side.capitalize()} map", side, options, name, style="max-width: 300px")
-            caption.show(tag("div", choice, tag("b", figures, id=f"{side}-figures"), css="caption"))
-        left, right = solved
-        moved = f"{np.count_nonzero(left.positions != right.positions):,}" if left and right else "…"
-        keys = (
-            tag("span", _key(palette.CONFLICT, palette.CONFLICT_FILL), "in conflict"),
-            tag("span", _key(palette.BEST, "white"), f"placed differently: {moved}", css="grow"),
-        )
-        self._legend.show(
-            tag("div", *keys, select("Curves against", "against", _AGAINST, self.chosen["against"]), css="row")
-        )
-        self._table.show(tag("div", self._rows(), css="short"))
+        for side in _SIDES:
+            self._show_caption(side)
+        self._show_legend()
+        self._table.show(tag("div", self._runs_table(), css="short"))
+        self._plot_if_changed()
 
-        drawn = [runs.instance, self.chosen["against"], *solved, *runs.methods, *map(runs.solved, runs.methods)]
-        if len(drawn) != len(self._drawn) or any(a is not b for a, b in zip(drawn, self._drawn, strict=True)):
-            self._drawn = drawn
-            redraw(self._draw, *self._panes)
+    def _plot_if_changed(self) -> None:
+        instance = self._runs.instance
+        solved = {name: self._runs.solved(name) for name in self._runs.methods}
+        runs = (solved, self._sides(), self.chosen["against"])
+        if instance is not self._plotted_instance or runs != self._plotted_runs:
+            self._plotted_instance = instance
+            self._plotted_runs = runs
+            change_models(self._plot, *self._panes)
 
-    def _side(self, side: str) -> str:
+    def _run_on(self, side: str) -> str:
         """The run chosen for this side, or the latest if that one has been unpinned."""
-        return self.chosen[side] if self.chosen[side] in self._runs.methods else list(self._runs.methods)[-1]
+        names = list(self._runs.methods)
+        return self.chosen[side] if self.chosen[side] in names else names[-1]
 
-    def _draw(self) -> None:
-        runs, against = self._runs, self.chosen["against"]
-        if runs.closed:
-            return
-        sides = (runs.solved(self._side(side)) for side in ("left", "right"))
-        if self._maps:
-            self._maps.show(runs.instance, [(run.positions, run.in_conflict) if run else None for run in sides])
-        solved = {name: run for name in reversed(runs.methods) if (run := runs.solved(name))}
-        for measure, chart in self._charts.items():
-            traces = [
-                Trace(name, _COLOURS[name], run.curves[against], run.curves[measure]) for name, run in solved.items()
-            ]
-            chart.show(traces, _AGAINST[against])
-
-    def _rows(self) -> Html:
-        runs, rows = self._runs, []
-        differences = runs.differences()
-        for i, (name, method) in enumerate(runs.methods.items()):
-            run = runs.solved(name)
-            figures = (f"{run.f:,}", f"{run.c:,.1f}", f"{run.work:,}", f"{run.seconds:.3f}") if run else ("…",) * 4
-            actions = (
-                {"watch": "Open in Watch"}
-                if name == NOW
-                else {"use": "Use", "unpin": "Unpin", "watch": "Open in Watch"}
-            )
-            buttons = (button(text, action, name, aria_label=f"{text}: {name}") for action, text in actions.items())
-            values = ("–" if column[i] is None else column[i] for column in differences.values())
-            heading = tag("span", _key(_COLOURS[name], _COLOURS[name]), name)
-            rows.append([heading, type(method).__name__, *values, *figures, tag("span", *buttons)])
-        return table(
-            "Runs",
-            ["Run", "method", *(name.replace("_", " ") for name in differences), "f", "c", "work", "seconds", ""],
-            rows,
-        )
+    def _sides(self) -> list[Solved | None]:
+        return [self._runs.solved(self._run_on(side)) for side in _SIDES]
 
     def _choose(self, name: str, value: str) -> None:
-        if name in self.chosen and value in (_AGAINST if name == "against" else self._runs.methods):
-            self.chosen[name] = value
-            self.show()
+        self.chosen[name] = value
+        self.show()
+
+    def _show_caption(self, side: str) -> None:
+        name = self._run_on(side)
+        options = {each: f"{each}: {title(method)}" for each, method in self._runs.methods.items()}
+        self._run_forms[side].show([choice(side, f"{side.capitalize()} map", options)], {side: name})
+        run = self._runs.solved(name)
+        figures = f"f = {run.f:,}, c = {run.c:,.1f}" if run else _PENDING
+        self._figures[side].show(tag("b", figures, id=f"{side}-figures", css="figures"))
+
+    def _show_legend(self) -> None:
+        left, right = self._sides()
+        differing = f"{np.count_nonzero(left.positions != right.positions):,}" if left and right else _PENDING
+        keys = (
+            tag("span", _swatch(palette.CONFLICT, palette.CONFLICT_FILL), "in conflict"),
+            tag("span", _swatch(palette.BEST, "white"), f"placed differently: {differing}"),
+        )
+        self._legend.show(tag("div", *keys, css="row"))
+
+    def _runs_table(self) -> Html:
+        differences = self._runs.differences()
+        parameters = [name.replace("_", " ") for name in differences]
+        rows = []
+        for index, (name, method) in enumerate(self._runs.methods.items()):
+            heading = tag("span", _swatch(_COLOURS[name], _COLOURS[name]), name)
+            values = ["–" if column[index] is None else column[index] for column in differences.values()]
+            rows.append([heading, type(method).__name__, *values, *_figures(self._runs.solved(name)), _buttons(name)])
+        return table("Runs", ["Run", "method", *parameters, "f", "c", "work", "seconds", ""], rows)
+
+    def _plot(self) -> None:
+        runs = self._runs
+        if runs.closed:
+            return
+        if self._maps:
+            left, right = (Solution(run.positions, run.in_conflict) if run else None for run in self._sides())
+            self._maps.show(runs.instance, left, right)
+        against = self.chosen["against"]
+        for chart in self._charts:
+            curves = []
+            for name in reversed(runs.methods):  # so that the sliders' run lies on top
+                if run := runs.solved(name):
+                    curves.append(Curve(name, _COLOURS[name], run.curves[against], run.curves[chart.measure]))
+            chart.show(curves, _X_AXES[against])
 
 
-def _key(outline: str, fill: str) -> Html:
+def _figures(run: Solved | None) -> list[str]:
+    if run is None:
+        return [_PENDING] * 4
+    return [f"{run.f:,}", f"{run.c:,.1f}", f"{run.work:,}", f"{run.seconds:.3f}"]
+
+
+def _buttons(name: str) -> Html:
+    actions = {"watch": "Open in Watch"}
+    if name != NOW:
+        actions = {"use": "Use", "unpin": "Unpin"} | actions
+    return tag("span", *(button(text, action, name, aria_label=f"{text}: {name}") for action, text in actions.items()))
+
+
+def _swatch(outline: str, fill: str) -> Html:
     return tag("span", css="key", style=f"border: 2px solid {outline}; background: {fill}")

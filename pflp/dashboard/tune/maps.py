@@ -2,7 +2,8 @@
 
 import functools
 import threading
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
@@ -16,14 +17,17 @@ from pflp.plots.layers import COLUMNS, MAP, LayerMaker, PlotLayers
 from pflp.plots.maps import map_overlay
 
 _ROLES = ["links", "candidates", "labels", "marked", "conflicts", "clashes", "names", "points", "in_o"]
-_FIXED, _CHANGING = ("links", "points"), ("labels", "conflicts", "clashes", "marked")
-Solution = tuple[Array, Array]  # each point's position, and whether its label is in conflict
-
-
+_FIXED_ROLES = ("links", "points")  # the same in every solution
+_CHANGING_ROLES = ("labels", "conflicts", "clashes", "marked")
 _BUILDING = threading.Lock()
 
 
-def _layers(figure: Any) -> dict[str, Any]:
+class Solution(NamedTuple):
+    positions: Array
+    in_conflict: Array
+
+
+def _renderers(figure: Any) -> dict[str, Any]:
     return {renderer.name: renderer for renderer in figure.renderers}
 
 
@@ -33,8 +37,8 @@ def _blank() -> Any:
     left, right = (hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2))
     for figure, other, name in ((left, right, "left"), (right, left, "right")):
         figure.name = f"map-{name}"
-        _layers(figure)["marked"].glyph.update(line_width=1.6, fill_color=palette.BEST, fill_alpha=0.1)
-        _layers(figure)["conflicts"].glyph.line_width = 0.8  # so that a mark shows round it
+        _renderers(figure)["marked"].glyph.update(line_width=1.6, fill_color=palette.BEST, fill_alpha=0.1)
+        _renderers(figure)["conflicts"].glyph.line_width = 0.8  # so that a mark shows round it
         for end in ("start", "end"):
             figure.x_range.js_link(end, other.x_range, end)
             figure.y_range.js_link(end, other.y_range, end)
@@ -45,40 +49,58 @@ class MapPair:
     def __init__(self) -> None:
         with _BUILDING:
             self.figures = Deserializer().deserialize(_blank())
+        self._maps = [_Map(figure) for figure in self.figures]
         self._instance: Instance | None = None
-        self._shown: list[dict[str, Array]] = [{}, {}]
 
-    def show(self, instance: Instance, solutions: list[Solution | None]) -> None:
+    def show(self, instance: Instance, left: Solution | None, right: Solution | None) -> None:
         """A side without a solution keeps its last picture, if that is of this instance."""
-        if is_new := instance is not self._instance:
-            self._instance, self._drawer = instance, LayerMaker(instance)
-            self._names = np.array([point_name(instance, point) for point in range(instance.n)], object)
-            self._places = np.array(position_names(instance), object)
-        left, right = solutions
-        differing = left[0] != right[0] if left and right else np.zeros(instance.n, bool)
-        for side, solution in enumerate(solutions):
-            if is_new:
-                scene = self._drawer.solution(np.zeros(instance.n, int), np.zeros(instance.n, bool))
-                self._shown[side] = {}
-                self._fill(side, scene, _FIXED)
-                self._fill(side, {}, _CHANGING)
-                extent = self.figures[side].js_event_callbacks["reset"][0].args["extent"]
-                extent.data = dict(zip(COLUMNS["lines"], scene["extent"].T.tolist(), strict=True))
+        if instance is not self._instance:
+            self._load(instance)
+        differs = left.positions != right.positions if left and right else np.zeros(instance.n, bool)
+        for side, solution in zip(self._maps, (left, right), strict=True):
             if solution:
-                scene = self._drawer.solution(*solution)
-                self._fill(side, scene | {"marked": scene["labels"][differing]}, _CHANGING)
+                layers = self._layer_maker.solution(solution.positions, solution.in_conflict)
+                side.fill(layers | {"marked": layers["labels"][differs]}, _CHANGING_ROLES)
 
-    def _fill(self, side: int, scene: PlotLayers, roles: tuple[str, ...]) -> None:
-        layers = _layers(self.figures[side])
+    def _load(self, instance: Instance) -> None:
+        self._instance = instance
+        self._layer_maker = LayerMaker(instance)
+        layers = self._layer_maker.solution(np.zeros(instance.n, int), np.zeros(instance.n, bool))
+        names = [point_name(instance, point) for point in range(instance.n)]
+        for side in self._maps:
+            side.start(layers, names, position_names(instance))
+
+
+class _Map:
+    """One figure, which is sent only the layers that have changed."""
+
+    def __init__(self, figure: Any) -> None:
+        self._figure = figure
+        self._shown: PlotLayers = {}
+        self._point_names: list[str] = []
+        self._position_names: Sequence[str] = []
+
+    def start(self, layers: PlotLayers, point_names: list[str], position_names: Sequence[str]) -> None:
+        """Show another instance, with no labels yet."""
+        self._shown = {}
+        self._point_names = point_names
+        self._position_names = position_names
+        self.fill(layers, _FIXED_ROLES)
+        self.fill({}, _CHANGING_ROLES)
+        extent = self._figure.js_event_callbacks["reset"][0].args["extent"]
+        extent.data = dict(zip(COLUMNS["lines"], layers["extent"].T.tolist(), strict=True))
+
+    def fill(self, layers: PlotLayers, roles: Sequence[str]) -> None:
         for role in roles:
             columns = COLUMNS[MAP[role].kind]
-            rows = scene.get(role, np.zeros((0, len(columns))))
-            if role in self._shown[side] and np.array_equal(rows, self._shown[side][role]):
+            rows = layers.get(role, np.zeros((0, len(columns))))
+            if role in self._shown and np.array_equal(rows, self._shown[role]):
                 continue
             data: dict[str, Any] = dict(zip(columns, np.ascontiguousarray(rows.T), strict=True))
-            if role in ("labels", "points"):
-                data["name"] = self._names[: len(rows)].tolist()
-                data["place"] = (
-                    self._places[data["position"].astype(int)].tolist() if "position" in data else [""] * len(rows)
-                )
-            layers[role].data_source.data, self._shown[side][role] = data, rows
+            if role in ("labels", "points"):  # their tooltips name them
+                data["name"] = self._point_names[: len(rows)]
+                data["place"] = [""] * len(rows)
+            if role == "labels":
+                data["place"] = [self._position_names[int(position)] for position in data["position"].tolist()]
+            _renderers(self._figure)[role].data_source.data = data
+            self._shown[role] = rows

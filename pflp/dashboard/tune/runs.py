@@ -1,14 +1,13 @@
 """Live tuning's state: the run that the sliders describe, and the pinned runs beside it, all on one instance."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from pflp.dashboard.tune.work import ends_soon
-from pflp.dashboard.widgets.background import in_thread
+from pflp.dashboard.widgets.background import PROGRESS_SECONDS, LatestRequest, Request, ends_within, in_thread
 from pflp.dashboard.widgets.messages import explained
 from pflp.model.cost import count
 from pflp.model.errors import InputError
@@ -20,9 +19,10 @@ from pflp.search.solving import solve
 NOW = "Now"
 NAMES = (NOW, *"ABCDEFG")
 _MOST_CORNERS = 400  # of a curve
+_TELLING = ("r", "effort")  # these parameters tell methods apart at a glance
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Solved:
     """What the page shows of a result. `curves` has work, seconds, and the best solution's f and c."""
 
@@ -39,12 +39,18 @@ class LiveRuns:
     """Change it, then await `catch_up`. It calls `notify()` whenever there is something new to show."""
 
     def __init__(self, instance: Instance, notify: Callable[[], object]) -> None:
-        self.instance, self._notify = instance, notify
+        self.instance = instance
         self.methods: dict[str, Method] = {NOW: Popmusic(), "A": Popmusic()}
-        self.status, self.error, self.closed = "", "", False
+        self.status = ""
+        self.error = ""
+        self._notify = notify
         self._solved: dict[str, Solved | None] = {}  # by the method's repr; None if it failed
-        self._solving: str | None = None
-        self._cancel = threading.Event()
+        self._solving: str | None = None  # that repr, for the run in hand
+        self._solves = LatestRequest()
+
+    @property
+    def closed(self) -> bool:
+        return self._solves.closed
 
     def solved(self, name: str) -> Solved | None:
         return self._solved.get(repr(self.methods[name]))
@@ -54,11 +60,14 @@ class LiveRuns:
 
     def load(self, instance: Instance) -> None:
         """The pins stay, and are solved again."""
-        self.instance, self._solved, self.error = instance, {}, ""
-        self._cancel.set()
+        self.instance = instance
+        self.error = ""
+        self._solved = {}
+        self._solves.drop()
 
     def tune(self, method: Method) -> None:
-        self.methods[NOW], self.error = method, ""
+        self.methods[NOW] = method
+        self.error = ""
         self._drop_stale()
 
     def pin(self) -> str:
@@ -77,70 +86,105 @@ class LiveRuns:
             self._drop_stale()
 
     def close(self) -> None:
-        self.closed = True
-        self._cancel.set()
+        self._solves.close()
 
     def differences(self) -> dict[str, list[Any]]:
         """Each parameter in which the runs differ, with its value in each: None where a method lacks it."""
         settings = [method.settings() for method in self.methods.values()]
-        columns = {name: [each.get(name) for each in settings] for each in settings for name in each}
-        main = ("r", "effort")  # these tell methods apart at a glance
-        return {
-            name: values
-            for name, values in columns.items()
-            if len(set(values) - {None}) > 1 or (name in main and None in values)
-        }
+        names = dict.fromkeys(name for setting in settings for name in setting)
+        differences = {}
+        for name in names:
+            values = [setting.get(name) for setting in settings]
+            takes_several_values = len(set(values) - {None}) > 1
+            if takes_several_values or (name in _TELLING and None in values):
+                differences[name] = values
+        return differences
 
     async def catch_up(self) -> None:
         """Solve what has no result yet, the sliders' run first. A call while that goes on has nothing to do."""
         if self._solving:
             return
-        while not self.closed and (names := [n for n, each in self.methods.items() if repr(each) not in self._solved]):
-            await self._solve(names[0])
+        while not self.closed and (name := self._first_unsolved()):
+            await self._solve(name)
         self.status = ""
         self._notify()
 
+    def _first_unsolved(self) -> str | None:
+        return next((name for name, method in self.methods.items() if repr(method) not in self._solved), None)
+
     async def _solve(self, name: str) -> None:
-        method, share = self.methods[name], [0.0]
-        self._solving, self._cancel, self.status = repr(method), threading.Event(), f"Solving {name}…"
-        work = in_thread(_solve, self.instance, method, self._cancel, lambda done, _: share.append(done))
+        method = self.methods[name]
+        request = self._solves.begin()
+        share_done = 0.0
+
+        def note_progress(share: float, _best_f: int | None) -> None:
+            nonlocal share_done
+            share_done = share
+
+        self._solving = repr(method)
+        self.status = f"Solving {name}…"
+        work = in_thread(_solved, self.instance, method, request, note_progress)
+        solved = None
         try:
             self._notify()
-            while not await ends_soon(work):
-                self.status = f"Solving {name}… {share[-1]:.0%}"
+            while not await ends_within(work, PROGRESS_SECONDS):
+                self.status = f"Solving {name}… {share_done:.0%}"
                 self._notify()
             solved = await work
         except Exception as error:
-            solved, self.error = None, explained(error)
+            self.error = explained(error)
         finally:
             self._solving = None
-        if not self._cancel.is_set():
+        if request.wanted:
             self._solved[repr(method)] = solved
 
     def _drop_stale(self) -> None:
         wanted = set(map(repr, self.methods.values()))
         self._solved = {key: solved for key, solved in self._solved.items() if key in wanted}
         if self._solving not in wanted:
-            self._cancel.set()
+            self._solves.drop()
 
 
 def title(method: Method) -> str:
     """As in "Popmusic, r = 30, border = fixed"."""
-    shown = {key: value for key, value in method.settings().items() if key == "r"} | method.changed()
+    shown = method.changed()
+    if isinstance(method, Popmusic):
+        shown = {"r": method.r} | shown
     return ", ".join([type(method).__name__, *(f"{key} = {value}" for key, value in shown.items())])
 
 
-def _solve(instance: Instance, method: Method, cancel: threading.Event, progress: Any) -> Solved | None:
-    result = solve(instance, method, cancel=cancel, progress=progress)
+def _solved(
+    instance: Instance, method: Method, request: Request, progress: Callable[[float, int | None], object]
+) -> Solved | None:
+    result = solve(instance, method, cancel=request.dropped, progress=progress)
     if result.stopped:
         return None
-    history = result.history
+    conflicts_of_label = count(instance, result.positions)[0]
+    return Solved(
+        positions=result.positions,
+        in_conflict=conflicts_of_label > 0,
+        f=result.f,
+        c=result.c,
+        seconds=result.seconds,
+        work=int(result.history["work"].iat[-1]),
+        curves=_curves(result.history),
+    )
+
+
+def _curves(history: pd.DataFrame) -> dict[str, Array]:
+    """A few hundred of the rows at which the best solution changes, with the last such row and the last of all."""
     corners = np.flatnonzero(history[["best_f", "best_c"]].diff().ne(0).any(axis=1))
-    rows = history.iloc[[*corners[:: 1 + len(corners) // _MOST_CORNERS], corners[-1], -1]]
-    curves = {"f": rows["best_f"].to_numpy(float), "c": rows["best_c"].to_numpy(float)}
-    for name in ("work", "seconds"):  # their axis is logarithmic, so it cannot start at 0
-        values = rows[name].to_numpy(float)
-        curves[name] = np.maximum(values, values[values > 0].min() if values.any() else 1)
-    in_conflict = count(instance, result.positions)[0] > 0
-    work = int(history["work"].iat[-1])
-    return Solved(result.positions, in_conflict, result.f, result.c, result.seconds, work, curves)
+    stride = 1 + len(corners) // _MOST_CORNERS
+    rows = history.iloc[[*corners[::stride], corners[-1], len(history) - 1]]
+    return {
+        "f": rows["best_f"].to_numpy(float),
+        "c": rows["best_c"].to_numpy(float),
+        "work": _above_zero(rows["work"].to_numpy(float)),
+        "seconds": _above_zero(rows["seconds"].to_numpy(float)),
+    }
+
+
+def _above_zero(values: Array) -> Array:
+    """For a logarithmic axis: a 0 becomes the least of the other values."""
+    positive = values[values > 0]
+    return np.maximum(values, positive.min() if len(positive) else 1)

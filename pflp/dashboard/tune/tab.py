@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import panel as pn
 
-from pflp.dashboard.tune.batch import BatchView
+from pflp.dashboard.tune.layout import stack
 from pflp.dashboard.tune.live import LiveView
 from pflp.dashboard.tune.runs import NOW, LiveRuns
 from pflp.dashboard.tune.sweep import SweepView
 from pflp.dashboard.tune.table1 import Table1View
-from pflp.dashboard.widgets.background import in_thread, spawn
-from pflp.dashboard.widgets.forms import MethodForm
-from pflp.dashboard.widgets.markup import Markup, button, notice, select, stack, tag
+from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
+from pflp.dashboard.widgets.forms import Form, MethodForm, choice
+from pflp.dashboard.widgets.markup import Markup, button, notice, tag
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.style import heading, sidebar
 from pflp.files.examples import EXAMPLES, example
@@ -22,7 +22,8 @@ from pflp.replay.settings import for_page
 from pflp.search.methods import Method
 
 _VIEWS = {"live": "Live", "sweep": "Sweep", "table1": "Table 1"}
-_WATCHED = "watch"  # in place of an example: the instance that Watch has
+_FROM_WATCH = "watch"  # in place of an example: the instance that Watch has
+_NO_PRESET = "Your own"
 
 
 class TuneTab(pn.viewable.Viewer):
@@ -30,120 +31,110 @@ class TuneTab(pn.viewable.Viewer):
 
     def __init__(self, current: Callable[[], Instance], open_in_watch: Callable[[Instance, Method], object]) -> None:
         super().__init__()
-        self._current, self._open_in_watch, self._watched = current, open_in_watch, current()
-        self._view, self._source, self._presets = "live", _WATCHED, presets()
+        self._current = current
+        self._open_in_watch = open_in_watch
+        self._watched = current()
+        self._source = _FROM_WATCH
+        self._loads = LatestRequest()
+        self._presets = presets()
         self.runs = LiveRuns(self._watched, self._show)
-        self._live, self._batches = LiveView(self.runs, self._act), dict[str, BatchView]()
 
-        self._switch = Markup(self._act, report_shown=True)
-        self._instance, self._preset, self._notice = Markup(self._act), Markup(self._act), Markup(self._act)
+        self._view = "live"
+        self._live = LiveView(self.runs, self._clicked, self._refuse)
+        self._batch_views: dict[str, SweepView | Table1View] = {}  # each is built on first use
+
+        self._view_buttons = Markup(self._clicked, report_shown=True)
+        self._source_form = Form(lambda _, source: self._load(source), self._refuse)
+        pin_button = Markup(self._clicked)
+        pin_button.show(
+            button("Pin this run", "pin", css="primary", title="Keep this setting, to compare others with it.")
+        )
+        self._live_controls = stack(self._source_form, pin_button)
+        self._view_controls = stack(self._live_controls)
+        self._notice = Markup()
+        self._preset_form = Form(lambda _, name: self._use_preset(name), self._refuse)
         self._sliders = MethodForm(self.runs.methods[NOW], self._tune, self._refuse, live=True)
-        self._method = stack(heading("Method"), self._preset, self._sliders)
-        self._controls = stack(stack(self._instance))
-        side = sidebar(self._switch, self._controls, self._notice, self._method)
+        self._method_controls = stack(heading("Method"), self._preset_form, self._sliders)
+
+        side = sidebar(self._view_buttons, self._view_controls, self._notice, self._method_controls)
         self._layout = pn.Row(side, self._live.layout, sizing_mode="stretch_both", styles={"min-height": "0"})
-        self._changed()
+        self._show_and_solve()
         spawn(self._live.build_maps)
 
     def close(self) -> None:
         self.runs.close()
-        for view in self._batches.values():
-            view.batch.close()
+        self._loads.close()
+        for view in self._batch_views.values():
+            view.close()
 
-    def _show(self) -> None:
-        runs, is_live = self.runs, self._view == "live"
-        if runs.closed:
-            return
-        views = (
-            button(text, "view", name, aria_pressed=str(name == self._view).lower()) for name, text in _VIEWS.items()
-        )
-        self._switch.show(tag("div", *views, css="row even views", role="group", aria_label="Views"))
-        sources = {_WATCHED: f"From Watch: {self._watched.name}"} | EXAMPLES
-        hint = "To generate an instance or open a file, use the Watch tab."
-        self._instance.show(
-            tag(
-                "div",
-                select("Instance", "source", sources, self._source, title=hint, style="max-width: none"),
-                css="field wide",
-            ),
-            button("Pin this run", "pin", css="primary", title="Keep this setting, to compare others with it."),
-        )
-        preset = next(
-            (name for name, each in self._presets.items() if repr(each) == self._plain(runs.methods[NOW])), ""
-        )
-        options = ({} if preset else {"": "Your own"}) | {name: name for name in self._presets}
-        hint = "The paper's six settings, and our best default."
-        self._preset.show(
-            tag("div", select("Preset", "preset", options, preset, title=hint, style="max-width: 128px"), css="field")
-        )
-        status = runs.status or f"{runs.instance.n:,} points. Move a slider."
-        self._notice.show(notice(status if is_live else runs.status, runs.error))
-        self._notice.visible = is_live or bool(runs.status or runs.error)
-        (self._live if is_live else self._batches[self._view]).show()
+    def __panel__(self) -> pn.Row:
+        return self._layout
 
-    @staticmethod
-    def _plain(method: Method) -> str:
-        """Presets leave the preferences as they are."""
-        return repr(method.replace(preferences=False))
+    # What the visitor does
 
-    def _act(self, name: str, value: str) -> None:
+    def _clicked(self, action: str, value: str) -> None:
         runs = self.runs
         runs.error = ""
-        if name == "view" and value in _VIEWS:
-            self._open(value)
-        elif name == "shown" and self._current() is not self._watched:
+        if action == "view" and value in _VIEWS:
+            self._open_view(value)
+        elif action == "shown" and self._current() is not self._watched:
             self._watched = self._current()
-            self._load(_WATCHED)
-        elif name == "source" and value in (_WATCHED, *EXAMPLES):
-            self._load(value)
-        elif name == "preset" and value in self._presets:
-            self._use(self._presets[value].replace(preferences=runs.methods[NOW].preferences))
-        elif name == "pin":
-            try:
-                self._live.chosen["right"] = runs.pin()
-            except InputError as error:
-                runs.error = str(error)
-        elif name == "unpin":
+            self._load(_FROM_WATCH)
+        elif action == "pin":
+            self._pin()
+        elif action == "unpin":
             runs.unpin(value)
-        elif name == "use" and value in runs.methods:
+        elif action == "use" and value in runs.methods:
             self._use(runs.methods[value])
-        elif name == "watch" and value in runs.methods:
+        elif action == "watch" and value in runs.methods:
             self._watch(runs.instance, runs.methods[value])
-        self._changed()
+        self._show_and_solve()
 
-    def _open(self, name: str) -> None:
+    def _open_view(self, name: str) -> None:
         self._view = name
-        if name != "live" and name not in self._batches:  # built on first use
-            self._batches[name] = view = SweepView(self.runs, self._watch) if name == "sweep" else Table1View()
-            self._controls.append(view.controls)
+        if name != "live" and name not in self._batch_views:
+            view = SweepView(self.runs, self._watch) if name == "sweep" else Table1View()
+            self._batch_views[name] = view
+            self._view_controls.append(view.controls)
             self._layout.append(view.layout)
-        self._controls[0].visible = self._live.layout.visible = name == "live"
-        for key, each in self._batches.items():
-            each.controls.visible = each.layout.visible = key == name
-        self._method.visible = name != "table1"
+        self._live_controls.visible = self._live.layout.visible = name == "live"
+        for other_name, other in self._batch_views.items():
+            other.controls.visible = other.layout.visible = other_name == name
+        self._method_controls.visible = name != "table1"
+
+    def _pin(self) -> None:
+        try:
+            self._live.chosen["right"] = self.runs.pin()
+        except InputError as error:
+            self.runs.error = str(error)
 
     def _load(self, source: str) -> None:
-        async def load() -> None:
-            instance = self._watched if source == _WATCHED else await in_thread(example, source)
-            if source == self._source and instance is not self.runs.instance:
-                self.runs.load(instance)
-                self._changed()
-
         self._source = source
-        spawn(load)
+        spawn(self._read_and_load, source, self._loads.begin())
+
+    async def _read_and_load(self, source: str, request: Request) -> None:
+        instance = self._watched if source == _FROM_WATCH else await in_thread(example, source)
+        if request.wanted and instance is not self.runs.instance:
+            self.runs.load(instance)
+            self._show_and_solve()
 
     def _watch(self, instance: Instance, method: Method) -> None:
-        async def hand_over() -> None:
-            self.runs.status = f"Opening {instance.name}…"
-            self._show()
-            try:
-                self._open_in_watch(await in_thread(for_page, instance), method)
-            except Exception as error:
-                self.runs.error = explained(error)
-            self.runs.status = ""
-            self._changed()
+        spawn(self._hand_to_watch, instance, method)
 
-        spawn(hand_over)
+    async def _hand_to_watch(self, instance: Instance, method: Method) -> None:
+        self.runs.status = f"Opening {instance.name}…"
+        self._show()
+        try:
+            self._open_in_watch(await in_thread(for_page, instance), method)
+        except Exception as error:
+            self.runs.error = explained(error)
+        self.runs.status = ""
+        self._show_and_solve()
+
+    def _use_preset(self, name: str) -> None:
+        if name in self._presets:
+            self._use(self._presets[name].replace(preferences=self.runs.methods[NOW].preferences))
+        self._show_and_solve()
 
     def _use(self, method: Method) -> None:
         self._sliders.show(method)
@@ -151,16 +142,56 @@ class TuneTab(pn.viewable.Viewer):
 
     def _tune(self, method: Method) -> None:
         self.runs.tune(method)
-        self._changed()
-
-    def _changed(self) -> None:
-        self._show()
-        if self._view == "live":  # elsewhere it would only slow a sweep down
-            spawn(self.runs.catch_up)
+        self._show_and_solve()
 
     def _refuse(self, message: str) -> None:
         self.runs.error = message
         self._show()
 
-    def __panel__(self) -> pn.Row:
-        return self._layout
+    # What the page shows
+
+    def _show_and_solve(self) -> None:
+        self._show()
+        if self._view == "live":  # elsewhere it would only slow a sweep down
+            spawn(self.runs.catch_up)
+
+    def _show(self) -> None:
+        if self.runs.closed:
+            return
+        self._show_view_buttons()
+        self._show_source()
+        self._show_preset()
+        self._show_notice()
+        if self._view == "live":
+            self._live.show()
+        else:
+            self._batch_views[self._view].show()
+
+    def _show_view_buttons(self) -> None:
+        buttons = [
+            button(text, "view", name, aria_pressed="true" if name == self._view else "false")
+            for name, text in _VIEWS.items()
+        ]
+        self._view_buttons.show(tag("div", *buttons, css="row even views", role="group", aria_label="Views"))
+
+    def _show_source(self) -> None:
+        sources = {_FROM_WATCH: f"From Watch: {self._watched.name}"} | EXAMPLES
+        hint = "To generate an instance or open a file, use the Watch tab."
+        self._source_form.show([choice("source", "Instance", sources, hint)], {"source": self._source})
+
+    def _show_preset(self) -> None:
+        method = self.runs.methods[NOW].replace(preferences=False)  # presets leave the preferences as they are
+        name_of = {repr(preset): name for name, preset in self._presets.items()}
+        name = name_of.get(repr(method), _NO_PRESET)
+        options = list(self._presets)
+        if name == _NO_PRESET:
+            options.insert(0, _NO_PRESET)
+        hint = "The paper's six settings, and our best default."
+        self._preset_form.show([choice("preset", "Preset", options, hint)], {"preset": name})
+
+    def _show_notice(self) -> None:
+        status = self.runs.status
+        if not status and self._view == "live":
+            status = f"{self.runs.instance.n:,} points. Move a slider."
+        self._notice.show(notice(status, self.runs.error))
+        self._notice.visible = bool(status or self.runs.error)

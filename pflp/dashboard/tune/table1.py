@@ -1,92 +1,135 @@
 """The Table 1 view: our means beside the paper's."""
 
+from collections import defaultdict
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pflp.dashboard.tune.batch import BatchView
-from pflp.dashboard.widgets.markup import Html, Markup, main_area, select, stack, tag
+from pflp.dashboard.tune.batch_view import BatchView
+from pflp.dashboard.tune.layout import main_area, stack
+from pflp.dashboard.widgets.forms import Form, choice
+from pflp.dashboard.widgets.markup import Html, Markup, tag
 from pflp.lab.paper import LEGEND, Table1, cell, paper_figures
 from pflp.model import limits
 from pflp.model.errors import InputError
 
-_SOURCES = {"generated": "Generated", "uploaded": "Uploaded"}
+_SOURCE = choice(
+    "source", "Instances", {"generated": "Generated", "uploaded": "Uploaded"}, "Random points, or those in your file."
+)
 _HELP = (
     "The paper's six settings, with and without preferences. Upload Lorena's files for the paper's own test set and "
     "its proven optima: all 100 take a few minutes."
 )
-# For each half of the table, its figures and the columns under each.
-_PLAIN = {
-    name: {"ours": key, "paper": f"paper_{key}"}
-    for name, key in {"f": "f", "c": "c", "% free": "percent_free", "seconds": "seconds"}.items()
-}
-_HALVES = {False: _PLAIN, True: _PLAIN | {"c": {"ours": "c", "overlaps": "c_overlaps", "paper": "paper_c"}}}
+_OPTIMUM_HELP = "The mean of the least f, proven, where the instances are Lorena's."
 
 
-class Table1View(BatchView):
+class Table1View(BatchView[Table1, pd.DataFrame]):
     def __init__(self) -> None:
         super().__init__("Open a zip of Lorena's files")
-        self._source, self._paper = "generated", paper_figures()
-        self._choice, self._table = Markup(self._choose), Markup(self._choose, sizing_mode="stretch_both")
-        self.controls = stack(self._choice, self.upload, self.runner)
+        self._source = "generated"
+        self._paper = paper_figures()
+        self._form = Form(self._set_source, self.refuse)
+        self._table = Markup(sizing_mode="stretch_both")
+        introduction = Markup()
+        introduction.show(tag("p", _HELP, css="muted"))
+        self.controls = stack(introduction, self._form, self.upload, self.run_controls)
         self.layout = main_area(self._table)
         self.update()
 
-    def job(self) -> Callable[[], Table1]:
-        if self._source == "uploaded" and not self.instances:
+    def preparation(self) -> Callable[[], Table1]:
+        if self._source == "uploaded" and not self.uploaded:
             raise InputError("Open a zip of instances first, or choose generated ones.")
-        instances = self.instances if self._source == "uploaded" else None
+        instances = self.uploaded if self._source == "uploaded" else None
         return lambda: Table1(instances, limits.PAGE_SWEEP_RUNS)
 
-    def digest(self, job: Table1) -> pd.DataFrame:
-        return job.table()
+    def summarise(self, experiment: Table1) -> pd.DataFrame:
+        return experiment.table()
 
     def use_upload(self) -> None:
         self._source = "uploaded"
 
     def show(self) -> None:
-        choice = select("Instances", "source", _SOURCES, self._source, title="Random points, or those in your file.")
-        self._choice.show(tag("p", _HELP, css="muted"), tag("div", choice, css="field"))
-        ours, job = self.batch.findings, self.batch.job
-        records = [*self._paper.to_dict("records"), *([] if ours is None else ours.to_dict("records"))]
-        note = job.note if job else "These are the paper's figures. Press Run to put ours beside them."
-        if job and not job.sweep.complete:
-            note += " Some runs are missing, so these are the means so far."
-        rows = {(row["n"], row["method"], row["preferences"]): row for row in records}
+        self._form.show([_SOURCE], {"source": self._source})
+        records = self._paper.to_dict("records")
+        if self.runner.summary is not None:
+            records += self.runner.summary.to_dict("records")
         self._table.show(
-            tag("p", note), tag("div", _table(rows), css="scroll", tabindex=0), tag("p", LEGEND, css="muted")
+            tag("p", self._note()),
+            tag("div", _table(records), css="scroll", tabindex=0),
+            tag("p", LEGEND, css="muted"),
         )
 
-    def _choose(self, _: str, value: str) -> None:
-        self._source = value if value in _SOURCES else self._source
-        self.show()
+    def _note(self) -> str:
+        table1 = self.runner.experiment
+        if table1 is None:
+            return "These are the paper's figures. Press Run to put ours beside them."
+        if table1.sweep.complete:
+            return table1.note
+        return f"{table1.note} Some runs are missing, so these are the means so far."
+
+    def _set_source(self, _name: str, source: str) -> None:
+        self._source = source
 
 
-def _table(rows: dict[tuple[int, str, bool], dict[str, Any]]) -> Html:
-    def style(name: str) -> str:
-        return {"ours": "ours", "paper": "theirs"}.get(name, "")
+class _Column(NamedTuple):
+    heading: str
+    key: str  # in the records
+    css: str = ""
 
-    figures = [(name, columns) for half in _HALVES.values() for name, columns in half.items()]
-    widths = [sum(map(len, half.values())) for half in _HALVES.values()]
-    head = (
-        [tag("th", name, rowspan=3, css="text") for name in ("n", "method")]
-        + [tag("th", "optimum", rowspan=3, title="The mean of the least f, proven, where the instances are Lorena's.")]
-        + [
-            tag("th", f"{word} preferences", colspan=width)
-            for word, width in zip(("Without", "With"), widths, strict=True)
-        ],
-        [tag("th", name, colspan=len(columns)) for name, columns in figures],
-        [tag("th", name, css=style(name)) for _, columns in figures for name in columns],
-    )
-    bodies: dict[int, list[Html]] = {}
-    for n, method in dict.fromkeys(key[:2] for key in rows):
-        cells = [tag("td", n, css="text"), tag("th", method, scope="row", css="text", style="font-weight: 400")]
-        cells.append(tag("td", cell("optimum", rows[n, method, False].get("optimum"))))
-        for preferences, half in _HALVES.items():
-            row = rows[n, method, preferences]
-            for columns in half.values():
-                cells += [tag("td", cell(key, row.get(key)), css=style(name)) for name, key in columns.items()]
-        bodies.setdefault(n, []).append(tag("tr", *cells))
-    parts = tag("thead", *(tag("tr", *cells) for cells in head)), *(tag("tbody", *body) for body in bodies.values())
-    return tag("table", *parts, css="paper", aria_label="Table 1")
+
+def _ours_and_papers(key: str, *between: _Column) -> list[_Column]:
+    return [_Column("ours", key, "ours"), *between, _Column("paper", f"paper_{key}", "theirs")]
+
+
+# In each half of the table, the figures and the columns under each.
+_WITHOUT_PREFERENCES = {
+    "f": _ours_and_papers("f"),
+    "c": _ours_and_papers("c"),
+    "% free": _ours_and_papers("percent_free"),
+    "seconds": _ours_and_papers("seconds"),
+}
+_WITH_PREFERENCES = _WITHOUT_PREFERENCES | {"c": _ours_and_papers("c", _Column("overlaps", "c_overlaps"))}
+_HALVES = {False: _WITHOUT_PREFERENCES, True: _WITH_PREFERENCES}
+
+
+def _table(records: list[dict[str, Any]]) -> Html:
+    """A later record replaces an earlier one of the same size, method and half."""
+    halves_of: dict[tuple[int, str], dict[bool, dict[str, Any]]] = defaultdict(dict)
+    for record in records:
+        halves_of[record["n"], record["method"]][record["preferences"]] = record
+    rows_of_size: dict[int, list[Html]] = defaultdict(list)
+    for (n, method), halves in halves_of.items():
+        rows_of_size[n].append(_row(n, method, halves))
+    bodies = [tag("tbody", *rows) for rows in rows_of_size.values()]
+    return tag("table", _head(), *bodies, css="paper", aria_label="Table 1")
+
+
+def _head() -> Html:
+    top = [
+        tag("th", "n", rowspan=3, css="text"),
+        tag("th", "method", rowspan=3, css="text"),
+        tag("th", "optimum", rowspan=3, title=_OPTIMUM_HELP),
+    ]
+    middle = []
+    bottom = []
+    for preferences, figures in _HALVES.items():
+        width = sum(len(columns) for columns in figures.values())
+        top.append(tag("th", "With preferences" if preferences else "Without preferences", colspan=width))
+        for name, columns in figures.items():
+            middle.append(tag("th", name, colspan=len(columns)))
+            bottom += [tag("th", column.heading, css=column.css) for column in columns]
+    return tag("thead", tag("tr", *top), tag("tr", *middle), tag("tr", *bottom))
+
+
+def _row(n: int, method: str, halves: dict[bool, dict[str, Any]]) -> Html:
+    cells = [
+        tag("td", n, css="text"),
+        tag("th", method, scope="row", css="text", style="font-weight: 400"),
+        tag("td", cell("optimum", halves[False].get("optimum"))),
+    ]
+    for preferences, figures in _HALVES.items():
+        record = halves[preferences]
+        for columns in figures.values():
+            cells += [tag("td", cell(column.key, record.get(column.key)), css=column.css) for column in columns]
+    return tag("tr", *cells)

@@ -12,6 +12,7 @@ import panel as pn
 from pflp.model.errors import InputError
 
 T = TypeVar("T")
+PROGRESS_SECONDS = 0.3  # between reports of long work to the page
 _HEAVY_JOBS = threading.BoundedSemaphore(8)
 
 
@@ -32,6 +33,12 @@ def in_thread(function: Callable[..., T], *args: Any, heavy: bool = False) -> "a
 
     threading.Thread(target=work, name="pflp-work", daemon=True).start()
     return asyncio.wrap_future(future)
+
+
+async def ends_within(work: "asyncio.Future[Any]", seconds: float) -> bool:
+    """Wait for `work`, but no longer than this. It goes on either way."""
+    await asyncio.wait([work], timeout=seconds)
+    return work.done()
 
 
 def spawn(function: Callable[..., Awaitable[None]], *args: Any) -> None:

@@ -1,71 +1,112 @@
 // Native controls for a list of fields. Each change goes to the server, which checks it and sends `values` back.
-const make = (tag, properties, ...children) => {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
+import { element } from "./dom.js"
+import { makeField } from "./form_fields.js"
+
+// The changes on their way to the server, which numbers its answers.
+//
+// A drag or a held key makes values faster than a busy server or browser deals with them. So such passing values go
+// one at a time, and only the latest waits for the answer. A value that is settled on goes at once, so that a click
+// on a button elsewhere cannot overtake it.
+class Outbox {
+  #model
+  #sent
+  #waiting = null
+
+  constructor(model) {
+    this.#model = model
+    this.#sent = this.#answered
+  }
+
+  get #answered() {
+    return this.#model.values._answered ?? 0
+  }
+
+  get isAnswered() {
+    return this.#answered >= this.#sent
+  }
+
+  send(name, value) {
+    if (this.#waiting?.name === name) this.#waiting = null
+    this.#sent += 1
+    this.#model.send_msg({ name, value, number: this.#sent })
+  }
+
+  sendPassing(name, value) {
+    if (this.isAnswered) this.send(name, value)
+    else this.#waiting = { name, value }
+  }
+
+  sendWaiting() {
+    if (this.#waiting) this.send(this.#waiting.name, this.#waiting.value)
+  }
 }
 
 export function render({ model, el }) {
-  let sent = model.values._answered ?? 0
-  let controls = []
-  let [built, unfolded] = [null, false]
-  const send = (name, value) => model.send_msg({ name, value, number: ++sent })
+  const outbox = new Outbox(model)
+  let fields = new Map()
+  let builtLayout = null
+  let keyIsHeld = false
 
-  function row({ name, label, doc, type, options, min, max, step, wide }) {
-    const id = `field-${name}`
-    const field = make("div", { className: wide ? "field wide" : "field", title: doc }, make("label", { htmlFor: id }, label))
-    const add = (control, read, write) => {
-      control.addEventListener("change", () => send(name, read(control)))
-      // A reply to an earlier change must not overwrite what is being typed or dragged.
-      let editing = false
-      control.addEventListener("input", () => (editing = true))
-      for (const type of ["change", "blur"]) control.addEventListener(type, () => (editing = false))
-      controls.push({ name, write: (value) => editing || write(control, value) })
-      field.append(control)
-      return control
-    }
-    const setValue = (control, value) => (control.value = value)
-    if (type === "choice") {
-      const select = make("select", { id }, ...options.map((text) => make("option", {}, text)))
-      add(select, (control) => control.selectedIndex, (control, index) => (control.selectedIndex = index))
-    } else if (type === "switch") {
-      add(make("input", { id, type: "checkbox" }), (control) => control.checked, (control, on) => (control.checked = on))
-    } else {
-      const box = add(make("input", { id, type: "number", min, max, step }), (control) => control.valueAsNumber, setValue)
-      if (type === "slider") {
-        const slider = add(make("input", { id, type: "range", min, max, step }), (control) => control.valueAsNumber, setValue)
-        Object.assign(box, { id: "", ariaLabel: `Value of ${label}` })
-        slider.addEventListener("input", () => {
-          box.value = slider.value
-          if (model.live) send(name, slider.valueAsNumber)
-        })
-      }
-    }
-    return field
+  const listener = {
+    dragged(name, value) {
+      if (model.live) outbox.sendPassing(name, value)
+    },
+    changed(name, value) {
+      if (keyIsHeld) outbox.sendPassing(name, value)
+      else outbox.send(name, value)
+    },
   }
 
-  function show() {
-    if (model.values._answered < sent) return // a newer change is on its way
-    for (const { name, write } of controls) write(model.values[name])
+  function releaseKey() {
+    keyIsHeld = false
+    outbox.sendWaiting()
+  }
+
+  function writeValues() {
+    for (const [name, field] of fields) field.write(model.values[name])
+  }
+
+  function showValues() {
+    if (outbox.isAnswered) outbox.sendWaiting()
+    if (outbox.isAnswered) writeValues() // otherwise they are out of date already
   }
 
   function build() {
-    if (built === (built = JSON.stringify(model.fields))) return // new controls would end a drag
-    const focused = el.getRootNode().activeElement?.id
-    controls = []
-    const root = make("div", { className: "fields" }, ...model.fields.filter((field) => !field.folded).map(row))
-    const folded = model.fields.filter((field) => field.folded).map(row)
+    const focusedId = el.getRootNode().activeElement?.id
+    const wasUnfolded = el.querySelector("details")?.open ?? false
+    fields = new Map(model.fields.map((description) => [description.name, makeField(description, listener)]))
+    const rowOf = ({ name }) => fields.get(name).row
+    const shown = model.fields.filter(({ folded }) => !folded).map(rowOf)
+    const folded = model.fields.filter(({ folded }) => folded).map(rowOf)
+
+    const root = element("div", { className: model.inline ? "fields inline" : "fields" }, ...shown)
     if (folded.length) {
-      const more = make("details", { open: unfolded }, make("summary", {}, model.more), make("div", {}, ...folded))
-      more.addEventListener("toggle", () => (unfolded = more.open))
-      root.append(more)
+      const summary = element("summary", {}, model.more)
+      root.append(element("details", { open: wasUnfolded }, summary, element("div", {}, ...folded)))
     }
     el.replaceChildren(root)
-    for (const { name, write } of controls) write(model.values[name])
-    if (focused) el.querySelector(`#${focused}`)?.focus()
+    writeValues()
+    if (focusedId) el.querySelector(`#${focusedId}`)?.focus()
   }
 
-  model.on("fields", build)
-  model.on("values", show)
-  build()
+  // New controls would end a drag and close an open list, so the old ones stay if only their options differ.
+  function showFields() {
+    const layout = JSON.stringify(model.fields.map((description) => ({ ...description, options: null })))
+    if (layout !== builtLayout) {
+      builtLayout = layout
+      build()
+      return
+    }
+    for (const { name, options } of model.fields) fields.get(name).setOptions?.(options)
+    showValues()
+  }
+
+  el.addEventListener("keydown", (event) => {
+    keyIsHeld = event.repeat
+  })
+  el.addEventListener("keyup", releaseKey)
+  el.addEventListener("focusout", releaseKey)
+  model.on("fields", showFields)
+  model.on("values", showValues)
+  showFields()
 }

@@ -1,6 +1,6 @@
 """Controls made from Param definitions, so that bounds and help are written once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,23 +9,25 @@ import param
 
 from pflp.dashboard.widgets.component import Component
 from pflp.model.errors import InputError
-from pflp.model.parameters import FOLDED, checked
+from pflp.model.parameters import FOLDED, checked, is_on_page
 from pflp.replay.settings import page_method
 from pflp.search.methods import Method, TabuConstants
 
 _LONGEST_SLIDER = 2000  # a wider range gets a number box alone
+_LONGEST_BESIDE = 14  # letters: a control whose option or label is longer goes under its label
 
 
 class Form(Component):
-    """Labelled native controls, usable by keyboard, for Selector, Boolean and Number parameters.
+    """Labelled native controls, usable by keyboard, for Selector, Boolean, Number and String parameters.
 
     `show(parameters, values)` sets what it displays. A visitor's change is checked against the soft bounds, and then
     goes to `on_change(name, value)`; a wrong one goes to `on_error(message)`, and the control snaps back.
     """
 
-    fields = param.List()
-    values = param.Dict({})
+    fields = param.List(doc="A description of each control, for form_fields.js.")
+    values = param.Dict({}, doc="Each control's value, and under `_answered` the number of the last change seen.")
     live = param.Boolean(False, doc="Whether a slider reports while it is dragged, or only when it is let go.")
+    inline = param.Boolean(False, doc="Whether the fields stand in a row.")
     more = param.String("More", doc="The caption of the folded fields.")
 
     _script = Path(__file__).with_name("form.js")
@@ -34,7 +36,9 @@ class Form(Component):
         self, on_change: Callable[[str, Any], object], on_error: Callable[[str], object], **params: Any
     ) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width"} | params)
-        self._on_change, self._on_error, self._answered = on_change, on_error, 0
+        self._on_change = on_change
+        self._on_error = on_error
+        self._answered = 0
         self._shown: dict[str, param.Parameter] = {}
         self._values: dict[str, Any] = {}
 
@@ -50,49 +54,99 @@ class Form(Component):
         follow()
         return form
 
-    def show(self, parameters: list[param.Parameter], values: dict[str, Any]) -> None:
-        self._shown, self._values = {parameter.name: parameter for parameter in parameters}, values
-        shown = {
-            name: list(parameter.objects).index(values[name]) if isinstance(parameter, param.Selector) else values[name]
-            for name, parameter in self._shown.items()
-        }
-        self.param.update(values=shown | {"_answered": self._answered}, fields=list(map(_field, parameters)))
+    def show(self, parameters: list[param.Parameter], values: Mapping[str, Any]) -> None:
+        self._shown = {parameter.name: parameter for parameter in parameters}
+        self._values = dict(values)
+        control_values = {each.name: _control_value(each, values[each.name]) for each in parameters}
+        self.param.update(
+            values=control_values | {"_answered": self._answered},
+            fields=[_description(parameter) for parameter in parameters],
+        )
 
     def _handle_msg(self, message: Any) -> None:
         if not isinstance(message, dict) or not isinstance(message.get("number"), int):
             return
-        self._answered, value = message["number"], message.get("value")
+        self._answered = message["number"]
         try:
-            if (parameter := self._shown.get(str(message.get("name")))) is not None:
-                if isinstance(parameter, param.Selector):
-                    value = dict(enumerate(parameter.objects)).get(value) if isinstance(value, int) else None
-                value = checked(parameter, value, on_page=True)
-                self._values = self._values | {parameter.name: value}
-                self._on_change(parameter.name, value)
+            self._change(str(message.get("name")), message.get("value"))
         except InputError as error:
             self._on_error(str(error))
-        self.show(list(self._shown.values()), self._values)
+        finally:  # the browser waits for this answer
+            self.show(list(self._shown.values()), self._values)
+
+    def _change(self, name: str, value: Any) -> None:
+        parameter = self._shown.get(name)
+        if parameter is None:  # its control has gone meanwhile
+            return
+        if isinstance(parameter, param.Selector):
+            value = _options(parameter).get(str(value), value)
+        self._values[name] = checked(parameter, value, on_page=True)
+        self._on_change(name, self._values[name])
 
 
-def _field(parameter: param.Parameter) -> dict[str, Any]:
-    field = {"name": parameter.name, "label": parameter.label, "doc": parameter.doc or ""}
-    field["folded"] = (parameter.precedence or 0) >= FOLDED
+def choice(name: str, label: str, options: Mapping[Any, str] | Iterable[str], doc: str = "") -> param.Selector:
+    """A Selector for a form, where the options are known only as it is shown. A mapping gives each value's text."""
+    texts = options if isinstance(options, Mapping) else {option: option for option in options}
+    objects: dict[str, Any] = {}
+    for place, (value, text) in enumerate(texts.items(), start=1):
+        objects[f"{text} ({place})" if text in objects else text] = value
+    return _named(name, param.Selector(objects=objects, label=label, doc=doc, precedence=0))
+
+
+def text_box(name: str, label: str, doc: str = "") -> param.String:
+    """A String for a form, where it belongs to no class."""
+    return _named(name, param.String(label=label, doc=doc, precedence=0))
+
+
+def _named(name: str, parameter: param.Parameter) -> param.Parameter:
+    parameter.name = name
+    return parameter
+
+
+def _options(parameter: param.Selector) -> dict[str, Any]:
+    """The values by their texts. The browser knows an option by its text, which stays true as others come and go."""
+    return {str(text): value for text, value in parameter.get_range().items()}
+
+
+def _control_value(parameter: param.Parameter, value: Any) -> Any:
+    if not isinstance(parameter, param.Selector):
+        return value
+    text_index = list(parameter.objects).index(value)
+    return list(_options(parameter))[text_index]
+
+
+def _description(parameter: param.Parameter) -> dict[str, Any]:
+    common = {
+        "name": parameter.name,
+        "label": parameter.label,
+        "doc": parameter.doc or "",
+        "folded": (parameter.precedence or 0) >= FOLDED,
+    }
     if isinstance(parameter, param.Selector):
-        options = list(map(str, parameter.get_range()))
-        return field | {"type": "choice", "options": options, "wide": max(map(len, options), default=0) > 14}
+        options = list(_options(parameter))
+        is_wide = any(len(option) > _LONGEST_BESIDE for option in options)
+        return common | {"type": "choice", "options": options, "wide": is_wide}
     if isinstance(parameter, param.Boolean):
-        return field | {"type": "switch"}
+        return common | {"type": "switch"}
+    if isinstance(parameter, param.String):
+        return common | {"type": "text", "wide": len(parameter.label) > _LONGEST_BESIDE}
     low, high = parameter.get_soft_bounds()
-    kind = "slider" if high - low <= _LONGEST_SLIDER else "number"
-    return field | {"type": kind, "min": low, "max": high, "step": parameter.step or 1}
+    control = "slider" if high - low <= _LONGEST_SLIDER else "number"
+    return common | {"type": control, "min": low, "max": high, "step": parameter.step or 1}
 
 
-class _Kind(param.Parameterized):
-    kind = param.Selector(
-        objects={"POPMUSIC": "popmusic", "Tabu alone": "tabu", "Auto": "auto"},
-        label="Method",
-        doc="The paper's POPMUSIC, the tabu search that it compares with, or our best default.",
-    )
+_KIND = choice(
+    "kind",
+    "Method",
+    {"popmusic": "POPMUSIC", "tabu": "Tabu alone", "auto": "Auto"},
+    doc="The paper's POPMUSIC, the tabu search that it compares with, or our best default.",
+)
+
+
+def page_parameters(method: Method) -> list[param.Parameter]:
+    """The method's parameters that a page offers, in the order of their controls."""
+    parameters = [type(method).param[name] for name in method.settings()]
+    return sorted(filter(is_on_page, parameters), key=lambda parameter: parameter.precedence)
 
 
 class MethodForm(pn.viewable.Viewer):
@@ -113,10 +167,11 @@ class MethodForm(pn.viewable.Viewer):
     def show(self, method: Method) -> None:
         """Display `method`, without calling `on_change`."""
         self.method = method
-        unused = set(TabuConstants.param) - set(Method.param) if getattr(method, "optimiser", "tabu") != "tabu" else ()
-        parameters = [type(method).param[name] for name in method.settings() if name not in unused]
-        parameters = sorted((each for each in parameters if each.precedence >= 0), key=lambda each: each.precedence)
-        self._form.show([_Kind.param.kind, *parameters], method.settings() | {"kind": method.kind})
+        parameters = page_parameters(method)
+        if getattr(method, "optimiser", "tabu") != "tabu":
+            tabu_constants = set(TabuConstants.param) - set(Method.param)
+            parameters = [parameter for parameter in parameters if parameter.name not in tabu_constants]
+        self._form.show([_KIND, *parameters], method.settings() | {"kind": method.kind})
 
     def _changed(self, name: str, value: Any) -> None:
         if name == "kind":

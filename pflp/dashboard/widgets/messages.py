@@ -29,7 +29,8 @@ class Message(pn.viewable.Viewer):
         self._pane = pn.pane.HTML(margin=0, sizing_mode="stretch_width", stylesheets=[BASE_CSS], visible=False)
 
     def show(self, text: str = "", error: bool = False) -> None:
-        role, colour = ("alert", "#a63f00") if error else ("status", palette.MUTED)
+        role = "alert" if error else "status"
+        colour = "#a63f00" if error else palette.MUTED
         self.text = text
         markup = f'<div role="{role}" style="color: {colour}; overflow-wrap: anywhere">{html.escape(text)}</div>'
         self._pane.param.update(object=markup, visible=bool(text))

@@ -1,37 +1,49 @@
 // Sends a file in chunks, each after the server has taken the one before. The server counts the bytes.
-const CHUNK = 1 << 20
+import { element } from "./dom.js"
 
-const encoded = (blob) =>
-  new Promise((resolve, reject) => {
-    const reader = Object.assign(new FileReader(), { onerror: reject })
-    reader.onload = () => resolve(reader.result.split(",")[1] ?? "")
+const CHUNK_BYTES = 2 ** 20
+
+function toBase64(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader()
+    reader.onerror = reject
+    reader.onload = () => {
+      const [, data = ""] = reader.result.split(",")
+      resolve(data)
+    }
     reader.readAsDataURL(blob)
   })
+}
 
-export function render({ model, el }) {
-  el.innerHTML = `<label class="drop"><span></span><input type="file"></label>`
-  const [zone, caption, input] = ["label", "span", "input"].map((tag) => el.querySelector(tag))
-  const rest = () => (caption.textContent = model.caption)
+export function render({ model }) {
+  const caption = element("span", {}, model.caption)
+  const input = element("input", { type: "file" })
+  const zone = element("label", { className: "drop", title: model.hint }, caption, input)
   let file = null
 
-  async function send(offset) {
-    caption.textContent = `Uploading… ${Math.round((100 * offset) / (file.size || 1))} %`
+  async function sendChunk(offset) {
+    const percent = Math.round((100 * offset) / (file.size || 1))
+    caption.textContent = `Uploading… ${percent} %`
     try {
-      model.send_msg({ name: file.name, size: file.size, offset, data: await encoded(file.slice(offset, offset + CHUNK)) })
+      const { name, size } = file
+      const data = await toBase64(file.slice(offset, offset + CHUNK_BYTES))
+      model.send_msg({ name, size, offset, data })
     } catch {
       caption.textContent = "That could not be read. If it is a folder, zip it first."
     }
   }
 
-  model.on("msg:custom", ({ next }) => (next && file ? send(next) : rest()))
+  model.on("msg:custom", ({ next }) => {
+    if (next && file) sendChunk(next)
+    else caption.textContent = model.caption
+  })
   input.addEventListener("change", () => {
     file = input.files[0]
     input.value = "" // so that the same file can be chosen again
-    if (file) send(0)
+    if (file) sendChunk(0)
   })
   for (const type of ["dragenter", "dragleave", "drop"]) {
     input.addEventListener(type, () => zone.classList.toggle("over", type === "dragenter"))
   }
-  zone.title = model.hint
-  rest()
+  return zone
 }

@@ -11,6 +11,8 @@ from pflp.dashboard.widgets.component import Component
 from pflp.model import limits
 from pflp.model.errors import InputError
 
+_LONGEST_NAME = 200
+
 
 class Upload(Component):
     """A drop zone. Calls `on_file(name, data)`, or `on_error(message)` for a file past the limit.
@@ -27,24 +29,34 @@ class Upload(Component):
         self, on_file: Callable[[str, bytes], object], on_error: Callable[[str], object], **params: Any
     ) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width"} | params)
-        self._on_file, self._on_error, self._received = on_file, on_error, bytearray()
+        self._on_file = on_file
+        self._on_error = on_error
+        self._received = bytearray()
 
     def _handle_msg(self, chunk: Any) -> None:
         try:
-            name, size = str(chunk["name"])[-200:], int(chunk["size"])
-            if chunk["offset"] == 0:
-                self._received = bytearray()
+            name = str(chunk["name"])[-_LONGEST_NAME:]
+            size = int(chunk["size"])
             limits.check(size, limits.PAGE_BYTES, "bytes", name)
-            data = base64.b64decode(chunk["data"], validate=True)
-            if chunk["offset"] != len(self._received) or len(self._received) + len(data) > size:
-                raise ValueError
+            self._append(chunk["offset"], base64.b64decode(chunk["data"], validate=True), size)
         except (KeyError, TypeError, ValueError, OverflowError) as error:
-            self._received = bytearray()
-            self._send_msg({})
+            self._end_upload()
             self._on_error(str(error) if isinstance(error, InputError) else "The upload broke off. Please try again.")
             return
+        if len(self._received) < size:
+            self.send(next=len(self._received))
+            return
+        data = bytes(self._received)
+        self._end_upload()
+        self._on_file(name, data)
+
+    def _append(self, offset: int, data: bytes, size: int) -> None:
+        if offset == 0:
+            self._received = bytearray()
+        if offset != len(self._received) or offset + len(data) > size:
+            raise ValueError("the chunk does not continue the file")
         self._received += data
-        self._send_msg({"next": len(self._received)} if len(self._received) < size else {})
-        if len(self._received) == size:
-            whole, self._received = bytes(self._received), bytearray()
-            self._on_file(name, whole)
+
+    def _end_upload(self) -> None:
+        self._received = bytearray()
+        self.send(next=None)

@@ -1,0 +1,67 @@
+// The bars above and below the labelled page.
+import { element } from "../widgets/dom.js"
+
+const HINT = "Click a label or a dot; drag a label to pin it. Grey dots have hidden labels."
+const MARKING_HINT = "Drag over the area to keep clear, or zoom to it and press Enter."
+
+function downloadButton(format) {
+  const name = format === "geojson" ? "GeoJSON" : format.toUpperCase()
+  return `<button data-format="${format}" aria-label="Download ${name}">${name}</button>`
+}
+
+export function sheetMarkup({ formats, choices }) {
+  const options = choices.map((choice) => `<option>${choice}</option>`)
+  return `
+    <div class="sheet">
+      <div class="bar">
+        <span id="status" role="status"></span>
+        <div>
+          <button id="out" aria-label="Zoom out" title="Zoom out (−)">−</button>
+          <button id="in" aria-label="Zoom in" title="Zoom in (+)">+</button>
+          <button id="fit" title="Show the whole page (0)">Fit</button>
+        </div>
+        <div class="last">Download ${formats.map(downloadButton).join("")}</div>
+      </div>
+      <div id="view" tabindex="0" role="application"
+        aria-label="The labelled page. Arrow keys move the selected label, or else the view; plus and minus zoom."></div>
+      <div class="bar below">
+        <div><input id="find" type="search" placeholder="Find a label" aria-label="Find a label"
+          title="Type part of a label's text and press Enter"></div>
+        <span id="note" role="status"></span>
+        <div><label for="choice">Position</label>
+          <select id="choice" title="Where the selected label goes">${options.join("")}</select>
+        </div>
+        <div class="last">
+          <button id="clear" aria-pressed="false"
+            title="Mark an area that no label may enter, for a legend say">Keep clear</button>
+          <button id="undo" title="Take back the last pin or area">Undo</button>
+          <button id="release" title="Remove every pin and area">Release all</button>
+        </div>
+      </div>
+    </div>`
+}
+
+export function showStatus(sheet, { status, busy }) {
+  const busyText = status ? "Placing labels…" : "Placing labels… On a new installation, the first run compiles."
+  sheet.querySelector("#status").textContent = busy ? busyText : status
+  sheet.querySelector("#view").ariaBusy = busy
+}
+
+export function showSelection(sheet, { selected, can_undo: canUndo }, isMarkingArea) {
+  const choice = sheet.querySelector("#choice")
+  choice.disabled = !selected
+  choice.value = selected?.choice ?? ""
+  sheet.querySelector("#undo").ariaDisabled = !canUndo
+  sheet.querySelector("#clear").ariaPressed = isMarkingArea
+  sheet.querySelector("#view").classList.toggle("marking", isMarkingArea)
+  sheet.querySelector("#note").replaceChildren(...note(selected, isMarkingArea))
+}
+
+function note(selected, isMarkingArea) {
+  if (isMarkingArea) return [MARKING_HINT]
+  if (!selected) return [HINT]
+  const name = element("b", {}, selected.text.slice(0, 40))
+  if (selected.box) return [name, ": drag it, or use the arrow keys."]
+  const remedy = selected.reason === "no room" ? " Try Leaders, or choose a position." : ""
+  return [name, ` is not shown: ${selected.reason}.${remedy}`]
+}

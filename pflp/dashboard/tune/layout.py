@@ -1,0 +1,50 @@
+"""How the Tune tab's views share their space."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+# The keywords of a component that is as wide as its content, or narrower if it must be.
+SNUG = {"sizing_mode": None, "styles": {"flex": "0 1 auto", "min-width": "0"}}
+
+
+def main_area(*children: Any) -> pn.Column:
+    styles = {"gap": "6px", "padding": "10px 14px", "min-width": "0", "min-height": "0"}
+    return pn.Column(*children, sizing_mode="stretch_both", styles=styles)
+
+
+def stack(*children: Any) -> pn.Column:
+    return pn.Column(*children, sizing_mode="stretch_width", styles={"gap": "6px", "flex": "none"})
+
+
+def line(*children: Any) -> pn.Row:
+    styles = {"gap": "8px", "flex": "none", "min-width": "0"}
+    return pn.Row(*children, sizing_mode="stretch_width", styles=styles)
+
+
+def side_by_side(*children: Any, share: int = 0, min_height: int = 0, min_width: int = 100) -> pn.Row:
+    """Equal columns that take `share` parts of the spare height. Below `min_width` pixels each, they stack."""
+    styles = {
+        "display": "grid",
+        "grid-template-columns": f"repeat(auto-fit, minmax({min_width}px, 1fr))",
+        "grid-auto-rows": "minmax(0, 1fr)",
+        "gap": "0 12px",
+        "flex": f"{share} 1 0" if share else "none",
+        "min-height": f"{min_height}px",
+    }
+    return pn.Row(*children, sizing_mode="stretch_both" if share else "stretch_width", styles=styles)
+
+
+def chart_pane(figure: Any) -> pn.pane.Bokeh:
+    return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
+
+
+def change_models(change: Callable[[], object], *panes: pn.pane.Bokeh) -> None:
+    """Change the panes' Bokeh models from a callback or a coroutine. Under a server that takes the document's lock."""
+
+    def locked() -> None:
+        change()
+        pn.io.push_notebook(*panes)
+
+    pn.state.execute(locked, schedule=True)

@@ -1,0 +1,87 @@
+// One field of a form: its label and its native controls. forms.py writes the descriptions.
+import { element } from "./dom.js"
+import { keepDragSteady } from "./steady_drag.js"
+
+// Returns the field's `row`, `write(value)`, and for a choice `setOptions(texts)`.
+// The listener's `changed(name, value)` gets each new value, and its `dragged` those that a slider passes.
+export function makeField(description, listener) {
+  const { name, label, doc, type, wide } = description
+  const id = `field-${name}`
+  const report = {
+    changed: (value) => listener.changed(name, value),
+    dragged: (value) => listener.dragged(name, value),
+  }
+  const { controls, ...methods } = MAKERS[type](id, description, report)
+  const caption = element("label", { htmlFor: id }, label)
+  const row = element("div", { className: wide ? "field wide" : "field", title: doc }, caption, ...controls)
+  return { row, ...methods }
+}
+
+const MAKERS = { choice: makeChoice, switch: makeSwitch, text: makeText, number: makeNumber, slider: makeSlider }
+
+// Reports the control's changes, and returns a function that sets it unless it is being typed in or dragged.
+function connect(control, property, report) {
+  let isEdited = false
+  control.addEventListener("input", () => {
+    isEdited = true
+  })
+  control.addEventListener("blur", () => {
+    isEdited = false
+  })
+  control.addEventListener("change", () => {
+    isEdited = false
+    report.changed(control[property])
+  })
+  return (value) => {
+    if (!isEdited && control[property] !== value) control[property] = value
+  }
+}
+
+function makeChoice(id, { options }, report) {
+  const select = element("select", { id })
+
+  function setOptions(texts) {
+    select.length = texts.length
+    texts.forEach((text, index) => {
+      const option = select.options[index]
+      if (option.value !== text) Object.assign(option, { text, value: text })
+    })
+  }
+
+  setOptions(options)
+  return { controls: [select], write: connect(select, "value", report), setOptions }
+}
+
+function makeSwitch(id, description, report) {
+  const box = element("input", { id, type: "checkbox" })
+  return { controls: [box], write: connect(box, "checked", report) }
+}
+
+function makeText(id, description, report) {
+  const box = element("input", { id, type: "text" })
+  return { controls: [box], write: connect(box, "value", report) }
+}
+
+function makeNumber(id, { min, max, step }, report) {
+  const box = element("input", { id, type: "number", min, max, step })
+  return { controls: [box], write: connect(box, "valueAsNumber", report) }
+}
+
+function makeSlider(id, { label, min, max, step }, report) {
+  const box = element("input", { id: `${id}-box`, type: "number", ariaLabel: `Value of ${label}`, min, max, step })
+  const slider = element("input", { id, type: "range", min, max, step })
+  const writeBox = connect(box, "valueAsNumber", report)
+  const writeSlider = connect(slider, "valueAsNumber", report)
+  keepDragSteady(slider)
+  slider.addEventListener("input", () => {
+    box.value = slider.value
+    report.dragged(slider.valueAsNumber)
+  })
+
+  function write(value) {
+    writeBox(value)
+    writeSlider(value)
+  }
+
+  return { controls: [box, slider], write }
+}
