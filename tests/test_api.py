@@ -7,6 +7,8 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 import pflp
 from tests.support.data import ROOT
 
@@ -33,6 +35,12 @@ def test_help_describes_every_name():
         assert re.search(rf"^    (class )?{name}\(", text, re.M), name
         summary = inspect.getdoc(getattr(pflp, name)).splitlines()[0]
         assert summary in text, name
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
+def test_a_docstring_names_each_parameter(function):
+    words = re.findall(r"\w+", inspect.getdoc(function))
+    assert [name for name in inspect.signature(function).parameters if name not in words] == []
 
 
 def test_mypy_knows_every_name_and_refuses_a_misspelt_one(tmp_path):
