@@ -91,3 +91,12 @@ def test_a_choice_holds_for_its_label(state, choice):
     state.choose(state.selected, choice)
     assert labelled(state)["shown"][state.selected] == (choice != "hidden")
     assert state.choice(state.selected) == choice
+
+
+def test_a_pinned_label_keeps_its_side_as_the_font_grows(state):
+    state.find("bern")
+    state.move(state.selected, -60, 0)
+    before = labelled(state).loc[state.selected]
+    state.set("font_size", 22)
+    after = labelled(state).loc[state.selected]
+    assert after.x0 - after.x == pytest.approx(2 * (before.x0 - before.x), abs=0.01)

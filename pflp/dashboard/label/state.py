@@ -92,7 +92,7 @@ class LabelState:
         if name == "font_size":  # a label that is pinned to the west would otherwise grow over its point
             earlier_pins = [pins for pins, _ in self.history]
             for pins in (self.pins, *earlier_pins):
-                pins.corners *= value / self.options.font_size
+                pins.corners[:] *= value / self.options.font_size
         if name in ("leaders", "keep_all") and value:  # each switches the other off
             self.options.param.update(leaders=False, keep_all=False)
         setattr(self.owner_of(name), name, value)
