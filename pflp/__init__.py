@@ -18,6 +18,7 @@ from pflp.model.geometry import Geometry
 from pflp.model.instance import Instance
 from pflp.reading import read, read_all
 from pflp.search.methods import Auto, Exact, Popmusic, Tabu
+from pflp.search.own import SubProblem
 from pflp.search.result import Result
 from pflp.search.solving import solve, steps
 from pflp.search.trace import Move, Outcome, Step
@@ -35,6 +36,7 @@ __all__ = [
     "Popmusic",
     "Result",
     "Step",
+    "SubProblem",
     "Tabu",
     "draw",
     "evaluate",

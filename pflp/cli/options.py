@@ -6,11 +6,13 @@ from collections.abc import Iterable
 import param
 
 from pflp.model.errors import InputError
-from pflp.model.parameters import from_text
+from pflp.model.parameters import from_text, has_text_form
 from pflp.search.methods import METHODS, Method
 
 # Where several methods have a parameter, the first one's help is shown.
-_PARAMETERS = {name: cls.param[name] for cls in reversed(METHODS.values()) for name in cls.param if name != "name"}
+_PARAMETERS = {
+    name: cls.param[name] for cls in reversed(METHODS.values()) for name in cls.param if has_text_form(cls.param[name])
+}
 _HARMLESS = ("seed", "threads")  # a method that lacks these gives the same result for every value
 
 

@@ -12,6 +12,7 @@ from pflp.files.output import check_output
 from pflp.lab.plan import Plan, parse_values
 from pflp.lab.sweeping import Sweep
 from pflp.model.errors import InputError
+from pflp.model.parameters import has_text_form
 from pflp.reading import SUFFIXES, read_all
 from pflp.search.methods import METHODS, Method
 
@@ -66,7 +67,7 @@ def _method_and_values(args: argparse.Namespace) -> tuple[Method, dict[str, list
         name = name.strip().replace("-", "_")
         if not equals:
             raise InputError(f"--vary takes a name and values, as in r=10,30,70, not {item[:40]!r}")
-        if name == "name" or not any(name in cls.param for cls in METHODS.values()):
+        if not any(name in cls.param and has_text_form(cls.param[name]) for cls in METHODS.values()):
             raise InputError(f"--vary: no method has a parameter {name[:40]!r} (see pflp sweep --help)")
         if name in texts or getattr(args, name) is not None:
             raise InputError(f"{name} is given twice; list all its values in one --vary")

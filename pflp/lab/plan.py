@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -16,6 +16,7 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.parameters import checked, from_text, is_on_page
 from pflp.search.methods import METHODS, Method
+from pflp.search.optimisers import own_name
 
 Row = dict[str, Any]  # values by column name
 Setting = dict[str, Any]  # "method" and every parameter of the plan, with None for those that the method lacks
@@ -71,15 +72,16 @@ def _parse_range(parameter: param.Parameter, text: str, most: int, already: int)
 
 
 def as_method(setting: Setting) -> Method:
-    """The method of a setting, or of a row."""
+    """The method of a setting from `Plan.with_functions`."""
     cls = METHODS[setting["method"]]
-    return cls(**{name: setting[name] for name in cls.param if name != "name"})
+    return cls(**{name: setting[name] for name in cls.parameter_names() if name in setting})
 
 
 class Plan:
     """Runs are numbered instance by instance, so a sweep that is cut short has compared all settings on some.
 
     A varied parameter applies to the methods that have it. Repeated instances and settings count once.
+    Settings hold a user's function by its name, as rows do.
     """
 
     def __init__(
@@ -90,7 +92,10 @@ class Plan:
         most_runs: int = limits.SWEEP_RUNS,
     ) -> None:
         methods = _checked_methods(methods)
-        self.vary = {name: _checked_values(methods, name, values) for name, values in vary.items()}
+        self._functions: dict[tuple[str, str], Callable[..., Any]] = {}  # by parameter and name
+        self.vary = {
+            name: self._distinct(name, _checked_values(methods, name, values)) for name, values in vary.items()
+        }
         distinct = {(each.name, fingerprint(each)): each for each in checked_instances(instances)}
         self.instances = list(distinct.values())
 
@@ -114,7 +119,11 @@ class Plan:
 
     def inputs(self, number: int) -> tuple[Instance, Setting]:
         instance_index, setting_index = self.indices(number)
-        return self.instances[instance_index], self.settings[setting_index]
+        return self.instances[instance_index], self.with_functions(self.settings[setting_index])
+
+    def with_functions(self, setting: Setting) -> Setting:
+        """The setting with each function in place of its name."""
+        return {name: self._functions.get((name, value), value) for name, value in setting.items()}
 
     def input_columns(self, number: int) -> Row:
         """The columns of a run's row that are known before it runs."""
@@ -129,14 +138,27 @@ class Plan:
             for instance in self.instances
         ]
 
+    def _distinct(self, parameter: str, values: list[Any]) -> list[Any]:
+        return list(dict.fromkeys(self._named(parameter, value) for value in values))
+
+    def _named(self, parameter: str, value: Any) -> Any:
+        """`value`, or if it is a function its name, under which the plan keeps it."""
+        if not callable(value):
+            return value
+        name = own_name(value)
+        if self._functions.setdefault((parameter, name), value) != value:
+            raise InputError(f"{parameter}: two functions are called {name}; give each a __name__ of its own")
+        return name
+
     def _varied_in(self, method: Method) -> dict[str, list[Any]]:
         """The seed comes first, so that all settings get one seed before any gets the next."""
         names = sorted(self.vary, key=lambda name: name != "seed")
         return {name: self.vary[name] for name in names if name in method.param}
 
     def _settings_of(self, method: Method) -> Iterator[Setting]:
-        fixed = dict.fromkeys(self.parameters) | {"method": method.kind} | method.settings()
         varied = self._varied_in(method)
+        fixed = dict.fromkeys(self.parameters) | {"method": method.kind}
+        fixed |= {name: self._named(name, value) for name, value in method.settings().items() if name not in varied}
         for values in itertools.product(*varied.values()):
             yield fixed | dict(zip(varied, values, strict=True))
 
@@ -173,12 +195,12 @@ def _checked_methods(methods: Method | Iterable[Method]) -> list[Method]:
 
 
 def _checked_values(methods: list[Method], name: str, values: Any) -> list[Any]:
-    """The distinct values, each accepted by every method that has this parameter."""
-    parameters = {method.kind: type(method).param[name] for method in methods if name in method.settings()}
+    """The values, each accepted by every method that has this parameter."""
+    parameters = {method.kind: type(method).param[name] for method in methods if name in method.parameter_names()}
     if not parameters:
-        known = ", ".join(methods[0].settings())
+        known = ", ".join(methods[0].parameter_names())
         raise InputError(f"{type(methods[0]).__name__} has no parameter {name[:40]!r}; it has {known}")
     values = _listed(values, name)
     for parameter in parameters.values():
         values = [checked(parameter, value) for value in values]
-    return list(dict.fromkeys(values))
+    return values

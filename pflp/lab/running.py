@@ -4,6 +4,7 @@ import contextlib
 import os
 import queue
 import threading
+import traceback
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -16,6 +17,7 @@ from pflp.model.cost import weights
 from pflp.model.errors import InputError, import_extra
 from pflp.model.instance import Instance
 from pflp.search.cpsat import require_ortools
+from pflp.search.own import failure_of_a_function
 from pflp.search.solving import solve
 
 VERSION = version("pflp")
@@ -149,7 +151,10 @@ class _Dispatcher:
 
 def _failed(error: BaseException) -> Row:
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return dict.fromkeys(OUTCOME) | {"error": " ".join(cause.split())[:300]}
+    outcome = dict.fromkeys(OUTCOME) | {"error": " ".join(cause.split())[:300]}
+    if failure_of_a_function(error):  # as text, which can travel from another process. It is not a column.
+        outcome["traceback"] = "".join(traceback.format_exception(error))
+    return outcome
 
 
 @contextlib.contextmanager

@@ -20,7 +20,7 @@ from pflp.tables.text import decode, split
 FORMAT = "pflp-sweep-1"  # the last cell of each row, so it also shows that the row is whole
 ELSEWHERE = "write to another file, or delete this one"
 _NOT_A_SWEEP = "this file exists, and is not a sweep's CSV file; write to another file"
-_TEXT_COLUMNS = ("instance", "fingerprint", "method", "stopped", "error", "version")
+_TEXT_COLUMNS = ("instance", "fingerprint", "method", "stopped", "error", "version", "optimiser", "related")
 _WORDS = {"": None, "true": True, "false": False}
 
 

@@ -55,7 +55,8 @@ def sweep(
     cancel
         Setting this event, like Ctrl-C, returns the rows so far.
     **vary
-        The values to try for any parameter of the method, as in `r=[10, 30], seed=range(5)`.
+        The values to try for any parameter of the method, as in `r=[10, 30], seed=range(5)`. A function of your
+        own, as in `optimiser=[descend, "tabu"]`, goes by its name in the rows.
 
     Returns
     -------
@@ -68,13 +69,14 @@ def sweep(
     ------
     InputError
         Before anything runs: for an unknown parameter, a value out of bounds, no values or instances, more than a
-        million runs, `workers` with an `executor`, or an `out` that holds other rows than this sweep's.
+        million runs, two functions of one name, `workers` with an `executor`, or an `out` that holds other rows than
+        this sweep's.
         At any time, if `out` cannot be written.
 
     Warns
     -----
     UserWarning
-        If a run failed, or the sweep was stopped early.
+        If a run failed, with the traceback if that was in a function of yours; or if the sweep was stopped early.
     """
     if method is None:
         method = Auto() if all(name in Auto.param for name in vary) else Popmusic()
@@ -135,7 +137,9 @@ class Sweep:
 
     def warn(self) -> None:
         if failures := self.failures():
-            warnings.warn(f"{len(failures):,} of {len(self.plan):,} runs failed, first {failures[0]}", stacklevel=3)
+            message = f"{len(failures):,} of {len(self.plan):,} runs failed, first {failures[0]}"
+            tracebacks = [row["traceback"] for row in self.rows() if "traceback" in row]
+            warnings.warn("\n".join([message, *tracebacks[:1]]), stacklevel=3)
         if not self.complete:
             warnings.warn(f"stopped after {len(self.outcomes):,} of {len(self.plan):,} runs", stacklevel=3)
 

@@ -10,7 +10,7 @@ import numpy as np
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.geometry import Geometry, candidate_boxes, coordinates
-from pflp.model.jit import Array, kernel
+from pflp.model.jit import Array, Index, kernel
 from pflp.model.overlaps import find_overlaps
 
 _SOUND, _OWN_POINT, _UNSORTED, _ONE_SIDED = range(4)
@@ -198,7 +198,7 @@ def _first_fault(indptr: Array, indices: Array, p: int) -> int:
     for label in range(len(indptr) - 1):
         first = label - label % p
         for entry in range(indptr[label], indptr[label + 1]):
-            other = indices[entry]
+            other: Index = np.int64(indices[entry])
             if first <= other < first + p:
                 return _OWN_POINT
             if entry > indptr[label] and other <= indices[entry - 1]:

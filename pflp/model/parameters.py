@@ -35,7 +35,7 @@ class Settings(_Parameterized):
     def __init__(self, **values: Any) -> None:
         super().__init__()
         for name, value in values.items():
-            if name not in self._names():
+            if name not in self.parameter_names():
                 raise self._unknown(name)
             setattr(self, name, value)
 
@@ -48,14 +48,16 @@ class Settings(_Parameterized):
 
     def settings(self) -> dict[str, Any]:
         """Every parameter's value."""
-        return {name: getattr(self, name) for name in self._names()}
+        return {name: getattr(self, name) for name in self.parameter_names()}
 
     @classmethod
-    def _names(cls) -> list[str]:
+    def parameter_names(cls) -> list[str]:
         return [name for name in cls.param if name != "name"]
 
     def _unknown(self, name: str) -> InputError:
-        return InputError(f"{type(self).__name__} has no parameter {name[:40]!r}; it has {', '.join(self._names())}")
+        return InputError(
+            f"{type(self).__name__} has no parameter {name[:40]!r}; it has {', '.join(self.parameter_names())}"
+        )
 
 
 @dataclass_transform(kw_only_default=True, eq_default=False)
@@ -165,6 +167,11 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
         return float(text)
     except (KeyError, ValueError):
         raise InputError(f"{parameter.name} must be {allowed(parameter)}, not {text[:40]!r}") from None
+
+
+def has_text_form(parameter: param.Parameter) -> bool:
+    """Whether a value can be typed, as a flag's is. Code never can."""
+    return parameter.name != "name" and not isinstance(parameter, param.Callable)
 
 
 def is_on_page(parameter: param.Parameter) -> bool:

@@ -4,15 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pflp.model.jit import Array
+from pflp.model.jit import Array, uncompiled
+from pflp.model.records import Record, array_of, new_record
 from pflp.replay.timeline import ReplayedStep
 from pflp.search.auto import AutoRun
 from pflp.search.baseline import TabuRun
+from pflp.search.growth import JOINED, grow_by_cost, grow_outwards, new_frontier
+from pflp.search.journal import NO_MOVES
 from pflp.search.optimisers import optimiser_of
 from pflp.search.paper import tabu
-from pflp.search.paper.popmusic import PopmusicRun
-from pflp.search.subproblem import Solution, extract, grow
-from pflp.search.trace import NO_MOVES
+from pflp.search.popmusic_run import PopmusicRun
+from pflp.search.subproblem import Sub, extract, new_solution
+from pflp.search.tally import Tally
+
+_NEIGHBOURHOOD = 12
 
 
 class CandidateList(NamedTuple):
@@ -32,7 +37,7 @@ def stage(replayed: ReplayedStep) -> int:
     """The pass of Auto that a step belongs to."""
     run = replayed.before.run
     assert isinstance(run, AutoRun)
-    return int(replayed.before.saved(run.batch.counters)[0])
+    return int(replayed.before.saved(array_of(run.counters))[0].stage)
 
 
 def passes(replayed: ReplayedStep) -> int:
@@ -50,42 +55,57 @@ def reductions(replayed: ReplayedStep) -> tuple[int, int]:
 
 
 def waiting(replayed: ReplayedStep, seed: int, size: int) -> tuple[Array, Array]:
-    """The waiting points and their costs, in order of arrival, when the seed's sub-problem has `size` parts."""
+    """The waiting points and their costs, in order of arrival, when the seed's sub-problem has `size` parts.
+
+    A user's rule of growth has none.
+    """
     run = replayed.before.run
-    graph = run.graphs[stage(replayed)] if isinstance(run, AutoRun) else run.graph
-    slot, work = _scratch(run.instance.n)
-    reached = grow(graph, seed, size, not isinstance(run, AutoRun), slot, work)[1]
-    points, costs = work[:, :reached]
-    return points[costs >= 0], costs[costs >= 0]
+    if "related" in run.method.functions():
+        return np.zeros(0, np.int32), np.zeros(0, np.int32)
+    frontier = new_frontier(run.instance.n)
+    if isinstance(run, AutoRun):
+        _, arrived = grow_outwards(run.graphs[stage(replayed)], frontier, seed, size)
+    else:
+        _, arrived = grow_by_cost(run.graph, frontier, seed, size)
+    points, costs = frontier.points[:arrived], frontier.costs[:arrived]
+    return points[costs != JOINED], costs[costs != JOINED]
 
 
 def neighbourhood(replayed: ReplayedStep, point: int) -> Array:
     """A point, and up to eleven that are most related to it."""
     run = replayed.after.run
-    return grow(run.graph, int(point), 12, True, *_scratch(run.instance.n))[0].astype(np.int64)
-
-
-def _scratch(n: int) -> tuple[Array, Array]:
-    return np.full(n, -1, np.int32), np.empty((2, n), np.int32)
+    frontier = new_frontier(run.instance.n)
+    size, _ = grow_by_cost(run.graph, frontier, int(point), _NEIGHBOURHOOD)
+    return frontier.parts[:size].astype(np.int64)
 
 
 def candidate_list(replayed: ReplayedStep, iteration: int) -> CandidateList:
     """The candidate list of a tabu search, as it stands before `iteration`."""
+    constants = tabu.constants_of(replayed.before.run.method)
+    sub, search, now = _tabu_search_before(replayed, constants)
+    tabu.tabu_search(sub, search, now, constants, iteration, NO_MOVES, np.zeros(1, np.bool_))
+    f = now.f if iteration % constants.m == 0 else now.counted_f
+    labels = search.order[: uncompiled(tabu.list_length)(sub.size, f, now.candidate_factor, constants)]
+    parts = sub.owner[labels]
+    all_labels = sub.first[parts, None] + np.arange(replayed.before.run.instance.p)
+    return CandidateList(
+        points=sub.points[parts],
+        positions=sub.position[labels],
+        deltas=search.tally.delta[all_labels] / 10,
+        tenures=np.maximum(0, search.free_from[parts] - iteration),
+    )
+
+
+def _tabu_search_before(replayed: ReplayedStep, constants: tabu.Constants) -> tuple[Sub, tabu.Search, Record]:
+    """A copy of the step's tabu search, before the step's first iteration."""
     run, saved = replayed.before.run, replayed.before.saved
     if isinstance(run, TabuRun):
-        sub, constants = run.sub, run.constants
-        search = tabu.Search(*(saved(array).copy() for array in run.search))
-    else:
-        assert isinstance(run, PopmusicRun) and replayed.step
-        state = Solution(saved(run.state.positions), saved(run.state.hits), np.full(run.instance.n, -1, np.int32))
-        sub = extract(run.graph, state, np.array(replayed.step.parts, np.int32), run.options.with_border)
-        constants = run.options.constants
-        search = tabu.start(sub, constants)
-    tabu.run(sub, search, constants, iteration, NO_MOVES, np.zeros(1, np.bool_))
-    f = search.counters[tabu.COUNTED_F if iteration % constants.m else tabu.F]
-    labels = search.order[: tabu.list_length(sub.size, f, search.factor[0], constants)]
-    parts = sub.owner[labels]
-    deltas = search.delta[sub.first[parts, None] + np.arange(run.instance.p)] / 10
-    return CandidateList(
-        sub.points[parts], sub.position[labels], deltas, np.maximum(0, search.until[parts] - iteration)
-    )
+        tally, *others = run.search
+        copied_tally = Tally(*(saved(array).copy() for array in tally))
+        search = tabu.Search(copied_tally, *(saved(array).copy() for array in others))
+        return run.sub, search, saved(array_of(run.counters)).copy()[0]
+    assert isinstance(run, PopmusicRun) and replayed.step
+    solution = new_solution(saved(run.solution.positions), saved(run.solution.hits))
+    sub = extract(run.graph, solution, np.array(replayed.step.parts, np.int32), run.rules.with_border)
+    now = new_record(tabu.COUNTERS)
+    return sub, tabu.start(sub, now, constants), now

@@ -4,8 +4,11 @@ Runs are deterministic, so the past is kept as a log, the user's edits and occas
 restores the checkpoint before it and replays from there. An edit takes a step of its own, so Back undoes it too.
 """
 
+import contextlib
+import hashlib
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,15 +18,20 @@ from pflp.model import editing, limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
+from pflp.model.parameters import function_name
+from pflp.model.records import Record, array_of
 from pflp.search import trace
+from pflp.search.brake import Brake
+from pflp.search.brake import Interrupted as Interrupted
 from pflp.search.methods import Method
-from pflp.search.run import Run
-from pflp.search.solving import begin
+from pflp.search.run import MOST_STEPS, Run
+from pflp.search.starting import begin
 from pflp.search.trace import Step
 
 _CHECKPOINT_BYTES = 40_000_000
 _EDIT_BYTES = 400_000_000  # each edit keeps a run of its own, and an edit of the points an instance too
 MOST_EDITS = 1000
+_NOWHERE = -1  # where the run is after a step that did not finish
 
 
 class Edit(NamedTuple):
@@ -49,7 +57,7 @@ class Checkpoint(NamedTuple):
 
     @property
     def positions(self) -> Array:
-        return self.saved(self.run.state.positions)
+        return self.saved(self.run.solution.positions)
 
     @property
     def best(self) -> Array:
@@ -60,9 +68,9 @@ class Checkpoint(NamedTuple):
         return self.saved(self.run.in_o)
 
     @property
-    def figures(self) -> np.void:
+    def figures(self) -> Record:
         """The row of the log: f, c, best_f, best_c, work and the rest."""
-        return self.saved(self.run.now).view(trace.LOG_ROW)[0]
+        return self.saved(array_of(self.run.now))[0]
 
     def saved(self, array: Array) -> Array:
         """What one of the run's arrays held."""
@@ -83,98 +91,176 @@ class ReplayedStep:
 
 
 class Timeline:
+    """One thread at a time may use it; any may call `interrupt` and `close`."""
+
     def __init__(
         self, instance: Instance, method: Method, start: Array | None = None, edits: dict[int, Edit] | None = None
     ) -> None:
-        self.instance, self.method, self.start, self.edits = instance, method, start, dict(edits or {})
-        self.stop = np.zeros(1, np.bool_)  # set it only to abandon the timeline: a step cut short would not replay
-        self._run, self._at = begin(instance, method, start, self.stop), 0
-        self._log, self.known = self._run.now[None].copy(), 0
-        self.end: int | None = None  # the last step, once that is known
+        self.instance = instance
+        self.method = method
+        self.start = start
+        self.edits = dict(edits or {})
+        self.known = 0  # the last step in the log
+        self.end: int | None = None  # the last step of all, once that is known
+        self._brake = Brake()
+        self.stop = self._brake.stop  # setting it abandons the timeline, as `close` does
+        self._run = begin(instance, method, start, self.stop)
+        self._at = 0  # the step after which the run stands
+        self._log = array_of(self._run.now).copy()
+        self._digests: dict[int, bytes] = {}  # of the steps that a user's function had a hand in
         self._checkpoints = {0: Checkpoint.of(self._run)}
-        self._recent: dict[int, Checkpoint] = {}
-        self._interval, self._unsaved = 0.01, 0.0  # seconds of replay between checkpoints, and since the last
+        self._recent: dict[int, Checkpoint] = {}  # on both sides of the step last replayed
+        self._interval = 0.01  # seconds of replay between checkpoints
+        self._unsaved = 0.0  # and since the last
         self._note_end()
 
     @property
     def log(self) -> Array:
         """A row for the start and for each step known so far."""
-        return self._log[: self.known + 1].view(trace.LOG_ROW)[:, 0]
+        return self._log[: self.known + 1]
 
     def number(self, index: int) -> int:
         """How many sub-problems the first `index` steps hold."""
-        return index - sum(at <= index for at in self.edits)
+        return index - self._edits_until(index)
 
     def extend(self, index: float, seconds: float = math.inf) -> None:
         """Compute the log up to step `index` or the end, for about `seconds` at most."""
         if index > self.known and self.end is None:
-            self._seek(self.known)
-            self._seek(index, time.perf_counter() + seconds)
+            with self._working():
+                self._seek(self.known)
+                self._seek(index, time.perf_counter() + seconds)
 
     def replayed(self, index: int) -> ReplayedStep:
         """Step `index`, which must be known, replayed with its moves."""
-        self._seek(max(0, index - 1))
-        before, step, from_best = Checkpoint.of(self._run), None, self._run.done
-        if index in self.edits:
-            self._seek(index)
-        elif index:
-            step, self._at = self._run.step(), index
+        previous = max(0, index - 1)
+        with self._working():
+            self._seek(previous)
+            before = Checkpoint.of(self._run)
+            from_best = self._run.done
+            step = None
+            if index in self.edits:
+                self._seek(index)
+            elif index:
+                step = self._recorded_step()
         after = Checkpoint.of(self._run)
-        self._recent = {max(0, index - 1): before, index: after}
+        self._recent = {previous: before, index: after}
         return ReplayedStep(index, before, after, step, self.edits.get(index), self._run.done, from_best)
 
     def edit(self, index: int, edit: Edit) -> None:
         """Make `edit` the step after `index`, in place of all that came after. A refused edit changes nothing."""
-        self._seek(index)
-        self._check_room(sum(at <= index for at in self.edits) + 1)
-        run = self._edited(edit)
-        self.edits = {at: old for at, old in self.edits.items() if at <= index} | {index + 1: edit}
-        self._checkpoints = {at: saved for at, saved in self._checkpoints.items() if at <= index}
-        self._recent, self.known, self.end = {}, index, None
+        with self._working():
+            self._seek(index)
+            self._check_room(self._edits_until(index) + 1)
+            run = _edited(self._run, edit)
+            self._brake.check()
+        self.edits = _until(self.edits, index) | {index + 1: edit}
+        self._checkpoints = _until(self._checkpoints, index)
+        self._digests = _until(self._digests, index)
+        self._recent = {}
+        self.known = index
+        self.end = None
         self._after_edit(run)
+
+    def interrupt(self) -> None:
+        """Make the call in hand, if there is one, drop its unfinished step and raise Interrupted.
+
+        A user's function is ended at its next move.
+        """
+        self._brake.interrupt()
+
+    def close(self) -> None:
+        """End the call in hand, and refuse to search any more."""
+        self._brake.close()
+
+    @contextlib.contextmanager
+    def _working(self) -> Iterator[None]:
+        """An exception may leave the run in mid-step, so after one the next call starts from a checkpoint."""
+        try:
+            with self._brake.armed():
+                yield
+        except BaseException:
+            self._at = _NOWHERE
+            raise
 
     def _seek(self, index: float, deadline: float = math.inf) -> None:
         saved = self._checkpoints | self._recent
         nearest = max(at for at in saved if at <= index)
         if not nearest <= self._at <= index:
-            self._run, self._at, self._unsaved = saved[nearest].restore(), nearest, 0.0
-        while self._at < index and self._at != self.end and (began := time.perf_counter()) < deadline:
-            if self.stop[0]:
-                raise InputError("this run was closed")
+            self._run = saved[nearest].restore()
+            self._at = nearest
+            self._unsaved = 0.0
+        while self._at < index and self._at != self.end and time.perf_counter() < deadline:
+            self._brake.check()
             if self._at + 1 in self.edits or self._run.done:
                 self._replay_edit()
-                continue
+            else:
+                self._search_towards(index)
+
+    def _search_towards(self, index: float) -> None:
+        began = time.perf_counter()
+        if self._run.method.functions():
+            self._recorded_step()
+        else:
             next_edit = min((at for at in self.edits if at > self._at), default=math.inf)
-            self._logged(self._run.advance(int(min(index - self._at, next_edit - 1 - self._at, 512))))
-            self._unsaved += time.perf_counter() - began
-            if self._unsaved > self._interval:
-                self._save()
+            steps = min(index, next_edit - 1) - self._at
+            rows = self._run.advance(int(min(steps, MOST_STEPS)))
+            self._brake.check()
+            self._logged(rows)
+        self._unsaved += time.perf_counter() - began
+        if self._unsaved > self._interval:
+            self._save()
+
+    def _recorded_step(self) -> Step:
+        step = self._run.step()
+        self._brake.check()
+        if self._run.method.functions():
+            self._check_replay(step)
+        self._logged(array_of(self._run.now))
+        return step
+
+    def _check_replay(self, step: Step) -> None:
+        """Going back relies on a step giving the same again, and nothing makes a user's function do that."""
+        facts = (array_of(self._run.now), np.array(step.parts), trace.move_table(step))
+        digest = hashlib.blake2b(b"".join(array.tobytes() for array in facts), digest_size=16).digest()
+        if self._digests.setdefault(self._at + 1, digest) != digest:
+            names = " or ".join(map(function_name, self._run.method.functions().values()))
+            raise InputError(
+                f"{names} did something else when sub-problem {self.number(self._at + 1)} was run again, so it cannot "
+                "be shown. A function must keep nothing between calls, and draw random numbers from sub.rng alone."
+            )
 
     def _replay_edit(self) -> None:
         """Edits from a link or a file may be wrong. Those from the first wrong one on are dropped, with an error."""
         try:
             if self._at + 1 not in self.edits:
                 raise InputError("the run has ended")
-            self._check_room(self._at + 1 - self.number(self._at + 1))
-            self._after_edit(self._edited(self.edits[self._at + 1]))
+            self._check_room(self._edits_until(self._at + 1))
+            run = _edited(self._run, self.edits[self._at + 1])
         except InputError as error:
-            self.edits = {at: edit for at, edit in self.edits.items() if at <= self._at}
+            self.edits = _until(self.edits, self._at)
             self._note_end()
             raise InputError(f"The edits after step {self._at} are dropped: {error}.") from None
+        self._brake.check()
+        self._after_edit(run)
 
     def _after_edit(self, run: Run) -> None:
         self._run = run
-        row = run.now.copy()
-        row[[trace.SEED, trace.OUTCOME, trace.QUIET]] = -1, trace.UNCHANGED, False
-        self._logged(row[None])
+        rows = array_of(run.now).copy()
+        rows["seed"] = trace.NO_SEED
+        rows["outcome"] = trace.UNCHANGED
+        rows["quiet"] = False
+        self._logged(rows)
         self._save()
 
     def _logged(self, rows: Array) -> None:
         end = self._at + len(rows)
         if end >= len(self._log):
-            self._log = np.resize(self._log, (2 * end, trace.LOG_COLUMNS))
+            longer = np.zeros(2 * end, trace.LOG_ROW)
+            longer[: len(self._log)] = self._log
+            self._log = longer
         self._log[self._at + 1 : end + 1] = rows
-        self._at, self.known = end, max(self.known, end)
+        self._at = end
+        self.known = max(self.known, end)
         self._note_end()
 
     def _note_end(self) -> None:
@@ -182,39 +268,51 @@ class Timeline:
             self.end = self._at
 
     def _save(self) -> None:
-        self._checkpoints[self._at], self._unsaved = Checkpoint.of(self._run), 0.0
+        """Keep a checkpoint. When they take too much memory, every other one goes, and they come half as often."""
+        self._checkpoints[self._at] = Checkpoint.of(self._run)
+        self._unsaved = 0.0
         spare = sorted(self._checkpoints.keys() - self.edits.keys() - {0})
         if len(spare) * sum(array.nbytes for array in self._run.arrays()) > _CHECKPOINT_BYTES:
             self._interval *= 2
             for at in spare[::2]:
                 del self._checkpoints[at]
 
+    def _edits_until(self, index: int) -> int:
+        return sum(at <= index for at in self.edits)
+
     def _check_room(self, edits: int) -> None:
         instance = self._run.instance
         size = 100 * instance.n * instance.p + 16 * instance.conflicts + 1
         limits.check(edits, min(MOST_EDITS, max(2, _EDIT_BYTES // size)), "edits in one run (Reset keeps the points)")
 
-    def _edited(self, edit: Edit) -> Run:
-        """The run that goes on after an edit. Except for a seed, it starts afresh from the S on show, O empty."""
-        old = self._run
-        instance, method = old.instance, old.method
-        positions = (old.best if old.done else old.state.positions).copy()
-        if edit.kind in ("seed", "label", "drag", "delete"):
-            point = limits.whole(edit.values[0], "the point", 0, instance.n - 1)
-        if edit.kind == "method":
-            method = edit.values[0]
-        elif edit.kind == "label":
-            positions[point] = limits.whole(edit.values[1], "the position", 0, instance.p - 1)
-        elif edit.kind == "add":
-            instance, positions = editing.add(instance, edit.values), np.append(positions, 0)
-        elif edit.kind == "drag":
-            instance = editing.drag(instance, point, edit.values[1:])
-        elif edit.kind == "delete":
-            instance, positions = editing.delete(instance, point), np.delete(positions, point)
-        run = old
-        if edit.kind != "seed" or (positions != old.state.positions).any():
-            run = begin(instance, method, positions, self.stop)
-            run.now[trace.WORK] = old.now[trace.WORK]
-        if edit.kind == "seed":
-            run.choose_seed(point)
-        return run
+
+def _until(by_step: dict[int, Any], index: int) -> dict[int, Any]:
+    return {at: value for at, value in by_step.items() if at <= index}
+
+
+def _edited(old: Run, edit: Edit) -> Run:
+    """The run that goes on after an edit. Except for a seed, it starts afresh from the S on show, O empty."""
+    instance, method = old.instance, old.method
+    positions = (old.best if old.done else old.solution.positions).copy()
+    if edit.kind in ("seed", "label", "drag", "delete"):
+        point = limits.whole(edit.values[0], "the point", 0, instance.n - 1)
+    match edit:
+        case Edit("method", (new_method,)):
+            method = new_method
+        case Edit("label", (_, position)):
+            positions[point] = limits.whole(position, "the position", 0, instance.p - 1)
+        case Edit("add", place):
+            instance = editing.add(instance, place)
+            positions = np.append(positions, 0)
+        case Edit("drag", (_, *xy)):
+            instance = editing.drag(instance, point, xy)
+        case Edit("delete"):
+            instance = editing.delete(instance, point)
+            positions = np.delete(positions, point)
+    run = old
+    if edit.kind != "seed" or (positions != old.solution.positions).any():
+        run = begin(instance, method, positions, old.stop)
+        run.now.work = old.now.work
+    if edit.kind == "seed":
+        run.choose_seed(point)
+    return run

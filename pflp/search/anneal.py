@@ -1,22 +1,25 @@
 """Simulated annealing on a sub-problem, for f, for c, or for f with ties broken by c."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pflp.model.cost import OVERLAP
-from pflp.model.jit import Array, Index, hot_kernel, kernel
+from pflp.model.jit import Array, Index, hot_kernel, inner_kernel
+from pflp.search.chance import mix, next_random
+from pflp.search.journal import Answer, note_move
 from pflp.search.subproblem import Sub, score
-from pflp.search.trace import record
 
 # Each label's load packs three facts, so that a move updates them in one pass and most proposals need one look:
 # the chosen labels that it overlaps, how many of those are free of conflicts, and whether it is chosen itself.
-_HITS = (1 << 24) - 1
-_FREE = 1 << 24
-_CHOSEN = 1 << 48
+_BITS = 24  # for each count
+_HITS = (1 << _BITS) - 1
+_FREE = 1 << _BITS
+_CHOSEN = 1 << 2 * _BITS
 # A move is accepted if it costs at most the temperature times one of these quantiles of the exponential distribution.
 _LUCK = -np.log((np.arange(4096) + 0.5) / 4096).astype(np.float32)
 F_FIRST = 1 << 40  # a rank that makes any change in f outweigh every change in c
+_SWEEPS_PER_ITERATION = 10
 
 
 class Schedule(NamedTuple):
@@ -34,99 +37,166 @@ class Schedule(NamedTuple):
 def schedule(sweeps: int, on_c: bool, ties: bool = True) -> Schedule:
     """The temperatures that suit each objective. An overlap costs 2 in f and in c, and c is held in tenths."""
     if on_c:
-        return Schedule(sweeps, 0.8, 0.12, 0.0, 0.1, 0, 1)
-    return Schedule(sweeps, 0.35, 0.13, 1.0, 0.002, F_FIRST, int(ties))
+        return Schedule(sweeps, hot=0.8, cold=0.12, f_energy=0.0, c_energy=0.1, f_rank=0, c_rank=1)
+    return Schedule(sweeps, hot=0.35, cold=0.13, f_energy=1.0, c_energy=0.002, f_rank=F_FIRST, c_rank=int(ties))
+
+
+class Annealer(NamedTuple):
+    """Annealing as POPMUSIC's optimiser."""
+
+    schedule: Schedule
+    seed: int
+
+    @classmethod
+    def of(cls, method: Any) -> "Annealer":
+        sweeps = _SWEEPS_PER_ITERATION * method.iterations_per_point
+        return cls(schedule(sweeps, method.objective == "c"), method.seed)
+
+    def most_moves(self, parts: int) -> int:
+        return parts * self.schedule.sweeps
+
+    def optimise(self, sub: Sub, step: int, moves: Array, stop: Array) -> Answer:
+        return anneal(sub, self.schedule, np.uint64(mix(self.seed, step)), moves, stop)
+
+
+class _Board(NamedTuple):
+    chosen: Array  # each point's label
+    best: Array
+    load: Array  # of each label
+    burden: Array  # the weight of the chosen labels that each label overlaps
+
+
+@inner_kernel
+def anneal(sub: Sub, plan: Schedule, random: np.uint64, moves: Array, stop: Array) -> Answer:
+    """The best labels seen: the first among equals, unless the last are as good."""
+    labels = len(sub.weight)
+    board = _Board(sub.chosen.copy(), sub.chosen.copy(), np.zeros(labels, np.int64), np.zeros(labels, np.int64))
+    made, proposed = _cool(sub, board, plan, random, moves, stop)
+    return Answer(board.best, made, proposed)
 
 
 @hot_kernel
-def mix(seed: int, stream: Index) -> np.uint64:
-    """A random state for one of a seed's streams (SplitMix64's finaliser)."""
-    x = np.uint64(seed) * np.uint64(0xD1342543DE82EF95) + np.uint64(stream + 1) * np.uint64(0x9E3779B97F4A7C15)
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return x ^ (x >> np.uint64(31))
-
-
-@kernel
-def anneal(sub: Sub, plan: Schedule, random: np.uint64, moves: Array, stop: Array) -> tuple[Array, int, int]:
-    """The best labels seen (the last, among equals), the number of moves made, and the number proposed."""
-    chosen, best = sub.chosen.copy(), sub.chosen.copy()
-    load, burden = np.zeros(len(sub.weight), np.int64), np.zeros(len(sub.weight), np.int32)
-    made, proposed = _anneal(sub, plan, random, moves, stop, chosen, best, load, burden)
-    return best, made, proposed
-
-
-@hot_kernel
-def _anneal(
-    sub: Sub, plan: Schedule, random: np.uint64, moves: Array, stop: Array,
-    chosen: Array, best: Array, load: Array, burden: Array,
-) -> tuple[int, int]:  # fmt: skip
-    """`burden` is the weight of the chosen labels that each label overlaps."""
-    weighted = False
-    for weight in sub.weight:
-        weighted |= weight > 0
-    for i in range(len(chosen)):
-        load[chosen[i]] += _CHOSEN + sub.outside[i]
-        _spread(sub, load, chosen[i], 1)
-        _spread(sub, burden, chosen[i], sub.weight[chosen[i]])
-    for label in chosen:
-        if not load[label] & _HITS:
-            _spread(sub, load, label, _FREE)
-    f, c = score(sub, chosen, len(chosen))
-    df_all = dc_all = lowest = made = proposed = 0
-    temperature, cooling = plan.hot, (plan.cold / plan.hot) ** (1 / max(1, plan.sweeps - 1))
-
+def _cool(sub: Sub, board: _Board, plan: Schedule, random: np.uint64, moves: Array, stop: Array) -> tuple[int, int]:
+    """Returns how many moves were made, and how many proposed."""
+    weighted = _set_up(sub, board)
+    f, c = score(sub, board.chosen, len(board.chosen))
+    lowest = rank(plan, f, c)
+    made = proposed = 0
+    temperature = plan.hot
+    cooling = (plan.cold / plan.hot) ** (1 / max(1, plan.sweeps - 1))
     for sweep in range(plan.sweeps):
-        if stop[0] or c + dc_all == 0:
+        if stop[0] or c == 0:
             break
-        proposed += sub.size
-        for i in range(np.uint64(sub.size)):
-            random = random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-            first, old = np.uint64(sub.first[i]), np.uint64(chosen[i])
-            others = np.uint64(sub.first[i + np.uint64(1)]) - first - np.uint64(1)
-            new = first + ((random >> np.uint64(44)) * others >> np.uint64(20))
-            new += np.uint64((new >= old) & (others > 0))
-            allowance = temperature * _LUCK[(random >> np.uint64(32)) & np.uint64(4095)]
-
-            was, will = load[old] & _HITS, load[new] & _HITS
-            dc = 2 * OVERLAP * (will - was)
-            if weighted:
-                dc += sub.weight[new] * (1 + will) + burden[new] - sub.weight[old] * (1 + was) - burden[old]
-            allowance -= plan.c_energy * dc
-            df = int(will > 0) - int(was > 0) + (load[new] >> 24 & _HITS)
-            if plan.f_energy * (df - was) > allowance or new == old:  # even if all that it overlaps were freed
+        for part in range(np.uint64(sub.size)):
+            random = next_random(random)
+            old = np.uint64(board.chosen[part])
+            new = _other_label(sub, part, old, random)
+            dc = _change_in_c(sub, board, old, new, weighted)
+            allowance = temperature * _luck(random) - plan.c_energy * dc
+            accepted, df = _weigh(sub, board.load, old, new, plan.f_energy, allowance)
+            if not accepted:
                 continue
-            if was:
-                df -= _freed(sub, load, old, new)
-                if plan.f_energy * df > allowance:
-                    continue
-
-            _move(sub, load, old, new)
-            chosen[i] = new
-            if weighted:
-                _spread(sub, burden, old, -sub.weight[old])
-                _spread(sub, burden, new, sub.weight[new])
-            df_all, dc_all = df_all + df, dc_all + dc
+            _move(sub, board, old, new, weighted)
+            f += df
+            c += dc
             if len(moves):
-                before = sub.weight[old] + OVERLAP * was + burden[old]
-                after = sub.weight[new] + OVERLAP * will + burden[new]
-                facts = (sweep, before, after, f + df_all, c + dc_all, 0, 0, 0, round(temperature * 1000))
-                record(moves, made, sub, old, new, facts)
+                note_move(moves[made], sub, old, new, sweep, f, c)
+                moves[made].delta_before = _delta(sub, board, old)
+                moves[made].delta_after = _delta(sub, board, new)
+                moves[made].temperature = round(temperature * 1000)
             made += 1
-            if plan.f_rank * df_all + plan.c_rank * dc_all < lowest:
-                lowest = plan.f_rank * df_all + plan.c_rank * dc_all
-                for j in range(sub.size):
-                    best[j] = chosen[j]
+            if rank(plan, f, c) < lowest:
+                lowest = rank(plan, f, c)
+                _keep_as_best(sub, board)
+        proposed += sub.size
         temperature *= cooling
-
-    if plan.f_rank * df_all + plan.c_rank * dc_all == lowest:
-        for j in range(sub.size):
-            best[j] = chosen[j]
+    if rank(plan, f, c) == lowest:  # drifting between equals may open a way for later sub-problems
+        _keep_as_best(sub, board)
     return made, proposed
 
 
 @hot_kernel
-def _spread(sub: Sub, values: Array, label: Index, amount: int) -> None:
+def rank(plan: Schedule, f: int, c: int) -> int:
+    """Lower is better."""
+    return plan.f_rank * f + plan.c_rank * c
+
+
+@hot_kernel
+def _set_up(sub: Sub, board: _Board) -> bool:
+    """Count loads and burdens. Returns whether any label has a weight: if none has, burdens need no upkeep."""
+    for point in range(len(board.chosen)):
+        label = np.uint64(board.chosen[point])
+        board.load[label] += _CHOSEN + sub.outside[point]
+        _spread(sub, board.load, label, 1)
+        _spread(sub, board.burden, label, np.int64(sub.weight[label]))
+    for point in range(len(board.chosen)):
+        label = np.uint64(board.chosen[point])
+        if not board.load[label] & _HITS:
+            _spread(sub, board.load, label, _FREE)
+    weighted = False
+    for weight in sub.weight:
+        weighted |= weight > 0
+    return weighted
+
+
+@hot_kernel
+def _other_label(sub: Sub, part: Index, old: np.uint64, random: np.uint64) -> np.uint64:
+    """Another label of the part, drawn by the top 20 bits of `random` without a division; `old` if it has none."""
+    first = np.uint64(sub.first[part])
+    others = np.uint64(sub.first[part + np.uint64(1)]) - first - np.uint64(1)
+    new = first + ((random >> np.uint64(44)) * others >> np.uint64(20))
+    return new + np.uint64((new >= old) & (others > 0))
+
+
+@hot_kernel
+def _luck(random: np.uint64) -> float:
+    """An exponential variate, looked up by the next 12 bits of `random`, which spares a logarithm."""
+    return _LUCK[(random >> np.uint64(32)) & np.uint64(4095)]
+
+
+@hot_kernel
+def _delta(sub: Sub, board: _Board, label: Index) -> int:
+    return sub.weight[label] + OVERLAP * (board.load[label] & _HITS) + board.burden[label]
+
+
+@hot_kernel
+def _change_in_c(sub: Sub, board: _Board, old: Index, new: Index, weighted: bool) -> Index:
+    old_hits = board.load[old] & _HITS
+    new_hits = board.load[new] & _HITS
+    dc = 2 * OVERLAP * (new_hits - old_hits)
+    if weighted:
+        dc += sub.weight[new] * (1 + new_hits) + board.burden[new]
+        dc -= sub.weight[old] * (1 + old_hits) + board.burden[old]
+    return dc
+
+
+@hot_kernel
+def _weigh(sub: Sub, load: Array, old: Index, new: Index, energy: float, allowance: float) -> tuple[bool, Index]:
+    """Whether `energy` times the move's change in f is within the allowance, and if it is, that change.
+
+    Most moves would fail even if they freed all that the old label overlaps, and those need no closer look.
+    """
+    old_hits = load[old] & _HITS
+    new_hits = load[new] & _HITS
+    spoilt = load[new] >> _BITS & _HITS  # free labels that the new one overlaps
+    df = int(new_hits > 0) - int(old_hits > 0) + spoilt
+    if energy * (df - old_hits) > allowance or new == old:
+        return False, df
+    if old_hits:
+        df -= _freed(sub, load, old, new)
+        if energy * df > allowance:
+            return False, df
+    return True, df
+
+
+@hot_kernel
+def _keep_as_best(sub: Sub, board: _Board) -> None:
+    for part in range(sub.size):
+        board.best[part] = board.chosen[part]
+
+
+@hot_kernel
+def _spread(sub: Sub, values: Array, label: Index, amount: Index) -> None:
     """Add `amount` to every label that `label` overlaps."""
     for entry in range(sub.indptr[label], sub.indptr[label + np.uint32(1)]):
         values[sub.indices[entry]] += amount
@@ -146,22 +216,38 @@ def _freed(sub: Sub, load: Array, old: Index, new: Index) -> int:
 
 
 @hot_kernel
-def _move(sub: Sub, load: Array, old: Index, new: Index) -> None:
-    load[old] -= _CHOSEN
-    if load[old] & _HITS:
-        for entry in range(sub.indptr[old], sub.indptr[old + np.uint32(1)]):
-            other = sub.indices[entry]
-            load[other] -= 1
-            if load[other] & (_CHOSEN | _HITS) == _CHOSEN:
-                _spread(sub, load, other, _FREE)
-    else:
-        _spread(sub, load, old, -1 - _FREE)
-    load[new] += _CHOSEN
-    if load[new] & _HITS:
-        for entry in range(sub.indptr[new], sub.indptr[new + np.uint32(1)]):
-            other = sub.indices[entry]
-            if load[other] & (_CHOSEN | _HITS) == _CHOSEN:
-                _spread(sub, load, other, -_FREE)
-            load[other] += 1
-    else:
-        _spread(sub, load, new, 1 + _FREE)
+def _move(sub: Sub, board: _Board, old: Index, new: Index, weighted: bool) -> None:
+    _lift(sub, board.load, old)
+    _put(sub, board.load, new)
+    board.chosen[sub.owner[old]] = new
+    if weighted:
+        _spread(sub, board.burden, old, -np.int64(sub.weight[old]))
+        _spread(sub, board.burden, new, np.int64(sub.weight[new]))
+
+
+@hot_kernel
+def _lift(sub: Sub, load: Array, label: Index) -> None:
+    """Take a chosen label off the map."""
+    load[label] -= _CHOSEN
+    if not load[label] & _HITS:
+        _spread(sub, load, label, -1 - _FREE)
+        return
+    for entry in range(sub.indptr[label], sub.indptr[label + np.uint32(1)]):
+        other = np.uint64(sub.indices[entry])
+        load[other] -= 1
+        if load[other] & (_CHOSEN | _HITS) == _CHOSEN:  # it has just become free
+            _spread(sub, load, other, _FREE)
+
+
+@hot_kernel
+def _put(sub: Sub, load: Array, label: Index) -> None:
+    """Put a label on the map."""
+    load[label] += _CHOSEN
+    if not load[label] & _HITS:
+        _spread(sub, load, label, 1 + _FREE)
+        return
+    for entry in range(sub.indptr[label], sub.indptr[label + np.uint32(1)]):
+        other = np.uint64(sub.indices[entry])
+        if load[other] & (_CHOSEN | _HITS) == _CHOSEN:  # it was free until now
+            _spread(sub, load, other, -_FREE)
+        load[other] += 1

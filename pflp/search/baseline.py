@@ -3,13 +3,14 @@
 import numpy as np
 
 from pflp.model.instance import Instance
-from pflp.model.jit import Array
-from pflp.search import trace
+from pflp.model.jit import Array, hot_kernel, kernel
+from pflp.model.records import Record, array_of, new_record
+from pflp.search.journal import Journal, is_full
 from pflp.search.methods import Tabu
 from pflp.search.paper import tabu
 from pflp.search.run import Run
-from pflp.search.subproblem import extract
-from pflp.search.trace import Step
+from pflp.search.subproblem import Solution, Sub, extract
+from pflp.search.trace import MOVE_ROW, NEW_BEST, NO_SEED, UNCHANGED, WRITTEN, Step
 
 _ITERATIONS = 50  # in a step
 
@@ -19,43 +20,76 @@ class TabuRun(Run):
 
     def __init__(self, instance: Instance, method: Tabu, start: Array | None = None, stop: Array | None = None) -> None:
         super().__init__(instance, method, start, stop)
-        self.constants = tabu.constants(method)
-        self.sub = extract(self.graph, self.state, np.arange(instance.n, dtype=np.int32), False)
-        self.search = tabu.start(self.sub, self.constants)
-        self.best = self.state.positions.copy()
+        self.constants = tabu.constants_of(method)
+        self.sub = extract(self.graph, self.solution, np.arange(instance.n, dtype=np.int32), False)
+        self.counters = new_record(tabu.COUNTERS)
+        self.search = tabu.start(self.sub, self.counters, self.constants)
+        self.best = self.solution.positions.copy()
         self._end = method.iterations_per_point * instance.n
-        self._moves = trace.move_buffer(_ITERATIONS)
+        self._moves = np.zeros(_ITERATIONS, MOVE_ROW)  # of the latest step, which needs them for its seed
 
     @property
     def done(self) -> bool:
-        return bool(self.search.counters[tabu.ITERATION] >= self._end or self.now[trace.BEST_C] == 0)
+        return bool(self.counters.iteration >= self._end or self.now.best_c == 0)
 
     @property
     def progress(self) -> float:
-        return float(self.search.counters[tabu.ITERATION] / max(1, self._end))
+        return int(self.counters.iteration) / max(1, self._end)
 
     def arrays(self) -> list[Array]:
-        return [*super().arrays(), *self.search]
+        tally, *others = self.search
+        return [*super().arrays(), *tally, *others, array_of(self.counters)]
 
-    def advance(self, most: int) -> Array:
-        self._iterate()
-        return self.now[None].copy()
+    def _search(self, journal: Journal) -> None:
+        search = (self.sub, self.search, self.counters, self.constants, self._end, self._moves)
+        _iterate(*search, self.solution, self.best, self.now, journal, self.stop)
 
-    def step(self, recorded: bool = True) -> Step:
-        before, local = self.state.positions.copy(), tuple(self.now[[trace.F, trace.C]].tolist())
-        moves = self._iterate()
-        parts = np.array(list(dict.fromkeys(moves[:, 0].tolist())), np.int32)
-        return self._step(parts, before[parts], [local, tuple(self.now[[trace.F, trace.C]].tolist())], moves)
+    def _room(self) -> tuple[int, int]:
+        return _ITERATIONS, _ITERATIONS
 
-    def _iterate(self) -> Array:
-        counters = self.search.counters
-        end = min(self._end, counters[tabu.ITERATION] + _ITERATIONS)
-        made = tabu.run(self.sub, self.search, self.constants, end, self._moves, self.stop)
-        self.state.positions[:] = self.sub.position[self.search.chosen]
-        self.state.hits[:] = self.search.hits[self.search.chosen]
-        outcome = trace.WRITTEN if made else trace.UNCHANGED
-        if counters[tabu.BEST_C] < self.now[trace.BEST_C]:
-            outcome, self.best[:] = trace.NEW_BEST, self.sub.position[self.search.best]
-        self.now[:] = self._moves[0, 0] if made else -1, outcome, *counters[tabu.F :], not made
-        self.count += 1
-        return self._moves[:made]
+    def _described(self, journal: Journal) -> Step:
+        notes = journal.notes
+        moves = self._moves[: notes.moves]
+        journal.moves[: len(moves)] = moves
+        _, first_moves = np.unique(moves["point"], return_index=True)
+        notes.parts = len(first_moves)
+        journal.parts[: notes.parts] = moves[np.sort(first_moves)][["point", "source"]]
+        return super()._described(journal)
+
+
+@kernel
+def _iterate(
+    sub: Sub, search: tabu.Search, counters: Record, constants: tabu.Constants, end: int, moves: Array,
+    solution: Solution, best: Array, now: Record, journal: Journal, stop: Array,
+) -> None:  # fmt: skip
+    notes = journal.notes
+    while counters.iteration < end and counters.best_c > 0:
+        notes.f_before, notes.c_before = counters.f, counters.c
+        tabu.tabu_search(sub, search, counters, constants, min(end, counters.iteration + _ITERATIONS), moves, stop)
+        notes.f_after, notes.c_after = counters.f, counters.c
+        notes.moves = counters.moves
+        _fill_row(now, counters, moves)
+        journal.log[notes.steps] = now
+        notes.steps += 1
+        notes.work += _ITERATIONS * sub.size  # each iteration reorders every point
+        if is_full(journal) or stop[0]:
+            break
+    for point in range(sub.size):
+        label = search.tally.chosen[point]
+        solution.positions[point] = sub.position[label]
+        solution.hits[point] = search.tally.hits[label]
+        best[point] = sub.position[search.best[point]]
+
+
+@hot_kernel
+def _fill_row(now: Record, counters: Record, moves: Array) -> None:
+    if counters.moves:
+        now.seed = moves[0].point
+        now.outcome = NEW_BEST if counters.best_c < now.best_c else WRITTEN
+    else:
+        now.seed = NO_SEED
+        now.outcome = UNCHANGED
+    now.f, now.c = counters.f, counters.c
+    now.best_f, now.best_c = counters.best_f, counters.best_c
+    now.work = counters.work
+    now.quiet = counters.moves == 0

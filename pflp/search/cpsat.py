@@ -3,16 +3,17 @@
 import math
 import threading
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pflp.model.cost import OVERLAP
 from pflp.model.errors import import_extra
 from pflp.model.jit import Array
-from pflp.search import trace
 from pflp.search.anneal import anneal, schedule
+from pflp.search.journal import NO_MOVES, Answer
 from pflp.search.subproblem import Sub, score
+from pflp.search.tally import Walk
 
 _SUBPROBLEM_EFFORT = 2.0  # in CP-SAT's deterministic seconds, so that a run does not depend on the clock
 
@@ -21,30 +22,43 @@ def require_ortools() -> ModuleType:
     return import_extra("ortools.sat.python.cp_model", "exact", "The exact optimiser")
 
 
-def optimise_exactly(sub: Sub, on_c: bool, stop: Array) -> tuple[Array, Array, int]:
-    """POPMUSIC's exact optimiser: the best labels, the moves that lead straight to them, and the work spent."""
-    points = len(sub.points)
-    before = score(sub, sub.chosen, points)[on_c]
-    if not before:
-        return sub.chosen, trace.NO_MOVES, 0
-    best, _, work = anneal(sub, schedule(300, on_c), np.uint64(0), trace.NO_MOVES, stop)
-    best, _, effort = prove(sub, best, on_c, stop, _SUBPROBLEM_EFFORT)
-    if score(sub, best, points)[on_c] == before:
-        best = sub.chosen
-    chosen = sub.chosen.copy()
-    moves: list[tuple[int, ...]] = []
-    for i in np.flatnonzero(best != chosen):
-        old, chosen[i] = chosen[i], best[i]
-        deltas = (_delta(sub, chosen, old), _delta(sub, chosen, best[i]))
-        move = (sub.points[i], sub.position[old], sub.position[best[i]], len(moves))
-        moves.append((*move, *deltas, *score(sub, chosen, points), 0, 0, 0, 0))
-    return best, np.array(moves, np.int64).reshape(-1, len(trace.Move._fields)), work + effort
+class ExactOptimiser(NamedTuple):
+    """CP-SAT as POPMUSIC's optimiser. Its moves lead straight to the best labels."""
+
+    on_c: bool
+
+    @classmethod
+    def of(cls, method: Any) -> "ExactOptimiser":
+        require_ortools()
+        return cls(method.objective == "c")
+
+    def most_moves(self, parts: int) -> int:
+        return parts
+
+    def optimise(self, sub: Sub, step: int, moves: Array, stop: Array) -> Answer:
+        before = objective(sub, sub.chosen, self.on_c)
+        if before == 0:
+            return Answer(sub.chosen, moves=0, work=0)
+        annealed = anneal(sub, schedule(300, self.on_c), np.uint64(0), NO_MOVES, stop)
+        best, _, effort = prove(sub, annealed.chosen, self.on_c, stop, _SUBPROBLEM_EFFORT)
+        if objective(sub, best, self.on_c) == before:
+            best = sub.chosen
+        walk = Walk(sub, moves)
+        for part in np.flatnonzero(best != sub.chosen).tolist():
+            walk.move(part, int(best[part]))
+        return Answer(best, walk.made, annealed.work + effort)
+
+
+def objective(sub: Sub, chosen: Array, on_c: bool) -> int:
+    """The sub-problem's c or f, with its border."""
+    f, c = score(sub, chosen, len(chosen))
+    return c if on_c else f
 
 
 def prove(sub: Sub, start: Array, on_c: bool, stop: Array, effort: float = math.inf) -> tuple[Array, int, int]:
     """Labels no worse than `start`, a lower bound on the sub-problem's f or c, and the simplex iterations spent."""
     cp_model = require_ortools()
-    known = score(sub, start, len(start))[on_c]
+    known = objective(sub, start, on_c)
     if known == 0 or stop[0]:
         return start, 0, 0
     model = cp_model.CpModel()
@@ -54,7 +68,7 @@ def prove(sub: Sub, start: Array, on_c: bool, stop: Array, effort: float = math.
             return start, 0, 0
         chosen += [model.new_bool_var("") for _ in range(candidates)]
         model.add_exactly_one(chosen[-candidates:])
-    cost = (_cost_c if on_c else _cost_f)(model, sub, chosen, stop)
+    cost = _cost_c(model, sub, chosen, stop) if on_c else _cost_f(model, sub, chosen, stop)
     if stop[0]:
         return start, 0, 0
     # Only better solutions are of interest, so "infeasible" proves that `start` is optimal.
@@ -63,9 +77,13 @@ def prove(sub: Sub, start: Array, on_c: bool, stop: Array, effort: float = math.
 
     solver = cp_model.CpSolver()
     options = solver.parameters
-    options.num_workers, options.linearization_level, options.catch_sigint_signal = 1, 2, False
+    options.num_workers = 1
+    options.catch_sigint_signal = False
     options.max_deterministic_time = effort
-    options.cp_model_probing_level, options.symmetry_level, options.add_lp_constraints_lazily = 0, 0, False
+    options.linearization_level = 2
+    options.add_lp_constraints_lazily = False
+    options.cp_model_probing_level = 0
+    options.symmetry_level = 0
     status = _solve_until(solver, model, stop)
     if status == cp_model.INFEASIBLE:
         return start, known, solver.response_proto.num_lp_iterations
@@ -121,7 +139,9 @@ def _cost_f(model: Any, sub: Sub, chosen: list[Any], stop: Array) -> Any:
 
 def _cost_c(model: Any, sub: Sub, chosen: list[Any], stop: Array) -> Any:
     """c is the parts' weights, and for each overlap what both sides pay."""
-    terms, costs = chosen[: sub.first[sub.size]], sub.weight[: sub.first[sub.size]].tolist()
+    parts_labels = sub.first[sub.size]
+    terms = chosen[:parts_labels]
+    costs = sub.weight[:parts_labels].tolist()
     both: dict[tuple[int, int], Any] = {}
     for label in range(len(chosen)):
         if stop[0]:
@@ -145,7 +165,8 @@ def _cliques(sub: Sub, stop: Array) -> list[list[int]]:
             return []
         others = sub.indices[sub.indptr[label] : sub.indptr[label + 1]].tolist()
         near.append({*others, *range(sub.first[i], sub.first[i + 1])} - {label})
-    uncovered, cliques = [set(others) for others in near], []
+    uncovered = [set(others) for others in near]
+    cliques = []
     for label, waiting in enumerate(uncovered):
         while waiting and not stop[0]:
             clique = [label, min(waiting)]
@@ -157,8 +178,3 @@ def _cliques(sub: Sub, stop: Array) -> list[list[int]]:
                 uncovered[member].difference_update(clique)
             cliques.append(clique)
     return cliques
-
-
-def _delta(sub: Sub, chosen: Array, label: int) -> int:
-    others = sub.indices[sub.indptr[label] : sub.indptr[label + 1]]
-    return int(sub.weight[label] + (OVERLAP + sub.weight[others[chosen[sub.owner[others]] == others]]).sum())

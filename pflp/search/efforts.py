@@ -1,5 +1,6 @@
 """The passes that Auto makes at each effort."""
 
+from itertools import cycle, islice
 from typing import NamedTuple
 
 from pflp.search.anneal import Schedule, schedule
@@ -20,24 +21,33 @@ class Effort(NamedTuple):
 
 
 _EFFORTS = {
-    "fast": Effort(((40, 150), (50, 200)), 5, 5, 0),
-    "normal": Effort(((30, 200), (50, 300), (70, 400)), 24, 12, 1),
-    "thorough": Effort(((50, 300), (35, 200), (70, 350), (50, 150), (120, 500), (50, 300)), 400, 50, 16),
+    "fast": Effort(((40, 150), (50, 200)), most=5, patience=5, polish=0),
+    "normal": Effort(((30, 200), (50, 300), (70, 400)), most=24, patience=12, polish=1),
+    "thorough": Effort(
+        ((50, 300), (35, 200), (70, 350), (50, 150), (120, 500), (50, 300)), most=400, patience=50, polish=16
+    ),
 }
 
 
-def passes(effort: str, on_c: bool, preferences: bool, p: int) -> tuple[list[Pass], int, int]:
-    """The passes, the index of the first that only breaks ties, and the patience."""
+class Passes(NamedTuple):
+    each: list[Pass]
+    ties_from: int  # the first that only breaks ties
+    patience: int
+
+
+def passes(effort: str, on_c: bool, preferences: bool, p: int) -> Passes:
     sizes, most, patience, polish = _EFFORTS[effort]
     scale = max(1.0, (p - 1) / 3)  # a sweep tries one other position of each part
     # Sub-problems that may get worse in c wander further, and so end with a slightly lower f.
     ties = effort != "thorough" and not preferences
-    main = [Pass(60, 60, on_c, schedule(round(60 * scale), on_c, ties))]
-    for number in range(most):
-        r, sweeps = sizes[number % len(sizes)]
-        main.append(Pass(r, r // 2, on_c, schedule(round(sweeps * scale), on_c, ties)))
-    last = schedule(round(200 * scale), False)
+    main = [Pass(r=60, core=60, on_c=on_c, schedule=schedule(round(60 * scale), on_c, ties))]
+    for r, sweeps in islice(cycle(sizes), most):
+        main.append(Pass(r, core=r // 2, on_c=on_c, schedule=schedule(round(sweeps * scale), on_c, ties)))
+    if on_c:
+        return Passes(main, len(main), patience)
+    last = schedule(round(200 * scale), on_c=False)
     if preferences:
-        last, polish = last._replace(cold=0.02, c_energy=0.02), polish + 3
-    finish = [Pass(r, r // 2, True, last) for r in ((20, 35, 50, 70) * polish)[:polish]]
-    return main + ([] if on_c else finish), len(main), patience
+        last = last._replace(cold=0.02, c_energy=0.02)
+        polish += 3
+    finish = [Pass(r, core=r // 2, on_c=True, schedule=last) for r in islice(cycle((20, 35, 50, 70)), polish)]
+    return Passes(main + finish, len(main), patience)

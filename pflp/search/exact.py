@@ -3,20 +3,28 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
 
-from pflp.model.cost import count
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.search import trace
 from pflp.search.auto import AutoRun
-from pflp.search.cpsat import prove, require_ortools
+from pflp.search.cpsat import objective, prove, require_ortools
+from pflp.search.journal import Answer, Journal, note_step
 from pflp.search.methods import Auto, Exact
 from pflp.search.reduce import components, reduce
 from pflp.search.run import Run
-from pflp.search.subproblem import Sub, extract, score, write
-from pflp.search.trace import Step
+from pflp.search.subproblem import Sub, extract, write
+from pflp.search.trace import NEW_BEST, UNCHANGED
 
 _FIRST_TRY = 3.0  # CP-SAT's deterministic seconds: one hard component must not keep the easy ones waiting
+
+
+class _Attempt(NamedTuple):
+    component: int
+    sub: Sub
+    answer: Answer
+    bound: int
 
 
 class ExactRun(Run):
@@ -34,20 +42,20 @@ class ExactRun(Run):
         self._anneal(ties_only=False)
         self._components: list[Array] = []
         if not self.stop[0]:
-            self.graph = reduce(self.graph, self.state.positions, method.threads, self.stop, self._on_c)
-            self._adopt(self.state.positions)
+            self.graph = reduce(self.graph, self.solution.positions, method.threads, self.stop, self._on_c)
+            self._recount()
         if not self.stop[0]:
             self._components = components(self.graph)
         # By how much each component might still improve. A run that is stopped by now has proven nothing.
-        self._gaps = [self._cost(parts) for parts in self._components if not self.stop[0]]
+        self._gaps = [self._cost_within(parts) for parts in self._components if not self.stop[0]]
         if self.stop[0]:
-            self._gaps = [int(self.now[trace.F + self._on_c])]
+            self._gaps = [self._cost()]
         self._waiting = len(self._gaps)
         self._attempts = self._attempt_all()
 
     @property
     def bound(self) -> float:  # type: ignore[override]
-        least = int(self.now[trace.F + self._on_c]) - sum(self._gaps)
+        least = self._cost() - sum(self._gaps)
         return least / 10 if self._on_c else least
 
     @property
@@ -58,49 +66,57 @@ class ExactRun(Run):
     def progress(self) -> float:
         return 1 - self._waiting / max(1, len(self._gaps))
 
-    def step(self, recorded: bool = True) -> Step:
-        index, sub, chosen, bound, work = next(self._attempts)
-        cost = score(sub, chosen, len(chosen))[self._on_c]
-        df, dc = write(self.graph, self.state, sub, chosen)
-        gain = -(dc if self._on_c else df)
-        self._gaps[index] = min(self._gaps[index] - gain, cost - bound)
-        self._waiting -= self._gaps[index] == 0
-        f, c = self.now[trace.F] + df, self.now[trace.C] + dc
-        outcome = trace.NEW_BEST if gain else trace.UNCHANGED
-        self.now[:] = sub.points[0], outcome, f, c, f, c, self.now[trace.WORK] + work, cost == 0
-        self.count += 1
+    def _room(self) -> tuple[int, int]:
+        return len(self._components[-1]), 0  # the largest comes last, and CP-SAT makes no moves
+
+    def _search(self, journal: Journal) -> None:
+        component, sub, answer, bound = next(self._attempts)
+        cost = objective(sub, answer.chosen, self._on_c)
+        df, dc = write(self.graph, self.solution, sub, answer.chosen)
+        gain = -dc if self._on_c else -df
+        self._gaps[component] = min(self._gaps[component] - gain, cost - bound)
+        if self._gaps[component] == 0:
+            self._waiting -= 1
+
+        now = self.now
+        now.seed = sub.points[0]
+        now.outcome = NEW_BEST if gain else UNCHANGED
+        now.f = now.best_f = now.f + df
+        now.c = now.best_c = now.c + dc
+        now.work += answer.work
+        now.quiet = cost == 0
         if self.done and not self._on_c:
             self._anneal(ties_only=True)
-        return self._described(sub, chosen, len(chosen), trace.NO_MOVES)
+        journal.log[0] = now
+        note_step(journal, sub, answer, len(sub.points))
 
-    def _attempt_all(self) -> Iterator[tuple[int, Sub, Array, int, int]]:
+    def _attempt_all(self) -> Iterator[_Attempt]:
         todo = list(range(len(self._components)))
         for effort in (_FIRST_TRY, math.inf):
-
-            def attempt(index: int, effort: float = effort) -> tuple[int, Sub, Array, int, int]:
-                sub = extract(self.graph, self.state, self._components[index], True)
-                return index, sub, *prove(sub, sub.chosen, self._on_c, self.stop, effort)
-
+            attempt = partial(self._attempt, effort=effort)
             if self.method.threads == 1:
                 yield from map(attempt, todo)
             else:
                 with ThreadPoolExecutor(self.method.threads) as pool:
                     yield from pool.map(attempt, todo)
-            todo = [index for index in todo if self._gaps[index]]
+            todo = [component for component in todo if self._gaps[component]]
 
-    def _cost(self, parts: Array) -> int:
-        sub = extract(self.graph, self.state, parts, True)
-        return score(sub, sub.chosen, len(sub.chosen))[self._on_c]
+    def _attempt(self, component: int, effort: float) -> _Attempt:
+        sub = extract(self.graph, self.solution, self._components[component], True)
+        chosen, bound, work = prove(sub, sub.chosen, self._on_c, self.stop, effort)
+        return _Attempt(component, sub, Answer(chosen, moves=0, work=work), bound)
+
+    def _cost(self) -> int:
+        return int(self.now.c if self._on_c else self.now.f)
+
+    def _cost_within(self, parts: Array) -> int:
+        sub = extract(self.graph, self.solution, parts, True)
+        return objective(sub, sub.chosen, self._on_c)
 
     def _anneal(self, ties_only: bool) -> None:
         """The warm start; and at the end, since the proof is about f alone, breaking its ties by c."""
-        run = AutoRun(self.instance, self._auto, self.state.positions, self.stop, ties_only)
-        while not (run.done or self.stop[0]):
-            run.advance(1 << 30)
-        self.now[trace.WORK] += run.now[trace.WORK]
-        self._adopt(run.best)
-
-    def _adopt(self, positions: Array) -> None:
-        self.state.positions[:] = positions
-        self.state.hits[:], f, c = count(self.instance, positions, self.method.preferences)
-        self.now[[trace.F, trace.C, trace.BEST_F, trace.BEST_C]] = f, c, f, c
+        run = AutoRun(self.instance, self._auto, self.solution.positions, self.stop, ties_only)
+        run.finish()
+        self.now.work += run.now.work
+        self.solution.positions[:] = run.best
+        self._recount()

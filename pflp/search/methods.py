@@ -1,12 +1,14 @@
 """The methods and their parameters. Sliders, flags and the reference page take bounds and help from here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Self
 
 import param
 
-from pflp.model.parameters import FOLDED, KeywordSettings
-from pflp.search.optimisers import OPTIMISERS, own_name
+from pflp.model.instance import Instance
+from pflp.model.parameters import FOLDED, ChoiceOrFunction, KeywordSettings
+from pflp.search.optimisers import OPTIMISERS, optimiser_of, own_name
+from pflp.search.own import SubProblem
 
 _HIDDEN = -1  # the precedence of a parameter that has no control on the page
 
@@ -57,6 +59,11 @@ class Method(KeywordSettings):
     def kind(self) -> str:
         """The method's name on the command line and in links."""
         return next(kind for kind, cls in METHODS.items() if isinstance(self, cls))
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the result may depend on `seed`, so that a comparison needs several."""
+        return self.kind == "exact" or optimiser_of(self).is_random or getattr(self, "order", None) == "random"
 
     def changed(self) -> dict[str, Any]:
         """The parameters that differ from their defaults."""
@@ -116,7 +123,10 @@ class Tabu(TabuConstants):
 
 
 class Popmusic(TabuConstants):
-    """POPMUSIC: improve one small sub-problem after another. The defaults are the paper's method."""
+    """POPMUSIC: improve one small sub-problem after another. The defaults are the paper's method.
+
+    `optimiser` and `related` take functions of your own: see `SubProblem`.
+    """
 
     r: int = _whole(
         30, (1, 100_000), (1, 150), "Sub-problem size r", "The most parts in a sub-problem.", precedence=0.1
@@ -129,7 +139,9 @@ class Popmusic(TabuConstants):
         "Tabu search runs for this many times r iterations. Annealing sweeps the parts ten times this often.",
         precedence=0.2,
     )
-    optimiser: str = _choice(list(OPTIMISERS), "Optimiser", "What improves each sub-problem.", 0.3)
+    optimiser: str | Callable[[SubProblem], object] = ChoiceOrFunction(
+        objects=list(OPTIMISERS), label="Optimiser", precedence=0.3, doc="What improves each sub-problem."
+    )
     border: str = _choice(
         ["ignored", "fixed"], "Border", "Labels outside the sub-problem are ignored, or stay as obstacles.", 0.4
     )
@@ -138,6 +150,15 @@ class Popmusic(TabuConstants):
         ["index", "reverse", "random"], "Order of seeds", "The order in which the parts take turns as the seed.", 3
     )
     seed: int = _seed()
+    related: Callable[[Instance, int, int], Iterable[Any]] | None = param.Callable(
+        None,
+        precedence=_HIDDEN,
+        doc="In place of the paper's rule of growth: related(instance, seed, r) gives up to r points, the seed first.",
+    )
+
+    def settings(self) -> dict[str, Any]:
+        """Every parameter's value, but `related` only if it is set, since most tables and saved runs lack it."""
+        return {name: value for name, value in super().settings().items() if name != "related" or value is not None}
 
 
 class Auto(Method):

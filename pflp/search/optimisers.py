@@ -2,9 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
+from pflp.model.jit import Array
 from pflp.model.parameters import function_name
+from pflp.search.anneal import Annealer
+from pflp.search.cpsat import ExactOptimiser
+from pflp.search.journal import Answer
+from pflp.search.own import OwnOptimiser
+from pflp.search.paper.tabu import TabuOptimiser
+from pflp.search.subproblem import Sub
+
+
+class Prepared(Protocol):
+    """An optimiser with its settings, as POPMUSIC calls it. To be compiled, it must be a NamedTuple."""
+
+    def most_moves(self, parts: int) -> int:
+        """The room that `optimise` needs to record its moves on so many parts."""
+
+    def optimise(self, sub: Sub, step: int, moves: Array, stop: Array) -> Answer:
+        """The best labels found. It fills `moves` unless that is empty, and returns soon after stop[0] is set."""
 
 
 @dataclass(frozen=True)
@@ -12,8 +29,11 @@ class Optimiser:
     name: str  # the value of `Popmusic.optimiser`
     title: str  # the subject of a sentence
     listing: tuple[tuple[str, str], ...]  # pseudo-code: a key and a text for each line. Leading spaces indent.
-    is_random: bool = False
+    prepare: Callable[[Any], Prepared]  # from the method
+    is_random: bool = False  # so a comparison needs several seeds
     uses_tabu_constants: bool = False
+    counts_border: bool = True  # the labels of a fixed border count in the sub-problem's f
+    is_compiled: bool = True  # numba can compile its `optimise`
 
 
 _BUILT_IN = (
@@ -30,7 +50,9 @@ _BUILT_IN = (
             ("move", "  else move; the point is now tabu"),
             ("return", "return the best solution seen"),
         ),
+        prepare=TabuOptimiser.of,
         uses_tabu_constants=True,
+        counts_border=False,  # as in the paper
     ),
     Optimiser(
         name="annealing",
@@ -43,6 +65,7 @@ _BUILT_IN = (
             ("luck", "    or by luck, more often when hot"),
             ("return", "return the best solution seen"),
         ),
+        prepare=Annealer.of,
         is_random=True,
     ),
     Optimiser(
@@ -55,6 +78,8 @@ _BUILT_IN = (
             ("move", "move the labels that differ"),
             ("return", "return the optimum"),
         ),
+        prepare=ExactOptimiser.of,
+        is_compiled=False,
     ),
 )
 OPTIMISERS: dict[str, Optimiser] = {optimiser.name: optimiser for optimiser in _BUILT_IN}
@@ -74,7 +99,9 @@ def optimiser_of(method: Any) -> Optimiser:
             ("move", "  it moves one label at a time"),
             ("return", "return the best solution seen"),
         ),
+        prepare=OwnOptimiser.of,
         is_random=True,  # it may draw from `sub.rng`
+        is_compiled=False,
     )
 
 

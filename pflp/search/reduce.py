@@ -22,23 +22,31 @@ def reduce(graph: Graph, positions: Array, threads: int, stop: Array, on_c: bool
 
     Weights forbid most reductions and do not change f, so they are heeded only `on_c`.
     """
-    n, w = len(positions), graph.w
-    graph = graph._replace(w=w * on_c)
-    alive, unsettled = graph.alive.copy(), np.ones(n, np.bool_)
+    n = len(positions)
+    heeded = graph._replace(w=graph.w * on_c)
+    alive = graph.alive.copy()
+    waiting = np.ones(n, np.bool_)
     for _ in range(_ROUNDS):
-        if stop[0] or not unsettled.any():
+        if stop[0] or not waiting.any():
             break
         # A round reads only the round before, so its result does not depend on the threads.
-        before, waiting, unsettled = graph._replace(alive=alive.copy()), unsettled, np.zeros(n, np.bool_)
+        before = heeded._replace(alive=alive.copy())
+        unsettled = np.zeros(n, np.bool_)
         share(partial(_drop_dominated, before, waiting, alive, unsettled, positions, stop), 0, n, threads, _PIECE)
-    indptr = np.zeros(len(alive) + 1, np.int64)
-    graph = graph._replace(alive=alive)
-    share(partial(_keep_alive, graph, indptr, np.zeros(0, np.int32)), 0, len(alive), threads, _PIECE)
-    indices = np.empty(np.cumsum(indptr, out=indptr)[-1], np.int32)
+        waiting = unsettled
+    return _without_the_dead(graph._replace(alive=alive), threads)
+
+
+def _without_the_dead(graph: Graph, threads: int) -> Graph:
+    labels = len(graph.alive)
+    indptr = np.zeros(labels + 1, np.int64)
+    share(partial(_keep_alive, graph, indptr, np.zeros(0, np.int32)), 0, labels, threads, _PIECE)
+    np.cumsum(indptr, out=indptr)
+    indices = np.empty(indptr[-1], np.int32)
     if len(indices):
-        share(partial(_keep_alive, graph, indptr, indices), 0, len(alive), threads, _PIECE)
+        share(partial(_keep_alive, graph, indptr, indices), 0, labels, threads, _PIECE)
     indptr.flags.writeable = indices.flags.writeable = False  # as in an instance, or every kernel compiles twice
-    return Graph(indptr, indices, alive, w)
+    return graph._replace(indptr=indptr, indices=indices)
 
 
 def components(graph: Graph) -> list[Array]:
@@ -51,9 +59,12 @@ def components(graph: Graph) -> list[Array]:
     indptr = graph.indptr[::p].copy()  # SciPy needs it contiguous
     links = sparse.csr_array((np.ones(len(graph.indices), np.bool_), graph.indices // p, indptr), (n, n))
     points = np.flatnonzero(graph.alive.reshape(n, p).sum(axis=1) > 1).astype(np.int32)
-    group = connected_components(links, directed=False)[1][points]
-    order = np.argsort(group, kind="stable")
-    return sorted(np.split(points[order], np.flatnonzero(np.diff(group[order])) + 1), key=len) if len(points) else []
+    if not len(points):
+        return []
+    _, group_of = connected_components(links, directed=False)
+    points = points[np.argsort(group_of[points], kind="stable")]
+    boundaries = np.flatnonzero(np.diff(group_of[points])) + 1
+    return sorted(np.split(points, boundaries), key=len)
 
 
 @hot_kernel

@@ -8,19 +8,39 @@ import numpy as np
 
 from pflp.model.instance import Instance, html_summary
 from pflp.model.jit import Array
+from pflp.model.records import record_type
 from pflp.search import trace
 from pflp.search.methods import Method
 
 if TYPE_CHECKING:
     import pandas as pd
 
+READING = record_type("steps", real=("seconds",))  # of the clock
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best solution found.
+    """The best solution that `solve` found.
 
-    `bound` is a proven lower bound on the method's objective, or None. `optimal` says that the solution is proven
-    to reach it. `stopped` is None, "time limit" or "interrupted". `seconds` leaves out compiling the kernels.
+    Attributes
+    ----------
+    instance : Instance
+    method : Popmusic, Tabu, Auto or Exact
+        What was solved, and how.
+    positions : array of int
+        The position of each point's label.
+    f : int
+    c : float
+        f(S) and c(S) of that solution.
+    seconds : float
+        The time of the search, without compiling its kernels.
+    bound : float or None
+        A proven lower bound on the method's objective.
+    optimal : bool
+        Whether the solution is proven to reach that bound.
+    stopped : None, "time limit" or "interrupted"
+    history : pandas.DataFrame
+        A row for the start and for each step.
     """
 
     instance: Instance
@@ -33,14 +53,14 @@ class Result:
     optimal: bool
     stopped: str | None
     _log: Array = field(repr=False)
-    _clock: Array = field(repr=False)  # rows of (steps made, seconds)
+    _clock: Array = field(repr=False)  # of READING
 
     @cached_property
     def history(self) -> "pd.DataFrame":
         """A row for the start and for each step. Work is moves weighed; seconds are interpolated between readings."""
-        table = history_table(self._log.view(trace.LOG_ROW)[:, 0])
+        table = history_table(self._log)
         effort = table["work"] + table["step"]
-        table["seconds"] = np.interp(effort, effort.to_numpy()[self._clock[:, 0].astype(int)], self._clock[:, 1])
+        table["seconds"] = np.interp(effort, effort.to_numpy()[self._clock["steps"]], self._clock["seconds"])
         return table
 
     def _repr_html_(self) -> str:

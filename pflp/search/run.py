@@ -4,16 +4,17 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from pflp.model.cost import checked_positions
+from pflp.model.cost import checked_positions, count
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.search import trace
+from pflp.model.records import array_of, new_record
+from pflp.search.journal import Journal, new_journal
 from pflp.search.methods import Method
-from pflp.search.subproblem import Sub, score, solution, whole_graph
-from pflp.search.trace import Outcome, Step
+from pflp.search.subproblem import new_solution, whole_graph
+from pflp.search.trace import LOG_ROW, NO_SEED, Outcome, Step
 
-CHUNK_WORK = 4_000_000  # moves weighed in one call of `advance`: some tens of milliseconds
+MOST_STEPS = 512  # in one call of `advance`
 
 
 class Run(ABC):
@@ -24,16 +25,18 @@ class Run(ABC):
     def __init__(
         self, instance: Instance, method: Method, start: Array | None = None, stop: Array | None = None
     ) -> None:
-        self.instance, self.method = instance, method
+        self.instance = instance
+        self.method = method
         self.stop = np.zeros(1, np.bool_) if stop is None else stop
         self.graph = whole_graph(instance, method.preferences)
         start = np.zeros(instance.n, np.int8) if start is None else checked_positions(instance, start)
-        self.state, f, c = solution(instance, start, method.preferences)
-        self.best = self.state.positions  # a search that can get worse keeps an array of its own
+        self.solution = new_solution(start, hits=np.zeros(instance.n))
+        self.best = self.solution.positions  # a search that can get worse keeps an array of its own
         self.in_o = np.zeros(instance.n, np.bool_)
-        self.now = np.zeros(trace.LOG_COLUMNS, np.int64)  # the latest row of the log
-        self.now[[trace.SEED, trace.F, trace.C, trace.BEST_F, trace.BEST_C]] = -1, f, c, f, c
-        self.count = np.zeros(1, np.int64)  # steps made
+        self.now = new_record(LOG_ROW)  # the latest row of the log
+        self.now.seed = NO_SEED
+        self._steps = np.zeros(1, np.int64)
+        self._recount()
 
     @property
     @abstractmethod
@@ -45,13 +48,35 @@ class Run(ABC):
         """A rough share of the run that is over."""
 
     @abstractmethod
-    def step(self, recorded: bool = True) -> Step:
-        """Make one step."""
+    def _search(self, journal: Journal) -> None:
+        """Make at least one step, and at most what the journal has room for."""
 
-    def advance(self, most: int) -> Array:
+    @abstractmethod
+    def _room(self) -> tuple[int, int]:
+        """The most parts and the most moves that the next step can have."""
+
+    @property
+    def steps_made(self) -> int:
+        return int(self._steps[0])
+
+    def advance(self, most: int = MOST_STEPS) -> Array:
         """Make from one to `most` steps without recording their moves, and return their log."""
-        self.step(recorded=False)
-        return self.now[None].copy()
+        journal = new_journal(min(most, MOST_STEPS))
+        self._search(journal)
+        self._steps += journal.notes.steps
+        return journal.log[: journal.notes.steps].copy()
+
+    def finish(self) -> None:
+        """Go on to the end, or until stopped."""
+        while not (self.done or self.stop[0]):
+            self.advance()
+
+    def step(self) -> Step:
+        """Make one step, and record it."""
+        journal = new_journal(1, *self._room())
+        self._search(journal)
+        self._steps += 1
+        return self._described(journal)
 
     def choose_seed(self, point: int) -> None:
         """Make `point` the next seed."""
@@ -59,19 +84,29 @@ class Run(ABC):
 
     def arrays(self) -> list[Array]:
         """Everything that changes as the run goes on. Copies of these are a checkpoint."""
-        return [self.state.positions, self.state.hits, self.best, self.in_o, self.now, self.count]
+        return [self.solution.positions, self.solution.hits, self.best, self.in_o, array_of(self.now), self._steps]
 
-    def _described(self, sub: Sub, chosen: Array, counted: int, moves: Array) -> Step:
-        """The step that has just ended with `chosen` as the optimiser's answer."""
-        parts, before = sub.points[: sub.size], sub.position[sub.chosen[: sub.size]]
-        local = [score(sub, labels, counted) for labels in (sub.chosen, chosen)]
-        return self._step(parts, before, local, moves)
+    def _recount(self) -> None:
+        """Count S from scratch, and take it as the best."""
+        self.solution.hits[:], f, c = count(self.instance, self.solution.positions, self.method.preferences)
+        self.now.f = self.now.best_f = f
+        self.now.c = self.now.best_c = c
 
-    def _step(self, parts: Array, before: Array, local: list[tuple[int, int]], moves: Array) -> Step:
-        seed, outcome, f, c, best_f = self.now[: trace.BEST_C].tolist()
-        changes = np.column_stack([parts, before, self.state.positions[parts]])
+    def _described(self, journal: Journal) -> Step:
+        now, notes = self.now, journal.notes
+        parts = journal.parts[: notes.parts]
+        targets = self.solution.positions[parts["point"]].tolist()
+        places = zip(parts["point"].tolist(), parts["source"].tolist(), targets, strict=True)
         return Step(
-            int(self.count[0]), seed, tuple(parts.tolist()), Outcome(outcome), f, c / 10, best_f,
-            tuple(map(tuple, changes[changes[:, 1] != changes[:, 2]].tolist())),
-            (local[0][0], local[0][1] / 10), (local[1][0], local[1][1] / 10), moves.copy(),
-        )  # fmt: skip
+            number=self.steps_made,
+            seed=int(now.seed),
+            parts=tuple(parts["point"].tolist()),
+            outcome=Outcome(now.outcome),
+            f=int(now.f),
+            c=int(now.c) / 10,
+            best_f=int(now.best_f),
+            changes=tuple((point, source, target) for point, source, target in places if source != target),
+            local_before=(int(notes.f_before), int(notes.c_before) / 10),
+            local_after=(int(notes.f_after), int(notes.c_after) / 10),
+            _moves=journal.moves[: notes.moves].copy(),
+        )

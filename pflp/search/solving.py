@@ -8,42 +8,50 @@ from typing import Any
 
 import numpy as np
 
-from pflp.model.cost import checked_positions, evaluate
-from pflp.model.errors import InputError
-from pflp.model.generator import generate
+from pflp.model.cost import checked_positions, count
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.search import trace
-from pflp.search.auto import AutoRun
-from pflp.search.baseline import TabuRun
-from pflp.search.exact import ExactRun
+from pflp.model.records import array_of
 from pflp.search.methods import Auto, Method
-from pflp.search.paper.popmusic import PopmusicRun
-from pflp.search.result import Result
+from pflp.search.result import READING, Result
 from pflp.search.run import Run
-from pflp.search.trace import Step
+from pflp.search.starting import begin, check, compile_kernels
+from pflp.search.trace import LOG_ROW, NO_SEED, Step
 
-_RUNS: dict[str, Callable[..., Run]] = {"auto": AutoRun, "popmusic": PopmusicRun, "tabu": TabuRun, "exact": ExactRun}
 _POLL = 0.05  # seconds between looks at the clock, Ctrl-C and `cancel`
 _GRACE = 0.3
-_compiled: set[tuple[Any, ...]] = set()
-
-
-def begin(instance: Instance, method: Method, start: Any = None, stop: Array | None = None) -> Run:
-    """A run that has made no step yet. It works on a copy of `method`."""
-    _check(instance, method)
-    return _RUNS[method.kind](instance, method.replace(), start, stop)
 
 
 def steps(instance: Instance, method: Method | None = None, *, start: Any = None) -> Iterator[Step]:
-    """Each sub-problem of the search, with its moves. It ends in the same solution as `solve`."""
+    """Search one sub-problem at a time, with every move recorded. It ends in the same solution as `solve`.
+
+    Parameters
+    ----------
+    instance : Instance
+    method : Popmusic, Tabu, Auto or Exact, optional
+        By default `Auto()`. Its time limit counts from the first step, and includes your own time between steps.
+    start : array of int, optional
+        Each point's position at the start; by default 0.
+
+    Returns
+    -------
+    iterator of Step
+        Each step is made when it is asked for.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, the method needs an extra that is not installed, a step has too many moves to record,
+        or a function of yours makes a bad move or list of parts. Its own exceptions pass through.
+    """
     method = Auto() if method is None else method
-    _check(instance, method)
+    check(instance, method)
 
     def walk() -> Iterator[Step]:
         if method.time_limit is not None:
             compile_kernels(method)
-        stop, timer = np.zeros(1, np.bool_), threading.Timer(method.time_limit or 0, lambda: stop.fill(True))
+        stop = np.zeros(1, np.bool_)
+        timer = threading.Timer(method.time_limit or 0, lambda: stop.fill(True))
         timer.daemon = True
         if method.time_limit is not None:
             timer.start()
@@ -66,13 +74,34 @@ def solve(
     progress: Callable[[float, int | None], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
-    """Solve with `method` (by default Auto), from the positions `start` (by default position 0 everywhere).
+    """Search for the best solution of an instance.
 
-    Ctrl-C, the method's time limit and setting `cancel` each end the search with the best solution so far.
-    `progress(share done, best f)` is called twenty times a second; best f is None until the search has begun.
+    Ctrl-C, the method's time limit and setting `cancel` each end the search with the best solution so far, and raise
+    nothing: `Result.stopped` tells.
+
+    Parameters
+    ----------
+    instance : Instance
+    method : Popmusic, Tabu, Auto or Exact, optional
+        By default `Auto()`.
+    start : array of int, optional
+        Each point's position at the start; by default 0.
+    progress : callable, optional
+        Called twenty times a second with the share done and the best f, which is None until the search has begun.
+    cancel : threading.Event, optional
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, the method needs an extra that is not installed, or a function of yours makes a bad
+        move or list of parts. Its own exceptions pass through.
     """
     method = Auto() if method is None else method
-    _check(instance, method)
+    check(instance, method)
     start = np.zeros(instance.n, np.int8) if start is None else checked_positions(instance, start)
     search = _Search(instance, method.replace(), start)
     # Python delivers Ctrl-C to the main thread, and only between kernels: so the kernels get a thread of their own.
@@ -85,8 +114,7 @@ def solve(
             elif search.patience() <= 0:
                 stopped = "time limit"
             elif progress:
-                run = search.run
-                progress(*((run.progress, int(run.now[trace.BEST_F])) if run else (0.0, None)))
+                progress(*search.progress())
     except KeyboardInterrupt:
         stopped = "interrupted"
     finally:
@@ -99,29 +127,13 @@ def solve(
     return search.result(None, stopped)
 
 
-def compile_kernels(method: Method) -> None:
-    """Compile the kernels that `method` needs, or load them from the cache, so that the clock need not count it."""
-    key = (method.kind, getattr(method, "threads", 1) > 1)
-    if key not in _compiled:
-        small = {"optimiser": "tabu", "r": 10, "iterations_per_point": 1, "effort": "fast", "objective": "f"}
-        method = method.replace(**{name: value for name, value in small.items() if name in method.param})
-        run = begin(generate(5000 if key == ("auto", True) else 60, density=1.5), method)
-        run.advance(1 << 30)
-        _compiled.add(key)
-
-
-def _check(instance: Any, method: Any) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an instance from read, example or generate, not {type(instance).__name__}")
-    if not isinstance(method, Method):
-        raise InputError(f"expected a method such as pflp.Popmusic(), not {repr(method)[:40]}")
-
-
 class _Search:
     """The worker thread's side of `solve`."""
 
     def __init__(self, instance: Instance, method: Method, start: Array) -> None:
-        self.instance, self.method, self.start = instance, method, start
+        self.instance = instance
+        self.method = method
+        self.start = start
         self.stop = np.zeros(1, np.bool_)
         self.over: Future[None] = Future()
         self.began: float | None = None
@@ -133,18 +145,30 @@ class _Search:
         try:
             compile_kernels(self.method)
             if not self.stop[0]:
-                self.began = time.perf_counter()
-                self.run = run = begin(self.instance, self.method, self.start, self.stop)
-                rows = run.now[None].copy()
-                while True:
-                    self.log.append(rows)
-                    self.clock.append((int(run.count[0]), time.perf_counter() - self.began))
-                    if run.done or self.stop[0]:
-                        break
-                    rows = run.advance(1 << 30).copy()
+                self._search()
             self.over.set_result(None)
         except BaseException as error:
             self.over.set_exception(error)
+
+    def _search(self) -> None:
+        self.began = time.perf_counter()
+        self.run = run = begin(self.instance, self.method, self.start, self.stop)
+        self._note(array_of(run.now).copy(), run.steps_made)
+        while not (run.done or self.stop[0]):
+            rows = run.advance()
+            self._note(rows, run.steps_made)
+
+    def _note(self, rows: Array, steps_made: int) -> None:
+        self.log.append(rows)
+        self.clock.append((steps_made, self._seconds()))
+
+    def _seconds(self) -> float:
+        return 0.0 if self.began is None else time.perf_counter() - self.began
+
+    def progress(self) -> tuple[float, int | None]:
+        if self.run is None:
+            return 0.0, None
+        return self.run.progress, int(self.run.now.best_f)
 
     def patience(self) -> float:
         """How long to wait before the next look."""
@@ -153,17 +177,33 @@ class _Search:
         return min(_POLL, self.began + self.method.time_limit - time.perf_counter())
 
     def result(self, run: Run | None, stopped: str | None) -> Result:
-        if run:
-            positions, log, bound = run.best, np.concatenate(self.log), run.bound
-        else:
-            f, c = evaluate(self.instance, self.start, self.method.preferences)
-            positions, bound = self.start, None
-            log = np.array([[-1, trace.UNCHANGED, f, round(c * 10), f, round(c * 10), 0, 0]])
-        f, c = int(log[-1, trace.BEST_F]), int(log[-1, trace.BEST_C]) / 10
+        """The best of `run`, or without one the start."""
+        log = np.concatenate(self.log, dtype=LOG_ROW) if run else self._log_of_the_start()
+        clock = np.array(self.clock if run else [(0, self._seconds())], READING)
+        f = int(log["best_f"][-1])
+        c = int(log["best_c"][-1]) / 10
         objective = c if getattr(self.method, "objective", "c") == "c" else f
-        bound = objective if objective == 0 else bound
-        clock = np.array(self.clock if run else [(0, time.perf_counter() - self.began if self.began else 0.0)])
-        seconds, positions = float(clock[-1, 1]), positions.astype(np.int64)
+        bound = run.bound if run else None
+        if objective == 0:
+            bound = objective
         return Result(
-            self.instance, self.method, positions, f, c, seconds, bound, bound == objective, stopped, log, clock
+            instance=self.instance,
+            method=self.method,
+            positions=(run.best if run else self.start).astype(np.int64),
+            f=f,
+            c=c,
+            seconds=float(clock["seconds"][-1]),
+            bound=bound,
+            optimal=bound == objective,
+            stopped=stopped,
+            _log=log,
+            _clock=clock,
         )
+
+    def _log_of_the_start(self) -> Array:
+        _, f, c = count(self.instance, self.start, self.method.preferences)
+        log = np.zeros(1, LOG_ROW)
+        log["seed"] = NO_SEED
+        log["f"] = log["best_f"] = f
+        log["c"] = log["best_c"] = c
+        return log

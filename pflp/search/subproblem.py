@@ -1,4 +1,4 @@
-"""Sub-problems: growing one from a seed, copying it into small arrays, and writing its solution back.
+"""Sub-problems: copying one into small arrays, scoring it, and writing its solution back.
 
 The cost of each depends on the sub-problem alone, never on n.
 """
@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import OVERLAP, count, weights
+from pflp.model.cost import OVERLAP, weights
 from pflp.model.instance import Instance
-from pflp.model.jit import Array, Index, hot_kernel, kernel
+from pflp.model.jit import Array, hot_kernel, inner_kernel
+
+NO_SLOT = -1
 
 
 class Graph(NamedTuple):
@@ -22,11 +24,11 @@ class Graph(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """S, how many chosen labels each chosen label overlaps, and scratch space that holds -1 between uses."""
+    """S, and scratch space."""
 
     positions: Array
-    hits: Array
-    slot: Array
+    hits: Array  # how many chosen labels each point's label overlaps
+    slot: Array  # each point's number in the sub-problem that is being copied; NO_SLOT between uses
 
 
 class Sub(NamedTuple):
@@ -40,10 +42,10 @@ class Sub(NamedTuple):
     first: Array
     chosen: Array  # each point's label at the start
     outside: Array  # how many chosen labels beyond the sub-problem each point's label overlaps
-    owner: Array
+    owner: Array  # each label's point
     position: Array
     weight: Array
-    indptr: Array
+    indptr: Array  # a label overlaps indices[indptr[label] : indptr[label + 1]]
     indices: Array
 
 
@@ -52,10 +54,9 @@ def whole_graph(instance: Instance, preferences: bool) -> Graph:
     return Graph(instance.indptr, instance.indices, alive, weights(instance.p, preferences))
 
 
-def solution(instance: Instance, positions: Array, preferences: bool) -> tuple[Solution, int, int]:
-    """A copy of `positions` ready for the kernels, with its f and its c in tenths."""
-    hits, f, c = count(instance, positions, preferences)
-    return Solution(np.array(positions, np.int8), hits, np.full(instance.n, -1, np.int32)), f, c
+def new_solution(positions: Array, hits: Array) -> Solution:
+    """Copies of `positions` and `hits`, ready for the kernels."""
+    return Solution(np.array(positions, np.int8), np.array(hits, np.int32), np.full(len(positions), NO_SLOT, np.int32))
 
 
 @hot_kernel
@@ -63,115 +64,132 @@ def point_of(label: int, p: int) -> int:
     return label >> 2 if p == 4 else label // p  # a division costs as much as the rest of a scan
 
 
-@hot_kernel
-def choices(graph: Graph, point: int) -> int:
-    """How many of a point's candidates are alive."""
-    total = 0
-    for label in range(point * len(graph.w), (point + 1) * len(graph.w)):
-        total += graph.alive[label]
-    return total
-
-
-@kernel
-def grow(graph: Graph, seed: Index, r: int, by_cost: bool | np.bool_, slot: Array, work: Array) -> tuple[Array, int]:
-    """The parts of the seed's sub-problem in joining order, and the number of points that it reached.
-
-    Afterwards work[0] lists those points in order of arrival, and work[1] their costs: -1 for a part, otherwise
-    the overlapping pairs of candidates that the point has with the parts. The highest cost joins next if `by_cost`;
-    otherwise the longest wait does, and points with no choice left never do.
-    """
-    p, reached, cost = len(graph.w), work[0], work[1]
-    parts = np.empty(min(r, len(slot)), np.int32)
-    reached[0], slot[seed] = seed, 0
-    arrivals, size, oldest, pick = 1, 0, 0, 0
-    while pick >= 0:
-        point = reached[pick]
-        parts[size], cost[pick] = point, -1
-        size += 1
-        for entry in range(graph.indptr[point * p], graph.indptr[point * p + p]):
-            other = point_of(graph.indices[entry], p)
-            if slot[other] < 0:
-                reached[arrivals], cost[arrivals], slot[other] = other, 0, arrivals
-                arrivals += 1
-            cost[slot[other]] += cost[slot[other]] >= 0
-        while oldest < arrivals and (cost[oldest] < 0 or not (by_cost or choices(graph, reached[oldest]) > 1)):
-            oldest += 1
-        pick = oldest if oldest < arrivals and size < r else -1
-        if by_cost and pick >= 0:
-            highest = cost[pick]
-            for i in range(oldest + 1, arrivals):
-                if cost[i] > highest:
-                    pick, highest = i, cost[i]
-    for i in range(arrivals):
-        slot[reached[i]] = -1
-    return parts[:size], arrivals
-
-
-@kernel
-def extract(graph: Graph, state: Solution, parts: Array, with_border: bool | np.bool_) -> Sub:
+@inner_kernel
+def extract(graph: Graph, solution: Solution, parts: Array, with_border: bool) -> Sub:
     """The sub-problem on `parts`. With a border, it holds the chosen labels outside that a candidate overlaps."""
-    p, size, slot = len(graph.w), len(parts), state.slot
-    entries = 0
+    p = len(graph.w)
+    size = len(parts)
+    conflicts = 0
     for i in range(size):
-        slot[parts[i]] = i
-        entries += graph.indptr[parts[i] * p + p] - graph.indptr[parts[i] * p]
-    spare = min(entries, len(slot) - size) if with_border else 0
-    points, first = np.empty(size + spare, np.int32), np.empty(size + spare + 1, np.uint32)
-    chosen, outside = np.empty(size + spare, np.uint32), np.zeros(size + spare, np.int32)
-    owner, position = np.empty(size * p + spare, np.uint32), np.empty(size * p + spare, np.int8)
-    indptr, indices = np.zeros(size * p + spare + 2, np.uint32), np.empty(entries * (1 + with_border), np.uint32)
-    local = np.empty(size * p, np.uint32)
+        conflicts += graph.indptr[parts[i] * p + p] - graph.indptr[parts[i] * p]
+    mirrored = conflicts if with_border else 0  # the most conflicts that the border can list from its side
+    border = min(mirrored, len(solution.positions) - size)  # and the most points that it can have
+    roomy = Sub(
+        size=size,
+        points=np.empty(size + border, np.int32),
+        first=np.empty(size + border + 1, np.uint32),
+        chosen=np.empty(size + border, np.uint32),
+        outside=np.zeros(size + border, np.int32),
+        owner=np.empty(size * p + border, np.uint32),
+        position=np.empty(size * p + border, np.int32),
+        weight=np.empty(size * p + border, np.int32),
+        indptr=np.zeros(size * p + border + 2, np.uint32),
+        indices=np.empty(conflicts + mirrored, np.uint32),
+    )
+    label_at = np.empty(size * p, np.uint32)  # the label of each part and position
 
-    labels = 0
-    for i in range(size):
-        points[i], first[i] = parts[i], labels
-        for k in range(p):
-            if graph.alive[parts[i] * p + k]:
-                local[i * p + k], owner[labels], position[labels] = labels, i, k
-                labels += 1
-        chosen[i] = local[i * p + state.positions[parts[i]]]
+    _add_parts(graph, solution, parts, roomy, label_at)
+    points = _add_conflicts(graph, solution, roomy, label_at, with_border)
+    _mirror_border(roomy, points)
+    for i in range(points):
+        solution.slot[roomy.points[i]] = NO_SLOT
 
-    inner, total, filled = labels, size, 0
-    for label in range(inner):
-        original = points[owner[label]] * p + position[label]
-        for entry in range(graph.indptr[original], graph.indptr[original + 1]):
-            other = point_of(graph.indices[entry], p)
-            k, i = graph.indices[entry] - other * p, slot[other]
-            if 0 <= i < size:
-                indices[filled] = local[i * p + k]
-                filled += 1
-            elif with_border and state.positions[other] == k:
-                if i < 0:
-                    i = slot[other] = total
-                    points[i], first[i], chosen[i], outside[i] = other, labels, labels, state.hits[other]
-                    owner[labels], position[labels] = i, k
-                    total, labels = total + 1, labels + 1
-                outside[i] -= chosen[owner[label]] == label
-                indices[filled] = chosen[i]
-                indptr[chosen[i] + 2] += 1
-                filled += 1
-        indptr[label + 1] = filled
-    first[total] = labels
-
-    # The border's lists mirror the entries above. indptr[label + 1] serves as each one's cursor.
-    indptr[inner + 1] = filled
-    for label in range(inner + 1, labels):
-        indptr[label + 1] += indptr[label]
-    for label in range(inner if labels > inner else 0):
-        for entry in range(indptr[label], indptr[label + 1]):
-            if indices[entry] >= inner:
-                indices[indptr[indices[entry] + 1]] = label
-                indptr[indices[entry] + 1] += 1
-
-    weight = np.empty(labels, np.int32)
-    for label in range(labels):
-        weight[label] = graph.w[position[label]]
-    for i in range(total):
-        slot[points[i]] = -1
+    labels = np.int64(roomy.first[points])
     return Sub(
-        size, points[:total], first[: total + 1], chosen[:total], outside[:total],
-        owner[:labels], position[:labels], weight, indptr[: labels + 1], indices[: indptr[labels]],
-    )  # fmt: skip
+        size=size,
+        points=roomy.points[:points],
+        first=roomy.first[: points + 1],
+        chosen=roomy.chosen[:points],
+        outside=roomy.outside[:points],
+        owner=roomy.owner[:labels],
+        position=roomy.position[:labels],
+        weight=roomy.weight[:labels],
+        indptr=roomy.indptr[: labels + 1],
+        indices=roomy.indices[: np.int64(roomy.indptr[labels])],
+    )
+
+
+@hot_kernel
+def _add_parts(graph: Graph, solution: Solution, parts: Array, sub: Sub, label_at: Array) -> None:
+    """Number the parts, and their living labels."""
+    p = len(graph.w)
+    label = 0
+    sub.first[0] = 0
+    for part in range(sub.size):
+        point = parts[part]
+        sub.points[part] = point
+        solution.slot[point] = part
+        for position in range(p):
+            if graph.alive[point * p + position]:
+                label_at[part * p + position] = label
+                sub.owner[label] = part
+                sub.position[label] = position
+                sub.weight[label] = graph.w[position]
+                label += 1
+        sub.first[part + 1] = label
+        sub.chosen[part] = label_at[part * p + solution.positions[point]]
+
+
+@hot_kernel
+def _add_conflicts(graph: Graph, solution: Solution, sub: Sub, label_at: Array, with_border: bool) -> int:
+    """List what the parts' labels overlap, adding the border's points as they are met. Returns how many points."""
+    p = len(graph.w)
+    points = sub.size
+    filled = 0
+    for label in range(sub.first[sub.size]):
+        original = sub.points[sub.owner[label]] * p + sub.position[label]
+        for entry in range(graph.indptr[original], graph.indptr[original + 1]):
+            point = point_of(graph.indices[entry], p)
+            position = graph.indices[entry] - point * p
+            slot = solution.slot[point]
+            if 0 <= slot < sub.size:
+                sub.indices[filled] = label_at[slot * p + position]
+                filled += 1
+            elif with_border and solution.positions[point] == position:
+                if slot == NO_SLOT:
+                    slot = points
+                    _add_border_point(graph, solution, sub, point, slot)
+                    points += 1
+                sub.outside[slot] -= sub.chosen[sub.owner[label]] == label  # that overlap is not outside
+                sub.indices[filled] = sub.chosen[slot]
+                sub.indptr[sub.chosen[slot] + 2] += 1  # a count for _mirror_border
+                filled += 1
+        sub.indptr[label + 1] = filled
+    return points
+
+
+@hot_kernel
+def _add_border_point(graph: Graph, solution: Solution, sub: Sub, point: int, slot: int) -> None:
+    label = sub.first[slot]
+    solution.slot[point] = slot
+    sub.points[slot] = point
+    sub.first[slot + 1] = label + 1
+    sub.chosen[slot] = label
+    sub.outside[slot] = solution.hits[point]
+    sub.owner[label] = slot
+    sub.position[label] = solution.positions[point]
+    sub.weight[label] = graph.w[solution.positions[point]]
+
+
+@hot_kernel
+def _mirror_border(sub: Sub, points: int) -> None:
+    """List the border's conflicts from its own side too.
+
+    indptr[label + 2] holds how many a border label has. Summing them up leaves the start of its list in
+    indptr[label + 1], which then serves as a cursor, and so finishes at the list's end.
+    """
+    if points == sub.size:
+        return
+    first_border = np.int64(sub.first[sub.size])
+    sub.indptr[first_border + 1] = sub.indptr[first_border]
+    for label in range(first_border + 1, sub.first[points]):
+        sub.indptr[label + 1] += sub.indptr[label]
+    for label in range(first_border):
+        for entry in range(sub.indptr[label], sub.indptr[label + 1]):
+            other = sub.indices[entry]
+            if other >= first_border:
+                sub.indices[sub.indptr[other + 1]] = label
+                sub.indptr[other + 1] += 1
 
 
 @hot_kernel
@@ -179,7 +197,8 @@ def score(sub: Sub, chosen: Array, counted: int) -> tuple[int, int]:
     """f over the first `counted` points, and the part of c(S) that the sub-problem can change."""
     f = c = 0
     for i in range(len(chosen)):
-        label, hits = chosen[i], sub.outside[i]
+        label = chosen[i]
+        hits = sub.outside[i]
         c += sub.weight[label] * (i < sub.size)
         for entry in range(sub.indptr[label], sub.indptr[label + 1]):
             other = sub.indices[entry]
@@ -191,24 +210,37 @@ def score(sub: Sub, chosen: Array, counted: int) -> tuple[int, int]:
 
 
 @hot_kernel
-def write(graph: Graph, state: Solution, sub: Sub, chosen: Array) -> tuple[int, int]:
+def write(graph: Graph, solution: Solution, sub: Sub, chosen: Array) -> tuple[int, int]:
     """Put the sub-problem's solution into S. Returns the changes in f(S) and c(S)."""
-    p, df, dc = len(graph.w), 0, 0
-    for i in range(sub.size):
-        if chosen[i] == sub.chosen[i]:
-            continue
-        point = sub.points[i]
-        for sign in (-1, 1):
-            k = sub.position[chosen[i] if sign > 0 else sub.chosen[i]]
-            state.positions[point] = k
-            df -= state.hits[point] > 0
-            dc += sign * graph.w[k]
-            for entry in range(graph.indptr[point * p + k], graph.indptr[point * p + k + 1]):
-                other = point_of(graph.indices[entry], p)
-                if other * p + state.positions[other] == graph.indices[entry]:
-                    df += int(state.hits[other] + sign > 0) - int(state.hits[other] > 0)
-                    dc += sign * (2 * OVERLAP + graph.w[k] + graph.w[state.positions[other]])
-                    state.hits[other] += sign
-                    state.hits[point] += sign
-            df += state.hits[point] > 0
+    df = dc = 0
+    for part in range(sub.size):
+        if chosen[part] != sub.chosen[part]:
+            point = sub.points[part]
+            df_off, dc_off = _count_label(graph, solution, point, -1)
+            solution.positions[point] = sub.position[chosen[part]]
+            df_on, dc_on = _count_label(graph, solution, point, +1)
+            df += df_off + df_on
+            dc += dc_off + dc_on
+    return df, dc
+
+
+@hot_kernel
+def _count_label(graph: Graph, solution: Solution, point: int, sign: int) -> tuple[int, int]:
+    """Count a point's label into `hits` (sign +1) or out of it (-1). Returns the changes in f(S) and c(S)."""
+    p = len(graph.w)
+    positions, hits = solution.positions, solution.hits
+    label = point * p + positions[point]
+    weight = graph.w[positions[point]]
+    df = 0
+    df -= hits[point] > 0
+    dc = sign * weight
+    for entry in range(graph.indptr[label], graph.indptr[label + 1]):
+        other = point_of(graph.indices[entry], p)
+        if other * p + positions[other] == graph.indices[entry]:
+            df -= hits[other] > 0
+            hits[other] += sign
+            hits[point] += sign
+            df += hits[other] > 0
+            dc += sign * (2 * OVERLAP + weight + graph.w[positions[other]])
+    df += hits[point] > 0
     return df, dc

@@ -15,7 +15,8 @@ def share(
     meanwhile: Callable[[], object] = lambda: None,
 ) -> None:
     """Call task(a, b) on pieces that cover start to end, each of `least` items or more; and `meanwhile` once."""
-    pieces = max(1, min(12 * threads, (end - start) // least)) if threads > 1 else 1
+    most_pieces = 12 * threads if threads > 1 else 1
+    pieces = max(1, min(most_pieces, (end - start) // least))
     cuts = [start + (end - start) * piece // pieces for piece in range(pieces + 1)]
     calls: list[Callable[[], object]] = [meanwhile, *(partial(task, a, b) for a, b in pairwise(cuts))]
     if pieces == 1:

@@ -1,4 +1,4 @@
-"""What a search records: steps, their moves and their outcomes."""
+"""What a user sees of a search: steps, their moves and their outcomes."""
 
 import enum
 from collections.abc import Sequence
@@ -6,28 +6,44 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
+from pflp.model.jit import Array
+from pflp.model.records import record_type
 
-from pflp.model import limits
-from pflp.model.jit import Array, Index, hot_kernel
-from pflp.search.subproblem import Sub
-
-# Columns of a run's log, which has a row for each step. Costs are in tenths. A step is quiet if it had nothing to fix.
-SEED, OUTCOME, F, C, BEST_F, BEST_C, WORK, QUIET, LOG_COLUMNS = range(9)
-UNCHANGED, WRITTEN, NEW_BEST = range(3)
-_MOST_MOVES = 20_000_000
+UNCHANGED, WRITTEN, NEW_BEST = range(3)  # Outcome's values, for kernels
+NO_SEED = -1
 
 
 class Outcome(enum.IntEnum):
-    """How a step ends."""
+    """How a step ends: S is UNCHANGED, or the sub-problem was WRITTEN into it, or that also gave a NEW_BEST."""
 
     UNCHANGED = 0
-    WRITTEN = 1  # S changed, without a new best
+    WRITTEN = 1
     NEW_BEST = 2
 
 
 class Move(NamedTuple):
-    """One label changing position. f and c are the sub-problem's own, after the move."""
+    """One label changing position, as listed in `Step.moves`.
+
+    Attributes
+    ----------
+    point : int
+        The point's number in the instance.
+    source, target : int
+        The label's position before and after.
+    iteration : int
+        The iteration of tabu search or the sweep of annealing; otherwise the number of the move. From 0.
+    delta_before, delta_after : float
+        Δ of the old label and of the new.
+    f : int
+    c : float
+        The sub-problem's own f and c after the move.
+    aspiration : bool
+        Tabu search only: the point was tabu, and moved because that gave the lowest c so far.
+    tenure, candidates : int
+        Tabu search only: the tenure, and the length of the candidate list.
+    temperature : float
+        Annealing only.
+    """
 
     point: int
     source: int
@@ -37,36 +53,40 @@ class Move(NamedTuple):
     delta_after: float
     f: int
     c: float
-    aspiration: bool  # the point was tabu, and moved because that gave the lowest c so far
+    aspiration: bool
     tenure: int
-    candidates: int  # the length of the candidate list
-    temperature: float  # annealing only
+    candidates: int
+    temperature: float
 
 
-LOG_ROW = np.dtype([(name, np.int64) for name in ("seed", "outcome", "f", "c", "best_f", "best_c", "work", "quiet")])
-MOVE_ROW = np.dtype([(name, np.int64) for name in Move._fields])
-NO_MOVES = np.zeros((0, len(Move._fields)), np.int64)
-
-
-def move_buffer(most: int) -> Array:
-    limits.check(most, _MOST_MOVES, "possible moves in one step to record")
-    return np.empty((most, len(Move._fields)), np.int64)
-
-
-@hot_kernel
-def record(moves: Array, row: int, sub: Sub, old: Index, new: Index, facts: tuple[Index, ...]) -> None:
-    """Note a move from label `old` to `new`. `facts` are the fields of Move after `target`, as whole numbers."""
-    moves[row, 0], moves[row, 1], moves[row, 2] = sub.points[sub.owner[old]], sub.position[old], sub.position[new]
-    for i in range(len(facts)):
-        moves[row, 3 + i] = facts[i]
+# As kernels hold them, in whole numbers: costs are in tenths, and temperatures in thousandths.
+MOVE_ROW = record_type(*Move._fields)
+# A run's log has a row for each step. Work is moves weighed, and a step is quiet if it had nothing to fix.
+LOG_ROW = record_type("seed", "outcome", "f", "c", "best_f", "best_c", "work", "quiet")
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One sub-problem. f, c and best_f are over the whole map, after the step; `local_*` are the sub-problem's own.
+    """One sub-problem, as `steps` yields it.
 
-    The optimiser returns the best solution that it saw, so `changes`, what was written into S as
-    (point, source, target), is in general not the sum of the moves.
+    Attributes
+    ----------
+    number : int
+        From 1.
+    seed : int
+    parts : tuple of int
+        The seed, and all the sub-problem's points in the order in which they joined.
+    outcome : Outcome
+    f : int
+    c : float
+    best_f : int
+        f(S), c(S) and the best solution's f, over the whole map and after the step.
+    changes : tuple of (point, source, target)
+        What was written into S. An optimiser returns the best solution that it saw, so this is in general not the
+        sum of the moves.
+    local_before, local_after : (f, c)
+        The sub-problem's own, at the start and in the optimiser's answer.
+    moves : list of Move
     """
 
     number: int
@@ -88,8 +108,8 @@ class Step:
 
 
 def move_table(step: Step) -> Array:
-    """A step's moves as records with the fields of Move. All are whole numbers, so costs are in tenths."""
-    return step._moves.view(MOVE_ROW)[:, 0]
+    """A step's moves as an array of MOVE_ROW."""
+    return step._moves
 
 
 def as_move(row: Sequence[int]) -> Move:

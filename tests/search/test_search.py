@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pflp
+from pflp.model.cost import count
 from pflp.search import auto
 from pflp.search.reduce import components, reduce
 from pflp.search.subproblem import whole_graph
@@ -112,9 +113,10 @@ def test_auto_and_exact_match_brute_force(instance, preferences):
 @given(tiny, st.booleans(), st.booleans())
 def test_the_cpsat_model_finds_the_optimum_without_a_warm_start(instance, preferences, on_c):
     from pflp.search.cpsat import prove
-    from pflp.search.subproblem import extract, score, solution
+    from pflp.search.subproblem import extract, new_solution, score
 
-    state = solution(instance, np.zeros(instance.n, np.int8), preferences)[0]
+    positions = np.zeros(instance.n, np.int8)
+    state = new_solution(positions, count(instance, positions)[0])
     sub = extract(whole_graph(instance, preferences), state, np.arange(instance.n, dtype=np.int32), True)
     chosen, bound, _ = prove(sub, sub.chosen, on_c, np.zeros(1, bool))
     assert (

@@ -81,7 +81,7 @@ class Study:
 
     def method(self, name: str) -> Method:
         """The method of the setting with this name, with its first seed."""
-        return as_method(self._first_setting[name])
+        return as_method(self.sweep.plan.with_functions(self._first_setting[name]))
 
     def findings(self, measure: str) -> Findings | None:
         """None until a run has succeeded."""

@@ -1,187 +1,164 @@
-"""The paper's POPMUSIC (its Figure 3), with a choice of optimiser for the sub-problems."""
+"""The paper's Figure 3: POPMUSIC. Numbers in comments are the figure's lines.
 
-from typing import NamedTuple
+Two of its steps are slots: the rule of growth and the optimiser. With ours in them `popmusic` is compiled, and with a
+user's function in either the same lines run as plain Python.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pflp.model.instance import Instance
-from pflp.model.jit import Array, kernel
-from pflp.search import trace
-from pflp.search.anneal import Schedule, anneal, mix, schedule
-from pflp.search.cpsat import optimise_exactly, require_ortools
-from pflp.search.methods import Popmusic
-from pflp.search.paper import tabu
-from pflp.search.run import CHUNK_WORK, Run
-from pflp.search.subproblem import Graph, Solution, Sub, extract, grow, score, write
-from pflp.search.trace import BEST_C, BEST_F, OUTCOME, WORK, C, F
+from pflp.model.jit import Array, hot_kernel, kernel, method_caller
+from pflp.model.records import Record, new_record, record_type
+from pflp.search.journal import Answer, Journal, is_full, note_step
+from pflp.search.subproblem import Graph, Solution, Sub, extract, score, write
+from pflp.search.trace import NEW_BEST, NO_SEED, UNCHANGED, WRITTEN
 
-_TURN, _IN_O, _STALE, _CHOSEN_SEED = range(4)
-_SWEEPS_PER_ITERATION = 10
+grow = method_caller("grow")
+optimise = method_caller("optimise")
+
+_COUNTERS = record_type(
+    "step",
+    "turn",  # the place in `order` of the next seed
+    "chosen_seed",  # a seed that the user has put before it, or NO_SEED
+    "size_of_o",
+    "stale",  # how many points that list holds
+)
 
 
-class Options(NamedTuple):
-    r: int
-    iterations: int
-    is_tabu: bool
+class Rules(NamedTuple):
+    on_c: bool  # c takes the place of f
     with_border: bool
-    on_c: bool
-    seed: int
-    constants: tabu.Constants
-    schedule: Schedule
+    counts_border: bool  # the border's labels count in a sub-problem's f
 
 
-class Frame(NamedTuple):
-    """POPMUSIC's own state. `stale` lists where the best S may differ from S, so a new best costs no O(n)."""
-
-    now: Array
-    steps: Array
-    in_o: Array
+class State(NamedTuple):
+    solution: Solution  # S
     best: Array
+    in_o: Array
+    order: Array  # in which the parts take turns as the seed
+    stale: Array  # the points at which the best S may differ from S
     is_stale: Array
-    stale: Array
-    counters: Array
-    order: Array
-    work: Array
+    now: Record  # f and c of S and of the best S: the latest row of the log
+    counters: Record
 
 
-class PopmusicRun(Run):
-    method: Popmusic
-
-    def __init__(
-        self, instance: Instance, method: Popmusic, start: Array | None = None, stop: Array | None = None
-    ) -> None:
-        super().__init__(instance, method, start, stop)
-        if method.optimiser == "exact":
-            require_ortools()
-        n, on_c = instance.n, method.objective == "c"
-        sweeps = _SWEEPS_PER_ITERATION * method.iterations_per_point
-        self.options = Options(
-            method.r, method.iterations_per_point * method.r, method.optimiser == "tabu", method.border == "fixed",
-            on_c, method.seed, tabu.constants(method), schedule(sweeps, on_c),
-        )  # fmt: skip
-        order = np.arange(n, dtype=np.int32)
-        if method.order != "index":
-            order = order[::-1].copy() if method.order == "reverse" else _shuffled(order, method.seed)
-        self.best = self.state.positions.copy()
-        self.frame = Frame(
-            self.now, self.count, self.in_o, self.best, np.zeros(n, np.bool_), np.zeros(n, np.int32),
-            np.array([0, 0, 0, -1]), order, np.empty((2, n), np.int32),
-        )  # fmt: skip
-
-    @property
-    def done(self) -> bool:
-        return bool(_done(self.frame, self.options.on_c))
-
-    @property
-    def progress(self) -> float:
-        return float(self.frame.counters[_IN_O] / max(1, self.instance.n))
-
-    def choose_seed(self, point: int) -> None:
-        self.frame.counters[_IN_O] -= self.in_o[point]
-        self.in_o[point] = False
-        self.frame.counters[_CHOSEN_SEED] = point
-
-    def arrays(self) -> list[Array]:
-        return [*super().arrays(), self.frame.is_stale, self.frame.stale, self.frame.counters]
-
-    def advance(self, most: int) -> Array:
-        if self.method.optimiser == "exact":
-            return super().advance(most)
-        log = np.empty((min(most, 4096), trace.LOG_COLUMNS), np.int64)
-        return log[: _advance(self.graph, self.state, self.frame, self.options, log, trace.NO_MOVES, self.stop)]
-
-    def step(self, recorded: bool = True) -> trace.Step:
-        options = self.options
-        sub = _next_subproblem(self.graph, self.state, self.frame, options)
-        if self.method.optimiser == "exact":
-            chosen, moves, work = optimise_exactly(sub, options.on_c, self.stop)
-        else:
-            moves = trace.move_buffer(options.iterations if options.is_tabu else sub.size * options.schedule.sweeps)
-            chosen, made, work = _optimise(sub, options, self.count[0], moves, self.stop)
-            moves = moves[:made]
-        _conclude(self.graph, self.state, self.frame, options, sub, chosen, work)
-        return self._described(sub, chosen, _counted(sub, options), moves)
+def start(solution: Solution, now: Record, order: Array) -> State:
+    n = len(solution.positions)  # 1: each point is a part
+    in_o = np.zeros(n, np.bool_)  # 2
+    best = solution.positions.copy()  # 3
+    counters = new_record(_COUNTERS)
+    counters.chosen_seed = NO_SEED
+    return State(solution, best, in_o, order, np.zeros(n, np.int32), np.zeros(n, np.bool_), now, counters)
 
 
 @kernel
-def _advance(
-    graph: Graph, state: Solution, frame: Frame, options: Options, log: Array, moves: Array, stop: Array
-) -> int:
-    steps, enough = 0, frame.now[WORK] + CHUNK_WORK
-    while steps < len(log) and frame.now[WORK] < enough and not (_done(frame, options.on_c) or stop[0]):
-        sub = _next_subproblem(graph, state, frame, options)
-        chosen, _, work = _optimise(sub, options, frame.steps[0], moves, stop)
-        _conclude(graph, state, frame, options, sub, chosen, work)
-        for column in range(trace.LOG_COLUMNS):
-            log[steps, column] = frame.now[column]
-        steps += 1
-    return steps
-
-
-@kernel
-def _done(frame: Frame, on_c: bool) -> bool:
-    finished = frame.counters[_IN_O] == len(frame.order) or frame.now[BEST_C if on_c else BEST_F] == 0
-    return finished and frame.counters[_CHOSEN_SEED] < 0
-
-
-@kernel
-def _next_subproblem(graph: Graph, state: Solution, frame: Frame, options: Options) -> Sub:
-    seed, frame.counters[_CHOSEN_SEED] = frame.counters[_CHOSEN_SEED], -1
-    while seed < 0 or frame.in_o[seed]:
-        seed = frame.order[frame.counters[_TURN]]
-        frame.counters[_TURN] = (frame.counters[_TURN] + 1) % len(frame.order)
-    parts, _ = grow(graph, np.int64(seed), options.r, np.bool_(True), state.slot, frame.work)
-    return extract(graph, state, parts, options.with_border)
-
-
-@kernel
-def _optimise(sub: Sub, options: Options, number: int, moves: Array, stop: Array) -> tuple[Array, int, int]:
-    if not options.is_tabu:
-        return anneal(sub, options.schedule, mix(options.seed, number), moves, stop)
-    search = tabu.start(sub, options.constants)
-    made = tabu.run(sub, search, options.constants, options.iterations, moves, stop)
-    return search.best, made, search.counters[tabu.WORK]
-
-
-@kernel
-def _counted(sub: Sub, options: Options) -> int:
-    """Tabu search counts f on the parts, as the paper does. The others count the border's labels too."""
-    return sub.size if options.is_tabu else len(sub.points)
-
-
-@kernel
-def _conclude(
-    graph: Graph, state: Solution, frame: Frame, options: Options, sub: Sub, chosen: Array, work: int
+def popmusic(
+    graph: Graph, state: State, rules: Rules, growth: Any, optimiser: Any, journal: Journal, stop: Array
 ) -> None:
-    now, counters, objective = frame.now, frame.counters, int(options.on_c)
-    before = score(sub, sub.chosen, _counted(sub, options))[objective]
-    now[trace.SEED], now[OUTCOME], now[trace.QUIET] = sub.points[0], trace.UNCHANGED, before == 0
-    now[WORK] += work
-    frame.steps[0] += 1
-    if before and score(sub, chosen, _counted(sub, options))[objective] < before:
-        df, dc = write(graph, state, sub, chosen)
-        now[F], now[C] = now[F] + df, now[C] + dc
-        now[OUTCOME] = trace.NEW_BEST if now[F + objective] < now[BEST_F + objective] else trace.WRITTEN
-        for point in sub.points[: sub.size]:
-            if not frame.is_stale[point]:
-                frame.is_stale[point], frame.stale[counters[_STALE]] = True, point
-                counters[_STALE] += 1
-    if now[OUTCOME] == trace.NEW_BEST:
-        for point in frame.stale[: counters[_STALE]]:
-            frame.best[point], frame.is_stale[point] = state.positions[point], False
-        now[BEST_F], now[BEST_C], counters[_STALE] = now[F], now[C], 0
-        for point in sub.points[: sub.size]:
-            counters[_IN_O] -= frame.in_o[point]
-            frame.in_o[point] = False
-    else:
-        frame.in_o[sub.points[0]] = True
-        counters[_IN_O] += 1
+    """Go on until the journal is full: after one step when stepping, after many when solving."""
+    while not is_finished(state, rules):  # 4
+        seed = next_seed(state)  # 5
+        parts = grow(growth, graph, seed)  # 6
+        sub = extract(graph, state.solution, parts, rules.with_border)  # 7, 8
+        answer = optimise(optimiser, sub, state.counters.step, journal.moves, stop)  # 9
+        before = cost_within(sub, sub.chosen, rules)
+        if cost_within(sub, answer.chosen, rules) < before:  # 10
+            write_into_s(graph, state, sub, answer.chosen)  # 11
+        if is_new_best(state, rules):  # 12
+            keep_as_best(state)  # 13
+            take_out_of_o(state, parts)  # 14
+        else:
+            put_in_o(state, seed)  # 15, and also if line 10 fails, or the loop would never end
+        log_step(journal, state, rules, sub, answer, before)
+        if is_full(journal) or stop[0]:
+            break
 
 
-@kernel
-def _shuffled(order: Array, seed: int) -> Array:
-    """Fisher-Yates on our own generator: NumPy may change its streams, and saved runs must replay."""
-    for i in range(1, len(order)):
-        j = mix(seed, -i) % np.uint64(i + 1)
-        order[i], order[j] = order[j], order[i]
-    return order
+@hot_kernel
+def is_finished(state: State, rules: Rules) -> bool:
+    if state.counters.chosen_seed != NO_SEED:
+        return False
+    best = state.now.best_c if rules.on_c else state.now.best_f
+    return state.counters.size_of_o == len(state.in_o) or best == 0
+
+
+@hot_kernel
+def next_seed(state: State) -> int:
+    """The user's choice if there is one, or the next part in turn that is not in O. It begins the step's row."""
+    counters = state.counters
+    seed = counters.chosen_seed
+    counters.chosen_seed = NO_SEED
+    while seed == NO_SEED or state.in_o[seed]:
+        seed = state.order[counters.turn]
+        counters.turn = (counters.turn + 1) % len(state.order)
+    state.now.seed = seed
+    state.now.outcome = UNCHANGED
+    return seed
+
+
+@hot_kernel
+def cost_within(sub: Sub, chosen: Array, rules: Rules) -> int:
+    f, c = score(sub, chosen, _counted(sub, rules))
+    return c if rules.on_c else f
+
+
+@hot_kernel
+def _counted(sub: Sub, rules: Rules) -> int:
+    return len(sub.points) if rules.counts_border else sub.size
+
+
+@hot_kernel
+def write_into_s(graph: Graph, state: State, sub: Sub, chosen: Array) -> None:
+    df, dc = write(graph, state.solution, sub, chosen)
+    state.now.f += df
+    state.now.c += dc
+    state.now.outcome = WRITTEN
+    for part in range(sub.size):
+        point = sub.points[part]
+        if not state.is_stale[point]:
+            state.is_stale[point] = True
+            state.stale[state.counters.stale] = point
+            state.counters.stale += 1
+
+
+@hot_kernel
+def is_new_best(state: State, rules: Rules) -> bool:
+    now = state.now
+    return now.c < now.best_c if rules.on_c else now.f < now.best_f
+
+
+@hot_kernel
+def keep_as_best(state: State) -> None:
+    """Only the points written since the last best are copied, so that a step's cost does not grow with n."""
+    for i in range(state.counters.stale):
+        point = state.stale[i]
+        state.best[point] = state.solution.positions[point]
+        state.is_stale[point] = False
+    state.counters.stale = 0
+    state.now.best_f = state.now.f
+    state.now.best_c = state.now.c
+    state.now.outcome = NEW_BEST
+
+
+@hot_kernel
+def take_out_of_o(state: State, parts: Array) -> None:
+    for point in parts:
+        if state.in_o[point]:
+            state.in_o[point] = False
+            state.counters.size_of_o -= 1
+
+
+@hot_kernel
+def put_in_o(state: State, seed: int) -> None:
+    state.in_o[seed] = True
+    state.counters.size_of_o += 1
+
+
+@hot_kernel
+def log_step(journal: Journal, state: State, rules: Rules, sub: Sub, answer: Answer, cost_before: int) -> None:
+    state.counters.step += 1
+    state.now.work += answer.work
+    state.now.quiet = cost_before == 0
+    journal.log[journal.notes.steps] = state.now
+    note_step(journal, sub, answer, _counted(sub, rules))

@@ -1,17 +1,26 @@
-"""The paper's tabu search (its Figure 2), on a sub-problem. It can stop after any iteration and go on later."""
+"""The paper's Figure 2: tabu search on a sub-problem. Numbers in comments are the figure's lines.
 
-from typing import NamedTuple
+`start` is lines 1 to 4, and `tabu_search` the rest. They are apart so that a search can pause after any iteration.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import OVERLAP
-from pflp.model.jit import Array, Index, hot_kernel, kernel
-from pflp.search.methods import TabuConstants
+from pflp.model.jit import Array, Index, hot_kernel, inner_kernel
+from pflp.model.records import Record, new_record, record_type
+from pflp.search.journal import Answer, note_move
 from pflp.search.subproblem import Sub, score
-from pflp.search.trace import record
+from pflp.search.tally import Tally, full_cost, move_label, new_tally
 
-ITERATION, TENURE, COUNTED_F, F, C, BEST_F, BEST_C, WORK = range(8)
-_NONE = 1 << 30  # above any Δ
+_NO_MOVE = -1
+_INFINITE = 1 << 30  # above any Δ
+COUNTERS = record_type(
+    "iteration", "f", "c", "best_f", "best_c", "tenure", "moves", "work",
+    "counted_f",  # f at the latest recount
+    "listed",  # the length of the candidate list
+    real=("candidate_factor",),
+)  # fmt: skip
 
 
 class Constants(NamedTuple):
@@ -24,146 +33,180 @@ class Constants(NamedTuple):
     m: int
 
 
-def constants(method: TabuConstants) -> Constants:
-    return Constants(*(kind(getattr(method, name)) for name, kind in Constants.__annotations__.items()))
-
-
 class Search(NamedTuple):
-    chosen: Array
+    tally: Tally  # the solution in hand, with Δ of every label
     best: Array
-    delta: Array  # Δ of every label
-    hits: Array  # how many chosen labels each label overlaps
     order: Array  # the parts' chosen labels by falling Δ; the candidate list is its head
-    until: Array  # the first iteration in which each part is no longer tabu
-    counters: Array
-    factor: Array
+    free_from: Array  # the first iteration in which each part is no longer tabu
 
 
-@kernel
-def start(sub: Sub, k: Constants) -> Search:
-    delta, hits = sub.weight.copy(), np.zeros(len(sub.weight), np.int32)
-    for label in sub.chosen:
-        for entry in range(sub.indptr[label], sub.indptr[label + 1]):
-            delta[sub.indices[entry]] += OVERLAP + sub.weight[label]
-            hits[sub.indices[entry]] += 1
-
-    # A counting sort by falling Δ, in which ties keep index order.
-    highest = 0
-    for i in range(sub.size):
-        highest = max(highest, delta[sub.chosen[i]])
-    place, order = np.zeros(highest + 2, np.int32), np.empty(sub.size, np.uint32)
-    for i in range(sub.size):
-        place[highest - delta[sub.chosen[i]] + 1] += 1
-    for rank in range(highest):
-        place[rank + 1] += place[rank]
-    for i in range(sub.size):
-        order[place[highest - delta[sub.chosen[i]]]] = sub.chosen[i]
-        place[highest - delta[sub.chosen[i]]] += 1
-
-    counters = np.zeros(8, np.int64)
-    counters[F], counters[C] = counters[BEST_F], counters[BEST_C] = score(sub, sub.chosen, sub.size)
-    factor = np.full(1, k.candidate_factor)
-    return Search(
-        sub.chosen.copy(), sub.chosen.copy(), delta, hits, order, np.zeros(sub.size, np.int64), counters, factor
-    )
+@inner_kernel
+def start(sub: Sub, now: Record, constants: Constants) -> Search:
+    """A new search. Its numbers are in `now`, a record of COUNTERS."""
+    now.iteration = now.work = 0  # 1
+    free_from = np.zeros(sub.size, np.int64)  # 1
+    tally = new_tally(sub)  # 2
+    order = by_falling_delta(tally, sub.size)  # 3
+    best = sub.chosen.copy()  # 4
+    now.f, now.c = score(sub, sub.chosen, sub.size)
+    now.best_f, now.best_c = now.f, now.c
+    now.candidate_factor = constants.candidate_factor
+    return Search(tally, best, order, free_from)
 
 
 @hot_kernel
-def list_length(size: int, f: int, factor: float, k: Constants) -> int:
-    return int(min(size, k.min_candidates + factor * f))
-
-
-@hot_kernel
-def run(sub: Sub, s: Search, k: Constants, end: int, moves: Array, stop: Array) -> int:
-    """Go on until iteration `end` or c = 0. Returns the number of moves, which fill `moves` unless it is empty."""
-    iteration, tenure, counted_f = s.counters[ITERATION], s.counters[TENURE], s.counters[COUNTED_F]
-    f, c, best_c, factor, made = s.counters[F], s.counters[C], s.counters[BEST_C], s.factor[0], 0
-    recount = (iteration + k.m - 1) // k.m * k.m
-    while iteration < end and best_c > 0 and not stop[0]:
-        if iteration == recount:
-            counted_f, tenure, recount = f, int(k.min_tenure + k.tenure_factor * f), recount + k.m
-        length = list_length(sub.size, counted_f, factor, k)
-        rank, new = _best_move(sub, s, length, iteration, best_c - c)
-        if rank < 0:
-            factor = min(factor * k.growing_factor, 1e300)
+def tabu_search(
+    sub: Sub, search: Search, now: Record, constants: Constants, end: int, moves: Array, stop: Array
+) -> None:
+    """Go on until iteration `end`. The moves of this call fill `moves`, unless that is empty."""
+    now.moves = 0
+    while now.iteration < end and now.best_c > 0 and not stop[0]:  # 5
+        if now.iteration % constants.m == 0:  # 6
+            recount(now, constants)  # 7
+        now.listed = list_length(sub.size, now.counted_f, now.candidate_factor, constants)
+        rank, new = best_allowed_move(sub, search, now)  # 9 to 24
+        now.iteration += 1  # 25
+        if rank == _NO_MOVE:
+            lengthen_list(now, constants)  # 26
         else:
-            old = s.order[rank]
-            part = sub.owner[old]
-            c += _cost(sub, s, new) - _cost(sub, s, old)
-            f += _move(sub, s, old, new)
-            if len(moves):
-                tabu = int(s.until[part] > iteration)
-                deltas = np.int64(s.delta[old]), np.int64(s.delta[new])
-                record(moves, made, sub, old, new, (iteration, deltas[0], deltas[1], f, c, tabu, tenure, length, 0))
-            made += 1
-            s.until[part] = iteration + 1 + tenure
-            s.order[rank] = new
-            _reorder(s)
-            factor = max(k.candidate_factor, factor / k.reduction_factor)
-            if c < best_c:
-                best_c, s.counters[BEST_F] = c, f
-                for i in range(sub.size):
-                    s.best[i] = s.chosen[i]
-        s.counters[WORK] += length * (sub.first[1] - 1)
-        iteration += 1
-    s.counters[ITERATION], s.counters[TENURE], s.counters[COUNTED_F] = iteration, tenure, counted_f
-    s.counters[F], s.counters[C], s.counters[BEST_C], s.factor[0] = f, c, best_c, factor
-    return made
+            make_move(sub, search, now, rank, new, moves)  # 29, 31
+            search.free_from[sub.owner[new]] = now.iteration + now.tenure  # 28
+            reorder(search.order, search.tally.delta)  # 30
+            shorten_list(now, constants)
+            if now.c < now.best_c:  # 32
+                keep_as_best(sub, search, now)  # 33
 
 
 @hot_kernel
-def _cost(sub: Sub, s: Search, label: int) -> int:
-    """What a label adds to c from both sides of its overlaps."""
-    return s.delta[label] + s.hits[label] * (OVERLAP + sub.weight[label])
+def recount(now: Record, constants: Constants) -> None:
+    """The tenure and the length of the list follow f, but only as it was at these moments."""
+    now.counted_f = now.f
+    now.tenure = int(constants.min_tenure + constants.tenure_factor * now.f)
 
 
 @hot_kernel
-def _best_move(sub: Sub, s: Search, length: int, iteration: int, aspiration: int) -> tuple[int, int]:
-    """The allowed move to the lowest Δ, as a rank in the list and a label. A tabu one must change c by < aspiration."""
-    lowest, best_rank = _NONE, -1
+def list_length(size: int, f: int, factor: float, constants: Constants) -> int:
+    return int(min(size, constants.min_candidates + factor * f))
+
+
+@hot_kernel
+def lengthen_list(now: Record, constants: Constants) -> None:
+    now.candidate_factor = min(now.candidate_factor * constants.growing_factor, 1e300)  # short of infinity
+
+
+@hot_kernel
+def shorten_list(now: Record, constants: Constants) -> None:
+    now.candidate_factor = max(constants.candidate_factor, now.candidate_factor / constants.reduction_factor)
+
+
+@hot_kernel
+def best_allowed_move(sub: Sub, search: Search, now: Record) -> tuple[int, Index]:
+    """The first allowed move to the lowest Δ, as the part's rank in the list and its new label."""
+    tally = search.tally
+    lowest = _INFINITE  # 9
+    best_rank = _NO_MOVE
     best_label: Index = np.uint32(0)
-    for rank in range(length):
-        old = s.order[np.uint64(rank)]
+    for rank in range(now.listed):  # 10
+        old = search.order[np.uint64(rank)]
         part = sub.owner[old]
-        # The cost below which this point's new label is allowed. A label costs at least its Δ.
-        ceiling = _cost(sub, s, old) + aspiration if s.until[part] > iteration else _NONE
+        ceiling = _INFINITE  # the new label must cost less than this
+        if search.free_from[part] > now.iteration:  # 12
+            ceiling = full_cost(sub, tally, old) + now.best_c - now.c  # 14 to 17: a tabu move must give a best c
         if ceiling <= 0:
             continue
-        for label in range(sub.first[part], sub.first[part + np.uint32(1)]):
-            if (s.delta[label] < lowest) & (label != old) & (_cost(sub, s, label) < ceiling):
-                lowest, best_rank, best_label = s.delta[label], rank, label
-        if lowest == 0:
+        for new in range(sub.first[part], sub.first[part + np.uint32(1)]):  # 11
+            if (tally.delta[new] < lowest) & (new != old) & (full_cost(sub, tally, new) < ceiling):  # 13, 18
+                best_rank, best_label = rank, new  # 19
+                lowest = tally.delta[new]  # 20
+        if lowest == 0:  # nothing later can beat it
             break
+    other_positions = sub.first[1] - 1
+    now.work += now.listed * other_positions
     return best_rank, best_label
 
 
 @hot_kernel
-def _move(sub: Sub, s: Search, old: int, new: int) -> int:
-    """Update Δ for a move, and return the change in f."""
-    df = int(s.hits[new] > 0) - int(s.hits[old] > 0)
-    s.chosen[sub.owner[old]] = new
-    for label, sign in ((np.uint32(old), -1), (np.uint32(new), 1)):
-        for entry in range(sub.indptr[label], sub.indptr[label + np.uint32(1)]):
-            other = sub.indices[entry]
-            s.delta[other] += sign * (OVERLAP + sub.weight[label])
-            s.hits[other] += sign
-            counts = (s.chosen[sub.owner[other]] == other) & (sub.owner[other] < sub.size)
-            df += sign * (counts & (s.hits[other] == (sign > 0)))
-    return df
+def make_move(sub: Sub, search: Search, now: Record, rank: int, new: Index, moves: Array) -> None:
+    old = search.order[np.uint64(rank)]
+    search.order[np.uint64(rank)] = new
+    df, dc = move_label(sub, search.tally, old, new, sub.size)
+    now.f += df
+    now.c += dc
+    if len(moves):
+        iteration = now.iteration - 1  # line 25 has counted it already
+        move = moves[now.moves]
+        note_move(move, sub, old, new, iteration, now.f, now.c)
+        move.delta_before = search.tally.delta[old]
+        move.delta_after = search.tally.delta[new]
+        move.aspiration = search.free_from[sub.owner[old]] > iteration
+        move.tenure = now.tenure
+        move.candidates = now.listed
+    now.moves += 1
 
 
 @hot_kernel
-def _reorder(s: Search) -> None:
-    """An insertion sort: it is stable, and a move changes few keys."""
-    previous = s.delta[s.order[0]]
-    for i in range(1, len(s.order)):
-        label = s.order[np.uint64(i)]
-        key = s.delta[label]
+def keep_as_best(sub: Sub, search: Search, now: Record) -> None:
+    now.best_f, now.best_c = now.f, now.c
+    for part in range(sub.size):
+        search.best[part] = search.tally.chosen[part]
+
+
+@inner_kernel
+def by_falling_delta(tally: Tally, size: int) -> Array:
+    """The parts' labels, by a counting sort, in which ties keep the parts' order."""
+    highest = 0
+    for part in range(size):
+        highest = max(highest, tally.delta[tally.chosen[part]])
+    next_rank = np.zeros(highest + 2, np.int32)  # for the labels that are so far below the highest Δ
+    for part in range(size):
+        next_rank[highest - tally.delta[tally.chosen[part]] + 1] += 1
+    for below in range(highest):
+        next_rank[below + 1] += next_rank[below]
+    order = np.empty(size, np.uint32)
+    for part in range(size):
+        below = highest - tally.delta[tally.chosen[part]]
+        order[next_rank[below]] = tally.chosen[part]
+        next_rank[below] += 1
+    return order
+
+
+@hot_kernel
+def reorder(order: Array, delta: Array) -> None:
+    """An insertion sort: ties keep their order, and a move changes few keys."""
+    previous = delta[order[0]]
+    for rank in range(1, len(order)):
+        label = order[np.uint64(rank)]
+        key = delta[label]
         if key <= previous:
             previous = key
             continue
-        j = i
-        while j > 0 and s.delta[s.order[np.uint64(j - 1)]] < key:
-            s.order[np.uint64(j)] = s.order[np.uint64(j - 1)]
-            j -= 1
-        s.order[np.uint64(j)] = label
+        place = rank
+        while place > 0 and delta[order[np.uint64(place - 1)]] < key:
+            order[np.uint64(place)] = order[np.uint64(place - 1)]
+            place -= 1
+        order[np.uint64(place)] = label
+
+
+def constants_of(method: Any) -> Constants:
+    """Each with its declared type, or a whole number given for a factor would compile the kernels again."""
+    return Constants(*(kind(getattr(method, name)) for name, kind in Constants.__annotations__.items()))
+
+
+class TabuOptimiser(NamedTuple):
+    """Tabu search as POPMUSIC's optimiser."""
+
+    iterations: int
+    constants: Constants
+    now: Record  # of the search in hand
+
+    @classmethod
+    def of(cls, method: Any) -> "TabuOptimiser":
+        return cls(method.iterations_per_point * method.r, constants_of(method), new_record(COUNTERS))
+
+    def most_moves(self, parts: int) -> int:
+        return self.iterations
+
+    def optimise(self, sub: Sub, step: int, moves: Array, stop: Array) -> Answer:
+        search = start(sub, self.now, self.constants)
+        tabu_search(sub, search, self.now, self.constants, self.iterations, moves, stop)
+        return Answer(search.best, self.now.moves, self.now.work)  # 37
