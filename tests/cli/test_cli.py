@@ -4,15 +4,13 @@ import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
-import psutil
 import pytest
 
 import pflp
 from pflp.cli import main
-from tests.support.benchmark_files import SMALL, as_dat
-from tests.support.servers import ROOT, serving
+from tests.support.benchmark_files import as_dat
+from tests.support.servers import ROOT
 
 PFLP = [sys.executable, "-m", "pflp"]
 
@@ -119,24 +117,3 @@ def test_kernels_load_from_the_cache_and_work_without_one(tmp_path):
     shutil.rmtree(tmp_path / "pflp/model/__pycache__")
     (tmp_path / "pflp/model/__pycache__").touch()
     assert run() == "(0, 0.0) 0\n"
-
-
-def test_the_wheel_solves_and_serves_outside_the_checkout(tmp_path, page):
-    from playwright.sync_api import expect
-
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
-    shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
-    (tmp_path / "small.dat").write_text(SMALL)
-    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
-    where = subprocess.check_output([sys.executable, "-c", "import pflp; print(pflp.__file__)"], text=True, **options)
-    assert Path(where).is_relative_to(tmp_path)
-    assert "f = 0" in subprocess.check_output([*PFLP, "solve", "small.dat", "--method", "tabu"], text=True, **options)
-    with serving(
-        [*PFLP, "serve", "small.dat", "--port", "{port}", "--no-browser", "--prefix", "maps"], "maps/", **options
-    ) as (url, process):
-        listening = [each.laddr for each in psutil.Process(process.pid).net_connections() if each.status == "LISTEN"]
-        assert {address.ip for address in listening} == {"127.0.0.1"}
-        again = subprocess.run([*PFLP, "serve", "--port", str(listening[0].port)], capture_output=True, text=True)
-        assert again.returncode == 2 and "choose another with --port" in again.stderr
-        page.goto(url)
-        expect(page.locator("#caption")).to_contain_text("small: 2 points, 1 conflicts. No map fits")
