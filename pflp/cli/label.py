@@ -22,6 +22,10 @@ _COLUMNS = {
     "priority": "numbers; a label never gives way to lower ones",
     "box_width": "the labels' widths in pixels, in place of measuring the text",
     "box_height": "the labels' heights in pixels",
+    "text_size": "each label's font size in pixels",
+    "text_weight": "bold or normal",
+    "text_colour": "colours such as navy or #0072b2, or up to seven groups",
+    "marker_size": "each marker's radius in pixels",
 }
 _SETTINGS = [name for name in Options.param if name != "name"]
 
@@ -94,6 +98,8 @@ def _flag(name: str) -> str:
 
 def _argument(parameter: param.Parameter) -> dict[str, Any]:
     """The keywords of `add_argument` for an option."""
+    if isinstance(parameter, param.Boolean) and parameter.default is not False:
+        return {"action": argparse.BooleanOptionalAction, "default": parameter.default, "help": parameter.doc}
     if isinstance(parameter, param.Boolean):
         return {"action": "store_true", "help": parameter.doc}
     described = {"default": parameter.default, "help": f"{parameter.doc} (default: {parameter.default})"}

@@ -10,6 +10,7 @@ from pflp.model.jit import Array
 
 Layer = Literal["land", "lakes", "borders", "switzerland", "germany"]
 STEPS_PER_DEGREE = 1000
+_SOUTH_POLE = -89.99
 
 
 @functools.cache
@@ -24,6 +25,25 @@ def read_layer(layer: Layer) -> tuple[Array, ...]:
         ends = arrays[f"{layer}_lengths"].cumsum()
     degrees.flags.writeable = False
     return tuple(np.split(degrees, ends[:-1]))
+
+
+def read_unbroken(layer: Layer) -> list[Array]:
+    """A layer's lines with no jump at the 180th meridian: their longitudes run on past it.
+
+    Antarctica's ring then ends a full turn from its start, and is closed by way of the pole.
+    """
+    lines = []
+    for line in read_layer(layer):
+        if np.ptp(line[:, 0]) > 180:
+            longitudes, latitudes = line.T
+            longitudes = np.unwrap(longitudes, period=360)
+            if latitudes.max() < _SOUTH_POLE:  # a ring on the pole itself, which only closes Antarctica on a sphere
+                continue
+            line = np.column_stack([longitudes, latitudes])
+            if abs(longitudes[-1] - longitudes[0]) > 180:
+                line = np.vstack([line, (longitudes[-1], -90), (longitudes[0], -90), line[0]])
+        lines.append(line)
+    return lines
 
 
 def lakes_of(land: tuple[Array, ...]) -> list[Array]:

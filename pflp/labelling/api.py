@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
-from pflp.labelling.fonts import Font
 from pflp.labelling.notes import unusable_rows
 from pflp.labelling.options import PAGE_SIDE, Options, page_size, refusing_unknown_options, with_option_help
 from pflp.labelling.page import lay_out
-from pflp.labelling.pins import read_pins, rectangles
+from pflp.labelling.pins import NO_CLASS, Pins, read_pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
 from pflp.labelling.placing.placer import Placement, PlacementProblem, place
 from pflp.labelling.result import Labelling
+from pflp.labelling.styles import PLAIN, Styles, choose_styles, rank_classes
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
@@ -27,6 +27,7 @@ _MARGIN = 3  # between the outermost points and the page's bounds, in ems
 _DIGITS = 3  # after the decimal point, in the result's table
 _FARTHEST_MARKER = 1e10  # pixels; one beyond this is in no label's way
 _NUMBER_ROLES = ("priority", "box_width", "box_height")
+_STYLE_ROLES = ("text_size", "text_weight", "text_colour", "marker_size")
 
 
 @refusing_unknown_options
@@ -42,6 +43,10 @@ def label(
     pixels: bool = False,
     box_width: Hashable = None,
     box_height: Hashable = None,
+    text_size: Hashable = None,
+    text_weight: Hashable = None,
+    text_colour: Hashable = None,
+    marker_size: Hashable = None,
     pins: Any = None,
     keep_clear: Any = None,
     encoding: str | None = None,
@@ -54,6 +59,8 @@ def label(
     gap: float = Options.gap,
     leaders: bool = Options.leaders,
     keep_all: bool = Options.keep_all,
+    classes: bool = Options.classes,
+    basemap: bool = Options.basemap,
     effort: str = Options.effort,
 ) -> Labelling:
     """Place a label by each point of a table.
@@ -75,6 +82,12 @@ def label(
         Whether x and y are already the page's pixels.
     box_width, box_height
         Columns that hold the labels' sizes, in place of measuring the text.
+    text_size, marker_size
+        Columns that hold each label's font size, and each marker's radius.
+    text_weight
+        A column of "bold" and "normal", or of true and false.
+    text_colour
+        A column of colours such as "navy" or "#0072b2", or of up to seven groups, for each label and its marker.
     pins
         An earlier result, its table or its file; or a mapping from texts or row numbers to True (on), False (off), a
         position such as "north-west", or the box's lower left corner (x0, y0).
@@ -106,10 +119,14 @@ def label(
         gap=gap,
         leaders=leaders,
         keep_all=keep_all,
+        classes=classes,
+        basemap=basemap,
         effort=effort,
     )
     table = as_table(data, encoding=encoding, decimal=decimal, sheet=sheet)
     columns = {"x": x, "y": y, "text": text, "priority": priority, "box_width": box_width, "box_height": box_height}
+    columns |= {"text_size": text_size, "text_weight": text_weight, "text_colour": text_colour}
+    columns |= {"marker_size": marker_size}
     result = label_table(table, columns, options, size, pins, keep_clear)
     for note in result.warnings:
         warnings.warn(note, stacklevel=3)  # past `refusing_unknown_options`
@@ -133,40 +150,50 @@ def label_table(
     size = page_size(size)
     keep_clear = rectangles(keep_clear)
     points = read_points(table, options.coordinates, columns.get("x"), columns.get("y"), columns.get("text"))
-    given = {role: table.column(columns[role], role) for role in _NUMBER_ROLES if columns.get(role) is not None}
-    numbers = {role: required_numbers(table, column, role) for role, column in given.items()}
+    roles = [role for role in (*_NUMBER_ROLES, *_STYLE_ROLES) if columns.get(role) is not None]
+    given = {role: table.column(columns[role], role) for role in roles}
+    numbers = {role: required_numbers(table, given[role], role) for role in _NUMBER_ROLES if role in given}
+    row_pins = read_pins(pins, points.texts)
 
     margin = _MARGIN * options.font_size + options.marker
     titles = str(points.columns["x"]), str(points.columns["y"])
     page, xy = lay_out(points.coordinates, points.kind, size, margin, titles)
-    font = Font(options.font, [*points.texts, *(page.axis_titles or ())])
-    radii = np.full(len(xy), float(options.marker))
+    own_sizes = _own_sizes(table, points, numbers)
+    styles = choose_styles(
+        table,
+        given,
+        options,
+        texts=points.texts,
+        captions=page.axis_titles or (),
+        classes=_classes(points, numbers.get("priority"), row_pins, options),
+        has_own_box=~np.isnan(own_sizes).all(axis=1),
+    )
     has_marker = (np.abs(xy) < _FARTHEST_MARKER).all(axis=1)
     problem = PlacementProblem(
         points=xy,
-        sizes=_box_sizes(table, points, numbers, font, options.font_size),
-        radii=radii,
-        markers=np.column_stack([xy, radii])[has_marker],
+        sizes=_box_sizes(own_sizes, points, styles),
+        radii=styles.radii,
+        markers=np.column_stack([xy, styles.radii])[has_marker],
         bounds=page.bounds,
         keep_clear=keep_clear,
         priority=numbers.get("priority"),
-        pins=read_pins(pins, points.texts),
+        pins=row_pins,
     )
     placement = place(problem, options, progress, conflicts)
     placement = placement._replace(reasons=np.where(points.faults != "", points.faults, placement.reasons))
 
-    notes = [*table.notes, *unusable_rows(table, placement.reasons), *font.notes()]
+    notes = [*table.notes, *unusable_rows(table, placement.reasons), *styles.notes()]
     in_conflict = 0
     if options.keep_all or pins is not None:
         in_conflict = _count_in_conflict(placement.boxes[placement.reasons == ""], page.bounds)
     if in_conflict and not options.keep_all:
         notes.append(f"pinned or forced labels that overlap or leave the frame: {in_conflict:,}")
     return Labelling(
-        table=_result_table(points.texts, xy, placement).set_axis(table.frame.index),
+        table=_result_table(points.texts, xy, placement, styles, page.size).set_axis(table.frame.index),
         columns=points.columns | given,
         warnings=notes,
         page=page,
-        font=font,
+        styles=styles,
         _in_conflict=in_conflict,
         _points=points,
         _options=options,
@@ -174,8 +201,18 @@ def label_table(
     )
 
 
-def _box_sizes(table: Table, points: TablePoints, given: dict[str, Array], font: Font, font_size: float) -> Array:
-    """Each label's width and height: as given, measured where none is, and NaN for an unusable row."""
+def _classes(points: TablePoints, priority: Array | None, pins: Pins, options: Options) -> Array:
+    """Each row's class of rank: the one that it was pinned with, or else the one that its priority earns."""
+    classes = np.full(len(points.texts), PLAIN)
+    if not options.classes:
+        return classes
+    if priority is not None:
+        classes = rank_classes(np.where(points.faults == "", priority, np.nan))
+    return np.where(pins.classes == NO_CLASS, classes, pins.classes)
+
+
+def _own_sizes(table: Table, points: TablePoints, given: dict[str, Array]) -> Array:
+    """The width and height that the table gives each label, or NaN."""
     absent = np.full(len(points.texts), np.nan)
     sizes = np.column_stack([given.get("box_width", absent), given.get("box_height", absent)])
     has_text = np.array([bool(text) for text in points.texts], bool)
@@ -183,8 +220,14 @@ def _box_sizes(table: Table, points: TablePoints, given: dict[str, Array], font:
     if is_wrong.any():
         where = table.where(int(is_wrong.argmax()))
         raise InputError(f"{where}: a box's sides must be above 0 and at most {PAGE_SIDE:,}")
+    return sizes
+
+
+def _box_sizes(own_sizes: Array, points: TablePoints, styles: Styles) -> Array:
+    """Each label's width and height: as given, measured where none is, and NaN for an unusable row."""
+    sizes = own_sizes.copy()
     rows = np.flatnonzero(np.isnan(sizes).any(axis=1))
-    measured = font.sizes([points.texts[row] for row in rows], font_size)
+    measured = styles.sizes(points.texts, rows)
     sizes[rows] = np.where(np.isnan(sizes[rows]), measured, sizes[rows])
     sizes[points.faults != ""] = np.nan
     return sizes
@@ -200,7 +243,9 @@ def _count_in_conflict(boxes: Array, bounds: tuple[float, ...]) -> int:
     return int((sticks_out | overlaps).sum())
 
 
-def _result_table(texts: list[str], xy: Array, placement: Placement) -> pd.DataFrame:
+def _result_table(
+    texts: list[str], xy: Array, placement: Placement, styles: Styles, size: tuple[float, float]
+) -> pd.DataFrame:
     lengths = np.hstack([placement.boxes, xy]).round(_DIGITS) + 0.0  # adding 0 turns -0 into 0
     return pd.DataFrame(
         {
@@ -210,5 +255,10 @@ def _result_table(texts: list[str], xy: Array, placement: Placement) -> pd.DataF
             **dict(zip((*BOX_COLUMNS, "x", "y"), lengths.T, strict=True)),
             "leader": is_known(placement.leaders),
             "reason": pd.array(placement.reasons, object),
+            "drawn": ((xy >= 0) & (xy <= size)).all(axis=1),
+            "rank_class": styles.classes,
+            "font_size": styles.font_sizes.round(_DIGITS),
+            "bold": styles.bold,
+            "marker": styles.radii.round(_DIGITS),
         }
     )

@@ -3,14 +3,16 @@
 import functools
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.font_manager import FontProperties
-from matplotlib.ft2font import Kerning, LoadFlags
+from matplotlib.ft2font import FT2Font, Kerning, LoadFlags
 from matplotlib.textpath import text_to_path
 
+from pflp.labelling.default_style import default_style
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 
@@ -45,18 +47,20 @@ class Font:
     `families` lists the fonts in use. `lacking` has the letters that the first lacks, and `missing` those that all do.
     """
 
-    def __init__(self, family: str, texts: Iterable[str]) -> None:
+    def __init__(self, family: str, texts: Iterable[str], bold: bool = False) -> None:
+        self.bold = bold
         try:
-            font_file = font_manager.findfont(FontProperties(family=[family]), fallback_to_default=False)
+            font_file = _find(family, bold)
         except (ValueError, TypeError, AttributeError):
             raise InputError(f"there is no font {str(family)[:40]!r} installed; try {DEFAULT_FONT!r}") from None
-        face = font_manager.get_font(font_file)
+        face = _open(font_file)
         self.families = [family]
         self.ascent = face.ascender / face.units_per_EM
         self.descent = -face.descender / face.units_per_EM
         replacement = _REPLACEMENT if face.get_char_index(ord(_REPLACEMENT)) else "?"
 
         letters = set(_composed("".join(texts)) + "0123456789") - {"\n"}
+        self._letters = "".join(sorted(letters))
         self._glyphs = _measure(font_file, letters)
         absent = letters - self._glyphs.keys()
         invisible = {letter for letter in absent if unicodedata.category(letter) == "Cf"}  # joiners and the like
@@ -71,8 +75,12 @@ class Font:
         self._shaped = set(filter(_is_shaped, letters))
         self._advance = functools.cache(self._kerned_advance)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickled font is looked up again, since its files may lie elsewhere by then."""
+        return Font, (self.families[0], ["\n".join(self._letters)], self.bold)
+
     def properties(self, size: float) -> FontProperties:
-        return FontProperties(family=self.families, style="normal", weight="normal", stretch="normal", size=size)
+        return _properties(self.families, self.bold, size)
 
     def drawable(self, line: str) -> str:
         """A line with a stand-in for each glyph that no installed font has."""
@@ -83,7 +91,8 @@ class Font:
         if self._shaped.isdisjoint(line):
             following = line[1:] + "\n"
             return sum(map(self._advance, line, following))
-        width, _, _ = text_to_path.get_text_width_height_descent(self.drawable(line), self.properties(_EM), False)
+        with default_style():
+            width, _, _ = text_to_path.get_text_width_height_descent(self.drawable(line), self.properties(_EM), False)
         return width / _EM
 
     def extent(self, text: str) -> TextExtent:
@@ -117,7 +126,7 @@ class Font:
         if not letters:
             return letters
         for family in _fallback_families():
-            if found := _measure(font_manager.findfont(FontProperties(family=[family])), letters):
+            if found := _measure(_find(family, self.bold), letters):
                 self.families.append(family)
                 self._glyphs |= found
                 letters = letters - found.keys()
@@ -130,14 +139,37 @@ class Font:
         next_glyph = self._glyphs.get(following, _INVISIBLE_GLYPH)
         if glyph.font_file is None or glyph.font_file != next_glyph.font_file:
             return glyph.advance
-        face = font_manager.get_font(glyph.font_file)
+        face = _open_for_kerning(glyph.font_file)
         pair = face.get_char_index(ord(letter)), face.get_char_index(ord(following))
         return glyph.advance + face.get_kerning(*pair, Kerning.UNSCALED) / face.units_per_EM
 
 
+def _properties(families: list[str], bold: bool, size: float) -> FontProperties:
+    """Whatever is not given here would be taken from the user's rcParams."""
+    weight = "bold" if bold else "normal"
+    return FontProperties(family=families, style="normal", variant="normal", weight=weight, stretch="normal", size=size)
+
+
+def _find(family: str, bold: bool) -> str:
+    """The file of a family's bold face, or of its regular one if that is wanted or there is no other."""
+    with default_style():
+        return font_manager.findfont(_properties([family], bold, _EM), fallback_to_default=False)
+
+
+def _open(font_file: str) -> FT2Font:
+    """This thread's copy of a font."""
+    with default_style():
+        if matplotlib.__version_info__ < (3, 11):  # it divides kerning by the hinting factor, even if unscaled
+            return font_manager.get_font(font_file, hinting_factor=1)
+        return font_manager.get_font(font_file)
+
+
+_open_for_kerning = functools.lru_cache(32)(_open)  # looking up a pair changes nothing, so threads may share a copy
+
+
 def _measure(font_file: str, letters: set[str]) -> dict[str, _Glyph]:
     """The glyphs of those letters that a font has."""
-    face = font_manager.get_font(font_file)
+    face = _open(font_file)
     if not face.scalable:
         return {}
     face.set_size(_EM, 72)

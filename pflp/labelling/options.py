@@ -36,6 +36,12 @@ class Options(Settings):
     )
     leaders = param.Boolean(False, doc="Let a label with no room by its point move further out, on a line.")
     keep_all = param.Boolean(False, label="Keep all", doc="Show every label, with as few conflicts as can be found.")
+    classes = param.Boolean(True, label="Show rank", doc="With a priority, give greater places larger dots and type.")
+    basemap = param.Boolean(
+        True,
+        label="Base map",
+        doc="Draw land, lakes and borders under points in degrees, unless the view is too close.",
+    )
     effort = param.Selector(
         default="normal",
         objects=["fast", "normal", "thorough"],

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,28 @@ _AXES_ROOM = (70.0, 42.0, 14.0, 10.0)  # left of, below, right of and above a ch
 _CONTINENT = 100  # degrees of longitude or latitude; a wider map is shown as a world map
 
 
+class Projection(NamedTuple):
+    """From degrees to metres, by PROJ's name for the projection and the map's middle."""
+
+    name: str
+    longitude: float
+    latitude: float
+
+    @property
+    def is_azimuthal(self) -> bool:
+        return self.name == "laea"
+
+    def to_plane(self, degrees: Array) -> Array:
+        return self._apply(degrees, inverse=False)
+
+    def to_degrees(self, plane: Array) -> Array:
+        return self._apply(plane, inverse=True)
+
+    def _apply(self, points: Array, inverse: bool) -> Array:
+        columns = points.T.tolist() if len(points) == 1 else points.T  # pyproj takes an array of one for a number
+        return np.column_stack(_proj(self)(*columns, inverse=inverse))
+
+
 @dataclass(frozen=True, eq=False)
 class Page:
     """A page, the box on it that labels stay in, and the way from its pixels back to the table's coordinates."""
@@ -24,14 +46,14 @@ class Page:
     bounds: tuple[float, float, float, float]
     scale: Array
     offset: Array
-    projection: Any = None
+    projection: Projection | None = None
     axis_titles: tuple[str, str] | None = None  # if it shows a chart's axes
 
     def to_data(self, pixels: Array) -> Array:
         plane = (pixels - self.offset) / self.scale
         if self.projection is None:
             return plane
-        return np.column_stack(self.projection(*plane.T.tolist(), inverse=True))
+        return self.projection.to_degrees(plane)
 
 
 def lay_out(
@@ -44,7 +66,7 @@ def lay_out(
     if kind == "degrees" and known.any():
         projection = _choose_projection(coordinates[known])
         plane = np.full_like(coordinates, np.nan)
-        plane[known] = np.column_stack(projection(*coordinates[known].T.tolist()))
+        plane[known] = projection.to_plane(coordinates[known])
     low, high = _extent(plane[known])
 
     if kind == "pixels":
@@ -84,7 +106,7 @@ def _default_size(kind: str, span: Array) -> tuple[float, float]:
     return width, height
 
 
-def _choose_projection(degrees: Array) -> Any:
+def _choose_projection(degrees: Array) -> Projection:
     """Equal Earth for the world, and Lambert's azimuthal projection for a region. Both keep areas."""
     longitudes, latitudes = degrees.T
     longitudes = np.sort(longitudes % 360)
@@ -94,9 +116,9 @@ def _choose_projection(degrees: Array) -> Any:
 
     goes_round = widest_gap < 180
     if goes_round and south > 45:
-        return _projection("laea", 0.0, 90.0)
+        return Projection("laea", 0.0, 90.0)
     if goes_round and north < -45:
-        return _projection("laea", 0.0, -90.0)
+        return Projection("laea", 0.0, -90.0)
 
     # The map's middle lies opposite the widest gap, unless the points leave no ocean free.
     opposite_gap = (longitudes[gaps.argmax()] + widest_gap / 2) % 360 - 180
@@ -104,11 +126,11 @@ def _choose_projection(degrees: Array) -> Any:
     latitude = (south + north) / 2
     width = (360 - widest_gap) * np.cos(np.radians(latitude))
     is_world = goes_round or max(width, north - south) > _CONTINENT
-    return _projection("eqearth" if is_world else "laea", longitude, round(latitude, 6))
+    return Projection("eqearth" if is_world else "laea", longitude, round(latitude, 6))
 
 
 @functools.lru_cache(16)
-def _projection(name: str, longitude: float, latitude: float) -> Any:
+def _proj(projection: Projection) -> Any:
     import pyproj
 
-    return pyproj.Proj(proj=name, lon_0=longitude, lat_0=latitude, ellps="WGS84")
+    return pyproj.Proj(proj=projection.name, lon_0=projection.longitude, lat_0=projection.latitude, ellps="WGS84")

@@ -1,5 +1,6 @@
 """What a user has decided about single labels: where they lie, or that they are on or off."""
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from pflp.labelling.boxes import lower_left, upper_right
+from pflp.labelling.output.exports import CSV_VERSION, VERSION_COLUMN
+from pflp.labelling.styles import PLAIN, RANK_CLASSES
 from pflp.model.errors import InputError
 from pflp.model.geometry import COMPASS, coordinates
 from pflp.model.jit import Array
@@ -19,6 +22,7 @@ from pflp.tables.points import as_table, clean_texts
 from pflp.tables.table import Table
 
 NO_POSITION = -1
+NO_CLASS = -1
 _INITIALS = ["".join(word[0] for word in name.split("-")) for name in COMPASS]  # "ne" for "north-east"
 _POSITIONS = {name: position for names in (COMPASS, _INITIALS) for position, name in enumerate(names)}
 _YES = ("true", "1", "1.0", "yes", "y", "on", "wahr", "vrai", "verdadero", "vero")  # as spreadsheets translate them
@@ -27,22 +31,27 @@ _NO = ("false", "0", "0.0", "no", "n", "off", "falsch", "faux", "falso")
 
 @dataclass(frozen=True, eq=False)
 class Pins:
-    """For each row: its box's lower left corner or NaN, its compass position, and whether it is forced on or off."""
+    """For each row: its box's lower left corner or NaN, its compass position, and whether it is forced on or off.
+
+    A corner fits only the size of type that it was chosen for, so a pin may also hold its label's class of rank.
+    """
 
     corners: Array
     compass: Array
     on: Array
     off: Array
+    classes: Array
     relative: bool = False  # whether corners are offsets from their points, as they are where the page may change
 
     def copy(self) -> "Pins":
-        return Pins(self.corners.copy(), self.compass.copy(), self.on.copy(), self.off.copy(), self.relative)
+        return copy.deepcopy(self)
 
     def release(self, rows: Any) -> None:
         self.corners[rows] = np.nan
         self.compass[rows] = NO_POSITION
         self.on[rows] = False
         self.off[rows] = False
+        self.classes[rows] = NO_CLASS
 
 
 class _Pin(NamedTuple):
@@ -51,6 +60,7 @@ class _Pin(NamedTuple):
     where: str  # for an error
     key: Any  # a row's number or a label's text
     value: Any  # True, False, a compass position or a corner
+    rank_class: int = NO_CLASS
 
 
 def read_pins(source: Any, texts: Sequence[str], relative: bool = False) -> Pins:
@@ -63,6 +73,7 @@ def read_pins(source: Any, texts: Sequence[str], relative: bool = False) -> Pins
         compass=np.full(n, NO_POSITION),
         on=np.zeros(n, bool),
         off=np.zeros(n, bool),
+        classes=np.full(n, NO_CLASS),
         relative=relative,
     )
     if source is None:
@@ -91,6 +102,7 @@ def _apply(pin: _Pin, pins: Pins, rows: list[int]) -> None:
         pins.compass[rows] = _POSITIONS[value.lower()]
     elif isinstance(value, tuple | list | np.ndarray) and len(value) == 2:
         pins.corners[rows] = coordinates([value], 2, f"{pin.where}: the corner of {name}")
+        pins.classes[rows] = pin.rank_class
     else:
         raise InputError(f"{pin.where}: {name} needs True, False, a corner (x0, y0) or one of {', '.join(COMPASS)}")
 
@@ -104,6 +116,8 @@ def _each_pin(source: Any, texts: Sequence[str]) -> Iterator[_Pin]:
 
 
 def _pins_in_table(table: Table, texts: Sequence[str]) -> Iterator[_Pin]:
+    _check_version(table)
+    classes = _classes(table)
     columns = {plain(column): column for column in table.frame.columns}
     if "x0" not in columns or "y0" not in columns:  # half a corner says nothing
         columns = {name: column for name, column in columns.items() if name not in ("x0", "y0")}
@@ -128,11 +142,29 @@ def _pins_in_table(table: Table, texts: Sequence[str]) -> Iterator[_Pin]:
         if plain(shown) in _NO:
             yield _Pin(where, key, False)
         elif not math.isnan(sum(corner)):
-            yield _Pin(where, key, corner)
+            yield _Pin(where, key, corner, classes[row])
         elif not all(map(is_blank, as_typed)):
             raise InputError(f"{where}: x0 and y0 must both be numbers, or both be empty")
         elif plain(shown) in _YES:
             yield _Pin(where, key, True)
+
+
+def _check_version(table: Table) -> None:
+    if VERSION_COLUMN in table.frame and (table.numbers(VERSION_COLUMN) > CSV_VERSION).any():
+        raise InputError(f"{table.name}: a later pflp wrote these labels; this one reads up to version {CSV_VERSION}")
+
+
+def _classes(table: Table) -> list[int]:
+    """Each row's class of rank. Version 1 has none: its labels were all plain, and fit their corners only so."""
+    if "rank_class" not in table.frame:
+        return [PLAIN] * len(table.frame)
+    classes = table.numbers("rank_class")
+    is_empty = np.array([is_blank(cell) for cell in table.frame["rank_class"]], bool)
+    is_wrong = ~is_empty & ~np.isin(classes, range(len(RANK_CLASSES)))
+    if is_wrong.any():
+        where = table.where(int(is_wrong.argmax()))
+        raise InputError(f"{where}: rank_class must be a whole number from 0 to {len(RANK_CLASSES) - 1}, or empty")
+    return np.where(is_empty, NO_CLASS, classes).astype(int).tolist()
 
 
 def _keys(table: Table, columns: dict[str, Any], texts: Sequence[str]) -> Iterator[Any]:

@@ -10,11 +10,13 @@ from typing import Any
 import pandas as pd
 
 from pflp.files.output import check_output, write_whole
-from pflp.labelling.fonts import Font
 from pflp.labelling.options import Options, PictureOptions
 from pflp.labelling.output import exports, pictures
+from pflp.labelling.output.basemap import base_map
 from pflp.labelling.output.drawing import Drawing, compose
+from pflp.labelling.output.svg import svg
 from pflp.labelling.page import Page
+from pflp.labelling.styles import Styles
 from pflp.model.errors import InputError
 from pflp.tables.points import TablePoints
 
@@ -39,7 +41,7 @@ class Labelling:
     page: Page
     _in_conflict: int
     _points: TablePoints
-    font: Font
+    styles: Styles
     _options: Options
     _source: str
 
@@ -83,12 +85,13 @@ class Labelling:
         if kind == "geojson":
             return exports.geojson(self.table, self._points, self.page)
         if kind == "svg":
-            return pictures.svg(self._drawing()).encode()
+            return svg(self._drawing()).encode()
         scale = PictureOptions(scale=scale).scale
         return pictures.png(self._drawing(), scale) if kind == "png" else pictures.pdf(self._drawing())
 
     def _drawing(self) -> Drawing:
-        return compose(self.table, self.page, self.font, self._options)
+        base = base_map(self.page) if self._options.basemap else None
+        return compose(self.table, self.page, self.styles, base)
 
     def __str__(self) -> str:
         conflicts = f", {self._in_conflict:,} in conflict" if self._in_conflict else ""

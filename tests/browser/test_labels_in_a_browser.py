@@ -1,6 +1,7 @@
 """A labelled SVG and a HoloViews overlay, as a browser shows them."""
 
 from tests.support.data import ROOT
+from tests.support.known_places import PACIFIC, label_unseen, what_lies_at
 from tests.support.odd_texts import assert_ink_fills_the_boxes, label_odd_texts
 from tests.support.servers import panel_serve, serving
 
@@ -27,3 +28,9 @@ def test_zooming_an_overlay_in_a_browser_reveals_labels(page, tmp_path):
             page.mouse.wheel(0, -150)
         page.wait_for_function(f"old => {texts}.filter(text => !old.includes(text)).length > 5", arg=before)
         page.goto("about:blank")
+
+
+def test_a_browser_draws_land_and_water_across_the_180th_meridian(page):
+    result = label_unseen(PACIFIC)
+    page.set_content(f"<body style='margin:0'>{result.to_bytes('svg').decode()}")
+    assert what_lies_at(page.locator("svg").screenshot(), result.table) == [kind for kind, _, _ in PACIFIC]

@@ -238,8 +238,7 @@ class LabelState:
     def _area_of(self, row: int) -> Array:
         """What a label spans now, and could span by its point."""
         point = self._points()[row]
-        text = self.labelling.table["text"].iloc[row]
-        (size,) = self.labelling.font.sizes([text], self.options.font_size)
+        (size,) = self.labelling.styles.sizes(self.labelling.table["text"].tolist(), np.array([row]))
         return np.nan_to_num(_enclosing(self._boxes()[row], point - size, point + size))
 
     def _points(self) -> Array:

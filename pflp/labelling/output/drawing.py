@@ -1,4 +1,4 @@
-"""What a labelled page shows: dots, lines and texts. Every picture is painted from this, so they all agree."""
+"""What a labelled page shows: base map, dots, lines and texts. Every picture is painted from this, so they agree."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,11 +10,21 @@ from matplotlib.ticker import MaxNLocator
 
 from pflp.labelling.boxes import leader_lines
 from pflp.labelling.fonts import LINE_SPACING, SIDE_ROOM, Font
-from pflp.labelling.options import Options
+from pflp.labelling.output.basemap import BaseMap
 from pflp.labelling.page import Page
+from pflp.labelling.styles import Styles
 from pflp.model.jit import Array
 from pflp.tables.table import BOX_COLUMNS
 
+TEXT = "#1f2933"
+STROKE = "#5f6b7a"
+_LABELLED = "#0072b2"
+_UNLABELLED = "#9aa5b1"
+_WATER = "#d3e4f0"
+_LAND = "#fbfaf6"
+_BORDER = "#c9c1b8"
+_STROKE_WIDTH = 0.6
+_BORDER_WIDTH = 0.8
 _AXIS_FONT = 11
 _TICK_LENGTH = 4
 _TICK_SPACING = (110, 70)  # pixels along x and along y, roughly
@@ -30,47 +40,83 @@ class TextLine(NamedTuple):
     y: float
     width: float
     size: float
+    font: Font
+    colour: str
     upright: bool = False
+
+
+class Shape(NamedTuple):
+    """Lines of some width, each an (m, 2) array. With no width they are rings, and filled."""
+
+    lines: list[Array]
+    colour: str
+    width: float = 0
+
+
+class Dots(NamedTuple):
+    points: Array
+    radius: float
+    colour: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Drawing:
-    """In page pixels, y up."""
+    """In page pixels, y up, and from the bottom layer to the top."""
 
     size: tuple[float, float]
     font: Font
-    dot_radius: float
-    labelled_dots: Array
-    unlabelled_dots: Array
-    strokes: Array  # x0, y0, x1, y1 of axes, ticks and leaders
-    labels: dict[int, list[TextLine]]  # by row
+    base: list[Shape]
+    strokes: Shape  # axes, ticks and leaders
+    dots: list[Dots]
     captions: list[TextLine]  # of the axes
+    labels: dict[int, list[TextLine]]  # by row
 
 
-def compose(table: pd.DataFrame, page: Page, font: Font, options: Options) -> Drawing:
+def compose(table: pd.DataFrame, page: Page, styles: Styles, base: BaseMap | None) -> Drawing:
     """The drawing of a result's table."""
     points = table[["x", "y"]].to_numpy()
     boxes = table[list(BOX_COLUMNS)].to_numpy()
-    shown = table["shown"].to_numpy()
+    shown_rows = np.flatnonzero(table["shown"]).tolist()
     texts = table["text"].tolist()
-    on_page = ((points >= 0) & (points <= page.size)).all(axis=1)
     leaders = leader_lines(points, boxes)[table["leader"].to_numpy()]
-    axis_strokes, captions = _axes(page, font)
+    axis_strokes, captions = _axes(page, styles.regular_font)
+    strokes = np.vstack([axis_strokes, leaders]).reshape(-1, 2, 2)
     return Drawing(
         size=page.size,
-        font=font,
-        dot_radius=max(options.marker, _SMALLEST_DOT),
-        labelled_dots=points[on_page & shown],
-        unlabelled_dots=points[on_page & ~shown],
-        strokes=np.vstack([axis_strokes, leaders]),
-        labels={row: _lines(texts[row], boxes[row], font, options.font_size) for row in np.flatnonzero(shown).tolist()},
+        font=styles.regular_font,
+        base=_base_shapes(base) if base else [],
+        strokes=Shape(list(strokes), STROKE, _STROKE_WIDTH),
+        dots=_dots(table, styles),
         captions=captions,
+        labels={row: _lines(texts[row], boxes[row], styles, row) for row in shown_rows},
     )
 
 
-def _lines(text: str, box: Array, font: Font, size: float) -> list[TextLine]:
+def _base_shapes(base: BaseMap) -> list[Shape]:
+    shapes = [
+        Shape(base.sea, _WATER),
+        Shape(base.land, _LAND),
+        Shape(base.lakes, _WATER),
+        Shape(base.borders, _BORDER, _BORDER_WIDTH),
+    ]
+    return [shape for shape in shapes if shape.lines]
+
+
+def _dots(table: pd.DataFrame, styles: Styles) -> list[Dots]:
+    """The markers in groups that look alike. Those with a label lie on top, and of those the larger."""
+    colours = np.where(styles.colours == "", _LABELLED, styles.colours)
+    dots = table[["x", "y", "shown"]].assign(
+        radius=np.maximum(styles.radii, _SMALLEST_DOT), colour=np.where(table["shown"], colours, _UNLABELLED)
+    )
+    groups = dots[table["drawn"].to_numpy()].groupby(["shown", "radius", "colour"])
+    return [Dots(group[["x", "y"]].to_numpy(), radius, colour) for (_, radius, colour), group in groups]
+
+
+def _lines(text: str, box: Array, styles: Styles, row: int) -> list[TextLine]:
     """A text in the middle of its box. It shrinks if the user's own box is too small for it."""
     x0, y0, x1, y1 = box.tolist()
+    font = styles.font(row)
+    size = float(styles.font_sizes[row])
     extent = font.extent(text)
     ink_width = max(extent.width - 2 * SIDE_ROOM, SIDE_ROOM)
     size_that_fits = min((x1 - x0) / ink_width, (y1 - y0) / extent.height)
@@ -81,7 +127,7 @@ def _lines(text: str, box: Array, font: Font, size: float) -> list[TextLine]:
     for lines_above, line in enumerate(text.split("\n")):
         baseline = first_baseline - lines_above * LINE_SPACING * size
         width = min(font.width(line) * size, x1 - x0)
-        lines.append(TextLine(line, (x0 + x1) / 2, baseline, width, size))
+        lines.append(TextLine(line, (x0 + x1) / 2, baseline, width, size, font, styles.colours[row] or TEXT))
     return lines
 
 
@@ -91,7 +137,7 @@ def _axes(page: Page, font: Font) -> tuple[Array, list[TextLine]]:
         return np.zeros((0, 4)), []
 
     def caption(text: str, x: float, y: float, upright: bool = False) -> TextLine:
-        return TextLine(text, x, y, font.width(text) * _AXIS_FONT, _AXIS_FONT, upright)
+        return TextLine(text, x, y, font.width(text) * _AXIS_FONT, _AXIS_FONT, font, STROKE, upright)
 
     left, bottom, right, top = page.bounds
     strokes = [(left, bottom, right, bottom), (left, bottom, left, top)]

@@ -12,11 +12,15 @@ from pflp.labelling.page import Page
 from pflp.tables.points import TablePoints
 from pflp.tables.table import BOX_COLUMNS, FORMULA
 
+# Version 1 has no such column, and ends with the column `reason`.
+VERSION_COLUMN = "format_version"
+CSV_VERSION = 2
+
 
 def csv(table: pd.DataFrame) -> bytes:
     """UTF-8, with a byte-order mark if there are accents: without one, Excel garbles them."""
     texts = ["'" + text if FORMULA.match(text) else text for text in table["text"]]
-    content = table.assign(text=texts).to_csv(index=False, lineterminator="\n")
+    content = table.assign(text=texts, **{VERSION_COLUMN: CSV_VERSION}).to_csv(index=False, lineterminator="\n")
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
 

@@ -1,8 +1,6 @@
-"""Painting a drawing as SVG, PNG or PDF."""
+"""Painting a drawing as PNG or PDF."""
 
 import io
-from collections.abc import Iterator
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -12,65 +10,13 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
-from pflp.labelling.output.drawing import Drawing, TextLine
+from pflp.labelling.default_style import default_style
+from pflp.labelling.output.drawing import Dots, Drawing, Shape, TextLine
 from pflp.model import limits
-from pflp.model.jit import Array
 
-_TEXT = "#1f2933"
-_STROKE = "#5f6b7a"
-_LABELLED = "#0072b2"
-_UNLABELLED = "#9aa5b1"
-_STROKE_WIDTH = 0.6
 _PNG_PIXELS = 100_000_000
 _PNG_SIDE = 65_000
 _DPI = 72  # at which a point is a pixel
-
-
-def svg(drawing: Drawing) -> str:
-    """Real text. Each line states its length, so it keeps to its box in a viewer that lacks the font."""
-    width, height = drawing.size
-    fonts = escape(", ".join(f"'{family}'" for family in drawing.font.families) + ", Verdana, sans-serif")
-    strokes = "".join(
-        f"M{x0:.2f} {height - y0:.2f}L{x1:.2f} {height - y1:.2f}" for x0, y0, x1, y1 in drawing.strokes.tolist()
-    )
-    captions = "".join(_svg_text(line, height) for line in drawing.captions)
-    return "\n".join(
-        [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height:g}" '
-            f'viewBox="0 0 {width:g} {height:g}" font-family="{fonts}" text-anchor="middle" '
-            'text-rendering="geometricPrecision">',
-            f'<rect width="{width:g}" height="{height:g}" fill="white"/>',
-            f'<path d="{strokes}" fill="none" stroke="{_STROKE}" stroke-width="{_STROKE_WIDTH}"/>',
-            _svg_dots(drawing.unlabelled_dots, drawing.dot_radius, _UNLABELLED, height),
-            _svg_dots(drawing.labelled_dots, drawing.dot_radius, _LABELLED, height),
-            f'<g fill="{_STROKE}">{captions}</g>',
-            f'<g fill="{_TEXT}">',
-            *_svg_labels(drawing.labels, height),
-            "</g></svg>\n",
-        ]
-    )
-
-
-def _svg_dots(points: Array, radius: float, colour: str, height: float) -> str:
-    circles = "".join(f'<circle cx="{x:.2f}" cy="{height - y:.2f}" r="{radius:g}"/>' for x, y in points.tolist())
-    return f'<g fill="{colour}">{circles}</g>'
-
-
-def _svg_labels(labels: dict[int, list[TextLine]], height: float) -> Iterator[str]:
-    for row, lines in labels.items():
-        for line in lines:
-            if line.text:
-                yield _svg_text(line, height, f' data-row="{row}"')
-
-
-def _svg_text(line: TextLine, height: float, attributes: str = "") -> str:
-    x, y = f"{line.x:.2f}", f"{height - line.y:.2f}"
-    if line.upright:
-        attributes += f' transform="rotate(-90 {x} {y})"'
-    return (
-        f'<text x="{x}" y="{y}" font-size="{line.size:.4g}" textLength="{line.width:.2f}" '
-        f'lengthAdjust="spacingAndGlyphs" xml:space="preserve"{attributes}>{escape(line.text, quote=False)}</text>'
-    )
 
 
 def png(drawing: Drawing, scale: float) -> bytes:
@@ -87,7 +33,7 @@ def pdf(drawing: Drawing) -> bytes:
 
 
 class _Painter(Artist):
-    """Paints straight onto Matplotlib's renderers, so that no user's style intrudes."""
+    """Paints straight onto Matplotlib's renderers, which is much faster than an artist for each label."""
 
     def __init__(self, drawing: Drawing, scale: float, outlines: bool) -> None:
         super().__init__()
@@ -97,55 +43,59 @@ class _Painter(Artist):
         self.pixels = np.maximum(np.round(np.multiply(drawing.size, scale)), 1)
         self.to_pixels = Affine2D().scale(scale)
 
+    @default_style()
     def to_bytes(self, kind: str, metadata: dict[str, Any] | None = None) -> bytes:
         from matplotlib.figure import Figure  # slow to import, and only pictures need it
 
         width, height = (self.pixels + 1e-6) / _DPI  # Matplotlib rounds pixels down
-        figure = Figure((width, height), dpi=_DPI, layout="none")  # type: ignore[arg-type]
+        figure = Figure((width, height), dpi=_DPI)
         figure.add_artist(self)
         file = io.BytesIO()
-        whole = figure.bbox_inches.frozen()
-        figure.savefig(
-            file, format=kind, dpi=_DPI, bbox_inches=whole, facecolor="white", transparent=False, metadata=metadata
-        )
+        figure.savefig(file, format=kind, metadata=metadata)
         return file.getvalue()
 
     def draw(self, renderer: Any) -> None:
         drawing = self.drawing
         pen = renderer.new_gc()
         pen.set_snap(False)
-        pen.set_foreground(_STROKE)
-        pen.set_linewidth(_STROKE_WIDTH * self.scale)
-        for stroke in drawing.strokes:
-            renderer.draw_path(pen, Path(stroke.reshape(2, 2)), self.to_pixels)
+        pen.set_joinstyle("round")
+        for shape in (*drawing.base, drawing.strokes):
+            self._paint_shape(renderer, pen, shape)
         pen.set_linewidth(0)
-        self._paint_dots(renderer, pen, drawing.unlabelled_dots, _UNLABELLED)
-        self._paint_dots(renderer, pen, drawing.labelled_dots, _LABELLED)
-        for line in drawing.captions:
-            self._paint_text(renderer, pen, line, _STROKE)
-        for lines in drawing.labels.values():
+        for dots in drawing.dots:
+            self._paint_dots(renderer, pen, dots)
+        for lines in (drawing.captions, *drawing.labels.values()):
             for line in lines:
-                self._paint_text(renderer, pen, line, _TEXT)
+                self._paint_text(renderer, pen, line)
         pen.restore()
 
-    def _paint_dots(self, renderer: Any, pen: Any, points: Array, colour: str) -> None:
-        if len(points):
-            to_size = Affine2D().scale(self.drawing.dot_radius * self.scale)
-            renderer.draw_markers(pen, Path.unit_circle(), to_size, Path(points), self.to_pixels, to_rgba(colour))
+    def _paint_shape(self, renderer: Any, pen: Any, shape: Shape) -> None:
+        pen.set_foreground(shape.colour)
+        pen.set_linewidth(shape.width * self.scale)
+        paths = [Path(line) for line in shape.lines]
+        if shape.width:
+            for path in paths:
+                renderer.draw_path(pen, path, self.to_pixels)
+        else:
+            renderer.draw_path(pen, Path.make_compound_path(*paths), self.to_pixels, to_rgba(shape.colour))
 
-    def _paint_text(self, renderer: Any, pen: Any, line: TextLine, colour: str) -> None:
-        text = self.drawing.font.drawable(line.text)
+    def _paint_dots(self, renderer: Any, pen: Any, dots: Dots) -> None:
+        to_size = Affine2D().scale(dots.radius * self.scale)
+        renderer.draw_markers(pen, Path.unit_circle(), to_size, Path(dots.points), self.to_pixels, to_rgba(dots.colour))
+
+    def _paint_text(self, renderer: Any, pen: Any, line: TextLine) -> None:
+        text = line.font.drawable(line.text)
         if not text.strip():
             return
-        font = self.drawing.font.properties(line.size)
+        font = line.font.properties(line.size)
         angle = 90 if line.upright else 0
         to_place = Affine2D().translate(-line.width / 2, 0).rotate_deg(angle).translate(line.x, line.y)
-        pen.set_foreground(colour)
+        pen.set_foreground(line.colour)
         if self.outlines:
             vertices, codes = text_to_path.get_text_path(font, text, ismath=False)
             outline = Path(np.reshape(vertices, (-1, 2)), codes)
             to_size = Affine2D().scale(line.size / text_to_path.FONT_SCALE)
-            renderer.draw_path(pen, outline, to_size + to_place + self.to_pixels, to_rgba(colour))
+            renderer.draw_path(pen, outline, to_size + to_place + self.to_pixels, to_rgba(line.colour))
         else:
             x, y = to_place.transform((0, 0))
             renderer.draw_text(pen, x, y, text, font, angle, ismath=False)
