@@ -165,8 +165,7 @@ def label_table(
         options,
         texts=points.texts,
         captions=page.axis_titles or (),
-        classes=_classes(points, numbers.get("priority"), row_pins, options),
-        has_own_box=~np.isnan(own_sizes).all(axis=1),
+        classes=_classes(points, numbers.get("priority"), row_pins, own_sizes, options),
     )
     has_marker = (np.abs(xy) < _FARTHEST_MARKER).all(axis=1)
     problem = PlacementProblem(
@@ -201,14 +200,18 @@ def label_table(
     )
 
 
-def _classes(points: TablePoints, priority: Array | None, pins: Pins, options: Options) -> Array:
-    """Each row's class of rank: the one that it was pinned with, or else the one that its priority earns."""
+def _classes(points: TablePoints, priority: Array | None, pins: Pins, own_sizes: Array, options: Options) -> Array:
+    """Each row's class of rank: the one that it was pinned with, or else the one that its priority earns.
+
+    A row with a box of the user's own is plain, since that box was measured for plain type.
+    """
     classes = np.full(len(points.texts), PLAIN)
     if not options.classes:
         return classes
     if priority is not None:
         classes = rank_classes(np.where(points.faults == "", priority, np.nan))
-    return np.where(pins.classes == NO_CLASS, classes, pins.classes)
+    classes = np.where(pins.classes == NO_CLASS, classes, pins.classes)
+    return np.where(np.isnan(own_sizes).all(axis=1), classes, PLAIN)
 
 
 def _own_sizes(table: Table, points: TablePoints, given: dict[str, Array]) -> Array:

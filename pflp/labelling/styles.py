@@ -83,13 +83,11 @@ def choose_styles(
     texts: list[str],
     captions: tuple[str, ...],
     classes: Array,
-    has_own_box: Array,
 ) -> Styles:
-    """What `columns` say, and elsewhere the look of each row's class. The user's own boxes get plain type."""
+    """What `columns` say, and elsewhere the look of each row's class."""
     looks = pd.DataFrame(RANK_CLASSES)
-    type_classes = np.where(has_own_box, PLAIN, classes)
-    font_sizes = looks["type_size"].to_numpy()[type_classes] * options.font_size
-    bold = looks["bold"].to_numpy()[type_classes]
+    font_sizes = looks["type_size"].to_numpy()[classes] * options.font_size
+    bold = looks["bold"].to_numpy()[classes]
     radii = looks["dot_size"].to_numpy()[classes] * options.marker
     colours = np.full(len(texts), "", object)
     if "text_size" in columns:

@@ -28,7 +28,7 @@ ARCTIC = [
 ]
 ANTARCTIC = [("land", 0, -89), ("land", 179.9, -87), ("land", 90, -75), ("water", -90, -62), ("water", 180, -68)]
 EURASIA = [("water", 51, 42), ("land", 60, 55), ("water", 34, 43), ("water", 31.5, 60.8), ("land", 25, 50)]
-WORLD = [*PACIFIC[2:], ("land", 20, 10), ("land", -60, -10), ("land", -100, 45), ("water", -30, 30), ("land", 0, -80)]
+WORLD = [*PACIFIC[2:4], ("land", 20, 10), ("land", -60, -10), ("land", -100, 45), ("water", -30, 30), ("land", 0, -80)]
 WORLD += [("land", 100, 50), ("water", 0, 70), ("water", 75, -20), ("land", 175, 67), ("water", -120, -30)]
 ROUND_THE_PACIFIC = [*PACIFIC[2:], ("land", 100, 50), ("land", -100, 45), ("land", -60, -10), ("land", -179, 67.5)]
 VIEWS = {
