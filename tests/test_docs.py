@@ -26,7 +26,7 @@ def examples(page):
 def parameter_table():
     rows = {}
     for cls in METHODS.values():
-        for name in cls().settings():
+        for name in cls.parameter_names():
             each = cls.param[name]
             rows.setdefault((name, f"`{each.default!r}`", allowed(each), each.doc), []).append(cls.__name__)
     lines = [f"| `{name}` | {', '.join(owners)} | {' | '.join(rest)} |" for (name, *rest), owners in rows.items()]

@@ -33,6 +33,7 @@ class Dashboard(pn.viewable.Viewer):
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str] | None) -> None:
         super().__init__()
         served = query is not None
+        self._first_method = method
         self._watch = WatchTab(instance, method, query or {}, whole_page=served, sizing_mode="stretch_both", margin=0)
         self._header = Header(whole_page=served, sizing_mode="stretch_width", height=44, margin=0)
         self._tabs: dict[str, Any] = {"watch": self._watch}
@@ -55,7 +56,9 @@ class Dashboard(pn.viewable.Viewer):
             frame.visible = other == name
         self._watch.active = name == "watch"
         if name not in self._tabs:  # built on first use, so that a visit to Watch alone costs little
-            self._tabs[name] = TuneTab(self._watch.instance, self._open_in_watch) if name == "tune" else LabelTab()
+            self._tabs[name] = (
+                TuneTab(self._watch.instance, self._open_in_watch, self._first_method) if name == "tune" else LabelTab()
+            )
             self._frames[name] = self._framed(self._tabs[name])
             self._page.append(self._frames[name])
 

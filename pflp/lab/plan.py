@@ -72,7 +72,7 @@ def _parse_range(parameter: param.Parameter, text: str, most: int, already: int)
 
 
 def as_method(setting: Setting) -> Method:
-    """The method of a setting from `Plan.with_functions`."""
+    """The method of a setting from `Plan.inputs`, which holds functions and not their names."""
     cls = METHODS[setting["method"]]
     return cls(**{name: setting[name] for name in cls.parameter_names() if name in setting})
 
@@ -119,9 +119,12 @@ class Plan:
 
     def inputs(self, number: int) -> tuple[Instance, Setting]:
         instance_index, setting_index = self.indices(number)
-        return self.instances[instance_index], self.with_functions(self.settings[setting_index])
+        return self.instances[instance_index], self._with_functions(self.settings[setting_index])
 
-    def with_functions(self, setting: Setting) -> Setting:
+    def method(self, setting: Setting) -> Method:
+        return as_method(self._with_functions(setting))
+
+    def _with_functions(self, setting: Setting) -> Setting:
         """The setting with each function in place of its name."""
         return {name: self._functions.get((name, value), value) for name, value in setting.items()}
 

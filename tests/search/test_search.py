@@ -11,12 +11,15 @@ from hypothesis import strategies as st
 import pflp
 from pflp.model.cost import count
 from pflp.search import auto
+from pflp.search.optimisers import OPTIMISERS
 from pflp.search.reduce import components, reduce
 from pflp.search.subproblem import whole_graph
 from tests.support.data import reference_path
+from tests.support.own_functions import descend, wander
 from tests.support.reference import Problem, instances
 
 tiny = instances(5, (4,)) | instances(9, (2,)) | instances(3, (8,))
+OTHER_OPTIMISERS = [*(name for name in OPTIMISERS if name != "tabu"), wander]
 METHODS = [
     pflp.Tabu(iterations_per_point=5),
     pflp.Popmusic(r=8),
@@ -24,6 +27,8 @@ METHODS = [
     pflp.Popmusic(r=8, optimiser="annealing"),
     pflp.Popmusic(r=8, optimiser="annealing", border="fixed", objective="c", preferences=True),
     pflp.Popmusic(r=4, optimiser="exact", border="fixed"),
+    pflp.Popmusic(r=8, optimiser=descend),
+    pflp.Popmusic(r=8, related=lambda instance, seed, r: range(seed, min(seed + r, instance.n))),
     pflp.Auto(effort="fast"),
     pflp.Auto(effort="fast", preferences=True),
     pflp.Auto(effort="fast", objective="c", preferences=True),
@@ -52,8 +57,8 @@ def test_instances_with_nothing_to_choose(method, n, p, f):
     assert all(step.f == f for step in pflp.steps(instance, method))
 
 
-@given(instances(14), st.booleans(), st.booleans(), st.sampled_from("fc"), st.sampled_from(["annealing", "exact"]))
-@settings(max_examples=40)
+@given(instances(14), st.booleans(), st.booleans(), st.sampled_from("fc"), st.sampled_from(OTHER_OPTIMISERS))
+@settings(max_examples=60)
 def test_every_move_of_the_other_optimisers_keeps_true_counts(instance, preferences, fixed, objective, optimiser):
     border = "fixed" if fixed else "ignored"
     options = {"preferences": preferences, "border": border, "objective": objective, "optimiser": optimiser}

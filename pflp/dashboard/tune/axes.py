@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import param
 
 from pflp.dashboard.widgets.forms import page_parameters
+from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.search.methods import Method
 
 PINS = "pins"  # in place of a parameter: compare the pinned runs
@@ -20,7 +21,8 @@ class Axis:
 class Axes:
     """The `first` axis always varies something. The `second` may vary another parameter."""
 
-    def __init__(self, method: Method) -> None:
+    def __init__(self, method: Method, optimisers: OfferedOptimisers | None = None) -> None:
+        self._optimisers = optimisers or OfferedOptimisers()
         self.first = Axis()
         self.second = Axis()
         self.fit(method)
@@ -44,7 +46,8 @@ class Axes:
 
     def fit(self, method: Method) -> None:
         """Replace the parameters that `method` lacks."""
-        self._parameters = {each.name: each for each in page_parameters(method) if each.name != "seed"}
+        parameters = page_parameters(method, self._optimisers)
+        self._parameters = {each.name: each for each in parameters if each.name != "seed"}
         for axis in (self.first, self.second):
             options = list(self.options(axis))
             if axis.parameter not in options:

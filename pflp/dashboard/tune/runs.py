@@ -19,7 +19,7 @@ from pflp.search.solving import solve
 NOW = "Now"
 NAMES = (NOW, *"ABCDEFG")
 _MOST_CORNERS = 400  # of a curve
-_TELLING = ("r", "effort")  # these parameters tell methods apart at a glance
+_TELLING = ("r", "effort", "related")  # these parameters tell methods apart at a glance
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +38,14 @@ class Solved:
 class LiveRuns:
     """Change it, then await `catch_up`. It calls `notify()` whenever there is something new to show."""
 
-    def __init__(self, instance: Instance, notify: Callable[[], object]) -> None:
+    def __init__(self, instance: Instance, notify: Callable[[], object], own: Method | None = None) -> None:
+        """A method with a user's functions, `own`, starts beside the same settings with the paper's in their place."""
         self.instance = instance
         self.methods: dict[str, Method] = {NOW: Popmusic(), "A": Popmusic()}
+        if own is not None:
+            own = own.replace(time_limit=None)  # a run that is cut short is not shown
+            papers = {name: type(own).param[name].default for name in own.functions()}
+            self.methods = {NOW: own, "A": own.replace(**papers)}
         self.status = ""
         self.error = ""
         self._notify = notify
@@ -90,7 +95,7 @@ class LiveRuns:
 
     def differences(self) -> dict[str, list[Any]]:
         """Each parameter in which the runs differ, with its value in each: None where a method lacks it."""
-        settings = [method.settings() for method in self.methods.values()]
+        settings = [method.described() for method in self.methods.values()]
         names = dict.fromkeys(name for setting in settings for name in setting)
         differences = {}
         for name in names:
@@ -147,7 +152,8 @@ class LiveRuns:
 
 def title(method: Method) -> str:
     """As in "Popmusic, r = 30, border = fixed"."""
-    shown = method.changed()
+    described = method.described()
+    shown = {name: described[name] for name in method.changed()}
     if isinstance(method, Popmusic):
         shown = {"r": method.r} | shown
     return ", ".join([type(method).__name__, *(f"{key} = {value}" for key, value in shown.items())])

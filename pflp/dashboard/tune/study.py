@@ -8,7 +8,8 @@ import pandas as pd
 
 from pflp.dashboard.tune.axes import PINS
 from pflp.dashboard.tune.instances import within_limits
-from pflp.lab.plan import Plan, Setting, as_method, parse_values
+from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
+from pflp.lab.plan import Plan, Setting, parse_values
 from pflp.lab.statistics import paired, pareto, samples, summary
 from pflp.lab.sweeping import Sweep
 from pflp.model import limits
@@ -50,7 +51,13 @@ class Study:
     """`axes` maps one or two parameters to their values as typed, or is {PINS: ""}."""
 
     def __init__(
-        self, instances: Iterable[Instance], method: Method, pins: dict[str, Method], axes: dict[str, str], seeds: int
+        self,
+        instances: Iterable[Instance],
+        method: Method,
+        pins: dict[str, Method],
+        axes: dict[str, str],
+        seeds: int,
+        optimisers: OfferedOptimisers | None = None,
     ) -> None:
         self.axes = list(axes)
         self.compares_pins = PINS in axes
@@ -61,19 +68,20 @@ class Study:
             vary = {}
         else:
             methods = [method]
-            vary = {name: _page_values(method, name, text) for name, text in axes.items()}
+            optimisers = optimisers or OfferedOptimisers()
+            vary = {name: _page_values(method, name, text, optimisers) for name, text in axes.items()}
 
         # The settings are checked before any instance is made.
-        settings = Plan(generate(0), methods, vary, limits.PAGE_SWEEP_RUNS).settings
-        limits.check(len(settings), _MOST_SETTINGS, "settings to chart")
-        self.seeds = seeds if any(map(_uses_random_numbers, settings)) else 1
+        trial = Plan(generate(0), methods, vary, limits.PAGE_SWEEP_RUNS)
+        limits.check(len(trial.settings), _MOST_SETTINGS, "settings to chart")
+        self.seeds = seeds if any(trial.method(setting).is_random for setting in trial.settings) else 1
         self.note = "" if self.seeds == seeds else "These settings use no random numbers, so one seed is enough."
         if self.seeds > 1:
             vary["seed"] = list(range(seeds))
         self.sweep = Sweep(Plan(within_limits(instances), methods, vary, limits.PAGE_SWEEP_RUNS))
 
         # Settings that differ only in their seed share a name.
-        self._pins = {name: {"method": pin.kind} | pin.settings() for name, pin in pins.items()}
+        self._pins = {name: {"method": pin.kind} | pin.described() for name, pin in pins.items()}
         self._names = [self._name(setting) for setting in self.sweep.plan.settings]
         self._first_setting: dict[str, Setting] = {}
         for name, setting in zip(self._names, self.sweep.plan.settings, strict=True):
@@ -81,7 +89,7 @@ class Study:
 
     def method(self, name: str) -> Method:
         """The method of the setting with this name, with its first seed."""
-        return as_method(self.sweep.plan.with_functions(self._first_setting[name]))
+        return self.sweep.plan.method(self._first_setting[name])
 
     def findings(self, measure: str) -> Findings | None:
         """None until a run has succeeded."""
@@ -124,10 +132,8 @@ class Study:
         return next(name for name, pin in self._pins.items() if all(pin.get(key) == setting[key] for key in fixed))
 
 
-def _page_values(method: Method, name: str, text: str) -> list[Any]:
+def _page_values(method: Method, name: str, text: str, optimisers: OfferedOptimisers) -> list[Any]:
+    if name == "optimiser":
+        return optimisers.values(text)
     parameter = type(method).param[name]
     return [checked(parameter, value, on_page=True) for value in parse_values(parameter, text, _MOST_SETTINGS)]
-
-
-def _uses_random_numbers(setting: Setting) -> bool:
-    return setting["method"] == "auto" or setting.get("optimiser") == "annealing" or setting.get("order") == "random"

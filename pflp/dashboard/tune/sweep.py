@@ -12,6 +12,7 @@ from pflp.dashboard.tune.study import Findings, Study
 from pflp.dashboard.tune.sweep_results import SweepResults
 from pflp.dashboard.widgets.background import spawn
 from pflp.dashboard.widgets.forms import Form, choice, text_box
+from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.dashboard.widgets.style import heading
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
@@ -25,10 +26,13 @@ _INVITATION = (
 
 
 class SweepView(BatchView[Study, Findings]):
-    def __init__(self, runs: LiveRuns, open_in_watch: Callable[[Instance, Method], object]) -> None:
+    def __init__(
+        self, runs: LiveRuns, optimisers: OfferedOptimisers, open_in_watch: Callable[[Instance, Method], object]
+    ) -> None:
         super().__init__("Open or drop a zip of instances")
         self._runs = runs
-        self._axes = Axes(runs.methods[NOW])
+        self._optimisers = optimisers
+        self._axes = Axes(runs.methods[NOW], optimisers)
         self._run_on = RunOn()
 
         self._first_form = Form(lambda name, value: self._set_axis(self._axes.first, name, value), self.refuse)
@@ -47,7 +51,7 @@ class SweepView(BatchView[Study, Findings]):
         pins = self._runs.pins()
         axes = self._axes.chosen()
         seeds = self._run_on.seeds
-        return lambda: Study(instances, method, pins, axes, seeds)
+        return lambda: Study(instances, method, pins, axes, seeds, self._optimisers)
 
     def summarise(self, experiment: Study) -> Findings | None:
         return experiment.findings(self._results.measure)

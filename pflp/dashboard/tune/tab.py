@@ -27,9 +27,17 @@ _NO_PRESET = "Your own"
 
 
 class TuneTab(pn.viewable.Viewer):
-    """`current()` is the instance in Watch, and `open_in_watch(instance, method)` shows a run there."""
+    """`current()` is the instance in Watch, and `open_in_watch(instance, method)` shows a run there.
 
-    def __init__(self, current: Callable[[], Instance], open_in_watch: Callable[[Instance, Method], object]) -> None:
+    It starts with the paper's method, or with `method` if that has a user's function.
+    """
+
+    def __init__(
+        self,
+        current: Callable[[], Instance],
+        open_in_watch: Callable[[Instance, Method], object],
+        method: Method | None = None,
+    ) -> None:
         super().__init__()
         self._current = current
         self._open_in_watch = open_in_watch
@@ -37,7 +45,8 @@ class TuneTab(pn.viewable.Viewer):
         self._source = _FROM_WATCH
         self._loads = LatestRequest()
         self._presets = presets()
-        self.runs = LiveRuns(self._watched, self._show)
+        own = method if method and method.functions() else None
+        self.runs = LiveRuns(self._watched, self._show, own)
 
         self._view = "live"
         self._live = LiveView(self.runs, self._clicked, self._refuse)
@@ -93,7 +102,7 @@ class TuneTab(pn.viewable.Viewer):
     def _open_view(self, name: str) -> None:
         self._view = name
         if name != "live" and name not in self._batch_views:
-            view = SweepView(self.runs, self._watch) if name == "sweep" else Table1View()
+            view = SweepView(self.runs, self._sliders.optimisers, self._watch) if name == "sweep" else Table1View()
             self._batch_views[name] = view
             self._view_controls.append(view.controls)
             self._layout.append(view.layout)

@@ -8,10 +8,12 @@ import panel as pn
 import param
 
 from pflp.dashboard.widgets.component import Component
+from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.model.errors import InputError
 from pflp.model.parameters import FOLDED, checked, is_on_page
 from pflp.replay.settings import page_method
 from pflp.search.methods import Method, TabuConstants
+from pflp.search.optimisers import optimiser_of
 
 _LONGEST_SLIDER = 2000  # a wider range gets a number box alone
 _LONGEST_BESIDE = 14  # letters: a control whose option or label is longer goes under its label
@@ -143,14 +145,19 @@ _KIND = choice(
 )
 
 
-def page_parameters(method: Method) -> list[param.Parameter]:
+def page_parameters(method: Method, optimisers: OfferedOptimisers) -> list[param.Parameter]:
     """The method's parameters that a page offers, in the order of their controls."""
-    parameters = [type(method).param[name] for name in method.settings()]
-    return sorted(filter(is_on_page, parameters), key=lambda parameter: parameter.precedence)
+    parameters = {name: type(method).param[name] for name in method.settings()}
+    if "optimiser" in parameters:
+        parameters["optimiser"] = optimisers.parameter()
+    return sorted(filter(is_on_page, parameters.values()), key=lambda parameter: parameter.precedence)
 
 
 class MethodForm(pn.viewable.Viewer):
-    """The choice of method and a control for each of its parameters. Every change calls `on_change(new method)`."""
+    """The choice of method and a control for each of its parameters. Every change calls `on_change(new method)`.
+
+    Once it has shown a method with a user's function as its optimiser, it goes on offering that function.
+    """
 
     def __init__(
         self,
@@ -160,6 +167,7 @@ class MethodForm(pn.viewable.Viewer):
         live: bool = False,
     ) -> None:
         super().__init__()
+        self.optimisers = OfferedOptimisers()
         self._on_change = on_change
         self._form = Form(self._changed, on_error, live=live, more="More parameters")
         self.show(method)
@@ -167,15 +175,18 @@ class MethodForm(pn.viewable.Viewer):
     def show(self, method: Method) -> None:
         """Display `method`, without calling `on_change`."""
         self.method = method
-        parameters = page_parameters(method)
-        if getattr(method, "optimiser", "tabu") != "tabu":
+        self.optimisers.add(method)
+        parameters = page_parameters(method, self.optimisers)
+        if not optimiser_of(method).uses_tabu_constants:
             tabu_constants = set(TabuConstants.param) - set(Method.param)
             parameters = [parameter for parameter in parameters if parameter.name not in tabu_constants]
-        self._form.show([_KIND, *parameters], method.settings() | {"kind": method.kind})
+        self._form.show([_KIND, *parameters], method.described() | {"kind": method.kind})
 
     def _changed(self, name: str, value: Any) -> None:
         if name == "kind":
             self.show(page_method(value, {"preferences": self.method.preferences}))
+        elif name == "optimiser":
+            self.show(self.method.replace(optimiser=self.optimisers.value(value)))
         else:
             self.show(self.method.replace(**{name: value}))
         self._on_change(self.method)

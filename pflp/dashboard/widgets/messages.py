@@ -8,10 +8,14 @@ import panel as pn
 from pflp.dashboard.widgets.style import BASE_CSS
 from pflp.model.errors import InputError
 from pflp.plots import palette
+from pflp.search.own import failure_of_a_function
 
 
 def explained(error: Exception) -> str:
-    """One line for the visitor. A fault of our own also goes to the server's log."""
+    """One line for the visitor. A fault of our own, or of a user's function, also goes to the server's log."""
+    if failure := failure_of_a_function(error):
+        logging.getLogger("pflp").error("A function of yours failed", exc_info=error)
+        return f"{failure} The log has its traceback."
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, MemoryError):

@@ -1,0 +1,85 @@
+"""A user's function on the Tune tab, without a browser."""
+
+import asyncio
+from functools import partial
+
+import pytest
+
+import pflp
+from pflp.dashboard.tune.axes import PINS, Axes
+from pflp.dashboard.tune.runs import NOW, LiveRuns, title
+from pflp.dashboard.tune.study import Study
+from pflp.dashboard.widgets.forms import MethodForm
+from tests.support.own_functions import descend, divide_by_zero, nearest, wander
+
+MAPS = [pflp.generate(40, seed, density=2) for seed in range(2)]
+
+
+def test_the_form_offers_a_function_by_name_and_takes_no_other():
+    errors = []
+    form = MethodForm(pflp.Popmusic(optimiser=descend, related=nearest), lambda method: None, errors.append)
+    controls = form.__panel__()
+
+    def choose(name, value):
+        controls._handle_msg({"number": 1, "name": name, "value": value})
+        return {field["name"]: field for field in controls.fields}
+
+    assert "min_tenure" in choose("optimiser", "tabu")
+    fields = choose("optimiser", "descend")
+    assert fields["optimiser"]["options"] == ["tabu", "annealing", "exact", "descend"]
+    assert not {"min_tenure", "related"} & set(fields)
+    choose("related", "print")
+    choose("optimiser", "print")
+    assert form.method.functions() == {"optimiser": descend, "related": nearest}
+    assert errors == ["optimiser must be one of tabu, annealing, exact, descend, not 'print'"]
+    other_visitors = MethodForm(pflp.Popmusic(), print, print)
+    assert "descend" not in other_visitors.optimisers.parameter().objects
+
+
+def test_a_function_starts_beside_the_papers_method():
+    runs = LiveRuns(MAPS[0], lambda: None, pflp.Popmusic(r=5, optimiser=descend, related=nearest))
+    asyncio.run(runs.catch_up())
+    assert runs.differences() == {"optimiser": ["descend", "tabu"], "related": ["nearest", None]}
+    assert title(runs.methods[NOW]) == "Popmusic, r = 5, optimiser = descend, related = nearest"
+    assert runs.solved(NOW).c == pflp.solve(MAPS[0], runs.methods[NOW]).c
+    assert runs.solved("A").c == pflp.solve(MAPS[0], pflp.Popmusic(r=5)).c
+
+
+def test_a_failing_function_is_named_and_logged_and_the_other_runs_show(caplog):
+    runs = LiveRuns(MAPS[0], lambda: None, pflp.Popmusic(optimiser=divide_by_zero))
+    asyncio.run(runs.catch_up())
+    assert runs.error.startswith("ZeroDivisionError: division by zero. It was raised in your function divide_by_zero")
+    assert "return sub.n / 0" in caplog.text
+    assert runs.solved(NOW) is None and runs.solved("A")
+
+
+def test_a_sweep_varies_the_offered_functions_over_seeds():
+    def stroll(sub, moves, rounds):
+        wander(sub, moves * rounds)
+
+    function = partial(stroll, moves=2, rounds=3)
+    method = pflp.Popmusic(r=5, optimiser=function)
+    offered = MethodForm(method, print, print).optimisers
+    axes = Axes(method, offered)
+    axes.choose(axes.first, "optimiser")
+    assert axes.chosen() == {"optimiser": "tabu, annealing, stroll(moves=2, rounds=3)"}
+    study = Study(MAPS, method, {}, {"optimiser": "Tabu,stroll(moves=2, rounds=3)"}, 2, offered)
+    study.sweep.run()
+    names = ["optimiser = tabu", "optimiser = stroll(moves=2, rounds=3)"]
+    assert study.seeds == 2 and list(study.findings("f").settings["name"]) == names
+    assert study.method(names[1]).optimiser is function
+    with pytest.raises(pflp.InputError, match="not 'print'"):
+        Study(MAPS, method, {}, {"optimiser": "tabu, print"}, 1, offered)
+
+
+def test_pins_with_functions_are_compared():
+    pins = {
+        "A": pflp.Popmusic(r=5),
+        "B": pflp.Popmusic(r=5, optimiser=descend),
+        "C": pflp.Popmusic(r=5, related=nearest),
+    }
+    study = Study(MAPS, pins["A"], pins, {PINS: ""}, 1)
+    study.sweep.run()
+    samples = study.findings("c").samples
+    for name, pin in pins.items():
+        assert sorted(samples[name]) == sorted(pflp.solve(each, pin).c for each in MAPS)

@@ -1,0 +1,26 @@
+"""Functions such as a user would give to Popmusic."""
+
+import numpy as np
+
+
+def descend(sub):
+    for part in sub.rng.permutation(sub.n):
+        delta = sub.delta(part)
+        if delta.min() < delta[sub.positions[part]]:
+            sub.move(part, delta.argmin())
+
+
+def wander(sub, moves=12):
+    for _ in range(moves):
+        sub.move(sub.rng.integers(sub.n), sub.rng.integers(sub.p))
+
+
+def nearest(instance, seed, r):
+    points = instance.geometry.points
+    distances = np.linalg.norm(points - points[seed], axis=1)
+    distances[seed] = -1
+    return np.argsort(distances, kind="stable")[:r]
+
+
+def divide_by_zero(sub):
+    return sub.n / 0
