@@ -164,7 +164,7 @@ class AxesLabels(Artist):
             priority=self._points.priority,
             pins=self._points.pins,
         )
-        boxes, leaders, _ = place(problem, self._options)
+        boxes, leaders, _, _ = place(problem, self._options)
         segments = leaders[is_known(leaders)].reshape(-1, 2, 2)
         self._leaders.set_segments(list(segments / view.size))
         return self._show(np.flatnonzero(is_known(boxes)).tolist(), centres(boxes) - view.points)

@@ -8,8 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
+from pflp.labelling.options import Options
+from pflp.labelling.pins import read_pins
+from pflp.labelling.placing import placer
 from tests.support.data import ROOT
-from tests.support.legible import legible, struck
+from tests.support.legible import clear, lead, legible, struck
 
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]
@@ -28,6 +31,31 @@ def place(frame, **options):
     return pflp.label(frame, pixels=True, box_width="w", box_height="h", **options).table
 
 
+def thinned(frame, size=SIZE, priority="rank", pins=None, radii=0.0, **options):
+    """The placer's own answer with `thin`, its boxes rounded as in a table."""
+    points = frame[["x", "y"]].to_numpy(float)
+    radii = np.resize(radii, len(frame))
+    problem = placer.PlacementProblem(
+        points=points,
+        sizes=frame[["w", "h"]].to_numpy(float),
+        radii=radii,
+        markers=np.column_stack([points, radii]),
+        bounds=(0, 0, *size),
+        keep_clear=np.zeros((0, 4)),
+        priority=frame[priority].to_numpy(float),
+        pins=read_pins(pins, list(frame.name)),
+        thin=True,
+    )
+    placement = placer.place(problem, Options(**{"effort": "fast"} | options))
+    return placement._replace(boxes=placement.boxes.round(3))
+
+
+def read_map(maps, name):
+    path = next(maps.glob(f"{name}_*.csv"))
+    frame = pd.read_csv(path, keep_default_na=False).rename(columns={"width": "w", "height": "h"})
+    return frame, tuple(map(int, re.findall(r"\d+", path.name)))
+
+
 def meets(box, others):
     others = np.reshape(others, (-1, 4))
     return (box[0] < others[:, 2]) & (others[:, 0] < box[2]) & (box[1] < others[:, 3]) & (others[:, 1] < box[3])
@@ -43,10 +71,11 @@ def candidates(x, y, w, h, away):
 
 
 @given(st.integers(0, 999), st.sampled_from([0, 1.5, 6]), st.sampled_from([0, 2, 5]), st.booleans())
-def test_every_shown_label_is_legible(seed, marker, gap, ranked):
+def test_every_shown_label_is_legible_and_clear(seed, marker, gap, ranked):
     frame = scatter(seed)
     table = place(frame, marker=marker, gap=gap, priority="rank" if ranked else None, keep_clear=[(90, 80, 20, 50)])
     assert (legible(frame[["x", "y"]], table[BOX], SIZE, marker + gap + 0.01, marker) == table.shown).all()
+    assert (clear(frame[["x", "y"]], table[BOX], SIZE, near=marker + gap + 0.01) == table.shown).all()
     assert not meets((20, 50, 90, 80), table[BOX]).any()
     assert set(table.reason[~table.shown]) <= {"no room"}
 
@@ -55,6 +84,7 @@ def test_every_shown_label_is_legible(seed, marker, gap, ranked):
 @pytest.mark.parametrize("seed", range(6))
 def test_no_label_is_hidden_where_hiding_lower_ones_would_make_room(seed, leaders):
     frame = scatter(seed, 90)
+    frame[["x", "y"]] *= 0.99  # so that no two points are on the very edge of being one spot
     table = place(frame, priority="rank", leaders=leaders)
     points, boxes = frame[["x", "y"]].to_numpy(), table[BOX].to_numpy()
     ends = np.clip(points, boxes[:, :2], boxes[:, 2:])
@@ -62,18 +92,66 @@ def test_no_label_is_hidden_where_hiding_lower_ones_would_make_room(seed, leader
     for row in np.flatnonzero(~table.shown):
         stay = (table.shown & (frame["rank"] >= frame["rank"][row])).to_numpy()
         lines = np.linspace(points, ends, 200)[:, stay & table.leader.to_numpy()].reshape(-1, 2)
-        others = np.vstack([boxes[stay], np.tile(points, 2), np.hstack([lines - 1, lines + 1])])
+        word_gaps = boxes[stay] + (-4, 0, 4, 0)
+        others = np.vstack([word_gaps, np.hstack([lines - 2, lines + 2])])
         w, h = frame.loc[row, ["w", "h"]]
         for x0, y0 in candidates(*points[row], w, h, 2):
             on_page = 0 <= x0 <= SIZE[0] - w and 0 <= y0 <= SIZE[1] - h
-            assert not on_page or meets((x0 - 0.01, y0 - 0.01, x0 + w + 0.01, y0 + h + 0.01), others).any()
+            box = np.array([x0 - 0.01, y0 - 0.01, x0 + w + 0.01, y0 + h + 0.01])
+            assert not on_page or meets(box, others).any() or lead(points[row], box, points) < 1.02
+
+
+@given(st.integers(0, 999), st.booleans())
+def test_a_thinned_map_draws_exactly_the_places_that_it_labels_and_all_are_clear(seed, leaders):
+    frame = scatter(seed, 120)
+    points = frame[["x", "y"]]
+    radii = np.where(frame["rank"] > 6, 4.0, 1.5)
+    boxes, lines, reasons, drawn = thinned(frame, radii=radii, leaders=leaders, pins={3: True, 4: False})
+    assert (drawn == (reasons == "")).all() and drawn[3] and not drawn[4]
+    is_legible = legible(points[drawn], boxes[drawn], SIZE, np.inf, radii[drawn])
+    assert is_legible.all()
+    assert clear(points, boxes, SIZE, drawn, near=6.01)[drawn & np.isnan(lines[:, 0])].all()
+    assert not struck(points, boxes, near=6.01).any()
+
+
+def test_the_dots_of_suburbs_give_way_to_their_city():
+    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+    suburbs = pd.DataFrame({"x": 100 + 7 * np.cos(angles), "y": 70 + 7 * np.sin(angles), "rank": 1, "name": "Suburb"})
+    city = pd.DataFrame({"x": [100], "y": 70, "rank": 9, "name": "City"})
+    frame = pd.concat([city, suburbs], ignore_index=True).assign(w=40, h=10)
+    assert not place(frame, priority="rank").shown[0]
+    _, _, reasons, drawn = thinned(frame)
+    assert reasons[0] == "" and 1 < drawn.sum() < len(frame)
+    assert thinned(frame, keep_all=True).drawn.all()
+
+
+def test_no_dot_appears_under_a_pinned_label():
+    frame = pd.DataFrame({"name": list("ABC"), "x": [50, 70, 150], "y": [50, 60, 60], "w": 60, "h": 10, "rank": 1})
+    assert thinned(frame, pins={"A": "north-east"}).drawn.tolist() == [True, False, True]
+
+
+def test_a_label_turns_away_from_a_near_dot_that_would_leave_it_clear():
+    frame = pd.DataFrame({"name": ["A", "B"], "x": [50, 70], "y": [50, 47], "w": 30, "h": 10})
+    points = frame[["x", "y"]].to_numpy(float)
+    assert 1 < lead(points[0], np.array([51.414, 51.414, 81.414, 61.414]), points) < 3  # north-east
+    assert lead(points[0], place(frame, pins={"B": False})[BOX].to_numpy()[0], points) > 9
+
+
+@given(st.integers(0, 999), st.booleans())
+def test_names_in_line_keep_a_gap_between_them(seed, leaders):
+    frame = scatter(seed).assign(h=10)
+    frame.loc[0, ["x", "y"]] = 100, 70
+    table = place(frame, leaders=leaders, pins={0: "north-east"})
+    for one, other in itertools.combinations(table[table.shown].itertuples(), 2):
+        if abs(one.y0 - other.y0) < 4.99:
+            assert max(one.x0 - other.x1, other.x0 - one.x1) > 3.49
 
 
 def test_berlin_does_not_give_way_to_three_villages():
-    frame = pd.DataFrame({"name": ["A", "B", "C", "Berlin"], "x": [25, 50, 75, 50], "y": 0, "h": 10})
+    frame = pd.DataFrame({"name": ["A", "B", "C", "Berlin"], "x": [25, 50, 75, 50], "y": [0, 0, 0, 16], "h": 10})
     frame = frame.assign(w=[20, 20, 20, 96], people=[1, 1, None, 9])
-    assert place(frame, size=(100, 13)).shown.tolist() == [True, True, True, False]
-    assert place(frame, size=(100, 13), priority="people").shown.tolist() == [False, False, False, True]
+    assert place(frame, size=(100, 16)).shown.tolist() == [True, True, True, False]
+    assert place(frame, size=(100, 16), priority="people").shown.tolist() == [False, False, False, True]
 
 
 def test_a_free_label_lies_north_east_and_one_at_the_edge_turns_inward():
@@ -128,7 +206,7 @@ def test_the_table_feeds_back_as_pins(tmp_path):
 
 
 def test_unusable_rows_stay_with_a_reason_and_a_count():
-    frame = pd.DataFrame({"name": ["A", "B", None, "D", " ", "F"], "x": [1, None, 3, np.inf, 5, 900], "y": 9})
+    frame = pd.DataFrame({"name": ["A", "B", None, "D", " ", "F"], "x": [1, None, 30, np.inf, 50, 900], "y": 9})
     with pytest.warns(UserWarning) as caught:
         table = pflp.label(frame.set_axis(list("uvwxyz")), pixels=True, size=SIZE).table
     reasons = ["", "missing coordinate", "no text", "infinite coordinate", "no text", "outside the frame"]
@@ -159,13 +237,20 @@ def test_the_same_input_gives_the_same_bytes():
     assert all(first.to_bytes(kind) == second.to_bytes(kind) for kind in ("csv", "svg", "png", "pdf"))
 
 
-@pytest.mark.parametrize(("name", "target"), [("switzerland", 74), ("germany", 750), ("europe", 3560)])
+@pytest.mark.parametrize(("name", "target"), [("switzerland", 72), ("germany", 700), ("europe", 3300)])
 def test_the_maps_reach_their_targets(maps, name, target):
-    path = next(maps.glob(f"{name}_*.csv"))
-    frame = pd.read_csv(path).rename(columns={"width": "w", "height": "h"})
-    size = tuple(map(int, re.findall(r"\d+", path.name)))
+    frame, size = read_map(maps, name)
     table = place(frame, size=size, effort="normal")
-    assert legible(frame[["x", "y"]], table[BOX], size).sum() == table.shown.sum() >= target
+    assert clear(frame[["x", "y"]], table[BOX], size).sum() == table.shown.sum() >= target
+
+
+@pytest.mark.parametrize(("name", "target"), [("switzerland", 0.853), ("germany", 0.75), ("europe", 0.69)])
+def test_thinned_maps_label_most_people_and_the_ten_largest_towns(maps, name, target):
+    frame, size = read_map(maps, name)
+    boxes, _, _, drawn = thinned(frame, size, "population", effort="normal")
+    assert (clear(frame[["x", "y"]], boxes, size, drawn) == drawn).all()
+    assert frame.population[drawn].sum() / frame.population.sum() >= target
+    assert drawn[frame.population.nlargest(10).index].all()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
-"""Which labels are legible, by brute force. This shares no code with the placer.
+"""Which labels are legible and which are clear, by brute force. This shares no code with the placer.
 
 A label is legible if its box lies on the page, within 4 px of its own point, over no point, and over no other shown
-label. Boxes are rows of x0, y0, x1, y1, with NaN for a label that is hidden.
+label. It is clear if, besides, every other point is at least 1 px further from its box than its own; points within
+2 px of its own count as the same spot. Boxes are rows of x0, y0, x1, y1, with NaN for a label that is hidden.
 """
 
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 import numpy as np
 
 NEAR = 4.0
+MARGIN = 1.0
+SAME_SPOT = 2.0
 
 
 def legible(points: Any, boxes: Any, size: Any, near: float = NEAR, radius: Any = 0.0) -> Any:
@@ -25,6 +28,25 @@ def legible(points: Any, boxes: Any, size: Any, near: float = NEAR, radius: Any 
         on_page = x0 >= 0 and y0 >= 0 and x1 <= size[0] and y1 <= size[1]
         verdict[row] = on_page and away[row] <= near and not over_point.any() and not over_label.any()
     return verdict
+
+
+def clear(points: Any, boxes: Any, size: Any, drawn: Any = None, near: float = NEAR) -> Any:
+    """Whether each label is clear. `drawn` says which points are on the map; without it, all are."""
+    points = np.asarray(points, float).reshape(-1, 2)
+    boxes = np.asarray(boxes, float)
+    rows = np.arange(len(points)) if drawn is None else np.flatnonzero(drawn)
+    on_map = points[rows]
+    verdict = np.zeros(len(boxes), bool)
+    for row in rows[legible(on_map, boxes[rows], size, near)]:
+        verdict[row] = lead(points[row], boxes[row], on_map) >= MARGIN
+    return verdict
+
+
+def lead(point: Any, box: Any, points: Any) -> float:
+    """How much further from a box the nearest of `points` is than `point`, leaving out those on its spot."""
+    others = points[np.hypot(*(points - point).T) > SAME_SPOT]
+    own = np.hypot(*(np.clip(point, box[:2], box[2:]) - point))
+    return float(np.hypot(*(np.clip(others, box[:2], box[2:]) - others).T).min(initial=np.inf) - own)
 
 
 def struck(points: Any, boxes: Any, near: float = NEAR) -> Any:

@@ -1,134 +1,180 @@
 """Showing as many labels as fit, and hiding the rest: the order in which the kernels run."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from pflp.labelling.placing.annealing import anneal
-from pflp.labelling.placing.leaders import RINGS, Surroundings, anneal_leaders
-from pflp.labelling.placing.settling import settle, settle_with_leaders
-from pflp.labelling.placing.shown import HIDDEN, ShownLabels, none_shown
-from pflp.labelling.placing.tracks import LabelsToPlace, find_tracks, open_tracks, subset
+from pflp.labelling.placing.labels import CLEAR_MARGIN, HIDDEN, ON_LEADER, Records, points_of, sizes_of
+from pflp.labelling.placing.leaders import USUAL_LONGEST, Surroundings, anneal_leaders, settle_on_leaders
+from pflp.labelling.placing.obstacles import Obstacles, index_obstacles, marker_shapes
+from pflp.labelling.placing.settling import settle
+from pflp.labelling.placing.shown import none_shown
+from pflp.labelling.placing.tracks import find_tracks, open_tracks
 from pflp.model.jit import Array
 
 Progress = Callable[[float], object]  # told the share of the work that is done; it may raise to stop the work
 
 _SWEEPS = {"fast": 60, "normal": 500, "thorough": 4000}  # moves for each label, on a large map
 _HEAT_BY_POINTS = (0.25, 0.08)  # the first temperature and the last
-_HEAT_WITH_LEADERS = (0.13, 0.03)
+_HEAT_WITH_LEADERS = (0.15, 0.003)
+_WIDER_MARGINS = (0.9, 0.55, 0.3)  # in lines of text; a label settles where it is clear by the widest that it can
 _BLOCK = 10_000  # labels that are annealed together, which keeps a large map's work in the cache
 _MOVES_PER_REPORT = 200_000
-_TURNS_PER_REPORT = 1000
-_SETTLING_ROUNDS = 2
-_TURNS_OF_SHOWN = 3  # in a round, at most
-# With leaders, the shares of the work that go to labels by their points, and to annealing the leaders.
-_SHARE_BY_POINTS = 0.2
-_SHARE_OF_LEADERS = 0.7
+_TURNS_PER_REPORT = 2000
+_SETTLING_ROUNDS = 3
+_SHARE_BY_POINTS = 0.3  # of the work, if leaders follow
+_MOST_LONG_LEADERS = 300
+_CONTENDERS_PER_PLACE = 2  # hidden labels that try for a leader, for each label that the page could hold
+_STRIDES = {2_000: 1, 10_000: 5, np.inf: 13}  # by the most labels that try; each is coprime with the spokes
 
 
-def fit_most(
-    labels: LabelsToPlace, surroundings: Surroundings, leaders: bool, effort: str, progress: Progress
-) -> Array:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Setting:
+    """Where and how labels are to be fitted."""
+
+    bounds: Array
+    obstacles: Obstacles
+    solid: Array  # those shapes that leaders may not cross either
+    line_height: float
+    effort: str
+    thin: bool
+    leaders: bool
+    long_leaders: bool
+
+
+def fit_most(labels: Records, setting: Setting, progress: Progress) -> Array:
     """Each label's box, or NaN if it is hidden."""
-    boxes = np.full((len(labels.points), 4), np.nan)
-    tracks = find_tracks(labels, surroundings.bounds, surroundings.box_obstacles)
-    has_chance = np.any(open_tracks(tracks), axis=1)
-    if leaders:
-        low, high = surroundings.bounds.reshape(2, 2)
-        has_chance |= (labels.sizes <= high - low).all(axis=1)
-    rows = np.flatnonzero(has_chance)
-    if not len(rows):
-        return boxes
-    labels = subset(labels, rows)
-    tracks = tracks[rows]
-
-    shown = none_shown(labels)
-    rng = np.ones(1, np.uint64)
-    share = _SHARE_BY_POINTS if leaders else 1.0
-    _place_by_points(shown, labels, tracks, _SWEEPS[effort], rng, lambda done: progress(share * done))
-    if leaders and (shown.track == HIDDEN).any():
-        _add_leaders(shown, labels, tracks, surroundings, _SWEEPS[effort], rng, progress)
-
-    is_shown = shown.track != HIDDEN
-    boxes[rows[is_shown]] = shown.boxes[is_shown]
+    search = _Search(labels, setting)
+    share = _SHARE_BY_POINTS if setting.leaders else 1.0
+    search.place_by_points(lambda done: progress(share * done))
+    if setting.leaders:
+        search.add_leaders(lambda done: progress(share + (1 - share) * done))
+    boxes = np.column_stack([labels.x0, labels.y0, labels.x1, labels.y1])
+    boxes[labels.track == HIDDEN] = np.nan
     return boxes
 
 
-def _place_by_points(
-    shown: ShownLabels, labels: LabelsToPlace, tracks: Array, sweeps: float, rng: Array, progress: Progress
-) -> None:
-    """Place greedily, anneal if that leaves any label hidden, and settle."""
-    order = _order_of_turns(labels)
-    give_turns = partial(settle, shown, labels, tracks)
-    give_turns(order, hidden=True)
-    chosen = np.flatnonzero(open_tracks(tracks).any(axis=1))
-    if (shown.track[chosen] == HIDDEN).any():
-        sweeps *= np.clip(500 / len(chosen), 1, 10)  # a small map can afford more
-        for block, temperatures in _annealing_stages(chosen, _HEAT_BY_POINTS, sweeps, progress):
-            anneal(shown, labels, tracks, block, temperatures, rng)
-    _settle_all(order, give_turns, lambda: progress(1))
+class _Search:
+    """It writes each label's track and box into its record."""
+
+    def __init__(self, labels: Records, setting: Setting) -> None:
+        self.labels = labels
+        self.setting = setting
+        self.shown = none_shown(labels, setting.line_height, setting.thin)
+        self.tracks = find_tracks(labels, setting.bounds, setting.obstacles)
+        self.has_track = np.any(open_tracks(self.tracks), axis=1)
+        self.order = np.lexsort((labels.width * labels.height, -labels.rank))  # the smallest first among equals
+        self.sweeps = _SWEEPS[setting.effort]
+        self.rng = np.ones(1, np.uint64)
+
+    def place_by_points(self, progress: Progress) -> None:
+        """Place greedily, anneal if that leaves any label hidden, and settle."""
+        self._claim_room(lambda: progress(0))
+        chosen = np.flatnonzero(self.has_track)
+        if self._is_hidden()[chosen].any():
+            sweeps = self.sweeps * np.clip(2000 / len(chosen), 1, 20)  # a small map can afford more
+            for block, temperatures in _stages(chosen, np.linspace(*_HEAT_BY_POINTS, int(sweeps)), progress):
+                anneal(self.shown, self.tracks, block, temperatures, self.rng)
+            self._claim_room(lambda: progress(1))
+        for _ in range(_SETTLING_ROUNDS):
+            self._lessen_doubt(lambda: progress(1))
+            self._claim_room(lambda: progress(1))
+
+    def add_leaders(self, progress: Progress) -> None:
+        """Anneal the labels that are hidden with those that a leader of theirs may meet, and settle."""
+        hidden = self._contenders()
+        if not len(hidden):
+            return
+        labels = self.labels
+        setting = self.setting
+        longest = np.full(len(labels), USUAL_LONGEST)
+        if setting.long_leaders:
+            low, high = setting.bounds.reshape(2, 2)
+            may_go_far = hidden[:_MOST_LONG_LEADERS] if len(labels) > _MOST_LONG_LEADERS else self.order
+            longest[may_go_far] = max(np.hypot(*(high - low)) / setting.line_height, USUAL_LONGEST)
+        points = points_of(labels)
+        markers = np.column_stack([points, labels.radius])
+        if setting.thin:  # the others may never be drawn
+            markers = markers[~self._is_hidden()]
+        surroundings = Surroundings(
+            bounds=tuple(setting.bounds.tolist()),
+            box_obstacles=setting.obstacles,
+            leader_obstacles=index_obstacles(setting.solid),
+            points=index_obstacles(marker_shapes(markers)),
+        )
+        usual_length = labels.reach.max() + USUAL_LONGEST * setting.line_height
+        self.shown.layout.widest += usual_length
+        self.shown.layout.highest += usual_length
+
+        distances, _ = cKDTree(np.unique(points[hidden], axis=0)).query(points)
+        takes_part = ~self._is_hidden() & (distances <= labels.reach + longest * setting.line_height)
+        takes_part[hidden] = True
+        chosen = np.flatnonzero(takes_part)
+        sweeps = self.sweeps * np.clip(1500 / len(chosen), 0.05, 16)
+        worths = np.ones(len(labels))
+        for block, temperatures in _stages(chosen, np.geomspace(*_HEAT_WITH_LEADERS, int(sweeps)), progress):
+            anneal_leaders(self.shown, self.tracks, surroundings, longest, worths, block, temperatures, self.rng)
+
+        stride = next(stride for most, stride in _STRIDES.items() if len(hidden) <= most)
+        for _ in range(_SETTLING_ROUNDS):
+            self._lessen_doubt(lambda: progress(1))
+            for is_due in (self.labels.track == ON_LEADER, self._is_hidden()):
+                for turns in self._turns(takes_part & is_due, lambda: progress(1)):
+                    settle_on_leaders(self.shown, surroundings, longest, turns, stride)
+            self._claim_room(lambda: progress(1))
+
+    def _contenders(self) -> Array:
+        """The hidden labels that try for a leader, highest first. Of far more than the page holds, only the first."""
+        low, high = self.setting.bounds.reshape(2, 2)
+        sizes = sizes_of(self.labels)
+        hidden = np.flatnonzero(self._is_hidden() & (sizes <= high - low).all(axis=1))
+        hidden = np.random.default_rng(0).permutation(hidden)  # so that equals come from all over the page
+        hidden = hidden[np.argsort(-self.labels.rank[hidden], kind="stable")]
+        places = (high - low).prod() / np.median(sizes.prod(axis=1))
+        return hidden[: int(min(_CONTENDERS_PER_PLACE * places + 1, len(hidden)))]
+
+    def _claim_room(self, report: Callable[[], object]) -> None:
+        """Each hidden label takes room by its point, from lower ones if it must. Those then have their turn too."""
+        for turns in self._turns(self.has_track, report):
+            while len(hidden := turns[self.labels.track[turns] == HIDDEN]):
+                has_found_room = self._settle(hidden, self.tracks[hidden], CLEAR_MARGIN)
+                if not has_found_room.any():
+                    break
+
+    def _lessen_doubt(self, report: Callable[[], object]) -> None:
+        """Each shown label moves to the free spot by its point that is furthest from other markers and names."""
+        setting = self.setting
+        margins = [CLEAR_MARGIN + lines * setting.line_height for lines in _WIDER_MARGINS]
+        for turns in self._turns(self.has_track & ~self._is_hidden(), report):
+            for margin in margins:
+                tracks = find_tracks(self.labels[turns], setting.bounds, setting.obstacles, margin)
+                turns = turns[~self._settle(turns, tracks, margin)]
+            self._settle(turns, self.tracks[turns], CLEAR_MARGIN)
+
+    def _settle(self, turns: Array, tracks: Records, margin: float) -> Array:
+        has_found_room = np.zeros(len(turns), bool)
+        settle(self.shown, turns, tracks, margin, has_found_room)
+        return has_found_room
+
+    def _turns(self, is_due: Array, report: Callable[[], object]) -> Iterator[Array]:
+        """Some labels in falling rank, a few at a time so that the work can be stopped."""
+        due = self.order[is_due[self.order]]
+        for start in range(0, len(due), _TURNS_PER_REPORT):
+            report()
+            yield due[start : start + _TURNS_PER_REPORT]
+
+    def _is_hidden(self) -> Array:
+        return self.labels.track == HIDDEN
 
 
-def _add_leaders(
-    shown: ShownLabels,
-    labels: LabelsToPlace,
-    tracks: Array,
-    surroundings: Surroundings,
-    sweeps: float,
-    rng: Array,
-    progress: Progress,
-) -> None:
-    """Anneal the labels that lie within a leader's length of a hidden one, and settle."""
-    longest = labels.reach.max() + RINGS[-1] * surroundings.line_height
-    width, height = shown.largest
-    shown = shown._replace(largest=(width + longest, height + longest))  # the arrays stay the caller's
-    hidden_points = cKDTree(np.unique(labels.points[shown.track == HIDDEN], axis=0))
-    distances, _ = hidden_points.query(labels.points, distance_upper_bound=longest)
-    chosen = np.flatnonzero(np.isfinite(distances))
-    sweeps *= np.clip(4000 / len(chosen), 0.1, 100)
-
-    def report(done: float) -> None:
-        progress(_SHARE_BY_POINTS + _SHARE_OF_LEADERS * done)
-
-    for block, temperatures in _annealing_stages(chosen, _HEAT_WITH_LEADERS, sweeps, report):
-        anneal_leaders(shown, labels, tracks, surroundings, block, temperatures, rng)
-    give_turns = partial(settle_with_leaders, shown, labels, tracks, surroundings)
-    _settle_all(_order_of_turns(labels), give_turns, lambda: progress(1))
-
-
-def _order_of_turns(labels: LabelsToPlace) -> Array:
-    """The highest rank first, and the smallest box among equals."""
-    return np.lexsort((labels.sizes.prod(axis=1), -labels.rank))
-
-
-def _annealing_stages(
-    chosen: Array, heat: tuple[float, float], sweeps: float, progress: Progress
-) -> Iterator[tuple[Array, Array]]:
+def _stages(chosen: Array, temperatures: Array, progress: Progress) -> Iterator[tuple[Array, Array]]:
     """Annealing in short calls: some labels, and the next temperatures for them."""
-    temperatures = np.linspace(*heat, int(sweeps))
     blocks = np.array_split(chosen, 1 + len(chosen) // _BLOCK)
     for blocks_done, block in enumerate(blocks):
         stages = np.array_split(temperatures, 1 + len(block) * len(temperatures) // _MOVES_PER_REPORT)
         for stages_done, stage in enumerate(stages):
             progress((blocks_done + stages_done / len(stages)) / len(blocks))
             yield block, stage
-
-
-def _settle_all(order: Array, give_turns: Callable[..., int], report: Callable[[], object]) -> None:
-    """Shown labels move to better positions, and hidden ones claim room. Those go last, so that no claim is left."""
-
-    def any_moved(hidden: bool) -> bool:
-        changes = 0
-        for some in np.array_split(order, 1 + len(order) // _TURNS_PER_REPORT):
-            report()
-            changes += give_turns(some, hidden=hidden)
-        return changes > 0
-
-    for _ in range(_SETTLING_ROUNDS):
-        for _ in range(_TURNS_OF_SHOWN):
-            if not any_moved(hidden=False):
-                break
-        if not any_moved(hidden=True):
-            break

@@ -5,21 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from pflp.labelling.placing.fit_most import Progress
+from pflp.labelling.placing.labels import TRACKS, Records, sizes_of
 from pflp.labelling.placing.obstacles import Obstacles
 from pflp.labelling.placing.shapes import X0, Y0, X, Y
-from pflp.labelling.placing.tracks import (
-    BOTTOM,
-    EAST,
-    HIGH,
-    LOW,
-    TRACKS,
-    WEST,
-    LabelsToPlace,
-    compass_boxes,
-    find_tracks,
-    open_tracks,
-    subset,
-)
+from pflp.labelling.placing.tracks import AXES, compass_boxes, find_tracks, open_tracks
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance, check_size
 from pflp.model.jit import Array
@@ -32,7 +21,7 @@ _EFFORT_IF_DENSE = {"fast": "fast", "normal": "fast", "thorough": "normal"}
 
 
 def keep_all(
-    labels: LabelsToPlace,
+    labels: Records,
     bounds: Array,
     obstacles: Sequence[Obstacles],
     effort: str,
@@ -40,7 +29,7 @@ def keep_all(
     progress: Progress,
 ) -> Array:
     """A box for each label, which keeps clear of the first of `obstacles` that leaves it any room."""
-    n = len(labels.points)
+    n = len(labels)
     check_size(n, TRACKS)
     candidates = _candidates(labels, bounds, obstacles)
     try:
@@ -55,16 +44,16 @@ def keep_all(
     return candidates[np.arange(n), result.positions]
 
 
-def _candidates(labels: LabelsToPlace, bounds: Array, obstacles: Sequence[Obstacles]) -> Array:
+def _candidates(labels: Records, bounds: Array, obstacles: Sequence[Obstacles]) -> Array:
     """Eight boxes for each label, each as near to its compass position as its track allows. Shape (n, 8, 4)."""
-    sizes = labels.sizes[:, None]
+    sizes = sizes_of(labels)[:, None]
     wanted = compass_boxes(labels)[:, :, [X0, Y0]]
     # A label that fits nowhere within the bounds is pushed into them as far as it goes.
     low, high = bounds.reshape(2, 2)
     corners = np.maximum(np.minimum(wanted, high - sizes), low)
-    waiting = np.arange(len(labels.points))
+    waiting = np.arange(len(labels))
     for shapes in obstacles:
-        tracks = find_tracks(subset(labels, waiting), bounds, shapes)
+        tracks = find_tracks(labels[waiting], bounds, shapes)
         is_open = open_tracks(tracks)
         # An instance has no forbidden candidates, so the first open track stands in for each blocked one.
         stand_ins = np.where(is_open, np.arange(TRACKS), is_open.argmax(axis=1)[:, None])
@@ -75,10 +64,10 @@ def _candidates(labels: LabelsToPlace, bounds: Array, obstacles: Sequence[Obstac
     return np.concatenate([corners, corners + sizes], axis=2)
 
 
-def _nearest_on_tracks(corners: Array, tracks: Array) -> Array:
+def _nearest_on_tracks(corners: Array, tracks: Records) -> Array:
     """Each corner, slid into its track's interval."""
-    is_upright = np.isin(np.arange(TRACKS), (EAST, WEST))
+    is_upright = AXES == Y
     along = np.where(is_upright, corners[:, :, Y], corners[:, :, X])
-    along = np.clip(along, tracks[:, :, LOW], tracks[:, :, HIGH])
-    across = tracks[:, :, BOTTOM]
+    along = np.clip(along, tracks.low, tracks.high)
+    across = tracks.bottom
     return np.stack([np.where(is_upright, across, along), np.where(is_upright, along, across)], axis=2)

@@ -6,118 +6,231 @@ from typing import NamedTuple
 import numpy as np
 
 from pflp.labelling.placing.annealing import uniform
-from pflp.labelling.placing.obstacles import Obstacles, free_range, leader_meets_obstacle
-from pflp.labelling.placing.shapes import X0, X1, Y0, Y1, X, Y, as_xy, clamp, leader
-from pflp.labelling.placing.shown import HIDDEN, ON_LEADER, ShownLabels, hide, list_in_the_way, show
-from pflp.labelling.placing.tracks import BOTTOM, HIGH, LOW, TRACKS, LabelsToPlace, axis_of
-from pflp.model.jit import Array, hot_kernel, kernel
+from pflp.labelling.placing.compiling import lean_inner_kernel, lean_kernel
+from pflp.labelling.placing.labels import CLEAR_MARGIN, HIDDEN, ON_LEADER, TRACKS, Record, Records
+from pflp.labelling.placing.obstacles import Obstacles, free_range, line_meets_obstacle
+from pflp.labelling.placing.settling import evicts_below
+from pflp.labelling.placing.shapes import (
+    LINE_CLEARANCE,
+    Band,
+    Box,
+    X,
+    clamp,
+    leader,
+    length_of,
+    line_meets_box,
+    lines_cross,
+    part_of_band,
+)
+from pflp.labelling.placing.shown import Shown, blocked_by, box_of, hide, list_near, show, with_point
+from pflp.labelling.placing.tracks import band_of
+from pflp.model.jit import Array
 
-RINGS = np.array([0.8, 1.3, 2, 2.7, 3.5, 4.3, 5.2, 6.1, 7, 8, 9, 10])  # how much further out, in lines of text
-SPOKES = 48
-_ANGLES = 2 * np.pi * (np.arange(SPOKES) / SPOKES + 1 / 8)  # from north-east
+# Lengths are in lines of text, and count from where a label by its point would lie.
+SHORTEST = 0.8
+USUAL_LONGEST = 10.0
+_RING_GROWTH = 1.2  # from one length that settling tries to the next
+_SPOKES = 48
+_ANGLES = 2 * np.pi * (np.arange(_SPOKES) / _SPOKES + 1 / 8)  # from north-east
 _SPOKE_X = np.cos(_ANGLES).round(9)
 _SPOKE_Y = np.sin(_ANGLES).round(9)
-_WORTH = 0.68  # of a label on the shortest leader, where one by its point is worth 1
-_LOSS = 0.006  # of worth, for each line of a leader's length
-_NEAR_SHARE = 0.7  # of the moves that pick an open track, those that stay on it
+
+# A label by its point is worth 1.
+_WORTH = 0.7  # of one on a leader of no length
+_MOST_LOSS = 0.35  # for an endless leader
+_HALF_LOSS_LENGTH = 15.0
+_GRAZING_LOSS = 0.06  # for a leader that passes over another label's point
+_CROSSING_LOSS = 0.25  # for each leader that it crosses
+
+_NEAR_SHARE = 0.4  # of the moves that pick an open track, those that stay on it
+_NUDGE_SHARE = 0.5  # of the other moves of a label on a leader, those that shift it a little
 
 
 class Surroundings(NamedTuple):
-    """Boxes keep within `bounds` and off `box_obstacles`. Leaders keep off `leader_obstacles`.
+    """Boxes keep within `bounds` and off `box_obstacles`. Leaders keep off `leader_obstacles`, and shun `points`.
 
-    Markers are no obstacles to leaders, or none could leave a cluster.
+    Markers and a chart's other marks are no obstacles to leaders, or none could leave a cluster.
     """
 
-    bounds: Array
+    bounds: Box
     box_obstacles: Obstacles
     leader_obstacles: Obstacles
-    line_height: float  # the unit of a leader's length
+    points: Obstacles
 
 
-@hot_kernel
-def corner_on_leader(labels: LabelsToPlace, i: int, further: float, spoke: int) -> tuple[float, float]:
-    """The lower left corner of a box at the end of a leader."""
+@lean_inner_kernel
+def _box_on_spoke(label: Record, further: float, spoke: int) -> Box:
     dx, dy = _SPOKE_X[spoke], _SPOKE_Y[spoke]
-    away = labels.reach[i] + further
-    x0 = labels.points[i, X] + dx * away + labels.sizes[i, X] * (np.sign(dx) - 1) / 2
-    y0 = labels.points[i, Y] + dy * away + labels.sizes[i, Y] * (np.sign(dy) - 1) / 2
-    return x0, y0
+    away = label.reach + further
+    x0 = label.x + dx * away + label.width * (np.sign(dx) - 1) / 2
+    y0 = label.y + dy * away + label.height * (np.sign(dy) - 1) / 2
+    return x0, y0, x0 + label.width, y0 + label.height
 
 
-@kernel
-def is_open(surroundings: Surroundings, labels: LabelsToPlace, i: int, x0: float, y0: float) -> bool:
+@lean_inner_kernel
+def _is_open(surroundings: Surroundings, label: Record, box: Box) -> bool:
     """Whether a box and its leader are within bounds and clear of all that never moves."""
-    bounds = surroundings.bounds
-    x1 = x0 + labels.sizes[i, X]
-    y1 = y0 + labels.sizes[i, Y]
-    if x0 < bounds[X0] or y0 < bounds[Y0] or x1 > bounds[X1] or y1 > bounds[Y1]:
+    x0, y0, x1, y1 = box
+    left, bottom, right, top = surroundings.bounds
+    if x0 < left or y0 < bottom or x1 > right or y1 > top:
         return False
-    low, high = free_range(surroundings.box_obstacles, X, x0, x0, x1 - x0, y0, y1)
-    if low > high:
-        return False
-    line = leader(labels.points[i, X], labels.points[i, Y], x0, y0, x1, y1)
-    return not leader_meets_obstacle(surroundings.leader_obstacles, line)
+    low, high = free_range(surroundings.box_obstacles, label, Band(X, y0, y1), x0, x0, CLEAR_MARGIN)
+    return low <= high and not line_meets_obstacle(surroundings.leader_obstacles, leader(label.x, label.y, box))
 
 
-@hot_kernel
-def _worth(labels: LabelsToPlace, i: int, track: int, x0: float, y0: float, line_height: float) -> float:
-    if track == HIDDEN:
-        return 0.0
-    if track != ON_LEADER:
-        return 1.0
-    x, y = labels.points[i, X], labels.points[i, Y]
-    line = leader(x, y, x0, y0, x0 + labels.sizes[i, X], y0 + labels.sizes[i, Y])
-    length = math.sqrt((line[X1] - x) ** 2 + (line[Y1] - y) ** 2)
-    return _WORTH - _LOSS * (length - labels.reach[i]) / line_height
+@lean_inner_kernel
+def _lines_out(label: Record, box: Box, line_height: float) -> float:
+    return (length_of(leader(label.x, label.y, box)) - label.reach) / line_height
 
 
-@hot_kernel
-def _present_worth(shown: ShownLabels, labels: LabelsToPlace, i: int, line_height: float) -> float:
-    return _worth(labels, i, shown.track[i], shown.boxes[i, X0], shown.boxes[i, Y0], line_height)
+@lean_inner_kernel
+def _worth_at_length(lines: float) -> float:
+    return _WORTH - _MOST_LOSS * lines / (lines + _HALF_LOSS_LENGTH)
 
 
-@hot_kernel
-def _random_spot(
-    labels: LabelsToPlace, tracks: Array, i: int, line_height: float, rng: Array
-) -> tuple[int, float, float]:
-    """A track, or ON_LEADER, and a lower left corner there."""
-    track = int(uniform(rng) * TRACKS)
-    low, high = tracks[i, track, LOW], tracks[i, track, HIGH]
+@lean_inner_kernel
+def _grazing_loss(points: Obstacles, label: Record, box: Box) -> float:
+    line = leader(label.x, label.y, box)
+    x, y, end_x, end_y = line
+    skipped = min((label.reach + 2 * LINE_CLEARANCE) / length_of(line), 1.0)  # to get past its own point
+    rest = (x + (end_x - x) * skipped, y + (end_y - y) * skipped, end_x, end_y)
+    return _GRAZING_LOSS * line_meets_obstacle(points, rest)
+
+
+@lean_inner_kernel
+def _list_in_the_way(shown: Shown, i: int, box: Box, has_leader: bool, may_cross: bool) -> tuple[int, int]:
+    """List the labels that label i would evict with this box. Counts them, and the other leaders that it crosses."""
+    labels, _, found, layout = shown
+    label = labels[i]
+    x0, y0, x1, y1 = box
+    line = leader(label.x, label.y, box)
+    hits = 0
+    crossings = 0
+    for k in range(list_near(shown, i, with_point(label, box), CLEAR_MARGIN)):
+        j = found[k].label
+        other = labels[j]
+        start, end = blocked_by(other, label, Band(X, y0, y1), CLEAR_MARGIN, layout)
+        is_hit = (start < x1 and end > x0) or (has_leader and line_meets_box(line, box_of(other)))
+        if has_leader and not is_hit and other.track == ON_LEADER:
+            crosses = lines_cross(line, leader(other.x, other.y, box_of(other)))
+            crossings += crosses
+            is_hit = crosses and not may_cross
+        found[hits].label = j
+        hits += is_hit
+    return hits, crossings
+
+
+@lean_inner_kernel
+def _take_spot(shown: Shown, i: int, track: int, box: Box, hits: int) -> None:
+    for k in range(hits):
+        hide(shown, shown.found[k].label)
+    show(shown, i, track, box)
+
+
+@lean_inner_kernel
+def _random_spot(label: Record, track: Record, longest: float, line_height: float, rng: Array) -> tuple[bool, Box]:
+    """Whether the spot is on a leader and not on this track, and its box."""
+    low, high = track.low, track.high
     if low <= high and uniform(rng) < _NEAR_SHARE:
         at = clamp(low + (high - low) * (1.5 * uniform(rng) - 0.25), low, high)  # a third fall on an end
-        x0, y0 = as_xy(axis_of(track), at, tracks[i, track, BOTTOM])
-        return track, x0, y0
-    further = RINGS[int(uniform(rng) * len(RINGS))] * line_height
-    x0, y0 = corner_on_leader(labels, i, further, int(uniform(rng) * SPOKES))
-    return ON_LEADER, x0, y0
+        return False, part_of_band(band_of(track), at, at + track.length)
+    if label.track == ON_LEADER and uniform(rng) < _NUDGE_SHARE:
+        step = 4 * line_height * uniform(rng)
+        x0 = label.x0 + step * (uniform(rng) - 0.5)
+        y0 = label.y0 + step * (uniform(rng) - 0.5)
+        return True, (x0, y0, x0 + label.width, y0 + label.height)
+    lines = SHORTEST * math.exp(uniform(rng) * math.log(longest / SHORTEST))
+    return True, _box_on_spoke(label, lines * line_height, int(uniform(rng) * _SPOKES))
 
 
-@kernel
+@lean_kernel
 def anneal_leaders(
-    shown: ShownLabels,
-    labels: LabelsToPlace,
-    tracks: Array,
+    shown: Shown,
+    tracks: Records,
     surroundings: Surroundings,
+    longest: Array,
+    worths: Array,
     chosen: Array,
     temperatures: Array,
     rng: Array,
 ) -> None:
-    """At each temperature, try each chosen label on a track or a leader. It evicts no label of higher rank."""
-    found = np.empty(len(shown.track) + 1, np.int32)
-    line_height = surroundings.line_height
+    """At each temperature, try each chosen label on a track or a leader. A leader evicts those that it crosses.
+
+    `longest` limits each label's leader, and `worths` holds what each is worth where it lies or last lay.
+    """
+    labels = shown.labels
+    line_height = shown.layout.line_height
     for temperature in temperatures:
         for i in chosen:
-            track, x0, y0 = _random_spot(labels, tracks, i, line_height, rng)
-            # What the move may cost in evicted labels. Settling that first rejects most moves before any search.
-            budget = _worth(labels, i, track, x0, y0, line_height) - temperature * math.log(1 - uniform(rng))
-            budget -= _present_worth(shown, labels, i, line_height)
-            if budget < 0 or (track == ON_LEADER and not is_open(surroundings, labels, i, x0, y0)):
-                continue
-            hits, _ = list_in_the_way(shown, labels, i, track, x0, y0, found)
+            label = labels[i]
+            number = int(uniform(rng) * TRACKS)
+            has_leader, box = _random_spot(label, tracks[i, number], longest[i], line_height, rng)
+            # The least that the move must gain. Settling that first rejects most moves before any search.
+            needed = temperature * math.log(1 - uniform(rng))
+            if label.track != HIDDEN:
+                needed += worths[i]
+            worth = 1.0
+            if has_leader:
+                number = ON_LEADER
+                lines = _lines_out(label, box, line_height)
+                worth = _worth_at_length(lines)
+                if worth < needed or not SHORTEST <= lines <= longest[i] or not _is_open(surroundings, label, box):
+                    continue
+                worth -= _grazing_loss(surroundings.points, label, box)
+            budget = label.weight * (worth - needed)
+            hits, _ = _list_in_the_way(shown, i, box, has_leader, False)
             for k in range(hits):
-                j = found[k]
-                budget -= math.inf if labels.rank[j] > labels.rank[i] else _present_worth(shown, labels, j, line_height)
+                j = shown.found[k].label
+                budget -= labels[j].weight * worths[j]
             if budget >= 0:
-                for k in range(hits):
-                    hide(shown, found[k])
-                show(shown, labels, i, track, x0, y0)
+                _take_spot(shown, i, number, box, hits)
+                worths[i] = worth
+
+
+@lean_inner_kernel
+def _merit(shown: Shown, surroundings: Surroundings, i: int, box: Box) -> float:
+    """What a box on a leader is worth, less the weight that it evicts. It is -inf if it may not evict that."""
+    label = shown.labels[i]
+    hits, crossings = _list_in_the_way(shown, i, box, True, True)
+    merit = _worth_at_length(_lines_out(label, box, shown.layout.line_height)) - _CROSSING_LOSS * crossings
+    for k in range(hits):
+        other = shown.labels[shown.found[k].label]
+        if other.rank >= evicts_below(label):
+            return -math.inf
+        merit -= other.weight
+    return merit - _grazing_loss(surroundings.points, label, box)
+
+
+@lean_kernel
+def settle_on_leaders(shown: Shown, surroundings: Surroundings, longest: Array, turns: Array, stride: int) -> None:
+    """Give each label in turn the best leader that it can have, trying every `stride`-th spot.
+
+    Only here may a leader cross another, as a hidden label's last resort.
+    """
+    line_height = shown.layout.line_height
+    for i in turns:
+        label = shown.labels[i]
+        best_box = box_of(label)
+        best = -math.inf
+        if label.track == ON_LEADER:
+            best = max(_merit(shown, surroundings, i, best_box), 0.0)
+        elif label.track != HIDDEN:
+            continue
+        has_moved = False
+        lines = SHORTEST
+        spoke = 0
+        while lines <= longest[i] and _worth_at_length(lines) > best:
+            box = _box_on_spoke(label, lines * line_height, spoke)
+            if _is_open(surroundings, label, box):
+                merit = _merit(shown, surroundings, i, box)
+                if merit > best:
+                    best = merit
+                    best_box = box
+                    has_moved = True
+            spoke += stride
+            if spoke >= _SPOKES:
+                spoke -= _SPOKES
+                lines *= _RING_GROWTH
+        if has_moved:
+            hits, _ = _list_in_the_way(shown, i, best_box, True, True)
+            _take_spot(shown, i, ON_LEADER, best_box, hits)

@@ -1,6 +1,7 @@
-"""What never moves: markers, rectangles to keep clear, and pinned labels with their leaders.
+"""What never moves: markers, the rest of a chart, rectangles to keep clear, and pinned labels with their leaders.
 
-They are held in a tree of bounding boxes, which a pile of markers slows no more than an even spread does.
+Each is a box, grown by a radius. They are held in a tree of bounding boxes, which a pile of markers slows no more
+than an even spread does.
 """
 
 from typing import NamedTuple
@@ -8,108 +9,138 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
+from pflp.labelling.placing.compiling import lean_inner_kernel
+from pflp.labelling.placing.labels import LARGEST_DOT, Record, Records, room_for_marker
 from pflp.labelling.placing.shapes import (
     CLEARANCE,
-    LINE,
     LINE_CLEARANCE,
-    RADIUS,
-    X0,
-    X1,
-    Y0,
-    Y1,
-    Shape,
-    leader_meets_box,
+    Band,
+    Box,
+    Stretch,
+    X,
+    box_in_band,
+    line_meets_box,
     narrow,
-    stretch_in_band,
+    part_of_band,
 )
-from pflp.model.jit import Array, hot_kernel
+from pflp.model.jit import Array
 
+_EDGES = [(edge, float) for edge in ("x0", "y0", "x1", "y1")]
+_SHAPE = np.dtype([*_EDGES, ("radius", float), ("is_marker", float)], align=True)
+_NODE = np.dtype(_EDGES, align=True)
 _SHAPES_IN_LEAF = 4
 _ROOT = 1
 _END = 0  # follows the last node of a walk through the tree
+_PIECE = 2.0  # pixels of a fixed leader that one box stands for
+_MOST_PIECES = 300
 
 
 class Obstacles(NamedTuple):
     """Node k has the children 2k and 2k + 1. The later half of the nodes are leaves, over `shapes` in order."""
 
-    shapes: Array
-    node_boxes: Array
+    shapes: Records
+    nodes: Records
 
 
-def index_obstacles(shapes: Array) -> Obstacles:
-    shapes = np.unique(shapes, axis=0)
+def box_shapes(boxes: Array, radius: float = 0) -> Array:
+    """A shape for each box that is known."""
+    known = boxes[is_known(boxes)]
+    return np.column_stack([known, np.full(len(known), radius), np.zeros(len(known))])
+
+
+def marker_shapes(markers: Array, are_rivals: bool = True) -> Array:
+    """A shape for each x, y and radius. A label keeps further from a rival than from its own marker."""
+    x, y, radius = markers.T
+    return np.column_stack([x, y, x, y, radius, np.full(len(markers), are_rivals)])
+
+
+def line_shapes(lines: Array) -> Array:
+    """A chain of small boxes along each line that is known."""
+    starts, ends = np.hsplit(lines[is_known(lines)], 2)
+    counts = np.clip(np.hypot(*(ends - starts).T) // _PIECE, 1, _MOST_PIECES).astype(int)
+    line = np.repeat(np.arange(len(counts)), counts)
+    piece = np.arange(len(line)) - (counts.cumsum() - counts)[line]
+    steps = ((ends - starts) / counts[:, None])[line]
+    near = starts[line] + steps * piece[:, None]
+    far = near + steps
+    return box_shapes(np.hstack([np.minimum(near, far), np.maximum(near, far)]), LINE_CLEARANCE / 2)
+
+
+def index_obstacles(*groups: Array) -> Obstacles:
+    """The tree over some groups of shapes."""
+    shapes = np.unique(np.vstack(groups), axis=0)
+    corners, radii, _ = np.hsplit(shapes, [4, 5])
+    order = np.arange(len(shapes))
     if len(shapes):  # a k-d tree's order puts neighbours on the page in the same leaf
-        twice_centres = shapes[:, [X0, Y0]] + shapes[:, [X1, Y1]]
-        shapes = shapes[cKDTree(twice_centres, leafsize=_SHAPES_IN_LEAF).indices]
-    starts, ends = shapes[:, [X0, Y0]], shapes[:, [X1, Y1]]
-    radii = shapes[:, [RADIUS]]
-    margin = np.where(radii == LINE, LINE_CLEARANCE, radii + CLEARANCE)
+        order = cKDTree(lower_left(corners) + upper_right(corners), leafsize=_SHAPES_IN_LEAF).indices
 
     # While the tree is built the upper edges are negated, so that one minimum merges all four.
+    negate_upper = (1, 1, -1, -1)
     leaves = 1 << (len(shapes) // _SHAPES_IN_LEAF).bit_length()
     boxes = np.full((leaves * _SHAPES_IN_LEAF, 4), np.inf)
-    boxes[: len(shapes)] = np.hstack([np.minimum(starts, ends), -np.maximum(starts, ends)]) - margin
+    boxes[: len(shapes)] = (grown(corners, CLEARANCE) * negate_upper - radii)[order]
     levels = [boxes.reshape(-1, _SHAPES_IN_LEAF, 4).min(axis=1)]
     while len(levels[-1]) > 1:
         levels.append(levels[-1].reshape(-1, 2, 4).min(axis=1))
     unused_node_0 = levels[-1]
-    node_boxes = np.concatenate([unused_node_0, *reversed(levels)]) * (1, 1, -1, -1)
-    return Obstacles(np.ascontiguousarray(shapes), node_boxes)
+    nodes = np.concatenate([unused_node_0, *reversed(levels)]) * negate_upper
+    return Obstacles(_as_records(shapes[order], _SHAPE), _as_records(nodes, _NODE))
 
 
-@hot_kernel
-def free_range(
-    obstacles: Obstacles, axis: int, low: float, high: float, length: float, bottom: float, top: float
-) -> tuple[float, float]:
-    """Where from `low` to `high` a box in a band may start and meet no obstacle. If nowhere, low exceeds high."""
-    shapes, boxes = obstacles
-    first_leaf = len(boxes) // 2
-    across = 1 - axis
+def _as_records(rows: Array, fields: np.dtype) -> Records:
+    return rows.ravel().view(fields).view(np.recarray)
+
+
+@lean_inner_kernel
+def free_range(obstacles: Obstacles, label: Record, band: Band, low: float, high: float, margin: float) -> Stretch:
+    """Where from `low` to `high` a label may start in a band, clear by `margin`. If nowhere, low exceeds high."""
+    shapes, nodes = obstacles
+    first_leaf = len(nodes) // 2
+    length = label.width if band.axis == X else label.height
+    pad = label.reach - max(label.radius - LARGEST_DOT, 0.0) + margin
+    x0, y0, x1, y1 = part_of_band(band, low, high + length)
     node = _ROOT
     while node != _END and low <= high:
-        is_in_range = boxes[node, X0 + axis] < high + length and boxes[node, X1 + axis] > low
-        if is_in_range and boxes[node, X0 + across] < top and boxes[node, X1 + across] > bottom:
+        hull = nodes[node]
+        if (hull.x0 < x1 + pad) & (hull.x1 > x0 - pad) & (hull.y0 < y1 + pad) & (hull.y1 > y0 - pad):
             if node < first_leaf:
                 node *= 2
                 continue
             first = (node - first_leaf) * _SHAPES_IN_LEAF
             for k in range(first, min(first + _SHAPES_IN_LEAF, len(shapes))):
-                start, end = stretch_in_band(_shape(shapes, k), axis, bottom, top)
-                low, high = narrow(low, high, length, start, end)
+                shape = shapes[k]
+                radius = shape.radius
+                if shape.is_marker:
+                    radius = room_for_marker(label, shape.x0, shape.y0, radius, margin)
+                start, end = box_in_band((shape.x0, shape.y0, shape.x1, shape.y1), radius, band)
+                low, high = narrow(low, high, start - length, end)
+            x0, y0, x1, y1 = part_of_band(band, low, high + length)
         node = _skip_subtree(node)
     return low, high
 
 
-@hot_kernel
-def leader_meets_obstacle(obstacles: Obstacles, line: Shape) -> bool:
-    """Whether a leader crosses an obstacle that is a box."""
-    shapes, boxes = obstacles
-    first_leaf = len(boxes) // 2
+@lean_inner_kernel
+def line_meets_obstacle(obstacles: Obstacles, line: Box) -> bool:
+    shapes, nodes = obstacles
+    first_leaf = len(nodes) // 2
     node = _ROOT
     while node != _END:
-        if leader_meets_box(line, box_shape(boxes, node)):
+        hull = nodes[node]
+        if line_meets_box(line, (hull.x0, hull.y0, hull.x1, hull.y1)):
             if node < first_leaf:
                 node *= 2
                 continue
             first = (node - first_leaf) * _SHAPES_IN_LEAF
             for k in range(first, min(first + _SHAPES_IN_LEAF, len(shapes))):
-                if leader_meets_box(line, _shape(shapes, k)):
+                shape = shapes[k]
+                if line_meets_box(line, (shape.x0, shape.y0, shape.x1, shape.y1)):
                     return True
         node = _skip_subtree(node)
     return False
 
 
-@hot_kernel
-def box_shape(boxes: Array, k: int) -> Shape:
-    return boxes[k, X0], boxes[k, Y0], boxes[k, X1], boxes[k, Y1], 0.0
-
-
-@hot_kernel
-def _shape(shapes: Array, k: int) -> Shape:
-    return shapes[k, X0], shapes[k, Y0], shapes[k, X1], shapes[k, Y1], shapes[k, RADIUS]
-
-
-@hot_kernel
+@lean_inner_kernel
 def _skip_subtree(node: int) -> int:
     """The node after all those below `node`."""
     while node & 1:  # climb while it is a second child

@@ -1,19 +1,22 @@
 """Placing boxes by points, in pixels with y up. Tables, Matplotlib and HoloViews all come through here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from pflp.labelling.boxes import is_known, leader_lines
+from pflp.labelling.boxes import centres, is_known, leader_lines
 from pflp.labelling.options import Options
 from pflp.labelling.pins import NO_POSITION, Pins
-from pflp.labelling.placing.fit_most import Progress, fit_most
+from pflp.labelling.placing.fit_most import Progress, Setting, fit_most
 from pflp.labelling.placing.keep_all import keep_all
-from pflp.labelling.placing.leaders import RINGS, Surroundings
-from pflp.labelling.placing.obstacles import index_obstacles
-from pflp.labelling.placing.shapes import CLEARANCE, LINE, X0, X1, Y0, Y1
-from pflp.labelling.placing.tracks import LabelsToPlace, compass_boxes, subset
+from pflp.labelling.placing.labels import CLEAR_MARGIN, LARGEST_DOT, make_labels
+from pflp.labelling.placing.leaders import SHORTEST
+from pflp.labelling.placing.obstacles import box_shapes, index_obstacles, line_shapes, marker_shapes
+from pflp.labelling.placing.shapes import CLEARANCE, X0, X1, Y0, Y1
+from pflp.labelling.placing.shown import whiskers
+from pflp.labelling.placing.tracks import compass_boxes
 from pflp.model import limits
 from pflp.model.jit import Array
 
@@ -32,19 +35,23 @@ class PlacementProblem:
     points: Array
     sizes: Array
     radii: Array  # of each point's own marker
-    markers: Array  # x, y and radius of every marker, labelled or not
+    markers: Array  # x, y and radius of every marker, labelled or not; `thin` makes its own
     bounds: tuple[float, ...]  # the box that labels stay in
     keep_clear: Array
     priority: Array | None
     pins: Pins
+    thin: bool = False  # whether a row's marker is drawn only with its label, or if it is pinned on
+    ink: Array = field(default_factory=lambda: np.zeros((0, 4)))  # boxes that labels keep off, but leaders may cross
+    long_leaders: bool = False  # whether a leader may be as long as it needs to be
 
 
 class Placement(NamedTuple):
-    """Each row's box and leader as x0, y0, x1, y1, or NaN, and why it is hidden, or ""."""
+    """Each row's box and leader as x0, y0, x1, y1, or NaN; why it is hidden, or ""; and if its marker is drawn."""
 
     boxes: Array
     leaders: Array
     reasons: Array
+    drawn: Array
 
 
 def place(
@@ -56,6 +63,7 @@ def place(
     """Put pinned labels where they are pinned, and the others round them."""
     placer = _Placer(problem, options, most_conflicts)
     if options.keep_all:
+        placer.stays_drawn |= placer.wanted
         placer.keep_all(placer.wanted, progress)
     else:
         # Labels that are forced on go first. Those with no room may cover markers, and at last each other.
@@ -67,91 +75,109 @@ def place(
     reasons[~is_known(placer.boxes)] = NO_ROOM
     reasons[~placer.in_bounds] = OUT_OF_BOUNDS
     reasons[problem.pins.off] = SWITCHED_OFF
-    return Placement(placer.boxes, placer.leaders(), reasons)
+    return Placement(placer.boxes, placer.leaders(), reasons, placer.drawn())
 
 
 class _Placer:
     """A placement in the making. The `boxes` that one pass fills in are obstacles to the next."""
 
     def __init__(self, problem: PlacementProblem, options: Options, most_conflicts: int) -> None:
+        self.problem = problem
         self.options = options
         self.most_conflicts = most_conflicts
-        self.labels = LabelsToPlace(
-            points=problem.points,
-            sizes=problem.sizes,
-            reach=problem.radii + max(options.gap, 2 * CLEARANCE),
-            rank=_ranks(problem.priority, len(problem.points)),
-        )
+        self.labels = make_labels(problem.points, problem.sizes, problem.radii, options.gap, problem.priority)
         self.bounds = np.array(problem.bounds, float)
         low, high = self.bounds.reshape(2, 2)
         self.in_bounds = ((problem.points >= low) & (problem.points <= high)).all(axis=1)
         self.wanted = self.in_bounds & np.isfinite(problem.sizes).all(axis=1) & ~problem.pins.off
-        _, heights = problem.sizes[self.wanted].T
+        self.stays_drawn = self.in_bounds & problem.pins.on if problem.thin else np.isfinite(problem.points).all(axis=1)
+        heights = self.labels.height[self.wanted]
         self.line_height = float(np.median(heights)) if len(heights) else 0.0
-        x, y, radius = problem.markers.T
-        self.markers = np.column_stack([x, y, x, y, radius])
-        self.kept_clear = _shapes(problem.keep_clear, 0)
         self.boxes = self._pinned_boxes(problem.pins)
 
     def fit_most(self, chosen: Array, progress: Progress) -> None:
+        if self.problem.thin:
+            chosen = chosen & (self.stays_drawn | ~self._would_confuse_placed_labels())
         rows = self._unplaced_rows(chosen)
         if not len(rows):
             return
         solid = self._solid_shapes()
-        surroundings = Surroundings(
+        marks = [marker_shapes(self._markers()), box_shapes(self.problem.ink)]
+        setting = Setting(
             bounds=self.bounds,
-            box_obstacles=index_obstacles(np.vstack([self.markers, solid])),
-            leader_obstacles=index_obstacles(solid),
+            obstacles=index_obstacles(*marks, solid, box_shapes(whiskers(self.boxes, self.line_height))),
+            solid=solid,
             line_height=self.line_height,
+            effort=self.options.effort,
+            thin=self.problem.thin,
+            leaders=self.options.leaders,
+            long_leaders=self.problem.long_leaders,
         )
-        labels = subset(self.labels, rows)
-        self.boxes[rows] = fit_most(labels, surroundings, self.options.leaders, self.options.effort, progress)
+        self.boxes[rows] = fit_most(self.labels[rows], setting, progress)
 
     def keep_all(self, chosen: Array, progress: Progress) -> None:
         rows = self._unplaced_rows(chosen)
         if not len(rows):
             return
         solid = self._solid_shapes()
-        fewer_and_fewer = [np.vstack([self.markers, solid]), solid, self.kept_clear, solid[:0]]
+        marks = [marker_shapes(self._markers(), are_rivals=False), box_shapes(self.problem.ink)]
+        fewer_and_fewer = [np.vstack([*marks, solid]), solid, box_shapes(self.problem.keep_clear), solid[:0]]
         obstacles = [index_obstacles(shapes) for shapes in fewer_and_fewer]
-        labels = subset(self.labels, rows)
+        labels = self.labels[rows]
         self.boxes[rows] = keep_all(labels, self.bounds, obstacles, self.options.effort, self.most_conflicts, progress)
 
     def leaders(self) -> Array:
         """The line from each point to its box, if that lies too far out to do without one."""
-        lines = leader_lines(self.labels.points, self.boxes)
-        lengths = np.hypot(lines[:, X1] - lines[:, X0], lines[:, Y1] - lines[:, Y0])
-        is_far = lengths > self.labels.reach + RINGS[0] * self.line_height / 2
+        lines = leader_lines(self.problem.points, self.boxes)
+        is_far = _lengths(lines) > self.labels.reach + SHORTEST * self.line_height / 2
         return np.where(is_far[:, None], lines, np.nan)
 
+    def drawn(self) -> Array:
+        return self.stays_drawn | is_known(self.boxes)
+
+    def _markers(self) -> Array:
+        """Those that are certain to be drawn."""
+        if not self.problem.thin:
+            return self.problem.markers
+        return np.column_stack([self.problem.points, self.problem.radii])[self.drawn()]
+
+    def _would_confuse_placed_labels(self) -> Array:
+        """Whether each row's marker would lie under a label that is placed already, or as near to it as its own."""
+        would_confuse = np.zeros(len(self.labels), bool)
+        placed = np.flatnonzero(is_known(self.boxes))
+        if not len(placed):
+            return would_confuse
+        points = self.problem.points
+        radii = self.problem.radii
+        beyond_radius = self.options.gap + CLEAR_MARGIN + 3 * CLEARANCE
+        wanted = np.flatnonzero(self.wanted)
+        furthest = np.hypot(*self.problem.sizes[placed].T) / 2 + radii[wanted].max() + beyond_radius
+        nearby = cKDTree(points[wanted]).query_ball_point(centres(self.boxes[placed]), furthest)
+        owners = np.repeat(placed, [len(near) for near in nearby])
+        others = wanted[np.concatenate(nearby).astype(int)]
+        room = np.maximum(radii[others], np.minimum(radii[owners], LARGEST_DOT)) + beyond_radius
+        would_confuse[others[_lengths(leader_lines(points[others], self.boxes[owners])) < room]] = True
+        return would_confuse
+
     def _pinned_boxes(self, pins: Pins) -> Array:
-        corners = pins.corners + self.labels.points if pins.relative else pins.corners
-        boxes = np.hstack([corners, corners + self.labels.sizes])
+        corners = pins.corners + self.problem.points if pins.relative else pins.corners
+        boxes = np.hstack([corners, corners + self.problem.sizes])
         boxes[~self.wanted] = np.nan
         rows = np.flatnonzero(self.wanted & (pins.compass != NO_POSITION))
-        boxes[rows] = compass_boxes(subset(self.labels, rows))[np.arange(len(rows)), pins.compass[rows]]
+        boxes[rows] = compass_boxes(self.labels[rows])[np.arange(len(rows)), pins.compass[rows]]
         return boxes
 
     def _solid_shapes(self) -> Array:
-        """Every obstacle but the markers."""
-        return np.vstack([self.kept_clear, _shapes(self.boxes, 0), _shapes(self.leaders(), LINE)])
+        """The obstacles that not even a leader may cross."""
+        return np.vstack([box_shapes(self.problem.keep_clear), box_shapes(self.boxes), line_shapes(self.leaders())])
 
     def _unplaced_rows(self, chosen: Array) -> Array:
         """The chosen rows with no box yet, strip by strip, so that neighbours on the page are neighbours in memory."""
         rows = np.flatnonzero(chosen & ~is_known(self.boxes))
-        x, y = self.labels.points[rows].T
+        x, y = self.problem.points[rows].T
         strips = y // (_STRIP_LINES * self.line_height or 1)
         return rows[np.lexsort((x, strips))]
 
 
-def _ranks(priority: Array | None, n: int) -> Array:
-    """Priorities as whole numbers from 0. A missing one is the lowest."""
-    if priority is None:
-        return np.zeros(n, np.int64)
-    _, ranks = np.unique(np.where(np.isnan(priority), -np.inf, priority), return_inverse=True)
-    return ranks.astype(np.int64)
-
-
-def _shapes(boxes: Array, radius: float) -> Array:
-    known = boxes[is_known(boxes)]
-    return np.column_stack([known, np.full(len(known), radius)])
+def _lengths(lines: Array) -> Array:
+    return np.hypot(lines[:, X1] - lines[:, X0], lines[:, Y1] - lines[:, Y0])

@@ -1,172 +1,249 @@
 """The labels that are shown, in a grid. They do not overlap, so a cell holds few however the points pile up."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pflp.labelling.placing.obstacles import box_shape
+from pflp.labelling.placing.compiling import lean_inner_kernel
+from pflp.labelling.placing.labels import (
+    CLEAR_MARGIN,
+    HIDDEN,
+    ON_LEADER,
+    Record,
+    Records,
+    points_of,
+    room_for_marker,
+    sizes_of,
+)
 from pflp.labelling.placing.shapes import (
+    CLEARANCE,
     LINE_CLEARANCE,
-    X0,
-    X1,
-    Y0,
-    Y1,
-    Shape,
-    X,
-    Y,
-    as_xy,
-    box_meets,
+    Band,
+    Box,
+    Stretch,
+    box_in_band,
     clamp,
     leader,
-    leader_meets_box,
-    leaders_cross,
+    length_of,
+    line_in_band,
+    part_of_band,
+    spanning,
 )
-from pflp.labelling.placing.tracks import TRACKS, LabelsToPlace
-from pflp.model.jit import Array, hot_kernel
+from pflp.labelling.placing.tracks import band_of
+from pflp.model.jit import Array
 
-HIDDEN = -1  # the `track` of a label that is not shown
-ON_LEADER = TRACKS  # the `track` of a label further out
+_WORD_GAP = 0.35  # between boxes side by side, in lines of text, so that two names do not read as one
 _NO_LABEL = -1  # ends a cell's list
-_ROUNDING = 1e-6  # a box that was slid against another may reach this far into its clearance
+_OVERSIZE = 0  # the cell of hulls that are larger than the grid allows for; every search goes through it
+_FOUND = np.dtype([("label", np.int64), ("after", float), ("before", float)])
 
 
-class ShownLabels(NamedTuple):
-    """A shown label is listed in the cell of its hull's lower left corner. The hull holds its box and its leader."""
+class Layout(NamedTuple):
+    """The numbers that hold for all labels."""
 
-    boxes: Array
-    hulls: Array
-    track: Array
-    first_in_cell: Array  # by row and column
-    next_in_cell: Array  # by label
-    origin: tuple[float, float]
-    cells_per_pixel: tuple[float, float]
-    largest: tuple[float, float]  # no hull is wider or higher
+    thin: bool  # whether a label's marker comes and goes with it
+    line_height: float
+    word_gap: float
+    pad_x: float  # how far from a box the hull of a label that is in its way may be
+    pad_y: float
+    widest: float  # of the hulls in the grid
+    highest: float
+    left: float
+    bottom: float
+    columns_per_pixel: float
+    rows_per_pixel: float
+    columns: int
+    rows: int
 
 
-def none_shown(labels: LabelsToPlace) -> ShownLabels:
+class Shown(NamedTuple):
+    """A shown label is listed in the cell of its hull's lower left corner. Searches leave their results in `found`."""
+
+    labels: Records
+    first_in_cell: Array
+    found: Records
+    layout: Record
+
+
+_LAYOUT = np.dtype(list(Layout.__annotations__.items()), align=True)
+
+
+def none_shown(labels: Records, line_height: float, thin: bool) -> Shown:
     """An empty grid. Its cells are about two labels large, or larger if there would be many more cells than labels."""
-    n = len(labels.points)
-    largest = labels.sizes.max(axis=0)
-    origin = labels.points.min(axis=0) - largest
-    extent = labels.points.max(axis=0) - origin
-    cell = np.maximum(np.median(labels.sizes, axis=0) * (2, 1.2), largest / 8)
-    while (extent / cell + 1).prod() > 8 * n + 1000:
+    points = points_of(labels)
+    sizes = sizes_of(labels)
+    reach = labels.reach.max()
+    largest = sizes.max(axis=0) + thin * reach + CLEARANCE
+    origin = points.min(axis=0) - largest
+    extent = points.max(axis=0) - origin
+    cell = np.maximum(np.median(sizes, axis=0) * (2, 1.2), largest / 8)
+    while (extent / cell + 1).prod() > 8 * len(labels) + 20:
         cell *= 1.3
     columns, rows = (extent / cell + 1).astype(int)
-    return ShownLabels(
-        boxes=np.zeros((n, 4)),
-        hulls=np.zeros((n, 4)),
-        track=np.full(n, HIDDEN, np.int8),
-        first_in_cell=np.full((rows, columns), _NO_LABEL, np.int32),
-        next_in_cell=np.full(n, _NO_LABEL, np.int32),
-        origin=_pair(origin),
-        cells_per_pixel=_pair(1 / cell),
-        largest=_pair(largest),
+    word_gap = _WORD_GAP * line_height
+    pad = max(LINE_CLEARANCE, thin * (2 * reach + CLEAR_MARGIN)) + CLEARANCE
+    layout = Layout(
+        thin, line_height, word_gap, max(pad, word_gap + CLEARANCE), pad, *largest, *origin, *1 / cell, columns, rows
+    )
+    return Shown(
+        labels=labels,
+        first_in_cell=np.full(1 + rows * columns, _NO_LABEL, np.int64),
+        found=np.recarray(len(labels) + 1, _FOUND),
+        layout=np.rec.array([tuple(layout)], _LAYOUT)[0],
     )
 
 
-def _pair(values: Array) -> tuple[float, float]:
-    return float(values[X]), float(values[Y])
+def whiskers(boxes: Array, line_height: float) -> Array:
+    """What keeps a name from lying close beside each box, in line with it. `blocked_by` has the same for one box."""
+    x0, y0, x1, y1 = boxes.T
+    word_gap = _WORD_GAP * line_height
+    half_line = np.minimum(line_height, y1 - y0) / 2
+    return np.column_stack([x0 - word_gap, y0 + half_line, x1 + word_gap, y1 - half_line])
 
 
-@hot_kernel
-def _cell(shown: ShownLabels, x: float, y: float) -> tuple[int, int]:
-    rows, columns = shown.first_in_cell.shape
-    row = clamp((y - shown.origin[Y]) * shown.cells_per_pixel[Y], 0.0, rows - 1.0)
-    column = clamp((x - shown.origin[X]) * shown.cells_per_pixel[X], 0.0, columns - 1.0)
+@lean_inner_kernel
+def _row_and_column(layout: Record, x: float, y: float) -> tuple[int, int]:
+    row = clamp((y - layout.bottom) * layout.rows_per_pixel, 0.0, layout.rows - 1.0)
+    column = clamp((x - layout.left) * layout.columns_per_pixel, 0.0, layout.columns - 1.0)
     return int(row), int(column)
 
 
-@hot_kernel
-def show(shown: ShownLabels, labels: LabelsToPlace, i: int, track: int, x0: float, y0: float) -> None:
-    """Show a label, or move it, with its box's lower left corner at (x0, y0)."""
+@lean_inner_kernel
+def box_of(label: Record) -> Box:
+    return label.x0, label.y0, label.x1, label.y1
+
+
+@lean_inner_kernel
+def with_point(label: Record, box: Box) -> Box:
+    """The hull round a box and a label's point."""
+    x0, y0, x1, y1 = box
+    return min(x0, label.x), min(y0, label.y), max(x1, label.x), max(y1, label.y)
+
+
+@lean_inner_kernel
+def show(shown: Shown, i: int, track: int, box: Box) -> None:
+    """Show a label, or move it."""
     hide(shown, i)
-    for axis, start in enumerate((x0, y0)):
-        end = start + labels.sizes[i, axis]
-        shown.boxes[i, X0 + axis] = start
-        shown.boxes[i, X1 + axis] = end
-        anchor = labels.points[i, axis] if track == ON_LEADER else start
-        shown.hulls[i, X0 + axis] = min(start, anchor)
-        shown.hulls[i, X1 + axis] = max(end, anchor)
-    row, column = _cell(shown, shown.hulls[i, X0], shown.hulls[i, Y0])
-    shown.next_in_cell[i] = shown.first_in_cell[row, column]
-    shown.first_in_cell[row, column] = i
-    shown.track[i] = track
+    label = shown.labels[i]
+    layout = shown.layout
+    label.track = track
+    label.x0, label.y0, label.x1, label.y1 = box
+    hull = with_point(label, box) if layout.thin or track == ON_LEADER else box
+    label.left, label.bottom, label.right, label.top = hull
+    row, column = _row_and_column(layout, label.left, label.bottom)
+    label.cell = 1 + row * layout.columns + column
+    if label.right - label.left > layout.widest or label.top - label.bottom > layout.highest:
+        label.cell = _OVERSIZE
+    label.next_in_cell = shown.first_in_cell[label.cell]
+    shown.first_in_cell[label.cell] = i
 
 
-@hot_kernel
-def hide(shown: ShownLabels, i: int) -> None:
-    if shown.track[i] == HIDDEN:
+@lean_inner_kernel
+def hide(shown: Shown, i: int) -> None:
+    labels = shown.labels
+    label = labels[i]
+    if label.track == HIDDEN:
         return
-    row, column = _cell(shown, shown.hulls[i, X0], shown.hulls[i, Y0])
-    before = shown.first_in_cell[row, column]
+    before = shown.first_in_cell[label.cell]
     if before == i:
-        shown.first_in_cell[row, column] = shown.next_in_cell[i]
+        shown.first_in_cell[label.cell] = label.next_in_cell
     else:
-        while shown.next_in_cell[before] != i:
-            before = shown.next_in_cell[before]
-        shown.next_in_cell[before] = shown.next_in_cell[i]
-    shown.track[i] = HIDDEN
+        while labels[before].next_in_cell != i:
+            before = labels[before].next_in_cell
+        labels[before].next_in_cell = label.next_in_cell
+    label.track = HIDDEN
 
 
-@hot_kernel
-def list_in_box(shown: ShownLabels, i: int, x0: float, y0: float, x1: float, y1: float, found: Array) -> int:
-    """List in `found` the shown labels other than i whose hulls meet a box, and return how many."""
-    low_row, low_column = _cell(shown, x0 - shown.largest[X], y0 - shown.largest[Y])
-    high_row, high_column = _cell(shown, x1, y1)
-    hulls = shown.hulls
+@lean_inner_kernel
+def list_near(shown: Shown, i: int, box: Box, margin: float) -> int:
+    """List the shown labels other than i that may be in the way of a box, and return how many."""
+    labels, first_in_cell, found, layout = shown
+    x0, y0, x1, y1 = box
+    pad_x = layout.pad_x + margin - CLEAR_MARGIN
+    pad_y = layout.pad_y + margin - CLEAR_MARGIN
+    x0 -= pad_x
+    x1 += pad_x
+    y0 -= pad_y
+    y1 += pad_y
+    row, first_column = _row_and_column(layout, x0 - layout.widest, y0 - layout.highest)
+    last_row, last_column = _row_and_column(layout, x1, y1)
+    column = first_column
     count = 0
-    for row in range(low_row, high_row + 1):
-        for column in range(low_column, high_column + 1):
-            j = shown.first_in_cell[row, column]
-            while j >= 0:
-                # Every label is written, and only those that meet the box are counted, which spares a branch.
-                meets = (hulls[j, X0] < x1) & (hulls[j, X1] > x0) & (hulls[j, Y0] < y1) & (hulls[j, Y1] > y0)
-                found[count] = j
-                count += meets & (j != i)
-                j = shown.next_in_cell[j]
+    j = first_in_cell[_OVERSIZE]
+    while True:
+        while j != _NO_LABEL:
+            # Every label is written, and only those that meet the box are counted, which spares a branch.
+            other = labels[j]
+            found[count].label = j
+            count += (other.left < x1) & (other.right > x0) & (other.bottom < y1) & (other.top > y0) & (j != i)
+            j = other.next_in_cell
+        if row > last_row:
+            return count
+        j = first_in_cell[1 + row * layout.columns + column]
+        column += 1
+        if column > last_column:
+            column = first_column
+            row += 1
+
+
+@lean_inner_kernel
+def blocked_by(other: Record, label: Record, band: Band, margin: float, layout: Record) -> Stretch:
+    """The stretch of a band in which `label` would clash with a shown one, its leader, or the marker that it brings."""
+    box = box_of(other)
+    stretch = box_in_band(box, 0.0, band)
+
+    # A whisker stands out on both sides, from the middle of the first line of text to that of the last.
+    word_gap = layout.word_gap + margin - CLEAR_MARGIN
+    half_line = min(layout.line_height, other.height) / 2
+    whisker = (other.x0 - word_gap, other.y0 + half_line, other.x1 + word_gap, other.y1 - half_line)
+    stretch = spanning(stretch, box_in_band(whisker, 0.0, band))
+
+    if other.track == ON_LEADER:
+        stretch = spanning(stretch, line_in_band(leader(other.x, other.y, box), band))
+    if layout.thin:
+        room = room_for_marker(label, other.x, other.y, other.radius, margin)
+        stretch = spanning(stretch, box_in_band((other.x, other.y, other.x, other.y), room, band))
+        if label.track == HIDDEN:  # its own marker would appear, wherever its box lay
+            room = room_for_marker(other, label.x, label.y, label.radius, CLEAR_MARGIN)
+            if length_of(leader(label.x, label.y, box)) < room + CLEARANCE:
+                return -math.inf, math.inf
+    return stretch
+
+
+@lean_inner_kernel
+def list_on_track(shown: Shown, i: int, track: Record, margin: float) -> int:
+    """List the labels that block part of a track: label i may not start after `after` and before `before`."""
+    labels, _, found, layout = shown
+    band = band_of(track)
+    count = 0
+    for k in range(list_near(shown, i, part_of_band(band, track.low, track.high + track.length), margin)):
+        j = found[k].label
+        start, end = blocked_by(labels[j], labels[i], band, margin, layout)
+        blocker = found[count]
+        blocker.label = j
+        blocker.after = start - track.length
+        blocker.before = end
+        count += (blocker.after < track.high) & (blocker.before > track.low)
     return count
 
 
-@hot_kernel
-def list_in_band(
-    shown: ShownLabels, i: int, axis: int, start: float, end: float, bottom: float, top: float, pad: float, found: Array
-) -> int:
-    """`list_in_box`, for the part of a band from `start` to `end`, with `pad` more on each side."""
-    x0, y0 = as_xy(axis, start - pad, bottom - pad)
-    x1, y1 = as_xy(axis, end + pad, top + pad)
-    return list_in_box(shown, i, x0, y0, x1, y1, found)
+@lean_inner_kernel
+def weight_in_the_way(shown: Shown, blockers: int, at: float) -> float:
+    """The weight of those labels from `list_on_track` that a box would hit if it started `at`."""
+    weight = 0.0
+    for k in range(blockers):
+        blocker = shown.found[k]
+        if blocker.after < at < blocker.before:
+            weight += shown.labels[blocker.label].weight
+    return weight
 
 
-@hot_kernel
-def shapes_of(shown: ShownLabels, labels: LabelsToPlace, j: int) -> tuple[Shape, Shape]:
-    """A shown label's box and its leader, or its box again."""
-    box = box_shape(shown.boxes, j)
-    if shown.track[j] != ON_LEADER:
-        return box, box
-    return box, leader(labels.points[j, X], labels.points[j, Y], box[X0], box[Y0], box[X1], box[Y1])
-
-
-@hot_kernel
-def list_in_the_way(
-    shown: ShownLabels, labels: LabelsToPlace, i: int, track: int, x0: float, y0: float, found: Array
-) -> tuple[int, int]:
-    """List in `found` the labels that label i meets at a spot. Counts them, and the leaders that its own crosses."""
-    x1 = x0 + labels.sizes[i, X]
-    y1 = y0 + labels.sizes[i, Y]
-    has_leader = track == ON_LEADER
-    x, y = (labels.points[i, X], labels.points[i, Y]) if has_leader else (x0, y0)
-    line = leader(x, y, x0, y0, x1, y1)
-    pad = LINE_CLEARANCE
-    nearby = list_in_box(shown, i, min(x, x0) - pad, min(y, y0) - pad, max(x, x1) + pad, max(y, y1) + pad, found)
-    hits = 0
-    crossings = 0
-    for k in range(nearby):
-        is_hit = False
-        for shape in shapes_of(shown, labels, found[k]):
-            is_covered = box_meets(x0 + _ROUNDING, y0 + _ROUNDING, x1 - _ROUNDING, y1 - _ROUNDING, shape)
-            is_hit |= is_covered or (has_leader and leader_meets_box(line, shape))
-            crossings += has_leader and leaders_cross(line, shape)
-        found[hits] = found[k]
-        hits += is_hit
-    return hits, crossings
+@lean_inner_kernel
+def take_track(shown: Shown, i: int, number: int, track: Record, blockers: int, at: float) -> None:
+    """Show a label on a track, and hide those labels from `list_on_track` that it hits."""
+    for k in range(blockers):
+        blocker = shown.found[k]
+        if blocker.after < at < blocker.before:
+            hide(shown, blocker.label)
+    show(shown, i, number, part_of_band(band_of(track), at, at + track.length))
