@@ -69,7 +69,7 @@ class AutoRun(Run):
 
     @property
     def stage(self) -> int:
-        return int(self.counters.stage)
+        return int(self.counters["stage"])
 
     @property
     def done(self) -> bool:
@@ -135,7 +135,7 @@ class AutoRun(Run):
 
     def _plan(self) -> None:
         """Plan until there is a sub-problem to solve, or no pass is left."""
-        while not self.done and not self._left_in_batch():
+        while not self._left_in_batch() and not self.done:
             was_empty = self.batch.counters.planned == 0
             is_empty = plan_batch(self._job(), self._planner, self.batch) == 0
             if was_empty and is_empty:
