@@ -11,11 +11,13 @@ from tests.support.servers import chromium_path, panel_serve, serving
 # A frame counts if the browser paints and the seed has changed since the last paint.
 COUNT = """async (seconds) => {
     const source = Bokeh.documents.map((each) => each.get_model_by_name("seed")).find(Boolean).data_source
-    let [frames, seen] = [0, null]
+    let frames = 0
+    let seen = null
     const began = performance.now()
     while (performance.now() - began < 1000 * seconds) {
         await new Promise(requestAnimationFrame)
-        frames += seen !== (seen = source.data.x[0])
+        if (source.data.x[0] !== seen) frames += 1
+        seen = source.data.x[0]
     }
     return (1000 * frames) / (performance.now() - began)
 }"""
@@ -43,11 +45,12 @@ def main() -> bool:
             expect(page.locator("#status")).to_contain_text("Sub-problem 1 ")
             page.get_by_label("speed").fill("6")
             ours = playing(page)
-            targets.at_least(f"Play at n = 1000 ({ours:.1f} a second) over a Pipe ({peer:.1f})", ours / peer, 4)
+            targets.at_least(f"Play at n = 1000 ({ours:.1f} a second) over a Pipe ({peer:.1f})", ours / peer, 5.6)
 
             page.locator("input[type=file]").set_input_files(benchmark_path("swiss/chH04L24p4.dat"))
             expect(page.locator("#caption")).to_contain_text("13,206 points")
-            targets.at_least("Play at n = 13,206: frames a second over the Pipe at n = 1000", playing(page) / peer, 1)
+            large = playing(page)
+            targets.at_least(f"Play at n = 13,206 ({large:.1f} a second) over the Pipe at n = 1000", large / peer, 6)
             began = time.perf_counter()
             page.get_by_role("button", name="Pause").click()
             expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()

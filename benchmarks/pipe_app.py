@@ -6,20 +6,22 @@ import holoviews as hv
 import panel as pn
 
 import pflp
-from pflp.dashboard.watch.frames import Frames
-from pflp.plots.layers import MAP, PlotLayers
+from pflp.dashboard.watch.view import View
+from pflp.plots.layers import PlotLayers
+from pflp.plots.styles import MAP
 from pflp.replay.player import Player
 
 hv.extension("bokeh")
 
 
-def scenes() -> list[PlotLayers]:
-    player, frames, made = Player(pflp.example("random"), pflp.Popmusic()), Frames(), []
+def whole_maps() -> list[PlotLayers]:
+    view = View(Player(pflp.example("random"), pflp.Popmusic()))
+    maps = []
     for _ in range(200):
-        player.forward()
-        player.work()
-        made.append(frames.picture(player).scenes["map"])
-    return made
+        view.player.forward()
+        view.player.work()
+        maps.append(view.captioned_plots().plots["map"])
+    return maps
 
 
 def redraw(data: PlotLayers) -> hv.Overlay:
@@ -35,7 +37,7 @@ def redraw(data: PlotLayers) -> hv.Overlay:
     return hv.Overlay(boxes + marks).opts(width=660, height=490, xaxis=None, yaxis=None)
 
 
-played = itertools.cycle(pn.state.as_cached("scenes", scenes))  # computed ahead, so that only drawing is timed
+played = itertools.cycle(pn.state.as_cached("maps", whole_maps))  # computed ahead, so that only drawing is timed
 pipe = hv.streams.Pipe(data=next(played))
 play = pn.widgets.Button(name="Play")
 play.on_click(lambda _: pn.state.add_periodic_callback(lambda: pipe.send(next(played)), period=20))

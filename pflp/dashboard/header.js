@@ -1,3 +1,7 @@
+// The header: the tabs, and Help with the keys and the glossary.
+import { element } from "./widgets/dom.js"
+import { GLOSSARY } from "./widgets/glossary.js"
+
 const TABS = ["Watch", "Tune", "Label"]
 const KEYS = [
   ["Space", "Play or pause"],
@@ -5,40 +9,54 @@ const KEYS = [
   ["↑ and ↓", "Faster and slower"],
   ["Home and End", "Go to the start, and finish"],
   ["N", "Next improvement"],
-  ["S", "Make a point the seed, or move its label, by name"],
+  ["P", "Present"],
   ["?", "This help"],
 ]
+const MARKUP = `
+  <header>
+    <h1>pflp</h1>
+    <div role="tablist" aria-label="Tabs"></div>
+    <span>POPMUSIC for point-feature label placement</span>
+    <button id="help" aria-label="Help and keys (?)" title="Help, keys and glossary">?</button>
+  </header>
+  <dialog aria-label="Help">
+    <form method="dialog"><button>Close</button></form>
+    <p><b>Watch</b> steps through a run of POPMUSIC, and has a course of short lessons. <b>Tune</b> compares settings.
+    <b>Label</b> labels a table of your own.</p>
+    <h2>Keys in Watch</h2>
+    <table id="keys"></table>
+    <h2>Glossary</h2>
+    <table id="glossary"></table>
+    <p>Method: A. Alvim and É. Taillard, MIC 2005. Towns: GeoNames, CC BY 4.0. Outlines: Natural Earth.</p>
+  </dialog>`
+
+const row = (heading, text) => element("tr", {}, element("th", { scope: "row" }, heading), element("td", {}, text))
 
 export function render({ model, el }) {
-  el.innerHTML = `
-    <header>
-      <h1>pflp</h1>
-      <nav role="tablist" aria-label="Tabs">${TABS.map((tab) => `<button role="tab">${tab}</button>`).join("")}</nav>
-      <span>POPMUSIC for point-feature label placement</span>
-      <button id="help" aria-label="Help and keys (?)" title="Help and keys">?</button>
-    </header>
-    <dialog aria-label="Help">
-      <p>Every point needs a label, at one of p candidate positions. <b>f(S)</b> counts the labels that overlap another,
-      and <b>c(S)</b> adds up the overlaps and the positions' weights. POPMUSIC lowers them by improving one small
-      <b>sub-problem</b> at a time: a <b>seed</b> point and its r most related <b>parts</b>. Seeds that brought no new
-      best go into the set <b>O</b>, and the run ends when O is full.</p>
-      <p><b>Watch</b> steps through a run; its lessons take two minutes each. <b>Tune</b> compares settings.
-      <b>Label</b> labels a table of your own.</p>
-      <h2>Keys in Watch</h2>
-      <table>${KEYS.map(([key, action]) => `<tr><th>${key}</th><td>${action}</td></tr>`).join("")}</table>
-      <p>Method: A. Alvim and É. Taillard, MIC 2005. Towns: GeoNames, CC BY 4.0.</p>
-      <form method="dialog"><button>Close</button></form>
-    </dialog>`
-  const tabs = [...el.querySelectorAll("[role=tab]")]
+  el.innerHTML = MARKUP
+  const byTerm = GLOSSARY.toSorted((a, b) => a.term.localeCompare(b.term, "en"))
+  el.querySelector("#keys").append(...KEYS.map(([key, action]) => row(key, action)))
+  el.querySelector("#glossary").append(...byTerm.map(({ term, meaning }) => row(term, meaning)))
+
+  const tabs = TABS.map((title) => element("button", { role: "tab", value: title.toLowerCase() }, title))
+  el.querySelector("[role=tablist]").append(...tabs)
+  for (const tab of tabs) {
+    tab.onclick = () => {
+      model.tab = tab.value
+    }
+  }
+  function showTab() {
+    for (const tab of tabs) tab.ariaSelected = tab.value === model.tab
+  }
+  model.on("tab", showTab)
+  showTab()
+
   const dialog = el.querySelector("dialog")
-  const show = () => tabs.forEach((tab) => (tab.ariaSelected = tab.textContent.toLowerCase() === model.tab))
-  tabs.forEach((tab) => tab.addEventListener("click", () => (model.tab = tab.textContent.toLowerCase())))
-  el.querySelector("#help").addEventListener("click", () => dialog.showModal())
-  const onKey = (event) => {
-    if (event.key === "?" && model.whole_page && !event.composedPath()[0].matches("input, textarea")) dialog.showModal()
+  el.querySelector("#help").onclick = () => dialog.showModal()
+  function onKey(event) {
+    const isTyping = event.composedPath()[0].matches("input, textarea")
+    if (event.key === "?" && model.whole_page && !isTyping) dialog.showModal()
   }
   document.addEventListener("keydown", onKey)
   model.on("remove", () => document.removeEventListener("keydown", onKey))
-  model.on("tab", show)
-  show()
 }

@@ -17,6 +17,7 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.methods import Method
 
+_NOTEBOOK_HEIGHT = 580  # with its cell, it fits JupyterLab on a screen of 768 pixels
 _TABS = ("watch", "tune", "label")
 
 
@@ -37,30 +38,32 @@ class Dashboard(pn.viewable.Viewer):
         self._watch = WatchTab(instance, method, query or {}, whole_page=served, sizing_mode="stretch_both", margin=0)
         self._header = Header(whole_page=served, sizing_mode="stretch_width", height=44, margin=0)
         self._tabs: dict[str, Any] = {"watch": self._watch}
-        self._frames = {"watch": self._framed(self._watch)}
-        size = {"sizing_mode": "stretch_both"} if served else {"sizing_mode": "stretch_width", "height": 740}
-        self._page = pn.Column(self._header, self._frames["watch"], styles={"background": "white"}, **size)
+        self._panes = {"watch": self._pane_of(self._watch)}
+        size: dict[str, Any] = {"sizing_mode": "stretch_both"}
+        if not served:
+            size = {"sizing_mode": "stretch_width", "height": _NOTEBOOK_HEIGHT}
+        self._page = pn.Column(self._header, self._panes["watch"], styles={"background": "white"}, **size)
         self._header.param.watch(self._switch, "tab")
         if (tab := (query or {}).get("tab")) in _TABS:
             self._header.tab = tab
 
     @staticmethod
-    def _framed(tab: Any) -> pn.Column:
+    def _pane_of(tab: Any) -> pn.Column:
         return pn.Column(tab, sizing_mode="stretch_both", styles={"min-height": "0", "overflow": "auto"})
 
     def _switch(self, _: Any) -> None:
         name = self._header.tab
         if name not in _TABS:
             return
-        for other, frame in self._frames.items():
-            frame.visible = other == name
+        for other, pane in self._panes.items():
+            pane.visible = other == name
         self._watch.active = name == "watch"
         if name not in self._tabs:  # built on first use, so that a visit to Watch alone costs little
             self._tabs[name] = (
                 TuneTab(self._watch.instance, self._open_in_watch, self._first_method) if name == "tune" else LabelTab()
             )
-            self._frames[name] = self._framed(self._tabs[name])
-            self._page.append(self._frames[name])
+            self._panes[name] = self._pane_of(self._tabs[name])
+            self._page.append(self._panes[name])
 
     def _open_in_watch(self, instance: Instance, method: Method) -> None:
         self._header.tab = "watch"
@@ -93,7 +96,25 @@ def visit(instance: Instance | None = None) -> Dashboard:
 
 
 def explore(instance: Instance | None = None, method: Method | None = None) -> Dashboard:
-    """The dashboard, as an object that a notebook shows. It opens on `instance`, ready to step through `method`."""
+    """The dashboard, for a notebook.
+
+    Parameters
+    ----------
+    instance
+        What it opens on; by default the towns of Switzerland.
+    method
+        What Watch steps through; by default POPMUSIC with sub-problems small enough to read.
+
+    Returns
+    -------
+    Dashboard
+        A Panel object, which a notebook shows when it ends a cell.
+
+    Raises
+    ------
+    InputError
+        An argument is of another kind.
+    """
     if not isinstance(instance, Instance | None) or not isinstance(method, Method | None):
         raise InputError("explore takes an instance from read, example or generate, and a method such as Popmusic()")
     pn.extension(inline=True)  # the scripts travel with the notebook's output, so that it needs no network

@@ -19,10 +19,22 @@ EXAMPLES = {
     "swiss-towns": "Towns of Switzerland",
     "switzerland": "Swiss towns and city districts",
     "germany": "Towns of Germany",
+    "villages": "Eight villages",
     "figure1": "The paper's Figure 1",
     "random": "1,000 random points",
 }
 FIGURE1_SOLUTION = (3, 1, 0)  # labels 4, 6 and 9 in the paper's numbering
+# The lessons' map: made-up names, each with its place and the width of its label.
+_VILLAGES = {
+    "Alder": ((48, 42), 34),
+    "Birch": ((66, 35), 34),
+    "Cedar": ((0, 7), 40),
+    "Damson": ((96, 28), 52),
+    "Elm": ((90, 7), 28),
+    "Fern": ((42, 0), 34),
+    "Gorse": ((132, 28), 40),
+    "Hazel": ((72, 21), 40),
+}
 _PROJECTOR_TYPE = 1.3  # the size of the type in "swiss-towns", over that in "switzerland"
 
 
@@ -48,9 +60,9 @@ def example(name: str = "switzerland", *, p: int = 4) -> Instance:
     Parameters
     ----------
     name
-        "switzerland", "swiss-towns", "germany", "figure1" or "random". "swiss-towns" is "switzerland" without the
-        districts of Zürich and Winterthur, a heap that nothing can untangle, and with type large enough for a
-        projector.
+        "switzerland", "swiss-towns", "germany", "villages", "figure1" or "random". "swiss-towns" is "switzerland"
+        without the districts of Zürich and Winterthur, a heap that nothing can untangle, and with type large enough
+        for a projector.
     p
         The number of candidate positions of each point: 2, 4 or 8.
 
@@ -70,6 +82,9 @@ def example(name: str = "switzerland", *, p: int = 4) -> Instance:
     p = limits.whole(p, "p", 2, 8)
     if key == "random":
         return replace(generate(1000, p=p), name=key)
+    if key == "villages":
+        places, widths = zip(*_VILLAGES.values(), strict=True)
+        return Instance.from_points(places, [(width, 12) for width in widths], p, gap=1, name=key, names=(*_VILLAGES,))
     if key == "figure1":
         # The paper gives no coordinates. These give its overlaps: 4 with 6, 6 with 9, but not 4 with 9.
         return Instance.from_points([(0, 28), (42, 8), (33, 0)], (30, 13), p, name=key, names=("A", "B", "C"))
@@ -89,6 +104,21 @@ def outline(name: str) -> dict[str, list[Array]]:
     if name not in _MAPS:
         return {}
     return {layer: list(rings) for layer, rings in _projected_outline(_MAPS[name]).items()}
+
+
+def outline_of(instance: Instance) -> dict[str, list[Array]]:
+    """The outline of the example that this instance is, also after edits. A file that only shares its name has none."""
+    if instance.name not in _MAPS or instance.geometry is None:
+        return {}
+    places = set(map(tuple, instance.geometry.points.tolist()))
+    return outline(instance.name) if places & _places(instance.name) else {}
+
+
+@functools.cache
+def _places(name: str) -> set[tuple[float, ...]]:
+    geometry = example(name).geometry
+    assert geometry
+    return set(map(tuple, geometry.points.tolist()))
 
 
 @functools.cache

@@ -1,5 +1,6 @@
-"""Scenes as HoloViews overlays."""
+"""Layers as HoloViews overlays."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,127 +9,216 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS, HoverTool, NumeralTickFormatter, PanTool, WheelZoomTool
+from numpy.typing import ArrayLike
 
+from pflp.model import limits
 from pflp.model.cost import count
+from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.names import point_name, position_names
 from pflp.model.recovery import recover
 from pflp.plots import palette
-from pflp.plots.layers import COLUMNS, CURVES, MAP, Layer, LayerMaker, PlotLayers
+from pflp.plots.layers import LayerMaker, PlotLayers
+from pflp.plots.styles import COLUMNS, CURVES, MAP, SPOTLIGHT, WHOLE_MAP, Style
 
-_VIEW = (Path(__file__).parent / "map_view.js").read_text(encoding="utf-8")
-_HOVERED = ("candidates", "labels", "points")
-# Bokeh paints overlays on a canvas of their own, so a step need not repaint the candidates or the axes.
-_OVERLAID = {*list(MAP)[list(MAP).index("outside") :], *CURVES}
+_VIEW_SCRIPT = Path(__file__).with_name("map_view.js").read_text(encoding="utf-8")
+_NAMES_SCRIPT = Path(__file__).with_name("map_names.js").read_text(encoding="utf-8")
+
+_NAMED = {style.names_of for style in MAP.values()}
 
 
-def draw(instance: Instance, positions: Any = None, *, marked: Any = ()) -> hv.Overlay:
-    """A solution (by default position 0 everywhere) as a HoloViews overlay, with the labels of `marked` outlined."""
+def draw(instance: Instance, positions: ArrayLike | None = None, *, marked: ArrayLike = ()) -> hv.Overlay:
+    """Draw a solution.
+
+    Parameters
+    ----------
+    instance
+        The instance. One without coordinates gets a reconstructed map.
+    positions
+        Each point's position; by default 0 everywhere.
+    marked
+        The numbers of the points whose labels are outlined.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The map, for the Bokeh backend.
+
+    Raises
+    ------
+    InputError
+        The positions are no solution of this instance, or a marked point does not exist.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance from read, example or generate, not {type(instance).__name__}")
     instance = recover(instance)
-    positions = np.zeros(instance.n, int) if positions is None else np.asarray(positions)
-    drawer = LayerMaker(instance)
-    scene = drawer.solution(positions, count(instance, positions)[0] > 0)
-    scene["marked"] = scene["labels"][np.asarray(marked, int)]
-    roles = [role for role in MAP if role in scene or role in ("names", "in_o")]
-    return map_overlay(scene, roles, instance).opts(min_height=300, backend="bokeh")
+    chosen = np.zeros(instance.n, int) if positions is None else np.asarray(positions)
+    hits, _, _ = count(instance, chosen)
+    layers = LayerMaker(instance).solution(chosen, hits > 0)
+    layers["marked"] = layers["labels"][_checked_points(marked, instance.n)]
+    roles = [role for role in WHOLE_MAP if role in layers or role == "names"]
+    return map_overlay(layers, roles, instance).opts(min_height=300, backend="bokeh")
 
 
-def map_overlay(scene: PlotLayers, roles: list[str], instance: Instance | None = None) -> hv.Overlay:
-    """The layers `roles` of a map. In Bokeh each becomes a renderer with the role as its name."""
-    x0, y0, x1, y1 = extent = scene.get("extent", np.array([[0, 0, 1, 1]]))[0].tolist()
-    layers = [_element(role, MAP[role], scene.get(role), instance) for role in roles]
-    return hv.Overlay(layers).opts(
-        xaxis=None, yaxis=None, xlim=(x0, x1), ylim=(y0, y1), responsive=True, show_legend=False, show_frame=False,
-        border=0, toolbar="right", autohide_toolbar=False, hooks=[partial(_finish_map, extent)], backend="bokeh",
-    )  # fmt: skip
+def map_overlay(
+    layers: PlotLayers, roles: Sequence[str], instance: Instance | None = None, tooltips: bool = True
+) -> hv.Overlay:
+    """The layers `roles` of a map, from the bottom up. In Bokeh each becomes a renderer with the role as its name."""
+    extent = layers["extent"][0].tolist() if "extent" in layers else [0, 0, 1, 1]
+    left, bottom, right, top = extent
+    # Bokeh paints overlays on a canvas of their own, so moving the spotlight need not repaint the map under it.
+    overlaid = SPOTLIGHT if "veil" in roles else ()
+    elements = [_element(role, MAP[role], layers.get(role), instance, role in overlaid) for role in roles]
+    return hv.Overlay(elements).opts(
+        xaxis=None,
+        yaxis=None,
+        xlim=(left, right),
+        ylim=(bottom, top),
+        responsive=True,
+        show_legend=False,
+        show_frame=False,
+        border=0,
+        toolbar="right",
+        autohide_toolbar=False,
+        hooks=[partial(_finish_map, extent, tooltips)],
+        backend="bokeh",
+    )
 
 
-def curve_overlay() -> hv.Overlay:
-    """Empty curves of f or c over the steps, for the page to fill."""
-    return hv.Overlay([_element(role, layer, None, None) for role, layer in CURVES.items()]).opts(
-        xlabel="", ylabel="", xlim=(0, 1), ylim=(0, 1), responsive=True, show_legend=False, show_frame=False, border=6,
-        toolbar=None, show_grid=True, hooks=[_finish_curves], backend="bokeh",
-    )  # fmt: skip
+def curve_overlay(title: str) -> hv.Overlay:
+    """Empty curves over the steps, for the page to fill."""
+    return hv.Overlay([_element(role, style, None, None, True) for role, style in CURVES.items()]).opts(
+        xlabel="sub-problem",
+        ylabel=title,
+        xlim=(0, 1),
+        ylim=(0, 1),
+        responsive=True,
+        show_legend=False,
+        show_frame=False,
+        border=2,
+        toolbar=None,
+        show_grid=True,
+        hooks=[_finish_curves],
+        backend="bokeh",
+    )
 
 
-def _element(role: str, layer: Layer, rows: Array | None, instance: Instance | None) -> Any:
-    columns = COLUMNS[layer.kind]
-    table = dict(zip(columns, (np.zeros((0, len(columns))) if rows is None else rows).T, strict=True))
-    hover: dict[str, Any] = {}
-    if role in _HOVERED:
-        hover["name"] = [point_name(instance, int(point)) for point in table["point"]] if instance else []
-        places = position_names(instance) if instance else []
-        hover["place"] = [places[int(k)] for k in table["position"]] if "position" in table else [""] * len(table["x"])
-    line = {"line_color": layer.colour, "line_width": layer.width, "line_dash": "dashed" if layer.dashed else "solid"}
-    area = line | {"fill_color": layer.fill or "white", "fill_alpha": layer.alpha if layer.fill else 0}
-    numbers = tuple(table.values())
-    if layer.kind == "boxes":
-        element = hv.Rectangles(numbers[:4]).opts(**area, backend="bokeh")
-    elif layer.kind == "marks":
-        element = hv.Points(numbers[:2]).opts(**area, marker=layer.marker, size=layer.size, backend="bokeh")
-    elif layer.kind == "lines":
-        element = hv.Segments(numbers).opts(**line, line_alpha=layer.alpha, backend="bokeh")
-    elif layer.kind == "curve":
-        element = hv.Curve(numbers).opts(**line, backend="bokeh")
+def rings_of(rows: Array) -> list[Array]:
+    """The outlines in a layer of areas."""
+    x, y, ring = rows.T
+    return [np.column_stack([x, y])[ring == number] for number in np.unique(ring)]
+
+
+def _checked_points(points: Any, n: int) -> list[int]:
+    """Negative numbers count from the end, as in NumPy."""
+    try:
+        numbers = np.asarray(points, int).ravel()
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("marked must be a list of points' numbers") from None
+    return [limits.whole(point, "a marked point", -n, n - 1) for point in numbers]
+
+
+def _element(role: str, style: Style, rows: Array | None, instance: Instance | None, is_overlaid: bool) -> Any:
+    if rows is None:
+        rows = np.zeros((0, len(COLUMNS[style.kind])))
+    columns = dict(zip(COLUMNS[style.kind], rows.T, strict=True))
+    line = {"line_color": style.colour, "line_width": style.width, "line_dash": "dashed" if style.dashed else "solid"}
+    area = line | {"fill_color": style.fill or "white", "fill_alpha": style.alpha if style.fill else 0}
+    if style.kind == "boxes":
+        element, options = hv.Rectangles(rows[:, :4]), area
+    elif style.kind == "marks":
+        element, options = hv.Points((columns["x"], columns["y"])), area | {"marker": style.marker, "size": style.size}
+    elif style.kind == "lines":
+        element, options = hv.Segments(rows), line | {"line_alpha": style.alpha}
+    elif style.kind == "curve":
+        element, options = hv.Curve(rows), line | {"line_alpha": style.alpha}
+    elif style.kind == "areas":
+        element, options = hv.Polygons(rings_of(rows)), area
     else:
-        text = {"text_color": layer.colour, "text_font_size": f"{layer.size}px"}
-        element = hv.Labels([], ["x", "y"], "text").opts(**text, backend="bokeh")
-    return element.opts(default_tools=[], hooks=[partial(_finish_layer, role, hover)], backend="bokeh")
+        element, options = hv.Labels([], ["x", "y"], "text"), {"text_color": style.colour}
+    words = _words(columns, instance) if role in _NAMED else {}
+    finish = partial(_finish_layer, role, style, words, is_overlaid)
+    return element.opts(**options, default_tools=[], hooks=[finish], backend="bokeh")
 
 
-def _finish_layer(role: str, hover: dict[str, Any], plot: Any, _: Any) -> None:
+def _words(columns: dict[str, Array], instance: Instance | None) -> dict[str, list[str]]:
+    """Each row's point and position by name."""
+    if instance is None:
+        return {"name": [], "place": []}
+    names = [point_name(instance, int(point)) for point in columns["point"]]
+    if "position" not in columns:
+        return {"name": names, "place": [""] * len(names)}
+    places = position_names(instance)
+    return {"name": names, "place": [places[int(position)] for position in columns["position"]]}
+
+
+def _finish_layer(role: str, style: Style, words: dict[str, Any], is_overlaid: bool, plot: Any, _: Any) -> None:
     renderer, source = plot.handles["glyph_renderer"], plot.handles["source"]
     renderer.update(name=role, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
-    renderer.level = "overlay" if role in _OVERLAID else "glyph"
-    source.data.update(hover)
-    if role in ("names", "numbers"):
-        renderer.glyph.text_font = {"value": palette.FONT}
-    if role == "names":  # filled and sized in the browser
+    renderer.level = "overlay" if is_overlaid else "glyph"
+    source.data.update(words)
+    if style.kind == "names":  # filled and sized in the browser
         source.update(data={"x": [], "y": [], "text": [], "size": []}, syncable=False)
-        renderer.glyph.text_font_size = {"field": "size"}
-    elif role == "numbers":
-        renderer.glyph.update(x_offset=7, y_offset=-7, text_align="left", text_font_style="bold")
-        renderer.glyph.update(background_fill_color="white", background_fill_alpha=0.8)
+        renderer.glyph.update(text_font={"value": palette.FONT}, text_font_size={"field": "size"})
 
 
-def _finish_map(extent: list[float], plot: Any, _: Any) -> None:
+def _finish_map(extent: list[float], tooltips: bool, plot: Any, _: Any) -> None:
     figure = plot.state
     corners = {column: [value] for column, value in zip(COLUMNS["lines"], extent, strict=True)}
     if "extent" in plot.handles:  # a redraw
         plot.handles["extent"].data = corners
         return
-    source = plot.handles["extent"] = ColumnDataSource(corners, name="extent")
+    plot.handles["extent"] = ColumnDataSource(corners, name="extent")
     layers = {renderer.name: renderer for renderer in figure.renderers}
     wheel = WheelZoomTool(zoom_on_axis=False, visible=False)
-    hover = HoverTool(
-        renderers=[layers[role] for role in _HOVERED], tooltips="<b>@name</b> @place", limit=3, visible=False
-    )
-    figure.add_tools(PanTool(visible=False), wheel, "zoom_in", "zoom_out", "reset", hover)
+    figure.add_tools(PanTool(visible=False), wheel, "zoom_in", "zoom_out", "reset")
+    if tooltips:
+        hovered = [layers["labels"]]
+        figure.add_tools(HoverTool(renderers=hovered, tooltips="<b>@name</b> @place", limit=1, visible=False))
     figure.toolbar.update(active_scroll=wheel, logo=None)
     figure.update(output_backend="canvas", outline_line_color=None, lod_threshold=None)
 
-    args = {"plot": figure, "layers": layers, "extent": source}
-    redraw = CustomJS(args=args | {"refit": False}, code=_VIEW)
-    for model, names in (
-        (figure, ("inner_width", "inner_height")),
-        (figure.x_range, ("start", "end")),
-        (figure.y_range, ("start", "end")),
-        (layers["labels"].data_source, ("data",)),
-        (source, ("data",)),
-    ):
-        for name in names:
-            model.js_on_change(name, redraw)
-    figure.js_on_event("reset", CustomJS(args=args | {"refit": True}, code=_VIEW))
+    arguments = {"plot": figure, "layers": layers, "extent": plot.handles["extent"]}
+    fit = CustomJS(args=arguments | {"refit": False}, code=_VIEW_SCRIPT)
+    _on_change(fit, figure, plot.handles["extent"], layers["points"].data_source)
+    figure.js_on_event("reset", CustomJS(args=arguments | {"refit": True}, code=_VIEW_SCRIPT))
+    for role, names in layers.items():
+        if MAP[role].kind == "names":
+            boxes = layers[MAP[role].names_of].data_source
+            arguments = {"plot": figure, "boxes": boxes, "names": names.data_source, "largest": MAP[role].size}
+            _on_change(CustomJS(args=arguments, code=_NAMES_SCRIPT), figure, boxes)
+
+
+def _on_change(script: CustomJS, figure: Any, *sources: ColumnDataSource) -> None:
+    """Run a script whenever the figure's size or view changes, or the data in these sources."""
+    for size in ("inner_width", "inner_height"):
+        figure.js_on_change(size, script)
+    for end in ("start", "end"):
+        figure.x_range.js_on_change(end, script)
+        figure.y_range.js_on_change(end, script)
+    for source in sources:
+        source.js_on_change("data", script)
 
 
 def _finish_curves(plot: Any, _: Any) -> None:
     figure = plot.state
-    figure.update(output_backend="canvas", outline_line_color=None, min_border_left=44, min_border_right=14)
+    figure.update(output_backend="canvas", outline_line_color=None, min_border_left=56, min_border_right=14)
     figure.grid.grid_line_color = "#eef1f4"
     for axis, ticks in ((figure.xaxis, 5), (figure.yaxis, 3)):
-        axis.update(major_label_text_font_size="11px", major_label_text_color=palette.MUTED, minor_tick_line_color=None)
         axis.update(
-            axis_line_color=palette.FAINT, major_tick_line_color=None, formatter=NumeralTickFormatter(format="0.[0]a")
+            axis_label_text_font_size="11px",
+            axis_label_text_font_style="normal",
+            axis_label_text_color=palette.MUTED,
+            axis_label_standoff=1,
+            axis_line_color=palette.FAINT,
+            major_label_text_font_size="11px",
+            major_label_text_color=palette.MUTED,
+            major_label_standoff=3,
+            major_tick_out=0,
+            major_tick_line_color=None,
+            minor_tick_out=0,
+            minor_tick_line_color=None,
+            formatter=NumeralTickFormatter(format="0.[0]a"),
         )
         axis.ticker.update(desired_num_ticks=ticks, min_interval=1)

@@ -1,9 +1,10 @@
-"""The Watch view on paper: SVG, PNG and animated GIF, drawn by Matplotlib from the same scenes as the page."""
+"""The Watch view on paper: SVG, PNG and animated GIF, drawn by Matplotlib from the same layers as the page."""
 
 import io
 import textwrap
 import threading
 import warnings
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
@@ -11,32 +12,57 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.plots import palette
-from pflp.plots.layers import CURVES, MAP, Layer, PlotLayers
-from pflp.plots.stepping import CaptionedPlots
+from pflp.plots.layers import HIGH, LOW, PlotLayers
+from pflp.plots.maps import rings_of
+from pflp.plots.stepping import Tag
+from pflp.plots.styles import CURVES, MAP, MAP_ROLES, Style
 
 _WIDTH, _HEIGHT = 1120, 630  # at 72 dots to the inch, so that a point is a pixel
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "star": "*", "x": "x"}
-_READABLE, _MOST_NAMES, _MOST_CANDIDATES = 4.0, 1500, 5000
+_READABLE = 4.0
+_MOST_NAMES = 1500
+_MOST_CANDIDATES = 1200
+_TEXT: dict[str, Any] = {"color": palette.INK, "parse_math": False}
 _SETTINGS = threading.Lock()  # Matplotlib's are global
 
 
-def still(picture: CaptionedPlots, kind: str, dpi: int = 144) -> bytes:
-    """The picture as "svg", with real text, or as "png"."""
+@dataclass(frozen=True)
+class CaptionedPlots:
+    """All that an export shows: the plots "map", "zoom", "f" and "c", and the words round them."""
+
+    instance: Instance
+    plots: dict[str, PlotLayers]
+    tags: list[Tag]
+    status: str
+    sentence: str
+    map_caption: str
+    close_up_caption: str
+    step_title: str
+
+
+def figure_bytes(figure: Figure, kind: str, dpi: int = 144) -> bytes:
+    """A figure as "svg", with real text, or as "png"."""
     buffer = io.BytesIO()
     with _SETTINGS, matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        _figure(picture).savefig(buffer, format=kind, dpi=dpi)
+        figure.savefig(buffer, format=kind, dpi=dpi)
     return buffer.getvalue()
 
 
-def frame(picture: CaptionedPlots) -> Image.Image:
-    return Image.open(io.BytesIO(still(picture, "png", 72))).convert("RGB").quantize(255, Image.Quantize.MEDIANCUT)
+def still(view: CaptionedPlots, kind: str, dpi: int = 144) -> bytes:
+    return figure_bytes(_figure(view), kind, dpi)
+
+
+def gif_frame(view: CaptionedPlots) -> Image.Image:
+    return Image.open(io.BytesIO(still(view, "png", 72))).convert("RGB").quantize(255, Image.Quantize.MEDIANCUT)
 
 
 def animation(frames: list[Image.Image], seconds_each: float) -> bytes:
@@ -47,63 +73,101 @@ def animation(frames: list[Image.Image], seconds_each: float) -> bytes:
     return buffer.getvalue()
 
 
-def _figure(picture: CaptionedPlots) -> Figure:
+def quiet_axes(axes: Axes, x_title: str, y_title: str) -> None:
+    axes.set_xlabel(x_title, size=11, color=palette.MUTED, labelpad=2)
+    axes.set_ylabel(y_title, size=11, color=palette.MUTED, labelpad=2)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[:].set_color(palette.FAINT)
+    axes.tick_params(which="both", colors=palette.MUTED, length=0, labelsize=10)
+
+
+def _figure(view: CaptionedPlots) -> Figure:
     figure = Figure((_WIDTH / 72, _HEIGHT / 72), 72, facecolor="white")
 
-    def axes(x: int, y: int, width: int, height: int) -> Axes:
-        return figure.add_axes((x / _WIDTH, y / _HEIGHT, width / _WIDTH, height / _HEIGHT))
+    def axes(left: int, bottom: int, width: int, height: int) -> Axes:
+        return figure.add_axes((left / _WIDTH, bottom / _HEIGHT, width / _WIDTH, height / _HEIGHT))
 
-    _map(axes(10, 75, 680, 545), picture.scenes["map"], picture.instance)
-    _map(axes(700, 250, 410, 370), picture.scenes["zoom"], picture.instance)
-    for name, title, x in (("f", "f(S), and best", 735), ("c", "c(S)", 945)):
-        _curves(axes(x, 95, 165, 120), picture.scenes[name], title)
-    style: dict[str, Any] = {"color": palette.INK, "parse_math": False, "va": "top"}
-    figure.text(14 / _WIDTH, 66 / _HEIGHT, picture.status, size=14, weight="bold", **style)
-    figure.text(14 / _WIDTH, 44 / _HEIGHT, textwrap.fill(_printable(picture.sentence), 150), size=13, **style)
+    figure.text(12 / _WIDTH, 620 / _HEIGHT, view.status, size=14, weight="bold", va="top", **_TEXT)
+    figure.text(12 / _WIDTH, 598 / _HEIGHT, textwrap.fill(_printable(view.sentence), 150), size=13, va="top", **_TEXT)
+    _map(axes(10, 44, 620, 486), view, "map", view.map_caption)
+    close_up = axes(640, 215, 470, 315)
+    _map(close_up, view, "zoom", view.close_up_caption)
+    _tags(close_up, [tag for tag in view.tags if "zoom" in tag.plots])
+    for name, left in (("f", 685), ("c", 930)):
+        _curves(axes(left, 78, 180, 120), view.plots[name], view.step_title, f"{name}(S)")
+
+    roles = {role for layers in view.plots.values() for role, rows in layers.items() if len(rows)}
+    styles = [style for role, style in (MAP | CURVES).items() if role in roles and style.legend]
+    handles = [_legend_handle(style) for style in styles]
+    figure.legend(handles=handles, loc="lower left", ncols=10, frameon=False, fontsize=11, columnspacing=1.2)
     return figure
 
 
-def _map(axes: Axes, scene: PlotLayers, instance: Instance) -> None:
-    low, high = scene["extent"].reshape(2, 2)
+def _map(axes: Axes, view: CaptionedPlots, plot: str, caption: str) -> None:
+    layers = view.plots[plot]
+    low, high = layers["extent"].reshape(2, 2)
     size = np.array(axes.bbox.size)
     scale = float((size / (high - low)).min())
-    low, high = (low + high - size / scale) / 2, (low + high + size / scale) / 2
+    middle = (low + high) / 2
+    low = middle - size / scale / 2
+    high = middle + size / scale / 2
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[])
+    axes.set_title(_printable(caption), loc="left", size=11, color=palette.MUTED, parse_math=False)
     axes.spines[:].set_color(palette.FAINT)
 
     def in_view(boxes: Array) -> Array:
-        return boxes[((boxes[:, 2:4] > low) & (boxes[:, :2] < high)).all(axis=1)]
+        return boxes[((boxes[:, HIGH] > low) & (boxes[:, LOW] < high)).all(axis=1)]
 
-    labels = in_view(scene["labels"])
-    shrink = 0.3 if len(labels) > 4000 else 0.6 if len(labels) > 400 else 1
-    for order, (role, layer) in enumerate(MAP.items()):
-        if role == "names" and len(labels) <= _MOST_NAMES:
-            _names(axes, labels, instance, scale, order)
-        elif role in scene and (role != "candidates" or len(labels) * instance.p <= _MOST_CANDIDATES):
-            layer = layer._replace(size=layer.size * shrink) if role in ("points", "in_o") else layer
-            _layer(axes, layer, in_view(scene[role]) if layer.kind == "boxes" else scene[role], order)
+    crowd = len(in_view(layers["labels"]))
+    for order, role in enumerate(MAP_ROLES[plot]):
+        style = MAP[role]
+        rows = layers.get(style.names_of or role)
+        if rows is None or (role == "candidates" and crowd * view.instance.p > _MOST_CANDIDATES):
+            continue
+        if style.kind == "names":
+            _names(axes, in_view(rows), view.instance, scale, style, order)
+        elif role in ("points", "in_o", "parts"):
+            _layer(axes, style._replace(size=style.size * _mark_scale(crowd)), rows, order)
+        else:
+            _layer(axes, style, in_view(rows) if style.kind == "boxes" else rows, order)
 
 
-def _names(axes: Axes, labels: Array, instance: Instance, scale: float, order: int) -> None:
-    for x0, y0, x1, y1, point, _ in labels.tolist():
+def _mark_scale(crowd: int) -> float:
+    if crowd > 4000:
+        return 0.3
+    return 0.5 if crowd > 400 else 1
+
+
+def _names(axes: Axes, boxes: Array, instance: Instance, scale: float, style: Style, order: int) -> None:
+    if len(boxes) > _MOST_NAMES:
+        return
+    for left, bottom, right, top, point, _ in boxes.tolist():
         text = _printable(instance.names[int(point)]) if instance.names is not None else str(int(point))
-        size = min(20, 0.74 * (y1 - y0) * scale / (text.count("\n") + 1))
+        size = min(style.size, 0.74 * (top - bottom) * scale / (text.count("\n") + 1))
         if size >= _READABLE:
-            style: dict[str, Any] = {
+            middle = (left + right) / 2, (bottom + top) / 2
+            upright = "center" if "\n" in text else "center_baseline"
+            options: dict[str, Any] = _TEXT | {"color": style.colour, "size": size, "zorder": order, "clip_on": True}
+            axes.text(*middle, text, ha="center", va=upright, **options)
+
+
+def _tags(axes: Axes, tags: list[Tag]) -> None:
+    """The sums stand in a corner, where they cover no name, and the costs and tenures under their points."""
+    sums = "\n".join(tag.text for tag in tags if tag.look == "sum")
+    paper = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
+    if sums:
+        axes.text(0.01, 0.99, sums, transform=axes.transAxes, va="top", size=11, bbox=paper, zorder=100, **_TEXT)
+    under_names = MAP_ROLES["zoom"].index("names") - 0.5
+    for tag in tags:
+        if tag.look in ("cost", "tenure"):
+            options: dict[str, Any] = _TEXT | {
+                "size": 9,
+                "bbox": paper,
                 "ha": "center",
-                "va": "center_baseline" if "\n" not in text else "center",
-                "clip_on": True,
+                "va": "top",
+                "zorder": under_names,
             }
-            axes.text(
-                (x0 + x1) / 2,
-                (y0 + y1) / 2,
-                text,
-                size=size,
-                color=palette.INK,
-                parse_math=False,
-                zorder=order,
-                **style,
-            )
+            axes.annotate(tag.text, (tag.box[0], tag.box[1]), (0, -8), textcoords="offset points", **options)
 
 
 def _printable(text: str) -> str:
@@ -111,34 +175,50 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 
-def _curves(axes: Axes, scene: PlotLayers, title: str) -> None:
-    x0, y0, x1, y1 = scene["extent"][0]
-    axes.set(xlim=(x0, x1), ylim=(y0, y1))
-    axes.set_title(title, loc="left", size=12, color=palette.INK)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.spines[:].set_color(palette.FAINT)
-    axes.tick_params(colors=palette.MUTED, length=0, labelsize=10)
+def _curves(axes: Axes, layers: PlotLayers, x_title: str, y_title: str) -> None:
+    left, bottom, right, top = layers["extent"][0]
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+    quiet_axes(axes, x_title, y_title)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4, integer=True))
-    for order, (role, layer) in enumerate(CURVES.items()):
-        if role in scene:
-            _layer(axes, layer, scene[role], order)
+    for order, (role, style) in enumerate(CURVES.items()):
+        if role in layers:
+            _layer(axes, style, layers[role], order)
 
 
-def _layer(axes: Axes, layer: Layer, rows: Array, order: int) -> None:
-    line: dict[str, Any] = {"linewidths": layer.width, "linestyles": "--" if layer.dashed else "-", "zorder": order}
-    fill = (layer.fill, layer.alpha) if layer.fill else "none"
-    if layer.kind == "boxes":
-        corners = rows[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2)
-        axes.add_collection(PolyCollection(list(corners), facecolors=fill, edgecolors=layer.colour, **line), False)
-    elif layer.kind in ("lines", "curve"):
-        lines = list(rows.reshape(-1, 2, 2)) if layer.kind == "lines" else [rows]
-        axes.add_collection(LineCollection(lines, colors=(layer.colour, layer.alpha), **line), False)
-    elif layer.kind == "marks":
-        style: dict[str, Any] = {"mfc": fill, "mec": layer.colour, "mew": layer.width, "zorder": order}
-        axes.plot(*rows[:, :2].T, linestyle="", marker=_MARKERS[layer.marker], ms=layer.size * 0.85, **style)
+def _fill(style: Style) -> Any:
+    return (style.fill, style.alpha) if style.fill else "none"
+
+
+def _line(style: Style) -> dict[str, Any]:
+    return {"linewidth": style.width, "linestyle": "--" if style.dashed else "-"}
+
+
+def _mark(style: Style) -> dict[str, Any]:
+    shape = {"linestyle": "", "marker": _MARKERS[style.marker], "markersize": 0.85 * style.size}
+    return shape | {"markerfacecolor": _fill(style), "markeredgecolor": style.colour, "markeredgewidth": style.width}
+
+
+def _layer(axes: Axes, style: Style, rows: Array, order: int) -> None:
+    if style.kind == "marks":
+        axes.plot(*rows[:, LOW].T, zorder=order, **_mark(style))
+    elif style.kind in ("lines", "curve"):
+        lines = list(rows.reshape(-1, 2, 2)) if style.kind == "lines" else [rows]
+        axes.add_collection(LineCollection(lines, color=(style.colour, style.alpha), zorder=order, **_line(style)))
     else:
-        for x, y, number, _ in rows.tolist():
-            axes.annotate(
-                f"{number:g}", (x, y), (6, 4), textcoords="offset points", size=10, weight="bold", zorder=order
-            )
+        outlines = rings_of(rows) if style.kind == "areas" else _corners(rows)
+        look: dict[str, Any] = _line(style) | {"facecolor": _fill(style), "edgecolor": style.colour}
+        axes.add_collection(PolyCollection(outlines, zorder=order, **look))
+
+
+def _corners(boxes: Array) -> list[Array]:
+    left, bottom, right, top, _, _ = boxes.T
+    return list(np.column_stack([left, bottom, right, bottom, right, top, left, top]).reshape(-1, 4, 2))
+
+
+def _legend_handle(style: Style) -> Any:
+    if style.kind == "boxes":
+        return Patch(facecolor=_fill(style), edgecolor=style.colour, label=style.legend, **_line(style))
+    if style.kind == "marks":
+        return Line2D([], [], label=style.legend, **_mark(style))
+    return Line2D([], [], color=(style.colour, style.alpha), label=style.legend, **_line(style))

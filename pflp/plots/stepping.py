@@ -1,135 +1,263 @@
-"""The layers of the maps and curves at one place of a run."""
+"""The two maps at one place of a run: the whole one, and the close-up of the sub-problem."""
 
-from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.plots.layers import LayerMaker, PlotLayers
+from pflp.model.names import point_name
+from pflp.plots.layers import HIGH, LOW, LayerMaker, PlotLayers, as_boxes, extent_of
 from pflp.replay import inspection
+from pflp.replay.narration.growth import grows_by_cost
+from pflp.replay.overlaps import counted_in_cost, delta_sum, made_outside
 from pflp.replay.shown import ShownState
-from pflp.replay.timeline import Timeline
 
-_CURVE_POINTS = 400
-_TRAIL = 400  # moves
-_MOST_NUMBERS = 40
-_NAMED = 3  # waiting points
-
-
-@dataclass(frozen=True)
-class CaptionedPlots:
-    instance: Instance
-    scenes: dict[str, PlotLayers]  # "map", "zoom", "f" and "c"
-    status: str
-    sentence: str
+_MOST_OVERLAPS = 2000  # labels in conflict, up to which the whole map shades each overlap
+_SMALL_MAP = 20  # points, up to which the finished map still marks those in O
+_MOST_OUTSIDE = 600
+_LONGEST_NAME = 20
+_MOST_ARROWS = 10
+_MOST_TAGS = 12  # of one kind
+Look = Literal["sum", "addend", "cost", "tenure"]
 
 
-def map_scenes(shown: ShownState, maker: LayerMaker) -> tuple[PlotLayers, PlotLayers]:
-    """The whole map, and the sub-problem magnified."""
-    whole = maker.solution(shown.positions, shown.counts[0])
-    whole["in_o"] = maker.all_marks[shown.in_o & (not shown.finished)]
-    parts = _focus(shown)
-    close = _magnified(shown, maker, parts)
-    edit = shown.replayed.edit
-    if shown.growth and not shown.finished:
-        whole["parts"], whole["seed"] = maker.all_marks[parts[1:]], maker.all_marks[parts[:1]]
-    elif edit and edit.kind == "seed":
-        whole["seed"] = close["seed"] = maker.all_marks[parts[:1]]
-    if len(parts) and not shown.finished:
-        whole["window"] = np.hstack([close["extent"], [[0, 0]]]).astype(np.float32)
-    return whole, close
+class Tag(NamedTuple):
+    """A few words by a box. It is shown on the first of `plots` that is on the page."""
+
+    text: str
+    box: list[float]
+    look: Look
+    plots: tuple[str, ...]
 
 
-def _focus(shown: ShownState) -> Array:
-    """The parts; where there are none, the neighbourhood of the last move, the edit, or the first conflict."""
-    edit, instance = shown.replayed.edit, shown.instance
-    if shown.growth or not instance.n:
-        return shown.parts
-    if len(shown.moves):
-        centre = shown.move.point
-    elif edit and edit.kind in ("seed", "label", "drag", "add"):
-        centre = instance.n - 1 if edit.kind == "add" else edit.values[0]
-    else:
-        centre = int(shown.counts[0].argmax())
-    return inspection.neighbourhood(shown.replayed, centre)
+class Asked(NamedTuple):
+    """A candidate that is pointed at: on the whole map, in the close-up, or in the candidate list before the move."""
+
+    label: int
+    where: Literal["map", "zoom", "list"]
+    with_sum: bool = True
 
 
-def _magnified(shown: ShownState, maker: LayerMaker, parts: Array) -> PlotLayers:
-    step, trial, p = shown.replayed.step, shown.trial, shown.instance.p
-    extent = maker.extent(list(step.parts) if step and shown.growth else parts, 0.03)
-    seen = trial.astype(np.int64)
-    if shown.growth and getattr(shown.method, "border", "fixed") == "ignored":
-        seen = np.full_like(seen, -1)
-        seen[parts] = trial[parts]
-    a, b = maker.clashes(parts, seen)
-    centre, (width, height) = (extent[0, :2] + extent[0, 2:]) / 2, extent[0, 2:] - extent[0, :2]
-    reach = 0.55 * np.array([max(width, 2 * height), max(height, width / 1.4)])  # what the panel may have in view
-    around = (np.abs(maker.all_marks[:, :2] - centre) < reach).all(axis=1)
-    around[parts] = False
-    outside = np.flatnonzero(around)[:1500]
-    scene = {
-        "extent": extent,
-        "candidates": maker.candidates(parts),
-        "outside": maker.boxes(outside, trial[outside]),
-        "labels": maker.boxes(parts, trial[parts]),
-        "conflicts": maker.all_boxes[np.union1d(a, b)],
-        "points": maker.all_marks[parts],
-    }
-    if maker.is_graph:
-        scene["clashes"] = maker.lines(a, b)
-    if shown.growth:
-        scene["seed"] = maker.all_marks[parts[:1]]
-    if shown.phase == "growth":
-        points, costs = shown.waiting
-        dearest = np.argsort(-costs, kind="stable")[:_MOST_NUMBERS]
-        scene["parts"], scene["waiting"] = maker.all_marks[parts[1:]], maker.all_marks[points]
-        scene["numbers"] = np.column_stack([maker.all_marks[points[dearest], :2], costs[dearest], points[dearest]])
-        scene["numbers"][_NAMED:, 3] = -1
-        scene["marked"] = scene["labels"][-1:]
-    elif step:
-        moves, (points, left) = shown.moves, shown.tabu
-        moves = np.column_stack([moves["point"], moves["source"], moves["target"]])
-        latest = moves[-1:, :3] if shown.phase == "move" else np.array(step.changes, np.int64).reshape(-1, 3)
-        trail = np.unique(moves[-_TRAIL:, :3], axis=0)
-        scene["trail"] = maker.lines(trail[:, 0] * p + trail[:, 1], trail[:, 0] * p + trail[:, 2])
-        lines = maker.lines(latest[:, 0] * p + latest[:, 1], latest[:, 0] * p + latest[:, 2])
-        scene["moves"] = _arrows(lines, 0.018 * max(width, height))
-        scene["tabu"] = maker.all_marks[points]
-        if shown.phase == "move":
-            scene["left"], scene["marked"] = (maker.boxes(latest[:, 0], latest[:, end]) for end in (1, 2))
-            scene["numbers"] = np.column_stack([maker.all_marks[points, :2], left, 0 * left - 1])[:_MOST_NUMBERS]
-    return scene
+class StepMaps:
+    """`whole` and `close_up` are the layers, and `tags` the words on them.
 
+    The layers of all n points are dear to send and paint, and `with_base=False` leaves them out.
+    """
 
-def _arrows(lines: Array, head: float) -> Array:
-    tips = lines[:, 2] + 1j * lines[:, 3]
-    back = lines[:, 0] + 1j * lines[:, 1] - tips
-    back *= np.minimum(0.5, head / np.maximum(np.abs(back), 1e-9))
-    barbs = [tips + back * np.exp(turn) for turn in (0.5j, -0.5j)]
-    return np.vstack([lines, *(np.column_stack([barb.real, barb.imag, lines[:, 2:]]) for barb in barbs)])
+    def __init__(
+        self, shown: ShownState, maker: LayerMaker, asked: Asked | None = None, with_base: bool = True
+    ) -> None:
+        self._shown = shown
+        self._maker = maker
+        self._has_subproblem = bool(shown.growth) and not shown.finished
+        self._points = shown.parts if self._has_subproblem else self._neighbourhood()
+        self._positions = shown.before_move if asked and asked.where == "list" else shown.working_copy
+        # Without a sub-problem there is no working copy, so both maps show the search's moves.
+        self._search_plots = ("zoom",) if self._has_subproblem else ("zoom", "map")
+        self.tags: list[Tag] = []
+        self.whole = self._base() if with_base else {}
+        self.close_up = self._close_up()
+        if self._has_subproblem:
+            self._spotlight()
+        elif (edit := shown.replayed.edit) and edit.kind == "seed":
+            self._add(("zoom", "map"), seed=maker.all_marks[self._points[:1]])
+        if asked:
+            self._explain(asked)
+        elif shown.phase == "growth":
+            self._growth()
+        elif shown.phase == "move":
+            self._move()
+        elif self._has_subproblem:
+            self._outcome()
 
+    def leave_out(self, names: list[str]) -> None:
+        """Drop these layers, and the tags of these looks."""
+        for name in names:
+            self.whole.pop(name, None)
+            self.close_up.pop(name, None)
+        self.tags = [tag for tag in self.tags if tag.look not in names]
 
-def curve_scenes(timeline: Timeline, index: int, levels: dict[str, float]) -> tuple[PlotLayers, PlotLayers]:
-    """f(S) and c(S) over the steps: bold up to `index`, faint after it. `levels` are lines across f."""
-    log = timeline.log
-    # The right end grows in strides, so that the axis does not jitter while the run unfolds.
-    right = max(1, timeline.known) if timeline.end is not None else 2 ** np.ceil(np.log2(timeline.known + 8))
-    steps = np.unique(np.append(np.arange(0, len(log), 1 + len(log) // _CURVE_POINTS), [index, timeline.known]))
-    past = steps <= index
-    scenes = []
-    for name, column, best, unit in (("f", "f", "best_f", 1), ("c", "c", "best_c", 10)):
-        curve = np.column_stack([steps, log[column][steps] / unit])
-        top = max(1.0, curve[:, 1].max()) * 1.08
-        scene = {
-            "extent": np.array([[-0.015 * right, -0.05 * top, 1.015 * right, top]]),
-            "ahead": curve[steps >= index],
-            name: curve[past],
-            "now": np.array([[*curve[past][-1], 0]]),
-            "edits": np.array([[at, 0, at, top] for at in timeline.edits if at <= timeline.known]).reshape(-1, 4),
+    def _add(self, plots: tuple[str, ...], **layers: Array) -> None:
+        for plot in plots:
+            (self.whole if plot == "map" else self.close_up).update(layers)
+
+    def _tag(self, text: str, box: Array, look: Look, plots: tuple[str, ...]) -> None:
+        self.tags.append(Tag(text, [*box[LOW].tolist(), *box[HIGH].tolist()], look, plots))
+
+    def _tag_point(self, text: str, point: int, look: Look) -> None:
+        self._tag(text, np.tile(self._maker.all_marks[point, LOW], 2), look, self._search_plots)
+
+    def _neighbourhood(self) -> Array:
+        """The points round the last move, the edit, or the first conflict."""
+        shown = self._shown
+        edit = shown.replayed.edit
+        if not shown.instance.n:
+            return np.zeros(0, np.int64)
+        if len(shown.moves) and not shown.finished:
+            centre = shown.move.point
+        elif edit and edit.kind == "add":
+            centre = shown.instance.n - 1
+        elif edit and edit.kind in ("seed", "label", "drag"):
+            centre = edit.values[0]
+        else:
+            centre = int(shown.score.in_conflict.argmax())
+        return inspection.neighbourhood(shown.replayed, centre)
+
+    def _base(self) -> PlotLayers:
+        shown, maker = self._shown, self._maker
+        positions, in_conflict = shown.positions, shown.score.in_conflict
+        if not self._has_subproblem and self._positions is not shown.working_copy:
+            positions = self._positions
+            in_conflict = np.zeros(shown.instance.n, bool)
+            in_conflict[maker.clashes(np.arange(shown.instance.n), positions)[0] // shown.instance.p] = True
+        layers = maker.solution(positions, in_conflict)
+        if not shown.finished or shown.instance.n <= _SMALL_MAP:
+            layers["in_o"] = maker.all_marks[shown.in_o]
+        if shown.score.f <= _MOST_OVERLAPS:
+            labels, partners = maker.clashes(np.flatnonzero(in_conflict), positions)
+            layers["overlaps"] = maker.shared_areas(labels[labels < partners], partners[labels < partners])
+        return layers
+
+    def _close_up(self) -> PlotLayers:
+        maker, positions, points = self._maker, self._positions, self._points
+        extent = self._close_up_extent()
+        around = self._around(extent)
+        if not self._has_subproblem:  # nothing is outside
+            points = np.append(points, around)
+            around = around[:0]
+        labels, partners = maker.clashes(points, self._shown.as_seen(positions))
+        once = (labels < partners) | ~np.isin(partners, labels)
+        layers = {
+            "extent": extent,
+            "candidates": maker.candidates(self._points),
+            "outside": maker.boxes(around, positions[around]),
+            "labels": maker.boxes(points, positions[points]),
+            "conflicts": maker.all_boxes[np.unique(labels)],
+            "overlaps": maker.shared_areas(labels[once], partners[once]),
+            "points": maker.all_marks[points],
         }
-        if name == "f":
-            scene["best"] = np.column_stack([steps[past], log[best][steps[past]]])
-            scene |= {role: np.array([[0, y, right, y]]) for role, y in levels.items()}
-        scenes.append(scene)
-    return scenes[0], scenes[1]
+        if maker.is_graph:
+            layers["clashes"] = maker.lines(labels, partners)
+        if self._has_subproblem:
+            layers["seed"] = maker.all_marks[points[:1]]
+            layers["parts"] = maker.all_marks[points[1:]]
+        return layers
+
+    def _close_up_extent(self) -> Array:
+        """Just what the step needs. It stays the same throughout the growth, and throughout the moves."""
+        shown, maker = self._shown, self._maker
+        if not self._has_subproblem:
+            return extent_of(maker.candidates(self._points), 0.02)
+        parts = np.array(shown.step.parts)
+        if shown.phase == "outcome":
+            states = (shown.replayed.before, shown.replayed.after)
+            _, overlapped = made_outside(shown)
+            labels = [maker.boxes(parts, state.positions[parts]) for state in states]
+            return extent_of(np.vstack([*labels, maker.all_boxes[overlapped]]), 0.03)
+        boxes = maker.candidates(parts)
+        if shown.phase == "growth":
+            waiting, _ = inspection.waiting(shown.replayed, int(parts[0]), len(parts))
+            boxes = np.vstack([boxes, as_boxes(np.tile(maker.all_marks[waiting, LOW], 2))])
+        return extent_of(boxes, 0.03)
+
+    def _around(self, extent: Array) -> Array:
+        """The other points that the close-up may have in view, whatever its shape, the nearest first."""
+        low, high = extent[0, LOW], extent[0, HIGH]
+        width, height = high - low
+        reach = 0.65 * np.array([max(width, 2.5 * height), max(height, width / 1.2)])
+        offsets = np.abs(self._maker.all_marks[:, LOW] - (low + high) / 2) / reach
+        distances = np.maximum(*offsets.T)
+        distances[self._points] = np.inf
+        near = np.flatnonzero(distances < 1)
+        return near[np.argsort(distances[near], kind="stable")[:_MOST_OUTSIDE]]
+
+    def _spotlight(self) -> None:
+        """R as it is in S, in front of the dimmed rest."""
+        shown, maker, parts = self._shown, self._maker, self._points
+        labels = maker.boxes(parts, shown.positions[parts])
+        self.whole |= {
+            "veil": as_boxes(extent_of(maker.extent, 2)),
+            "part_labels": labels,
+            "part_conflicts": labels[shown.score.in_conflict[parts]],
+            "window": as_boxes(self.close_up["extent"]),
+            "parts": maker.all_marks[parts[1:]],
+            "seed": maker.all_marks[parts[:1]],
+        }
+
+    def _growth(self) -> None:
+        shown, maker, parts = self._shown, self._maker, self._points
+        waiting, costs = shown.waiting
+        self.close_up["waiting"] = maker.all_marks[waiting]
+        self.close_up["joining"] = maker.candidates(parts[-1:])
+        if not grows_by_cost(shown):
+            return
+        labels, partners = counted_in_cost(shown.instance, int(parts[-1]), parts[:-1])
+        self.close_up["counted"] = maker.shared_areas(labels, partners)
+        if len(parts) < shown.growth:
+            for rank in np.argsort(-costs, kind="stable")[:_MOST_TAGS]:
+                name = point_name(shown.instance, waiting[rank])[:_LONGEST_NAME]
+                self._tag_point(f"{name}: cost {costs[rank]}", waiting[rank], "cost")
+
+    def _move(self) -> None:
+        shown, plots = self._shown, self._search_plots
+        move = shown.move
+        self._moved(np.array([(move.point, move.source, move.target)]))
+        seen = shown.as_seen(self._positions)
+        first = move.point * shown.instance.p
+        self._show_sums({"": first + move.target, "was ": first + move.source}, seen, plots)
+        self._add(plots, tabu=self._maker.all_marks[list(shown.tabu)])
+        for point in sorted(shown.tabu, key=shown.tabu.__getitem__, reverse=True)[:_MOST_TAGS]:
+            self._tag_point(f"tabu {shown.tabu[point]}", point, "tenure")
+
+    def _outcome(self) -> None:
+        self._moved(np.array(self._shown.step.changes, np.int64).reshape(-1, 3))
+        self.close_up.pop("left", None)  # with several moves at once, the arrows are all that the eye can take
+
+    def _moved(self, changes: Array) -> None:
+        """Mark rows of (point, source, target), and the overlaps that the optimiser made without seeing them."""
+        maker = self._maker
+        points, sources, targets = changes.T
+        left, marked = maker.boxes(points, sources), maker.boxes(points, targets)
+        self._add(self._search_plots, marked=marked)
+        if len(changes) <= _MOST_ARROWS:
+            self._add(self._search_plots, left=left, arrows=_arrows(left, marked))
+        self.close_up["crossing"] = maker.shared_areas(*made_outside(self._shown))
+
+    def _explain(self, asked: Asked) -> None:
+        plots = self._search_plots if asked.where == "list" else (asked.where,)
+        box = self._maker.all_boxes[asked.label]
+        self._add(plots, asked=box[None])
+        if not asked.with_sum:
+            self._tag("this candidate", box, "sum", plots)
+        elif asked.where == "map":
+            self._show_sums({"": asked.label}, self._shown.positions, plots)
+        else:
+            self._show_sums({"": asked.label}, self._shown.as_seen(self._positions), plots)
+
+    def _show_sums(self, labels: dict[str, int], positions: Array, plots: tuple[str, ...]) -> None:
+        """Each label's Δ, after the words that are its key, with each overlap in it shaded and priced."""
+        maker = self._maker
+        areas = [maker.all_boxes[:0]]
+        for prefix, label in labels.items():
+            delta = delta_sum(self._shown, label, positions)
+            self._tag(f"{prefix}{delta}", maker.all_boxes[label], "sum", plots)
+            for partner, tenths in delta.overlaps.items():
+                areas.append(maker.shared_areas(np.array([label]), np.array([partner])))
+                if len(areas[-1]) and len(delta.overlaps) <= _MOST_TAGS:
+                    self._tag(f"+{tenths / 10:g}", areas[-1][0], "addend", plots)
+        self._add(plots, counted=np.vstack(areas))
+
+
+def _arrows(old: Array, new: Array) -> Array:
+    """From the middle of each old box to the edge of the new one, so that no arrow strikes through its name."""
+    tails = (old[:, LOW] + old[:, HIGH]) / 2
+    middles = (new[:, LOW] + new[:, HIGH]) / 2
+    halves = (new[:, HIGH] - new[:, LOW]) / 2
+    way = middles - tails
+    share_inside = np.min(halves / np.maximum(np.abs(way), 1e-9), axis=1, keepdims=True)
+    shafts = way * np.maximum(0, 1 - share_inside)
+    tips = tails + shafts
+    lengths = np.maximum(np.linalg.norm(shafts, axis=1, keepdims=True), 1e-9)
+    back = -shafts * np.minimum(0.6, 0.6 * halves[:, 1:] / lengths)
+    across = back[:, ::-1] * [0.55, -0.55]
+    return np.vstack([np.hstack([start, tips]) for start in (tails, tips + back + across, tips + back - across)])

@@ -1,4 +1,4 @@
-"""The Watch tab's plots, built once and empty."""
+"""The Watch tab's plots, empty, for each browser to embed and fill."""
 
 import functools
 import threading
@@ -7,24 +7,25 @@ from typing import Any
 import holoviews as hv
 from bokeh.embed import json_item
 
-from pflp.plots.layers import COLUMNS, CURVES, MAP
 from pflp.plots.maps import curve_overlay, map_overlay
+from pflp.plots.styles import COLUMNS, CURVES, MAP, MAP_ROLES
 
 _BUILDING = threading.Lock()
 
 
 def plots() -> dict[str, Any]:
-    """The four plots, empty, for the browser to embed. Building them is slow, so all visitors share one copy."""
+    """Building them is slow, so all visitors share one copy."""
     with _BUILDING:
         return _plots()
 
 
 @functools.cache
 def _plots() -> dict[str, Any]:
-    def item(overlay: hv.Overlay) -> Any:
-        return json_item(hv.render(overlay, backend="bokeh"))
-
-    items = {name: item(map_overlay({}, list(MAP))) for name in ("map", "zoom")}
-    columns = {role: COLUMNS[layer.kind] for role, layer in (MAP | CURVES).items()} | {"extent": COLUMNS["lines"]}
-    legend = [layer._asdict() for layer in MAP.values() if layer.legend]
-    return {"items": items | {name: item(curve_overlay()) for name in "fc"}, "columns": columns, "legend": legend}
+    overlays = {name: map_overlay({}, roles, tooltips=False) for name, roles in MAP_ROLES.items()}
+    overlays |= {name: curve_overlay(f"{name}(S)") for name in ("f", "c")}
+    columns = {role: COLUMNS[style.kind] for role, style in (MAP | CURVES).items()}
+    return {
+        "items": {name: json_item(hv.render(overlay, backend="bokeh")) for name, overlay in overlays.items()},
+        "columns": columns | {"extent": COLUMNS["lines"]},
+        "legend": {role: style._asdict() for role, style in MAP.items() if style.legend},
+    }

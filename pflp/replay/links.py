@@ -1,4 +1,4 @@
-"""Links: a view of the Watch tab as a URL's query, and back."""
+"""Links: a view of the Watch tab as a URL's query, and back. docs/formats.md describes them."""
 
 import json
 from collections.abc import Callable
@@ -9,66 +9,87 @@ import param
 
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
-from pflp.model.parameters import checked, from_text
+from pflp.model.parameters import checked, from_text, is_on_page
+from pflp.replay.edits import edits_from, edits_json, own_functions
 from pflp.replay.player import BY, Player
-from pflp.replay.saved_runs import edits_from, edits_json
-from pflp.replay.settings import Source, page_method
+from pflp.replay.settings import STEPPED_METHODS, Source, page_method
 from pflp.search.methods import METHODS
 
 VERSION = 1
+OPENING = {"r": "6"}  # for a visit with no link: a sub-problem is then a small, readable part of the map
 _LONGEST = 6000  # characters; proxies refuse much more
+Complain = Callable[[str], object]
 
 
 class _View(param.Parameterized):
     v = param.Selector(objects=[VERSION])
-    method = param.Selector(objects=["popmusic", "tabu", "auto"])
+    method = param.Selector(objects=list(STEPPED_METHODS))
     step = param.Integer(0, bounds=(0, 10**9))
     tick = param.Integer(None, bounds=(0, 10**9))
     by = param.Selector(objects=list(BY))
     skip = param.Boolean(True)
 
 
-def link(player: Player) -> str | None:
-    """The query that reopens this view, or None if only a saved run can hold it."""
-    if player.source is None:
+def link(player: Player, **more: Any) -> str | None:
+    """The query that reopens this view, or None if only a saved run can hold it. `more` is added to it."""
+    if player.source is None or own_functions(player.timeline):
         return None
-    method, (step, tick) = player.timeline.method, player.place
-    query = {"v": VERSION, **player.source, "method": method.kind, **method.changed(), "step": step, "tick": tick}
-    query |= {"by": player.by if player.by != BY[0] else None, "skip": None if player.skip else False}
+    method = player.timeline.method
+    query = {"v": VERSION, **player.source, "method": method.kind, **method.changed(), **player.place._asdict()}
+    if player.by != BY[0]:
+        query["by"] = player.by
+    if not player.skip:
+        query["skip"] = False
     if player.timeline.edits:
         query["edits"] = json.dumps(edits_json(player.timeline.edits), separators=(",", ":"))
-    text = urlencode({name: str(v).lower() if isinstance(v, bool) else v for name, v in query.items() if v is not None})
+    text = urlencode({name: _as_text(value) for name, value in (query | more).items() if value is not None})
     return text if len(text) <= _LONGEST else None
 
 
-def follow(query: dict[str, str], default: Instance | None, complain: Callable[[str], object]) -> Player:
+def describes_a_run(query: dict[str, str]) -> bool:
+    classes: list[type[param.Parameterized]] = [_View, Source, *METHODS.values()]
+    names = {"edits"}.union(*(cls.param for cls in classes)) - {"name"}
+    return bool(names & query.keys())
+
+
+def follow(query: dict[str, str], default: Instance | None, complain: Complain) -> Player:
     """The view that a link describes, with its journey to the step still to make. Wrong values get their defaults."""
-
-    def refuse(error: Exception) -> None:
-        complain(f"In the link, {error}; the default is used.")
-
-    def values(cls: type[param.Parameterized]) -> dict[str, Any]:
-        found = {}
-        for name in cls.param:
-            if name in query and name != "name" and (cls.param[name].precedence or 0) >= 0:
-                try:
-                    found[name] = checked(cls.param[name], from_text(cls.param[name], query[name]), on_page=True)
-                except InputError as error:
-                    refuse(error)
-        return found
-
-    view, source = _View(**values(_View)), Source(**values(Source))
-    settings = values(METHODS[view.method])
-    instance, origin = (default, {}) if default and "example" not in query else (source.build(), source.used())
+    view = _View(**link_values(_View, query, complain))
+    source = Source(**link_values(Source, query, complain))
+    settings = link_values(METHODS[view.method], query, complain)
+    if default and "example" not in query:
+        instance, origin = default, {}
+    else:
+        instance, origin = source.build(), source.used()
     if origin.get("example") == "figure1" and "v" not in query:
         settings.setdefault("preferences", True)  # as in the paper
     try:
-        method = page_method(view.method, settings)
         edits = edits_from(json.loads(query.get("edits", "[]")))
-        player = Player(instance, method, origin, edits=edits)
+        player = Player(instance, page_method(view.method, settings), origin, edits=edits)
     except (ValueError, RecursionError) as error:
-        refuse(error if isinstance(error, InputError) else InputError("the edits cannot be read"))
+        complain(_refusal(error if isinstance(error, InputError) else "the edits cannot be read"))
         player = Player(instance, page_method(view.method, {}), origin)
-    player.by, player.skip = view.by, view.skip
+    player.by = view.by
+    player.skip = view.skip
     player.go(view.step, view.tick)
     return player
+
+
+def link_values(cls: type[param.Parameterized], query: dict[str, str], complain: Complain) -> dict[str, Any]:
+    """The query's values for the parameters of `cls`. Wrong ones are left out, with a complaint."""
+    values = {}
+    for name, parameter in cls.param.objects(False).items():
+        if name in query and is_on_page(parameter):
+            try:
+                values[name] = checked(parameter, from_text(parameter, query[name]), on_page=True)
+            except InputError as error:
+                complain(_refusal(error))
+    return values
+
+
+def _refusal(cause: object) -> str:
+    return f"In the link, {cause}; the default is used."
+
+
+def _as_text(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)

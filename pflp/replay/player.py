@@ -1,10 +1,10 @@
-"""The Watch tab's state: a timeline, a place on it, and the ways to move. It needs no browser."""
+"""A timeline, a place on it, and the ways to move. It is the Watch tab's state, and needs no browser."""
 
 import math
 import time
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,21 @@ from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.replay.shown import ShownState
 from pflp.replay.timeline import Edit, Timeline
-from pflp.search import trace
 from pflp.search.methods import Method
+from pflp.search.trace import Outcome
 
 BY = ("sub-problem", "part", "move")
 _SLICE = 0.02  # seconds of search between looks at the clock
+
+
+class Place(NamedTuple):
+    step: int
+    tick: int | None = None
+
+
+class EarlierRun(NamedTuple):
+    method: Method
+    log: Array
 
 
 class Player:
@@ -33,20 +43,23 @@ class Player:
         edits: dict[int, Edit] | None = None,
     ) -> None:
         self.source = source  # what a link needs to make the instance again; None for a file
-        self.by, self.skip = BY[0], True
+        self.by = BY[0]
+        self.skip = True
+        self.ghost: EarlierRun | None = None  # the run from before the latest change of a parameter
+        self._before_reset: EarlierRun | None = None
+        self._journey: Iterator[None] | None = None
+        self._visited: deque[Place] = deque(maxlen=10_000)
         if start is None and source == {"example": "figure1", "p": 4}:
             start = np.array(FIGURE1_SOLUTION)
         self._begin(Timeline(instance, method, start, edits))
 
-    def _begin(self, timeline: Timeline) -> None:
-        self.timeline = timeline
-        self.shown = ShownState(timeline.replayed(0))
-        self._journey: Iterator[None] | None = None
-        self._visited: deque[tuple[int, int | None]] = deque(maxlen=10_000)
+    @property
+    def place(self) -> Place:
+        return Place(self.shown.replayed.index, self.shown.tick)
 
     @property
-    def place(self) -> tuple[int, int | None]:
-        return self.shown.replayed.index, self.shown.tick
+    def at_start(self) -> bool:
+        return self.place == Place(0)
 
     @property
     def at_end(self) -> bool:
@@ -57,6 +70,7 @@ class Player:
         return self._journey is not None
 
     def work(self, seconds: float = math.inf) -> None:
+        """Carry the journey on, for about this long at most."""
         deadline = time.perf_counter() + seconds
         try:
             for _ in self._journey or ():
@@ -80,25 +94,26 @@ class Player:
         self.pause()
         while self._visited and self._visited[-1] == self.place:  # a journey that was dropped
             self._visited.pop()
-        index, tick = self.place
+        step, tick = self.place
+        earlier_ticks = [stop for stop in self._stops() if tick is None or stop < tick]
         if self._visited:
             self._show(*self._visited.pop())
-        elif earlier := [stop for stop in self._stops(self.shown) if tick is None or stop < tick]:
-            self._show(index, earlier[-1])
+        elif earlier_ticks:
+            self._show(step, earlier_ticks[-1])
         else:
-            shown = np.flatnonzero(self._worth_showing(0)[:index])
-            self._show(int(shown[-1]) if len(shown) else 0, None)
+            earlier_steps = np.flatnonzero(self._worth_showing(0)[:step])
+            self._show(int(earlier_steps[-1]) if len(earlier_steps) else 0)
 
-    def go(self, index: float, tick: int | None = None) -> None:
+    def go(self, step: float, tick: int | None = None) -> None:
         """Jump to a step, or to the end if the run has fewer."""
         self._visited.clear()
-        self._journey = self._go(index, tick)
+        self._journey = self._go(step, tick)
 
-    def reopen(self, index: int, tick: int | None, expected: Array) -> None:
+    def reopen(self, step: int, tick: int | None, expected: Array) -> None:
         """Jump to where a run was saved. It must show the saved S, also if the replay takes another path."""
 
         def journey() -> Iterator[None]:
-            yield from self._go(index, tick)
+            yield from self._go(step, tick)
             if not np.array_equal(expected, self.shown.positions):
                 self._begin(Timeline(self.shown.instance, self.shown.method, expected))
                 self.source = None
@@ -113,78 +128,127 @@ class Player:
 
     def reset(self) -> None:
         """Forget the run and its edits, but keep the method and the points as they are now."""
-        instance, old = self.shown.instance, self.timeline
-        if instance is not old.instance:
+        start = self.timeline.start
+        self._before_reset = self.run_so_far()
+        if self.shown.instance is not self.timeline.instance:  # the points were edited
+            start = None
             self.source = None
-        self._begin(Timeline(instance, self.shown.method, old.start if instance is old.instance else None))
+            self.ghost = None
+            self._before_reset = None
+        self._begin(Timeline(self.shown.instance, self.shown.method, start))
 
     def edit(self, kind: str, *values: Any) -> None:
         """Edit the S on show. Inside a step, that is the S from before the step."""
         self.pause()
-        index, tick = self.place
-        index -= tick is not None
+        step, tick = self.place
+        if tick is not None:
+            step -= 1
         if kind == "method":
-            if index == 0:
-                return self._begin(Timeline(self.timeline.instance, values[0], self.timeline.start))
-            latest = self.timeline.edits.get(index)
-            index -= bool(latest and latest.kind == "method")  # several sliders in a row make one edit
-        self.timeline.edit(index, Edit(kind, values))
+            self._change_method(step, values[0])
+        else:
+            self._edit_after(step, Edit(kind, values))
+
+    def run_so_far(self) -> EarlierRun:
+        return EarlierRun(self.shown.method, self.timeline.log.copy())
+
+    def _change_method(self, step: int, method: Method) -> None:
+        latest = self.timeline.edits.get(step)
+        if latest and latest.kind == "method":  # several sliders in a row make one edit
+            self._edit_after(step - 1, Edit("method", (method,)))
+            return
+        earlier = self.run_so_far()
+        if self._before_reset and len(self._before_reset.log) > len(earlier.log):
+            earlier = self._before_reset
+        if step == 0:
+            self._begin(Timeline(self.timeline.instance, method, self.timeline.start))
+        else:
+            self._edit_after(step, Edit("method", (method,)))
+        self._before_reset = None
+        if len(earlier.log) > 1:
+            self.ghost = earlier
+
+    def _edit_after(self, step: int, edit: Edit) -> None:
+        self.timeline.edit(step, edit)
         self._visited.clear()
-        self._visited.append((index, None))
-        self._show(index + 1, None, afresh=True)
+        self._visited.append(Place(step))
+        self.shown = ShownState(self.timeline.replayed(step + 1))
 
-    def _show(self, index: int, tick: int | None, afresh: bool = False) -> None:
+    def _begin(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.shown = ShownState(timeline.replayed(0))
+        self._journey = None
+        self._visited.clear()
+
+    def _show(self, step: int, tick: int | None = None) -> None:
         replayed = self.shown.replayed
-        whole = ShownState(self.timeline.replayed(index) if afresh or index != replayed.index else replayed)
-        inside = tick is not None and 0 <= tick < whole.growth + len(whole.all_moves)
-        self.shown = ShownState(whole.replayed, tick) if inside else whole
+        if step != replayed.index:
+            replayed = self.timeline.replayed(step)
+        self.shown = ShownState(replayed)
+        if tick is not None and 0 <= tick < self.shown.growth + len(self.shown.all_moves):
+            self.shown = ShownState(replayed, tick)
 
-    def _stops(self, shown: ShownState) -> range:
-        """The ticks of a step at which Step halts."""
+    def _stops(self) -> range:
+        """The ticks of the step on show at which Step halts."""
+        growth = self.shown.growth
         if self.by == "move":
-            return range(max(0, shown.growth - 1), shown.growth + len(shown.all_moves))
-        return range(shown.growth if self.by == "part" else 0)
+            return range(max(0, growth - 1), growth + len(self.shown.all_moves))
+        return range(growth if self.by == "part" else 0)
 
     def _worth_showing(self, first: int) -> Array:
-        return ~(self.timeline.log["quiet"][first:].astype(bool) & self.skip)
+        """For each known step from `first` on, whether Step halts at it."""
+        is_quiet = self.timeline.log["quiet"][first:].astype(bool)
+        return ~(is_quiet & self.skip)
 
-    def _look_ahead(self, index: int) -> None:
-        """Double what is known past `index`: little where steps are dear, and soon much where they are cheap."""
-        self.timeline.extend(self.timeline.known + max(1, self.timeline.known - index), _SLICE)
+    def _look_ahead(self, step: int) -> None:
+        """Double what is known past `step`: little where steps are dear, and soon much where they are cheap."""
+        self.timeline.extend(self.timeline.known + max(1, self.timeline.known - step), _SLICE)
 
     def _forward(self, count: int) -> Iterator[None]:
         while count and not self.at_end:
-            index, tick = self.place
-            stops = self._stops(self.shown)
-            if tick is not None:
-                later = stops[max(0, tick + 1 - stops.start) :]
-                self._show(index, later[count - 1] if count <= len(later) else None)
-                count -= min(count, len(later) + 1)
+            if self.shown.tick is not None:
+                count -= self._pass_ticks(self.shown.tick, count)
                 continue
-            wanted = count if self.by == "sub-problem" else 1
-            while len(ahead := np.flatnonzero(self._worth_showing(index + 1))) < wanted and self.timeline.end is None:
-                self._look_ahead(index)
-                yield
-            self._show(index + 1 + int(ahead[wanted - 1]) if len(ahead) >= wanted else self.timeline.known, None)
-            if stops := self._stops(self.shown):
-                self._show(self.place[0], stops[0])
-            count -= wanted
+            steps = count if self.by == "sub-problem" else 1
+            yield from self._pass_steps(steps)
+            count -= steps
             if count:
                 yield
 
-    def _go(self, index: float, tick: int | None) -> Iterator[None]:
-        while index > self.timeline.known and self.timeline.end is None:
-            self.timeline.extend(index, 2 * _SLICE)
-            self._show(self.timeline.known, None)
+    def _pass_ticks(self, tick: int, count: int) -> int:
+        """Go `count` stops on inside this step, or to its end. Returns how many stops that was."""
+        stops = self._stops()
+        later = stops[max(0, tick + 1 - stops.start) :]
+        if count <= len(later):
+            self._show(self.place.step, later[count - 1])
+            return count
+        self._show(self.place.step)
+        return len(later) + 1
+
+    def _pass_steps(self, count: int) -> Iterator[None]:
+        """Go to the first stop of the `count`th next step that is worth showing, or to the end of the run."""
+        first = self.place.step + 1
+        while self._worth_showing(first).sum() < count and self.timeline.end is None:
+            self._look_ahead(first - 1)
             yield
-        self._show(int(min(index, self.timeline.known)), tick)
+        ahead = first + np.flatnonzero(self._worth_showing(first))
+        self._show(int(ahead[count - 1]) if len(ahead) >= count else self.timeline.known)
+        if stops := self._stops():
+            self._show(self.place.step, stops[0])
+
+    def _go(self, step: float, tick: int | None) -> Iterator[None]:
+        while step > self.timeline.known and self.timeline.end is None:
+            self.timeline.extend(step, 2 * _SLICE)
+            self._show(self.timeline.known)
+            yield
+        self._show(int(min(step, self.timeline.known)), tick)
 
     def _next_improvement(self) -> Iterator[None]:
-        index, tick = self.place
-        first = index + (tick is None)
+        step, tick = self.place
+        first = step + 1 if tick is None else step
         while True:
-            better = np.flatnonzero(self.timeline.log["outcome"][first:] == trace.Outcome.NEW_BEST)
+            better = first + np.flatnonzero(self.timeline.log["outcome"][first:] == Outcome.NEW_BEST)
             if len(better) or self.timeline.end is not None:
-                return self._show(first + int(better[0]) if len(better) else self.timeline.known, None)
-            self._look_ahead(index)
+                break
+            self._look_ahead(step)
             yield
+        self._show(int(better[0]) if len(better) else self.timeline.known)

@@ -2,8 +2,9 @@
 
 import base64
 import json
+from collections.abc import Callable
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,43 +15,46 @@ from pflp.model.geometry import Geometry
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.parameters import checked
+from pflp.replay.edits import edits_from, edits_json, own_functions
+from pflp.replay.narration.wording import listed
 from pflp.replay.player import BY, Player
 from pflp.replay.settings import Source, for_page, page_method
-from pflp.replay.timeline import MOST_EDITS, Edit
+from pflp.search.methods import Method
 
-FORMAT, VERSION = "pflp-run", 1
-_VALUES = {"method": 2, "seed": 1, "label": 2, "add": 2, "drag": 3, "delete": 1}  # how many each kind of edit has
+T = TypeVar("T")
+FORMAT = "pflp-run"
+_REPLAYED = 1  # the version of a run that can be replayed
+_WITH_FUNCTIONS = 2  # and of one that needed a user's functions, so that only its S is kept
 _MOST_VALUES = 1_000_000  # long arrays are base64, so that parsing a file cannot take many times its size
 
 
 def save(player: Player) -> bytes:
-    timeline, (step, tick) = player.timeline, player.place
-    instance, geometry = timeline.instance, timeline.instance.geometry
-    assert geometry is not None
+    timeline = player.timeline
+    positions = _packed(player.shown.positions, "i1")
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": _REPLAYED,
         "pflp": version("pflp"),
-        "method": [timeline.method.kind, timeline.method.settings()],
-        "edits": edits_json(timeline.edits, every_setting=True),
-        "view": {"step": step, "tick": tick, "by": player.by, "skip": player.skip},
+        "method": _method_json(timeline.method),
+        "edits": edits_json(timeline.edits),
+        "view": {**player.place._asdict(), "by": player.by, "skip": player.skip},
         "source": player.source or None,
-        "instance": {
-            "name": instance.name,
-            "n": instance.n,
-            "p": instance.p,
-            "names": None if instance.names is None else list(instance.names),
-            "kind": geometry.kind,
-            "missing": geometry.missing,
-            "extra": geometry.extra,
-            "indptr": _packed(instance.indptr, "<i4"),
-            "indices": _packed(instance.indices, "<i4"),
-            "points": _packed(geometry.points, "<f8"),
-            "boxes": _packed(geometry.boxes, "<f8"),
-        },
         "start": None if timeline.start is None else _packed(timeline.start, "i1"),
-        "positions": _packed(player.shown.positions, "i1"),
+        "positions": positions,
     }
+    instance = timeline.instance
+    if functions := own_functions(timeline):
+        instance = player.shown.instance
+        document |= {
+            "version": _WITH_FUNCTIONS,
+            "functions": functions,
+            "method": _method_json(player.shown.method),
+            "edits": [],
+            "view": {"step": 0, "tick": None, "by": player.by, "skip": player.skip},
+            "source": None,
+            "start": positions,
+        }
+    document["instance"] = _instance_json(instance)
     return json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace")
 
 
@@ -60,34 +64,20 @@ def is_saved_run(data: bytes, name: str) -> bool:
     return FORMAT.encode() in head or (name.lower().endswith(".json") and b'"Feature' not in head)
 
 
-def load(data: bytes, name: str) -> Player:
+def load(data: bytes, name: str, warn: Callable[[str], object] = lambda _: None) -> Player:
     """The run, with its journey to the saved step still to make."""
+    return _parsed(data, name, lambda document: _player(document, warn))
+
+
+def instance_in(data: bytes, name: str) -> Instance:
+    """The instance that a saved run starts from."""
+    return _parsed(data, name, lambda document: _instance_from(document["instance"]))
+
+
+def _parsed(data: bytes, name: str, build: Callable[[dict[str, Any]], T]) -> T:
     limits.check(sum(map(data.count, (b",", b"[", b"{"))), _MOST_VALUES, "JSON values", name)
     try:
-        document = json.loads(data)
-        if not isinstance(document, dict) or document.get("format") != FORMAT:
-            raise InputError("it is not a run saved by pflp")
-        if document["version"] != VERSION:
-            raise InputError(
-                f"it has version {str(document['version'])[:20]}; upgrade pflp, which reads version {VERSION}"
-            )
-        saved, view, source = document["instance"], document["view"], document["source"]
-        shapes = (_unpacked(saved["points"], "<f8").reshape(-1, 2), _unpacked(saved["boxes"], "<f8").reshape(-1, 4))
-        wrong = (limits.whole(saved[key], key, 0, 2 * limits.CONFLICTS) for key in ("missing", "extra"))
-        conflicts = (_unpacked(saved["indptr"], "<i4"), _unpacked(saved["indices"], "<i4"))
-        geometry = Geometry(*shapes, saved["kind"], *wrong)
-        names = None if saved["names"] is None else tuple(saved["names"])
-        instance = for_page(Instance(saved["n"], saved["p"], *conflicts, str(saved["name"])[:200], geometry, names))
-        start = None if document["start"] is None else checked_positions(instance, _unpacked(document["start"], "i1"))
-        if source is not None:
-            source = Source(
-                **{key: checked(Source.param[key], value, on_page=True) for key, value in source.items()}
-            ).used()
-        player = Player(instance, page_method(*document["method"]), source, start, edits_from(document["edits"]))
-        player.by, player.skip = BY[BY.index(view["by"])], bool(view["skip"])
-        tick = None if view["tick"] is None else limits.whole(view["tick"], "tick", 0, 10**9)
-        player.reopen(limits.whole(view["step"], "step", 0, 10**9), tick, _unpacked(document["positions"], "i1"))
-        return player
+        return build(_known_version(json.loads(data)))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except json.JSONDecodeError as error:
@@ -98,32 +88,84 @@ def load(data: bytes, name: str) -> Player:
         raise InputError(f"{name}: the saved run is damaged ({str(error)[:80]})") from None
 
 
-def edits_json(edits: dict[int, Edit], every_setting: bool = False) -> list[list[Any]]:
-    """Each edit as [step, kind, values…]."""
-    rows = []
-    for step, (kind, values) in sorted(edits.items()):
-        if kind == "method":
-            values = (values[0].kind, values[0].settings() if every_setting else values[0].changed())
-        rows.append([step, kind, *values])
-    return rows
+def _known_version(document: Any) -> dict[str, Any]:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError("it is not a run saved by pflp")
+    if document["version"] not in (_REPLAYED, _WITH_FUNCTIONS):
+        found = str(document["version"])[:20]
+        raise InputError(f"it has version {found}; upgrade pflp, which reads versions up to {_WITH_FUNCTIONS}")
+    return document
 
 
-def edits_from(rows: Any) -> dict[int, Edit]:
-    """The reverse of `edits_json`. Points and positions are checked when an edit is applied."""
-    if not isinstance(rows, list) or not all(isinstance(row, list) and len(row) > 2 for row in rows):
-        raise InputError("the edits must be a list of [step, kind, values…]")
-    limits.check(len(rows), MOST_EDITS, "edits")
-    return {limits.whole(step, "an edit's step", 1, 10**9): checked_edit(kind, values) for step, kind, *values in rows}
+def _player(document: dict[str, Any], warn: Callable[[str], object]) -> Player:
+    instance = for_page(_instance_from(document["instance"]))
+    start = None
+    if document["start"] is not None:
+        start = checked_positions(instance, _unpacked(document["start"], "i1"))
+    method = page_method(*document["method"])
+    player = Player(instance, method, _source_from(document["source"]), start, edits_from(document["edits"]))
+
+    view = document["view"]
+    if view["by"] not in BY:
+        raise InputError(f"by must be one of {', '.join(BY)}")
+    player.by = view["by"]
+    player.skip = bool(view["skip"])
+    step = limits.whole(view["step"], "step", 0, 10**9)
+    tick = None if view["tick"] is None else limits.whole(view["tick"], "tick", 0, 10**9)
+    player.reopen(step, tick, _unpacked(document["positions"], "i1"))
+    if document["version"] == _WITH_FUNCTIONS:
+        names = listed([str(name)[:40] for name in document["functions"][:5]] or ["a function"])
+        warn(f"This run used {names}, and a file holds no code, so it cannot replay. It opens at its saved S.")
+    return player
 
 
-def checked_edit(kind: Any, values: Any) -> Edit:
-    if not isinstance(values, list) or _VALUES.get(str(kind)) != len(values):
-        raise InputError(f"an edit {str(kind)[:20]!r} with these values is not known")
-    if kind == "method" and isinstance(values[1], dict):
-        return Edit(kind, (page_method(*values),))
-    if kind == "method" or not all(type(value) in (int, float) for value in values):
-        raise InputError(f"an edit {kind!r} has a value of the wrong kind")
-    return Edit(kind, tuple(values))
+def _method_json(method: Method) -> list[Any]:
+    """Every parameter that a page takes, so that the run does not depend on their defaults."""
+    settings = {name: value for name, value in method.settings().items() if not callable(value) and name != "related"}
+    return [method.kind, settings]
+
+
+def _source_from(saved: Any) -> dict[str, Any] | None:
+    if saved is None:
+        return None
+    return Source(**{name: checked(Source.param[name], value) for name, value in saved.items()}).used()
+
+
+def _instance_json(instance: Instance) -> dict[str, Any]:
+    geometry = instance.geometry
+    assert geometry is not None
+    return {
+        "name": instance.name,
+        "n": instance.n,
+        "p": instance.p,
+        "names": None if instance.names is None else list(instance.names),
+        "kind": geometry.kind,
+        "missing": geometry.missing,
+        "extra": geometry.extra,
+        "indptr": _packed(instance.indptr, "<i4"),
+        "indices": _packed(instance.indices, "<i4"),
+        "points": _packed(geometry.points, "<f8"),
+        "boxes": _packed(geometry.boxes, "<f8"),
+    }
+
+
+def _instance_from(saved: dict[str, Any]) -> Instance:
+    geometry = Geometry(
+        points=_unpacked(saved["points"], "<f8").reshape(-1, 2),
+        boxes=_unpacked(saved["boxes"], "<f8").reshape(-1, 4),
+        kind=saved["kind"],
+        missing=limits.whole(saved["missing"], "missing", 0, 2 * limits.CONFLICTS),
+        extra=limits.whole(saved["extra"], "extra", 0, 2 * limits.CONFLICTS),
+    )
+    return Instance(
+        n=saved["n"],
+        p=saved["p"],
+        indptr=_unpacked(saved["indptr"], "<i4"),
+        indices=_unpacked(saved["indices"], "<i4"),
+        name=str(saved["name"])[:200],
+        geometry=geometry,
+        names=None if saved["names"] is None else tuple(saved["names"]),
+    )
 
 
 def _packed(array: Array, dtype: str) -> str:

@@ -10,11 +10,12 @@ from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.generator import generate
 from pflp.model.instance import Instance
-from pflp.model.parameters import checked
+from pflp.model.parameters import checked, is_on_page
 from pflp.model.recovery import recover
 from pflp.search.methods import METHODS, Method
 
 GENERATORS = {"uniform": "Generate: uniform", "clustered": "Generate: clustered"}
+STEPPED_METHODS = ("popmusic", "tabu", "auto")
 
 
 class Source(param.Parameterized):
@@ -26,7 +27,9 @@ class Source(param.Parameterized):
         doc="A built-in example, or random points at the density of Lorena's files.",
     )
     n = param.Integer(300, bounds=(0, limits.PAGE_POINTS), label="Points n", doc="How many points to generate.")
-    points_seed = param.Integer(0, bounds=(0, 10**9), label="Points' seed", doc="The same seed gives the same points.")
+    points_seed = param.Integer(
+        0, bounds=(0, 10**9), label="Points' random seed", doc="The same number gives the same points."
+    )
     p = param.Selector(default=4, objects=[2, 4, 8], label="Positions p", doc="Candidate positions for each point.")
 
     def used(self) -> dict[str, Any]:
@@ -56,17 +59,19 @@ def for_page(instance: Instance, progress: Callable[[float], object] | None = No
 
 
 def page_method(kind: Any, settings: dict[str, Any]) -> Method:
-    """A method that the page can step through, with values that its controls can show."""
-    if kind not in ("popmusic", "tabu", "auto"):
-        raise InputError(f"method must be one of popmusic, tabu, auto, not {str(kind)[:40]}")
-    cls = METHODS[kind]
-    for name in settings:
-        if name == "name" or name not in cls.param:
+    """A method that the page can step through, with values that its controls can show.
+
+    A function can come only from the Python program that holds it: JSON and text have no way to name one.
+    """
+    if kind not in STEPPED_METHODS:
+        raise InputError(f"method must be one of {', '.join(STEPPED_METHODS)}, not {str(kind)[:40]}")
+    parameters = METHODS[kind].param
+    values = {}
+    for name, value in settings.items():
+        if name == "name" or name not in parameters:
             raise InputError(f"the method {kind} has no parameter {name[:40]}")
-    return cls(
-        **{
-            name: checked(cls.param[name], v, on_page=True)
-            for name, v in settings.items()
-            if cls.param[name].precedence >= 0
-        }
-    )
+        if callable(value):
+            values[name] = value
+        elif is_on_page(parameters[name]):
+            values[name] = checked(parameters[name], value, on_page=True)
+    return METHODS[kind](**values)

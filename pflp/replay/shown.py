@@ -1,7 +1,8 @@
-"""What is on show at one place of a timeline, and its scenes."""
+"""What is on show at one place of a timeline."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,21 @@ from pflp.replay import inspection
 from pflp.replay.timeline import Checkpoint, ReplayedStep
 from pflp.search import trace
 from pflp.search.methods import Method
-from pflp.search.trace import Move
+from pflp.search.trace import Move, Step
+
+Phase = Literal["start", "edit", "growth", "move", "outcome"]
+_NO_MOVES = np.zeros(0, trace.MOVE_ROW)
+
+
+class Score(NamedTuple):
+    in_conflict: Array  # for each point, whether its label overlaps another
+    f: int
+    c: float
 
 
 @dataclass(frozen=True)
 class ShownState:
-    """A replayed, or with `tick` a place inside its step: the parts join at ticks 0, 1, …, and then come the moves."""
+    """The end of a step, or with `tick` a place inside it: the parts join at ticks 0, 1, …, and then come the moves."""
 
     replayed: ReplayedStep
     tick: int | None = None
@@ -31,66 +41,101 @@ class ShownState:
         return self.replayed.after.run.method
 
     @property
-    def growth(self) -> int:
-        """The ticks in which parts join. Tabu search on its own has none."""
-        return len(self.replayed.step.parts) if self.replayed.step and self.method.kind != "tabu" else 0
+    def objective(self) -> str:
+        return getattr(self.method, "objective", "c")
 
     @property
-    def all_moves(self) -> Array:
-        return trace.move_table(self.replayed.step) if self.replayed.step else np.zeros(0, trace.MOVE_ROW)
+    def step(self) -> Step:
+        """The search's step. The start and an edit have none."""
+        assert self.replayed.step
+        return self.replayed.step
 
     @property
-    def moves(self) -> Array:
-        """The moves made so far."""
-        return self.all_moves if self.tick is None else self.all_moves[: max(0, self.tick + 1 - self.growth)]
-
-    @property
-    def phase(self) -> str:
+    def phase(self) -> Phase:
         if self.tick is not None:
             return "growth" if self.tick < self.growth else "move"
-        return "outcome" if self.replayed.step else "edit" if self.replayed.edit else "start"
-
-    @property
-    def move(self) -> Move:
-        return trace.as_move(self.moves[-1].tolist())
-
-    @property
-    def parts(self) -> Array:
-        parts = np.array(self.replayed.step.parts if self.replayed.step else (), np.int64)
-        return parts[: self.tick + 1] if self.tick is not None and self.phase == "growth" else parts
+        if self.replayed.step:
+            return "outcome"
+        return "edit" if self.replayed.edit else "start"
 
     @property
     def finished(self) -> bool:
         return self.replayed.done and self.tick is None
 
     @property
-    def _state(self) -> Checkpoint:
-        return self.replayed.after if self.tick is None else self.replayed.before
+    def growth(self) -> int:
+        """The number of ticks in which parts join. Tabu search on its own has none."""
+        if not self.replayed.step or self.method.kind == "tabu":
+            return 0
+        return len(self.step.parts)
+
+    @property
+    def parts(self) -> Array:
+        """The parts that have joined so far."""
+        parts = np.array(self.step.parts if self.replayed.step else (), np.int64)
+        if self.tick is not None and self.phase == "growth":
+            return parts[: self.tick + 1]
+        return parts
+
+    @property
+    def ignores_outside(self) -> bool:
+        """Whether there is a sub-problem whose optimiser cannot see the labels round it."""
+        return bool(self.growth) and getattr(self.method, "border", "fixed") == "ignored"
+
+    @cached_property
+    def waiting(self) -> tuple[Array, Array]:
+        """The points that could join next, and their costs."""
+        return inspection.waiting(self.replayed, int(self.parts[0]), len(self.parts))
+
+    @property
+    def all_moves(self) -> Array:
+        return trace.move_table(self.step) if self.replayed.step else _NO_MOVES
+
+    @property
+    def moves(self) -> Array:
+        """The moves made so far."""
+        if self.tick is None:
+            return self.all_moves
+        return self.all_moves[: max(0, self.tick + 1 - self.growth)]
+
+    @property
+    def move(self) -> Move:
+        """The latest move."""
+        return trace.as_move(self.moves[-1].tolist())
 
     @cached_property
     def positions(self) -> Array:
         """S. A sub-problem's moves reach it only at the end of the step, and a finished run shows its best S."""
         if self.phase == "move" and not self.growth:
-            return self.trial
+            return self.working_copy
         return self._state.best if self.finished else self._state.positions
 
     @cached_property
-    def trial(self) -> Array:
+    def working_copy(self) -> Array:
         """S as the optimiser has it."""
-        if self.tick is None:
-            return self.positions
-        positions = self._state.positions.copy()
-        positions[self.moves["point"]] = self.moves["target"]
-        return positions
+        return self.positions if self.tick is None else self._after(self.moves)
 
     @cached_property
-    def counts(self) -> tuple[Array, int, float]:
-        """Which labels of S are in conflict, f(S) and c(S)."""
-        hits, f, c = count(self.instance, self.positions, self.method.preferences)
-        return hits > 0, f, c / 10
+    def before_move(self) -> Array:
+        """The working copy as it was before the latest move."""
+        return self._after(self.moves[:-1]) if self.phase == "move" else self.working_copy
+
+    def as_seen(self, positions: Array) -> Array:
+        """`positions`, with -1 for each label that the optimiser cannot see."""
+        if not self.ignores_outside or self.finished:
+            return positions
+        seen = np.full(len(positions), -1, np.int8)
+        seen[self.parts] = positions[self.parts]
+        return seen
+
+    @cached_property
+    def score(self) -> Score:
+        hits, f, tenths = count(self.instance, self.positions, self.method.preferences)
+        return Score(hits > 0, f, tenths / 10)
 
     @property
-    def now(self) -> np.void:
+    def figures(self) -> np.void:
+        """The latest row of the run's log."""
         return self._state.figures
 
     @property
@@ -98,15 +143,33 @@ class ShownState:
         return self._state.in_o
 
     @cached_property
-    def waiting(self) -> tuple[Array, Array]:
-        return inspection.waiting(self.replayed, int(self.parts[0]), len(self.parts))
+    def candidate_list(self) -> inspection.CandidateList | None:
+        """The list from which tabu search chose the move on show; or, just before it starts, its first list."""
+        if inspection.optimiser(self.replayed) != "tabu" or not self.instance.n:
+            return None
+        if self.phase == "move":
+            return inspection.candidate_list(self.replayed, self.move.iteration)
+        r_is_complete = self.phase == "growth" and len(self.parts) == self.growth
+        if r_is_complete or (self.phase == "start" and self.method.kind == "tabu"):
+            return inspection.candidate_list(self.replayed, 0)
+        return None
 
     @cached_property
-    def tabu(self) -> tuple[Array, Array]:
-        """The points that this step's moves have left tabu, and for how many more iterations."""
-        latest = self.moves[::-1]
-        points, rows = np.unique(latest["point"], return_index=True)
-        if not len(points) or inspection.optimiser(self.replayed) != "tabu":
-            return points[:0], points[:0]
-        left = latest["iteration"][rows] + latest["tenure"][rows] - self.move.iteration
-        return points[left > 0], left[left > 0]
+    def tabu(self) -> dict[int, int]:
+        """For how many more iterations each tabu point stays so. None is tabu once its search is over."""
+        if self.phase != "move" or (listed := self.candidate_list) is None:
+            return {}
+        # On its own, tabu search goes on from step to step, so the list also knows of moves before these.
+        left = dict(zip(listed.points.tolist(), (listed.tenures - 1).tolist(), strict=True))
+        ends = self.moves["iteration"] + self.moves["tenure"]
+        left.update(zip(self.moves["point"].tolist(), (ends - self.move.iteration).tolist(), strict=True))
+        return {point: iterations for point, iterations in left.items() if iterations > 0}
+
+    @property
+    def _state(self) -> Checkpoint:
+        return self.replayed.after if self.tick is None else self.replayed.before
+
+    def _after(self, moves: Array) -> Array:
+        positions = self._state.positions.copy()
+        positions[moves["point"]] = moves["target"]
+        return positions

@@ -20,12 +20,14 @@ def test_stepping_redraws_the_map_in_jupyterlab(page, tmp_path):
     command += ["--IdentityProvider.token=test", "--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate", "--log-level=ERROR"]
     with serving(command, "api", cwd=tmp_path, env=os.environ | homes) as (url, _):
-        page.set_viewport_size({"width": 1700, "height": 1100})
         page.goto(url.replace("api", "lab/tree/a.ipynb?token=test"))
         expect(page.get_by_text("| Idle")).to_be_visible()
         page.locator(".jp-Cell .cm-content").click()
         page.keyboard.press("Control+Enter")
         tab, instance = Tab(page, None), pflp.generate(80, density=2)
+        page.screenshot(path="/tmp/s/nb.png")
+        for view in ("#map", "#zoom", "#f", "#c", "#step", "p#status", "#sentence"):
+            expect(page.locator(view)).to_be_in_viewport(ratio=0.99, timeout=5000)
         positions = [0] * instance.n
         assert tab.layer("labels")["position"] == positions
         step = next(step for step in pflp.steps(instance, pflp.Popmusic(r=9)) if step.changes)
@@ -35,8 +37,9 @@ def test_stepping_redraws_the_map_in_jupyterlab(page, tmp_path):
         tab.click("Step")
         tab.shows(f"Sub-problem {step.number} · f(S) = {step.f} ")
         assert tab.layer("labels")["position"] == positions
-        tab.pixel(0, 0)  # waits for a paint
+        tab.painted()
         assert page.locator("#map").screenshot() != before
+        tab.click("Settings")
         page.get_by_label("Instance").select_option("The paper's Figure 1")
         tab.shows("f(S) = 3 · c(S) = 7")
         # Panel inlines its style sheets only for what a cell first shows. Tabs that are built later do without.

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 import pflp
 from tests.support.watch_page import PLOT, Tab
 
+OPENING = pflp.Popmusic(r=6)
 TOWNS = pflp.example("swiss-towns")
 
 
@@ -23,20 +24,20 @@ def test_a_new_user_plays_the_towns_and_then_solves_one_of_lorenas_files(tab, pa
     page.get_by_label("speed").fill("5")
     tab.click("Play")
     tab.shows("finished")
-    result = pflp.solve(TOWNS, pflp.Popmusic())
+    result = pflp.solve(TOWNS, OPENING)
     assert (
         tab.layer("labels")["position"] == result.positions.tolist() and len(tab.layer("conflicts")["top"]) == result.f
     )
 
     file = data / "lorena/d1000_01.dat"
     tab.upload(file.name, file.read_bytes())
-    expect(page.locator("#caption")).to_contain_text(re.compile(r"d1000_01: .* reconstructed .* \(0\.\d\d %\)"))
+    expect(page.locator("#caption")).to_contain_text(re.compile(r"d1000_01: .* Not the real geography: .* \(0\.\d\d %"))
     tab.changing(lambda: tab.click("Step"))
-    first = next(pflp.steps(pflp.read(file), pflp.Popmusic()))
+    first = next(pflp.steps(pflp.read(file), OPENING))
     assert tab.layer("seed")["point"] + tab.layer("parts")["point"] == list(first.parts)
     tab.click("Finish")
     tab.shows("finished")
-    result = pflp.solve(pflp.read(file), pflp.Popmusic())
+    result = pflp.solve(pflp.read(file), OPENING)
     tab.shows(f"f(S) = {result.f} ")
     assert tab.layer("labels")["position"] == result.positions.tolist()
 
@@ -101,8 +102,8 @@ def test_a_link_and_a_saved_run_reopen_the_same_picture_and_visitors_are_apart(t
     assert other.picture() == picture
 
 
-def test_the_pointer_moves_labels_chooses_seeds_and_edits_points(tab, page):
-    page.get_by_label("Lessons").select_option("0")
+def test_the_pointer_moves_labels_chooses_seeds_and_edits_points(page, server):
+    tab = Tab(page, f"{server}?example=figure1&panel=matrix")
     tab.shows("f(S) = 3 · c(S) = 7")
     figure = pflp.example("figure1")
     middles = (figure.geometry.boxes[:, :2] + figure.geometry.boxes[:, 2:]) / 2
@@ -139,18 +140,18 @@ def test_the_pointer_moves_labels_chooses_seeds_and_edits_points(tab, page):
 
 
 def test_every_optimiser_can_be_watched_up_to_the_proven_optimum(tab, page):
-    for optimiser, words in (("annealing", "Annealing lowers"), ("exact", "The exact optimiser lowers")):
+    for optimiser, words in (("annealing", "Annealing"), ("exact", "The exact optimiser")):
         page.get_by_label("Optimiser").select_option(optimiser)
-        expect(page.locator("#code h2").last).to_have_text(optimiser.capitalize())
+        expect(page.locator("#code h2").last).to_have_text(words)
         tab.click("Step")
-        expect(page.locator("#sentence")).to_contain_text(words)
+        expect(page.locator("#sentence")).to_contain_text(f"{words} lowers")
         tab.changing(lambda: tab.click("Reset"))
     page.get_by_label("Method").select_option("Auto")
     expect(page.locator("#sentence")).to_contain_text("Reductions drop")
     tab.click("Finish")
     tab.click("Optimum")
     optimum = pflp.solve(TOWNS, pflp.Exact()).f
-    expect(page.locator("#levels")).to_have_text(f"optimum {optimum}")
+    expect(page.locator("#levels")).to_contain_text(f"optimum {optimum}")
     assert tab.layer("bound", "f")["y0"] == [optimum]
 
 
@@ -158,12 +159,15 @@ def test_names_stay_text_and_zooming_reveals_them(tab, page):
     rows = "".join(f"<img src=x onerror=alert({k})>,{k % 40},{k // 40}\n" for k in range(1600))
     tab.upload("table.csv", f"name,x,y\n{rows}".encode())
     expect(page.locator("#caption")).to_contain_text("table: 1,600 points")
+    page.get_by_label("by", exact=True).select_option("move")
     tab.changing(lambda: tab.click("Step"))
     page.get_by_role("button", name="Tabu inspector").click()
     expect(page.locator("#inspector")).to_contain_text("<img src=x")
+    page.get_by_label("by", exact=True).select_option("sub-problem")
+    expect(page.locator(".stage #map")).to_be_visible()
     points = tab.layer("points")
     page.mouse.move(*tab.pixel(points["x"][820], points["y"][820]))
-    expect(page.locator(".bk-tooltip-content").filter(visible=True)).to_contain_text("<img src=x")
+    expect(page.get_by_role("tooltip")).to_contain_text("<img src=x")
     assert not tab.layer("names")["text"] and not page.locator("img").count()
     for _ in range(12):
         page.mouse.wheel(0, -500)
@@ -189,11 +193,12 @@ FAULTS = """() => {
 @pytest.mark.parametrize("size", [(1366, 768), (1920, 1080), (820, 1180)])
 def test_every_tab_fits_and_its_controls_have_names(page, server, size):
     page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
-    tab = Tab(page, server)
-    page.get_by_label("Lessons").select_option("1")
+    tab = Tab(page, f"{server}?r=11&preferences=true&by=move&step=53&tick=11")
     tab.shows("move 1 ")
     tab.changing(lambda: tab.click("Step"))
     tab.click("Pseudo-code")
+    if size[0] < 1240:
+        tab.click("Settings")
     for summary in page.locator("summary").all():
         summary.click()
     expect(page.locator("#code .lit").first).to_be_visible()
@@ -204,7 +209,7 @@ def test_every_tab_fits_and_its_controls_have_names(page, server, size):
         expect(page.locator("input[type=range], select").filter(visible=True).first).to_be_visible()
         assert page.evaluate(FAULTS) == []
     page.get_by_role("tab", name="Watch").press("Enter")
-    tab.changing(lambda: tab.click("Step"))
+    tab.changing(lambda: tab.button("Step").press("Enter"))
 
 
 def test_the_animation_downloads(tab, page):

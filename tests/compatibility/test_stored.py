@@ -8,6 +8,7 @@ import pytest
 import pflp
 from pflp.replay import saved_runs
 from pflp.replay.links import follow
+from tests.support.playing import from_link, picture_of
 from tests.support.released import RELEASED, digits, records
 
 
@@ -19,11 +20,11 @@ def on_show(player):
         "by": player.by,
         "skip": player.skip,
         "method": repr(shown.method),
-        "f": shown.counts[1],
-        "c": shown.counts[2],
+        "f": shown.score.f,
+        "c": shown.score.c,
         "parts": shown.parts.tolist(),
         "positions": digits(shown.positions),
-        "working_copy": digits(shown.trial),
+        "working_copy": digits(shown.working_copy),
         "in_o": digits(shown.in_o),
     }
 
@@ -60,3 +61,9 @@ def test_released_labels_come_back_as_pins():
     table = pflp.label(RELEASED / "towns.csv", priority="population", size=(700, 450), leaders=True, pins=pins).table
     columns = ["text", "shown", "x0", "y0", "x1", "y1", "x", "y", "leader"]
     pd.testing.assert_frame_equal(table[columns], released[columns], check_dtype=False, atol=0.002)
+
+
+def test_a_link_with_an_edit_gives_the_released_status_line():
+    player, complaints = from_link('v=1&example=swiss-towns&p=4&method=popmusic&r=5&step=21&edits=[[3,"label",0,2]]')
+    assert picture_of(player).status == "Sub-problem 20 · f(S) = 37 · c(S) = 66 · best f = 37"
+    assert not complaints

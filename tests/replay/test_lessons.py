@@ -1,100 +1,234 @@
 """Each claim of each lesson, against the run that the lesson shows. `says` ties the figures to its text."""
 
-from urllib.parse import parse_qsl
+import itertools
 
 import pytest
 
-from pflp.dashboard.watch import panels
+import pflp
+from pflp.dashboard.watch.view import View
+from pflp.model.geometry import COMPASS
+from pflp.replay.course import OpenLesson
 from pflp.replay.lessons import LESSONS
-from pflp.replay.links import follow
+from pflp.replay.race import SIZES, race
+from tests.support.playing import do
 from tests.support.reference import Problem
 
+VILLAGES = pflp.example("villages")
+NAMES = VILLAGES.names
+ALDER, BIRCH, CEDAR, DAMSON, ELM, FERN, GORSE, HAZEL = range(8)
+NORTH_EAST, NORTH_WEST, SOUTH_WEST, SOUTH_EAST = range(4)
+PLAIN, WEIGHTED = Problem(VILLAGES), Problem(VILLAGES, preferences=True)
 
-def opened(number):
-    lesson = LESSONS[number - 1]
-    player = follow(dict(parse_qsl(lesson.query)), None, pytest.fail)
-    player.work()
 
-    def says(*phrases):
+class Taken:
+    """A lesson's run at its question, and at its answer."""
+
+    def __init__(self, key):
+        self.open = OpenLesson([lesson.key for lesson in LESSONS].index(key))
+        self.lesson = self.open.lesson
+        self.asked = self._played(self.open)
+        self.s = dict(enumerate(self.asked.shown.working_copy.tolist()))
+        if self.lesson.choices:
+            (right,) = (number for number, choice in enumerate(self.lesson.choices) if not choice.objection)
+            self.right = self.lesson.choices[right].text
+            self.answered = self._played(self.open.answered(right))
+
+    @staticmethod
+    def _played(lesson):
+        player = lesson.player(pytest.fail)
+        player.work()
+        return player
+
+    def says(self, *phrases):
+        lesson = self.lesson
+        text = " ".join([*lesson.paragraphs, lesson.task, *itertools.chain(*lesson.choices), lesson.explanation])
         for phrase in phrases:
-            assert phrase in f"{lesson.text} {lesson.task}"
-
-    return player, says
+            assert phrase in text
 
 
-def step(player):
-    player.forward()
-    player.work()
-    return player.shown
+def overlapped(problem, s, point, position):
+    return " and ".join(NAMES[other] for other, _ in problem.hit(s, point, position))
 
 
-def finish_with(player, **settings):
-    player.reset()
-    player.edit("method", player.shown.method.replace(**settings))
-    player.go(10**9)
-    player.work()
-    return player.shown.counts[1], player.shown.now["work"]
+def test_the_course_can_be_read_in_a_quarter_of_an_hour():
+    """At 180 words a minute, with a wrong answer first and twenty seconds to look and think in each lesson."""
+    words = 0
+    for lesson in LESSONS:
+        words += len(" ".join([*lesson.paragraphs, lesson.task, lesson.explanation]).split())
+        words += sum(len(choice.text.split()) + len(choice.objection.split()) / 2 for choice in lesson.choices)
+    assert 10 <= words / 180 + len(LESSONS) / 3 <= 15
+
+
+@pytest.mark.parametrize("number", range(1, len(LESSONS)))
+def test_every_answer_is_judged_with_a_reason(number):
+    shown = Taken("overlaps").asked.shown
+    lesson = OpenLesson(number)
+    verdicts = [lesson.answered(choice).verdict(shown) for choice in range(len(lesson.lesson.choices))]
+    assert lesson.verdict(shown) is None
+    assert sum(verdict.right for verdict in verdicts) == 1
+    assert len({verdict.why for verdict in verdicts}) == len(verdicts) > 1
+
+
+def test_overlaps():
+    taken = Taken("overlaps")
+    taken.says(f"Alder overlaps {overlapped(PLAIN, taken.s, ALDER, NORTH_EAST)}.")
+    assert taken.open.verdict(taken.asked.shown) is None
+    rights = []
+    for position in range(4):
+        verdict = taken.open.verdict(do(taken.asked, "edit", "label", ALDER, position))
+        others = overlapped(PLAIN, taken.s, ALDER, position)
+        assert verdict.right == (not others)
+        assert f"At the {COMPASS[position]}, Alder overlaps {others or 'nothing'}." in verdict.why
+        assert not verdict.right or f"{VILLAGES.p**VILLAGES.n:,} solutions" in verdict.why
+        rights.append(verdict.right)
+    assert set(rights) == {True, False}
 
 
 def test_f_and_c():
-    player, says = opened(1)
-    shown = player.shown
-    problem, s = Problem(shown.instance, True), dict(enumerate(shown.positions.tolist()))
-    says("B overlaps both " + " and ".join(shown.instance.names[y] for y, _ in problem.hit(s, 1, s[1])))
-    says(f"f(S) = {problem.f(s)}.", f"c(S) = {problem.c(s) / 10:g} adds")
-    filled = [cell.split(">")[1].split("<")[0] for cell in panels.matrix(shown).split('class="counted"')[1:]]
-    assert sum(map(float, filled)) == pytest.approx(7)
-    c, f = min(cost[::-1] for cost in problem.every_cost())
-    says(f"until f(S) = {f}.", f"down to {c / 10:g}, the least")
+    taken = Taken("f-and-c")
+    point, position = taken.lesson.asks_about
+    before, after = taken.s, taken.s | {point: position}
+    f, c = PLAIN.f(before), PLAIN.c(before) // 10
+    assert taken.answered.shown.positions.tolist() == list(after.values())
+    assert PLAIN.f(after) == f and PLAIN.hit(after, DAMSON, after[DAMSON])
+    assert taken.right == "Only c"
+    taken.says(f"conflict: {f} here", f"There are {c // 2} overlaps, so c(S) = {c}.")
+    taken.says(f"{NAMES[point]} overlaps {overlapped(PLAIN, before, point, before[point])}.")
+    taken.says(f"only {overlapped(PLAIN, before, point, position)}.")
+    taken.says(f"f(S) stays at {f}, and c(S) falls from {c} to {PLAIN.c(after) // 10}.")
 
 
-def test_why_tabu_search_goes_uphill():
-    player, says = opened(2)
-    shown = player.shown
-    problem, names = Problem(shown.instance, True), shown.instance.names
-    s = {x: int(shown.trial[x]) for x in shown.parts.tolist()}
-    assert len(shown.moves) == 1 and all(problem.c(s | {x: k}) >= problem.c(s) for x in s for k in range(4))
-    up = step(player).move
-    assert up.point in player.shown.tabu[0]
-    down = step(player).move
-    assert down.c < problem.c(s) / 10 < up.c and (up.point, up.source) in problem.near[down.point, down.target]
-    says(f"c = {problem.c(s) / 10:g},", f"{names[up.point]} raises c to {up.c:g},")
-    says(f"room for {names[down.point]}, and c falls to {down.c:g}.")
-
-
-def test_how_a_subproblem_grows():
-    player, says = opened(3)
-    names, problem = player.shown.instance.names, Problem(player.shown.instance)
-
-    def costs():
-        parts, (points, figures) = player.shown.parts.tolist(), player.shown.waiting
-        assert figures.tolist() == [sum(y in parts for k in range(4) for y, _ in problem.near[x, k]) for x in points]
-        return {names[x]: cost for x, cost in zip(points, figures, strict=True)}
-
-    says(f"{names[player.shown.parts[0]]} is the seed")
-    first = costs()
-    older, newer = (name for name, cost in first.items() if cost == max(first.values()))
-    says(f"{older} ties with {newer} at {first[older]},")
-    assert names[step(player).parts[-1]] == older
-    second, third = costs(), names[step(player).parts[-1]]
-    says(f"{third} overlaps {older} too, so its cost rises from {first[third]} to {second[third]}.")
-
-
-def test_what_r_buys_and_costs():
-    player, says = opened(4)
-    assert player.shown.finished and player.shown.method.r == 10
-    f10, work10 = player.shown.counts[1], player.shown.now["work"]
-    (f30, work30), (f70, work70) = finish_with(player, r=30), finish_with(player, r=70)
-    says(f"ends at f = {f10}.", f"r = 30 reaches {f30}, but weighs {round(work30 / work10)} times")
-    says(f"gains only {f30 - f70} more for over {work70 // work10 // 10 * 10} times")
-
-
-def test_why_the_border_matters():
-    player, says = opened(5)
-    figures = player.shown.replayed.step
-    before = player.timeline.log[figures.number - 1]["f"]
-    assert player.shown.method.border == "ignored" and figures.f > before
-    says(
-        f"within R from {figures.local_before[0]} to {figures.local_after[0]},", f"rises from {before} to {figures.f}."
+def test_delta():
+    taken = Taken("delta")
+    point, position = taken.lesson.asks_about
+    delta = WEIGHTED.delta(taken.s, point, position) / 10
+    assert taken.right == f"{delta:g}"
+    assert set(taken.s.values()) == {NORTH_EAST}
+    taken.says(*(f"{COMPASS[k]} {WEIGHTED.w[k] / 10:g}" for k in range(4)))
+    taken.says(
+        f"{NAMES[point]}'s {COMPASS[position]} candidate overlaps {overlapped(PLAIN, taken.s, point, position)},"
     )
-    says(f"ends at f = {finish_with(player)[0]}.", f"Finish: f = {finish_with(player, border='fixed')[0]}.")
+    taken.says(f"raise c(S) by {(WEIGHTED.c(taken.s | {point: position}) - WEIGHTED.c(taken.s)) / 10:g},")
+    drawn = View(taken.answered, taken.open.answered(0)).captioned_plots().tags[0].text
+    taken.says(drawn.replace("weight ", ""))
+
+
+def test_a_move():
+    taken = Taken("move")
+    deltas = {(x, k): WEIGHTED.delta(taken.s, x, k) / 10 for x in range(8) for k in range(4)}
+    moves = {(x, k): delta for (x, k), delta in deltas.items() if k != NORTH_EAST}
+    move = taken.answered.shown.move
+    assert taken.right == f"{NAMES[move.point]} to {COMPASS[move.target]}"
+    assert [x for (x, _), delta in moves.items() if delta == min(moves.values())] == [ALDER, CEDAR, HAZEL]
+    assert max(range(8), key=lambda x: deltas[x, NORTH_EAST]) == DAMSON
+    assert max(moves, key=lambda each: deltas[each[0], NORTH_EAST] - moves[each]) == (BIRCH, SOUTH_WEST)
+    assert min(moves[DAMSON, k] for k in (1, 2, 3)) == moves[DAMSON, NORTH_WEST]
+    taken.says(f"has Δ = {min(moves.values()):g}, and no move is lower. Hazel and Cedar tie")
+    taken.says(f"still has Δ = {moves[DAMSON, NORTH_WEST]:g}.", f"and {moves[BIRCH, SOUTH_WEST]:g} is beaten")
+
+
+def test_going_uphill():
+    taken = Taken("uphill")
+    c = WEIGHTED.c(taken.s)
+    made = taken.asked.shown.moves
+    assert c == made["c"].min()
+    assert all(WEIGHTED.c(taken.s | {x: k}) >= c for x in range(8) for k in range(4))
+    assert overlapped(PLAIN, taken.s, BIRCH, taken.s[BIRCH]) == "Damson"
+    move = taken.answered.shown.move
+    assert move.c > c / 10
+    taken.says(
+        f"After {len(made)} moves, c(S) = {c / 10:g},", f"{NAMES[move.point]} moves, and c(S) rises to {move.c:g}"
+    )
+
+
+def test_tabu_and_tenure():
+    taken = Taken("tabu")
+    last, following = taken.asked.shown.move, taken.answered.shown.move
+    back = WEIGHTED.delta(taken.s, last.point, last.source) / 10
+    assert back < following.delta_after
+    assert last.tenure < VILLAGES.n / 2  # so that most points are free to move
+    assert taken.right == f"{NAMES[following.point]} to {COMPASS[following.target]}"
+    taken.says(f"the tenure is {last.tenure}.", f"is tabu for {taken.asked.shown.tabu[last.point]} more")
+    taken.says(f"{NAMES[last.point]} has just moved. Going back has Δ = {back:g},", f"Δ = {following.delta_after:g}.")
+
+
+def test_aspiration():
+    taken = Taken("aspiration")
+    shown, move = taken.asked.shown, taken.answered.shown.move
+    assert (move.point, move.target, move.aspiration, taken.right) == (CEDAR, NORTH_EAST, True, "Yes")
+    assert (shown.move.point, shown.move.source) in PLAIN.near[CEDAR, NORTH_EAST]
+    assert shown.move.point == FERN and not PLAIN.hit(taken.s, CEDAR, NORTH_EAST)
+    optimum, first, second = shown.moves["c"][-3:]
+    assert shown.moves["c"].min() == optimum < first < second
+    taken.says(
+        f"give c(S) = {WEIGHTED.c(taken.s | {CEDAR: NORTH_EAST}) / 10:g}, and the best so far is {optimum / 10:g}"
+    )
+    taken.says(f"tabu for {shown.tabu[CEDAR]} more")
+
+
+def test_growth():
+    taken = Taken("growth")
+
+    def cost(point, parts):
+        return sum(other in parts for k in range(4) for other, _ in PLAIN.near[point, k])
+
+    assert taken.asked.shown.parts.tolist() == [ALDER, BIRCH]
+    taken.says(f"r = {taken.asked.shown.method.r}.")
+    taken.says(*(f"{NAMES[x]}, with cost {cost(x, (ALDER, BIRCH))}" for x in taken.asked.shown.waiting[0]))
+    assert taken.right.startswith(NAMES[taken.answered.shown.parts[-1]])
+    assert cost(HAZEL, [ALDER]) > cost(DAMSON, [ALDER])
+    shaded = View(taken.answered).captioned_plots().plots["zoom"]["counted"]
+    taken.says(f"Damson's {len(shaded)} overlaps are shaded")
+    assert len(do(taken.answered, "forward").parts) == taken.asked.shown.method.r
+
+
+def test_stopping():
+    taken = Taken("stopping")
+    step = taken.answered.shown.step
+    others = "{}, {} and {}".format(*(NAMES[x] for x in step.parts[1:]))
+    assert step.outcome == pflp.Outcome.NEW_BEST and taken.asked.shown.in_o[list(step.parts[1:])].all()
+    assert taken.right == str(taken.answered.shown.in_o.sum())
+    taken.says(f"{taken.asked.shown.in_o.sum()} of the 8 parts are in O. {NAMES[step.seed]} is the next seed.")
+    taken.says(f"with {others},", f"{others} leave O")
+    presses = next(count for count in itertools.count(1) if do(taken.answered, "forward").finished)
+    assert taken.answered.shown.in_o.all()
+    taken.says(f"Step {presses} times")
+
+
+def test_the_border():
+    taken = Taken("border")
+    shown = taken.answered.shown
+    after = dict(enumerate(shown.positions.tolist()))
+    assert PLAIN.f(after) > PLAIN.f(taken.s) and taken.right == "It may even rise"
+    taken.says(f"from {shown.step.local_before[0]} to {shown.step.local_after[0]},", f"is now {PLAIN.f(taken.s)}.")
+    taken.says(f"Hazel lands on {overlapped(PLAIN, after, HAZEL, after[HAZEL])}, and f(S) rises to {PLAIN.f(after)}.")
+    fixed, ignored = (pflp.solve(VILLAGES, shown.method.replace(border=each)).f for each in ("fixed", "ignored"))
+    taken.says(f"ends at f = {fixed} instead of {ignored}.")
+
+
+def test_why_split():
+    taken = Taken("split")
+    races = {n: race(n).result() for n in SIZES}
+    ratio = {n: each.tabu.work[-1] / each.popmusic.work[-1] for n, each in races.items()}
+    assert ratio[250] < 0.5 < 0.75 < ratio[1000] < 1.25
+    assert taken.right == "Several times as much"
+    taken.says(f"does {ratio[8000]:.0f} times", f"f = {races[8000].tabu.f[-1]} against {races[8000].popmusic.f[-1]}.")
+    # Four times the points take about sixteen times the work, and about four times.
+    assert races[8000].tabu.work[-1] / races[2000].tabu.work[-1] == pytest.approx(16, rel=0.15)
+    assert races[8000].popmusic.work[-1] / races[2000].popmusic.work[-1] == pytest.approx(4, rel=0.15)
+    result = pflp.solve(pflp.generate(500), pflp.Popmusic())
+    assert (races[500].popmusic.f[-1], races[500].popmusic.work[-1]) == (result.f, result.history["work"].iat[-1])
+
+
+def test_what_r_buys():
+    taken = Taken("r")
+    small = pflp.solve(pflp.example("random"), pflp.Popmusic(r=10))
+    middle, large = taken.asked.shown, taken.answered.shown
+    assert (middle.method.r, large.method.r, middle.finished, large.finished) == (30, 70, True, True)
+    assert taken.answered.ghost.log["best_f"][-1] == middle.score.f
+    assert 3.5 < large.figures["work"] / middle.figures["work"] < 4
+    assert taken.right == f"Near f = {round(large.score.f, -1)}"
+    times = middle.figures["work"] / small.history["work"].iat[-1]
+    taken.says(f"r = 10 ends at f = {small.f}.", f"reaches f = {middle.score.f} for {times:.0f} times")
+    taken.says(f"It ends at f = {large.score.f};")
+    assert pflp.solve(pflp.example("random"), pflp.Exact()).bound > 20  # some conflicts cannot be avoided

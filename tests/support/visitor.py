@@ -114,10 +114,10 @@ class Visitor:
         """Returns when the file is on show or refused."""
 
         def answered() -> bool:
-            return bool(self.facts["next"] or self.facts["error"]) or self.facts["loaded"] is None
+            return bool(self.facts["next"] or self.facts["error"] or self.facts["loaded"])
 
         self.facts["error"] = None
-        self.facts["loaded"] = "not yet"  # the server sends None here when the file is on show
+        self.facts["loaded"] = False
         for offset in range(0, len(data), CHUNK_BYTES):
             chunk = base64.b64encode(data[offset : offset + CHUNK_BYTES]).decode()
             self.facts["next"] = None

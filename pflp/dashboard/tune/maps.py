@@ -13,8 +13,9 @@ from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.names import point_name, position_names
 from pflp.plots import palette
-from pflp.plots.layers import COLUMNS, MAP, LayerMaker, PlotLayers
+from pflp.plots.layers import LayerMaker, PlotLayers
 from pflp.plots.maps import map_overlay
+from pflp.plots.styles import COLUMNS, MAP
 
 _ROLES = ["links", "candidates", "labels", "marked", "conflicts", "clashes", "names", "points", "in_o"]
 _FIXED_ROLES = ("links", "points")  # the same in every solution

@@ -1,101 +1,187 @@
-"""Commands from the browser, carried out on a Watch. It runs in worker threads, and knows nothing of Panel."""
+"""Commands from the browser, each answered with a frame. This runs in worker threads, and knows nothing of Panel."""
 
 import math
 import time
+import traceback
+from collections.abc import Callable
 from typing import Any
 
+import param
+
 from pflp.dashboard.watch.frames import Frames
+from pflp.dashboard.watch.view import PANELS, View
 from pflp.dashboard.widgets.messages import explained
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
-from pflp.replay.links import follow
+from pflp.plots.stepping import Asked
+from pflp.replay.course import OpenLesson
+from pflp.replay.edits import checked_edit, own_functions
+from pflp.replay.links import OPENING, describes_a_run, follow, link_values
 from pflp.replay.player import BY, Player
-from pflp.replay.saved_runs import checked_edit
 from pflp.replay.settings import Source, for_page, page_method
+from pflp.replay.timeline import Interrupted
 from pflp.search.methods import Method
-from pflp.search.result import Result
 
-PROOF_SECONDS = 30
+Command = dict[str, Any]
+_RACE_POLL = 300  # ms between frames while the race is run
+_BEGINS_A_RUN = ("prepare", "loaded", "reset", "edit", "lesson")
+
+
+class _LinkedPanel(param.Parameterized):
+    panel = param.Selector(objects=list(PANELS))
 
 
 class CommandHandler:
-    """The first Watch is made on the first command, from what `explore` or the link asked for."""
+    """The first view is made on the first command, from what `explore` or the link asked for."""
 
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str]) -> None:
-        self.player: Player | None = None
-        self.frames = Frames()
+        self.view: View | None = None
         self.notes: list[str] = []  # for the visitor, with the next frame
-        self._instance, self._method, self._query = instance, method, query
+        self._instance = instance
+        self._method = method
+        self._query = query
+        self._frames = Frames()
+        self._before_lessons: View | None = None
+        self._shown_player: Player | None = None
 
     def instance(self) -> Instance:
-        if self.player:
-            return self.player.shown.instance
+        if self.view:
+            return self.view.player.shown.instance
         self._instance = self._instance and for_page(self._instance)
         return self._instance or Source().build()
 
-    def answer(self, command: dict[str, Any], seconds: float) -> dict[str, Any]:
-        """The frame after a command, which may be anything. If it is "busy", "more" carries the work on."""
+    def open(self, player: Player) -> None:
+        """Show another run, outside the lessons."""
+        self.view = View(player, panel=self.view.panel if self.view else PANELS[0])
+        self._before_lessons = None
+
+    def answer(self, command: Command, seconds: float) -> dict[str, Any]:
+        """The frame after a command, which may be anything. If the frame is "busy", "more" carries the work on."""
         began = time.thread_time()
-        player = self.player = self.player or self._first_watch()
+        self.view = self.view or self._first_view()
         try:
-            self._obey(player, command)
-            player.work(seconds)
-            if command.get("do") in ("prepare", "loaded", "reset", "edit") and not (
-                player.busy or player.timeline.edits
-            ):
-                player.timeline.extend(math.inf, seconds)  # so that the timeline has somewhere to scrub to
+            self._obey(self.view, command)
+            self._work(self.view.player, command, seconds)
+        except Interrupted:
+            pass
         except Exception as error:
-            self.notes.append(explained(error))
-        frame = self.frames.next(player) | ({"error": " ".join(dict.fromkeys(self.notes))} if self.notes else {})
-        self.notes.clear()
-        return frame | {"busy": player.busy, "cost": 1000 * (time.thread_time() - began)}
+            self.notes.append(self._explained(self.view.player, error))
+        frame = self._frame(self.view, wants_brief=command.get("brief") is True)
+        return frame | {"cost": 1000 * (time.thread_time() - began)}
 
-    def show_level(self, result: Result) -> str:
-        """Draw a proof's or a search's f across the plot, and return a sentence on it."""
-        if not self.player or self.player.shown.instance is not result.instance:
-            return ""
-        if result.method.kind != "exact":
-            _, f, c = self.player.shown.counts
-            role, level = "rival", ("search", result.f)
-            note = f"You have f = {f} and c = {c:.10g}. On its own, the search reaches f = {result.f} and "
-            note += f"c = {result.c:.10g}{f' in {PROOF_SECONDS} s' if result.stopped else ''}."
-        elif result.optimal:
-            role, level, note = "bound", ("optimum", result.f), f"The optimum is f = {result.f}, proven with CP-SAT."
-        else:
-            role, level = "bound", ("bound", int(result.bound or 0))
-            note = f"After {PROOF_SECONDS} s, the optimum is known to lie between f = {level[1]} and {result.f}."
-        self.frames.levels = self.frames.levels | {role: level}
-        return note
+    def _frame(self, view: View, wants_brief: bool) -> dict[str, Any]:
+        player = view.player
+        is_new_run = player is not self._shown_player
+        self._shown_player = player
+        awaits_race = view.awaits_race
+        brief = wants_brief and not (is_new_run or player.at_end or player.timeline.edits or self.notes)
+        frame = self._frames.next(*view.contents(brief), brief)
+        frame |= {"busy": player.busy or awaits_race, "wait": _RACE_POLL if awaits_race else 0}
+        if is_new_run:
+            frame["loaded"] = True
+        if self.notes:
+            frame["error"] = " ".join(dict.fromkeys(self.notes))
+            self.notes.clear()
+        return frame
 
-    def _first_watch(self) -> Player:
+    @staticmethod
+    def _work(player: Player, command: Command, seconds: float) -> None:
+        player.work(seconds)
+        # A user's own function is first called when they ask for a step: it may be slow, or fail.
+        can_run_ahead = not (player.busy or player.timeline.edits or own_functions(player.timeline))
+        if command.get("do") in _BEGINS_A_RUN and can_run_ahead:
+            player.timeline.extend(math.inf, seconds)  # so that the timeline has somewhere to scrub to
+
+    @staticmethod
+    def _explained(player: Player, error: Exception) -> str:
+        """Only the program that holds a function can put it on the page, so its traceback goes to its author."""
+        if own_functions(player.timeline) and not isinstance(error, InputError):
+            calls = traceback.format_exception(error, limit=-4)
+            return f"Your function failed, and the run stays where it was.\n{''.join(calls)}"
+        return explained(error)
+
+    def _first_view(self) -> View:
+        query, complain = self._query, self.notes.append
         instance = None
         try:
             instance = self._instance = self._instance and for_page(self._instance)
-            if not self._method:
-                return follow(self._query, instance, self.notes.append)
-            return Player(instance or Source().build(), page_method(self._method.kind, self._method.settings()))
+            if self._method:
+                method = page_method(self._method.kind, self._method.settings())
+                return View(Player(instance or Source().build(), method))
+            lesson = OpenLesson.in_link(query, complain)
+            panel = link_values(_LinkedPanel, query, complain).get("panel")
+            if lesson and not describes_a_run(query):
+                return View(lesson.player(complain), lesson, panel or lesson.lesson.panel)
+            player = follow(query if describes_a_run(query) else OPENING, instance, complain)
+            return View(player, lesson, panel or PANELS[0])
         except InputError as error:
-            self.notes.append(f"{error}; the default is shown.")
-            return follow({}, instance, self.notes.append)
+            complain(f"{error}; the default is shown.")
+            return View(follow(OPENING, instance, complain))
 
-    def _obey(self, player: Player, command: dict[str, Any]) -> None:
-        action = command.get("do")
-        plain = {"back": player.back, "pause": player.pause, "next": player.next_improvement, "reset": player.reset}
-        if action == "hello":
-            self.frames.forget()
-        elif action == "step":
-            player.forward(limits.whole(command.get("count", 1), "count", 1, 10_000))
-        elif action == "go":
-            player.go(limits.whole(command.get("step"), "step", 0, 10**9))
-        elif action == "finish":
-            player.go(math.inf)
-        elif action == "edit":
-            kind, values = checked_edit(command.get("kind"), command.get("values"))
-            player.edit(kind, *values)
-        elif action == "options":
-            player.by, player.skip = command["by"] if command.get("by") in BY else player.by, bool(command.get("skip"))
-        elif action == "panel" and command.get("name") in ("code", "inspector", "matrix"):
-            self.frames.panel = command["name"]
-        elif isinstance(action, str) and action in plain:
-            plain[action]()
+    def _obey(self, view: View, command: Command) -> None:
+        player = view.player
+        actions: dict[str, Callable[[], object]] = {
+            "hello": self._greet,
+            "step": lambda: player.forward(limits.whole(command.get("count", 1), "count", 1, 10_000)),
+            "back": player.back,
+            "pause": player.pause,
+            "next": player.next_improvement,
+            "go": lambda: player.go(limits.whole(command.get("step"), "step", 0, 10**9)),
+            "finish": lambda: player.go(math.inf),
+            "reset": player.reset,
+            "edit": lambda: _edit(player, command),
+            "options": lambda: _set_options(player, command),
+            "panel": lambda: _set_panel(view, command),
+            "explain": lambda: _point_at(view, command),
+            "lesson": lambda: self._choose_lesson(view, command.get("number")),
+            "answer": lambda: self._take_answer(view, command.get("choice")),
+        }
+        view.pointed_at = None
+        if action := actions.get(str(command.get("do"))):
+            action()
+
+    def _greet(self) -> None:
+        """A browser that has nothing yet needs a full frame."""
+        self._frames = Frames()
+
+    def _choose_lesson(self, view: View, number: Any) -> None:
+        """None leaves the lessons, for the run that was on show before them."""
+        if number is None:
+            self.view = self._before_lessons or View(follow(OPENING, self._instance, self.notes.append))
+            return
+        lesson = OpenLesson.numbered(number)
+        if not view.lesson:
+            view.player.pause()
+            self._before_lessons = view
+        self._open_lesson(lesson)
+
+    def _take_answer(self, view: View, choice: Any) -> None:
+        if view.lesson:
+            self._open_lesson(view.lesson.answered(choice))
+
+    def _open_lesson(self, lesson: OpenLesson) -> None:
+        self.view = View(lesson.player(self.notes.append), lesson, lesson.lesson.panel)
+
+
+def _edit(player: Player, command: Command) -> None:
+    kind, values = checked_edit(command.get("kind"), command.get("values"))
+    player.edit(kind, *values)
+
+
+def _set_options(player: Player, command: Command) -> None:
+    if command.get("by") in BY:
+        player.by = command["by"]
+    player.skip = bool(command.get("skip"))
+
+
+def _set_panel(view: View, command: Command) -> None:
+    if command.get("name") in PANELS:
+        view.panel = command["name"]
+
+
+def _point_at(view: View, command: Command) -> None:
+    instance = view.player.shown.instance
+    label, where = command.get("label"), command.get("where")
+    if type(label) is int and 0 <= label < instance.n * instance.p and where in ("map", "zoom", "list"):
+        view.pointed_at = Asked(label, where)

@@ -1,92 +1,125 @@
 """The tabu inspector and the overlap matrix, as HTML."""
 
-from html import escape
-
 import numpy as np
 
+from pflp.dashboard.widgets.markup import Html, joined, tag
 from pflp.model.cost import OVERLAP, weights
 from pflp.model.instance import conflict_pairs
 from pflp.model.names import point_name, position_names
 from pflp.replay import inspection
+from pflp.replay.narration.wording import counted
 from pflp.replay.shown import ShownState
 
 MATRIX_LABELS = 64
-_ROWS = 100
+_MOST_ROWS = 100
+_CURVE_WIDTH, _CURVE_HEIGHT, _CURVE_MARGIN = 150, 50, 3
 
 
 def inspector(shown: ShownState) -> str:
-    if not len(shown.moves):
-        return "<p>No move has been made here. Step by move to follow the optimiser's choices.</p>"
-    side = _own_c(shown)
-    if inspection.optimiser(shown.replayed) != "tabu":
-        return f"<p>This optimiser has no candidate list and no tabu points.</p><div>{side}</div>"
-    points, left = shown.tabu
-    order = np.argsort(-left, kind="stable")[:_ROWS]
-    tabu = ", ".join(f"{escape(point_name(shown.instance, points[i]))} <b>{left[i]}</b>" for i in order)
-    return f"{_candidates(shown)}<div>{side}<h2>Tabu for</h2><p>{tabu or 'none'}</p></div>"
-
-
-def _candidates(shown: ShownState) -> str:
-    move, instance = shown.move, shown.instance
-    listed = inspection.candidate_list(shown.replayed, move.iteration)
-    head = "".join(f'<th title="{name}">{_short(name)}</th>' for name in position_names(instance))
-    rows = []
-    for point, position, deltas, tenure in zip(*(column[:_ROWS].tolist() for column in listed), strict=True):
-        marks = {position: "chosen"} | ({move.target: "winner"} if point == move.point else {})
-        cells = "".join(
-            f'<td class="{marks.get(k, "")}" data-labels="{point * instance.p + k}">{delta:g}</td>'
-            for k, delta in enumerate(deltas)
-        )
-        rows.append(
-            f'<tr><th>{escape(point_name(instance, point))}</th>{cells}<td class="tabu">{tenure or ""}</td></tr>'
-        )
-    hint = "The candidate list before this move. Underlined: where the label was. Filled: the move that won."
-    head = f"<thead><tr><th>Δ in iteration {move.iteration + 1}</th>{head}<th>tabu</th></tr></thead>"
-    return f'<table class="list" title="{hint}">{head}{"".join(rows)}</table>'
-
-
-def _short(position: str) -> str:
-    return position.split()[1] if " " in position else "".join(word[0] for word in position.upper().split("-"))
-
-
-def _own_c(shown: ShownState) -> str:
-    """The sub-problem's c over the optimiser's iterations, bold as far as the move on show."""
-    assert shown.replayed.step
-    moves, made = shown.all_moves, len(shown.moves)
-    c = np.append(shown.replayed.step.local_before[1], moves["c"] / 10)
-    x = np.append(0, moves["iteration"] + 1 - moves["iteration"][0])
-    xy = np.column_stack([3 + 144 * x / x[-1], 47 - 44 * (c - c.min()) / max(np.ptp(c), 1e-9)]).round(1)
-    kept = np.union1d(np.arange(0, len(c), 1 + len(c) // 150), [made, len(c) - 1])
-    lines = "".join(
-        f'<polyline class="{kind}" points="{" ".join(map(str, xy[rows].ravel()))}"/>'
-        for kind, rows in (("ahead", kept), ("past", kept[kept <= made]))
-    )
-    return (
-        f'<h2>Own <i>c = {c[made]:g}</i>, best <i>{c[: made + 1].min():g}</i></h2><svg viewBox="0 0 150 50" role="img" '
-        f'aria-label="The sub-problem\'s c over its iterations">{lines}'
-        f'<circle cx="{xy[made, 0]}" cy="{xy[made, 1]}" r="3"/></svg>'
-    )
+    """The candidate list, beside the c that the optimiser has reached."""
+    side = [_own_c(shown)] if len(shown.moves) else []
+    listed = shown.candidate_list
+    if listed:
+        main = _candidate_table(shown, listed)
+        side.append(tag("p", _table_key(shown)))
+    elif inspection.optimiser(shown.replayed) == "tabu":
+        main = tag("p", "Tabu search is not at work here. Step by move to see the candidate list behind each move.")
+    else:
+        main = tag("p", "This optimiser has no candidate list and no tabu points.")
+    return str(joined([main, tag("div", *side)]))
 
 
 def matrix(shown: ShownState) -> str:
     """The paper's A, numbered from 1 as there. The cells that add up to c(S) are filled."""
     instance = shown.instance
-    p, size = instance.p, instance.n * instance.p
+    p = instance.p
+    size = instance.n * p
     if size > MATRIX_LABELS:
-        return f"<p>A is kept for up to {MATRIX_LABELS} candidate labels, and here are {size:,}. Try Figure 1.</p>"
+        limit = f"Matrix A is shown for up to {MATRIX_LABELS} candidates, and here are {size:,}."
+        return str(tag("p", f"{limit} Choose the paper's Figure 1, or the eight villages."))
     w = np.tile(weights(p, shown.method.preferences), instance.n)
     entries = np.diag(w)
-    a, b = conflict_pairs(instance.indptr, instance.indices)
-    entries[a, b] = OVERLAP + w[b]
-    chosen = np.arange(size) % p == np.repeat(shown.positions, p)
+    rows, columns = conflict_pairs(instance.indptr, instance.indices)
+    entries[rows, columns] = OVERLAP + w[columns]
+    is_chosen = np.arange(size) % p == np.repeat(shown.positions, p)
+    places = position_names(instance)
 
-    def header(label: int) -> str:
-        title = escape(f"{point_name(instance, label // p)}, {position_names(instance)[label % p]}")
-        return f'<th class="{"chosen" * int(chosen[label])}" data-labels="{label}" title="{title}">{label + 1}</th>'
+    def header(label: int) -> Html:
+        title = f"{point_name(instance, label // p)}, {places[label % p]}"
+        return tag("th", label + 1, css="chosen" if is_chosen[label] else None, data_labels=label, title=title)
 
-    def cell(i: int, j: int) -> str:
-        text = f"{entries[i, j] / 10:g}" if entries[i, j] or i == j else ""
-        return f'<td class="{"counted" * bool(text and chosen[i] and chosen[j])}" data-labels="{i} {j}">{text}</td>'
+    def cell(row: int, column: int) -> Html:
+        text = f"{entries[row, column] / 10:g}" if entries[row, column] or row == column else ""
+        is_counted = text and is_chosen[row] and is_chosen[column]
+        return tag("td", text, css="counted" if is_counted else None, data_labels=f"{row} {column}")
 
-    rows = "".join(f"<tr>{header(i)}{''.join(cell(i, j) for j in range(size))}</tr>" for i in range(size))
-    return f'<table class="matrix"><thead><tr><th>A</th>{"".join(map(header, range(size)))}</tr></thead>{rows}</table>'
+    head = tag("thead", tag("tr", tag("th", "A"), *map(header, range(size))))
+    body = (tag("tr", header(row), *(cell(row, column) for column in range(size))) for row in range(size))
+    return str(tag("table", head, *body, css="matrix"))
+
+
+def _table_key(shown: ShownState) -> str:
+    if shown.phase != "move":
+        return "The candidate list. Underlined: where each label is."
+    return "The candidate list before this move. Underlined: where each label was. Filled: the move made."
+
+
+def _candidate_table(shown: ShownState, listed: inspection.CandidateList) -> Html:
+    instance = shown.instance
+    move = shown.move if shown.phase == "move" else None
+
+    def row(point: int, position: int, deltas: list[float], tenure: int) -> Html:
+        marks = {position: "chosen"}
+        if move and move.point == point:
+            marks[move.target] = "winner"
+        cells = [
+            tag(
+                "td",
+                f"{delta:g}",
+                css=marks.get(k),
+                data_labels=point * instance.p + k,
+                tabindex=0 if k in marks else -1,
+            )
+            for k, delta in enumerate(deltas)
+        ]
+        # The same number as on the map: what is left after this move.
+        left = shown.tabu.get(point, "ends" if tenure else "")
+        name = tag("th", point_name(instance, point), css="name", scope="row")
+        return tag("tr", name, *cells, tag("td", left, css="tabu"), css="barred" if tenure else None)
+
+    corner = f"Δ in iteration {move.iteration + 1 if move else 1}"
+    places = (tag("th", _abbreviation(name), title=name) for name in position_names(instance))
+    head = tag("thead", tag("tr", tag("th", corner), *places, tag("th", "tabu", css="tabu")))
+    rows = map(row, *(column[:_MOST_ROWS].tolist() for column in listed))
+    return tag("table", head, *rows, css="list", aria_label=counted(len(listed.points), "listed point"))
+
+
+def _abbreviation(position: str) -> str:
+    """ "NE" for "north-east", and "3" for "position 3"."""
+    if " " in position:
+        return position.split()[1]
+    return "".join(word[0] for word in position.upper().split("-"))
+
+
+def _own_c(shown: ShownState) -> Html:
+    """The optimiser's c over its iterations, bold as far as the move on show."""
+    moves = shown.all_moves
+    made = len(shown.moves)
+    c = np.append(shown.step.local_before[1], moves["c"] / 10)
+    iterations = np.append(0, moves["iteration"] + 1 - moves["iteration"][0])
+    across = iterations / iterations[-1]
+    down = 1 - (c - c.min()) / max(np.ptp(c), 1e-9)
+    room = np.array([_CURVE_WIDTH, _CURVE_HEIGHT]) - 2 * _CURVE_MARGIN
+    xy = (_CURVE_MARGIN + np.column_stack([across, down]) * room).round(1)
+    sample = np.union1d(np.arange(0, len(c), 1 + len(c) // _CURVE_WIDTH), [made, len(c) - 1])
+    curve = tag(
+        "svg",
+        tag("polyline", points=" ".join(map(str, xy[sample].ravel()))),
+        tag("polyline", css="past", points=" ".join(map(str, xy[sample[sample <= made]].ravel()))),
+        tag("circle", cx=xy[made, 0], cy=xy[made, 1], r=3),
+        viewBox=f"0 0 {_CURVE_WIDTH} {_CURVE_HEIGHT}",
+        role="img",
+        aria_label="c over the optimiser's iterations",
+    )
+    name = "R's c" if shown.growth else "c(S)"
+    return joined([tag("p", f"{name} = {c[made]:g}, lowest {c[: made + 1].min():g}"), curve])

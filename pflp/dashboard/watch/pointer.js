@@ -1,71 +1,120 @@
 // The pointer on the plots and tables, and its stand-in for the keyboard: choosing a point by name.
-export function bindPointer($, plots, command, notify) {
-  const edit = (kind, ...values) => command({ do: "edit", kind, values })
-  const p = () => plots.names.positions.length
-  const round = (value) => Number(value.toPrecision(7))
-  const own = (point) => Array.from({ length: p() }, (_, k) => point * p() + k)
+import { hideTooltip, showTooltip } from "../widgets/tooltip.js"
+import { CURVES, MAPS } from "./plots.js"
 
-  for (const plot of ["map", "zoom", "f", "c"]) {
-    const holder = $(plot)
-    let pressed = null
-    const tool = () => (plot.length === 1 ? "jump" : $("tool").value)
-    const target = (at) => {
-      const point = plots.pointAt(plot, at, tool() === "pick" ? 5 : 10)
-      return { point, label: point === null && tool() === "pick" ? plots.labelAt(plot, at) : null }
+const CLICK_SLACK = { mouse: 4, touch: 12 } // px that a click may wander
+const POINT_REACH = { pick: 5, drag: 10, delete: 10 } // px
+const NOTHING = { point: null, label: null }
+
+// `actions` has edit(kind, ...values), go(step), explain(label, where), complain(text) and canChooseSeeds().
+export function bindPointer(find, plots, actions) {
+  for (const plot of MAPS) bindMap(plot, find, plots, actions)
+  for (const plot of CURVES) {
+    find(plot).onclick = (event) => {
+      const at = plots.locate(plot, event)
+      if (at) actions.go(Math.max(0, Math.round(at.x)))
     }
+  }
+  bindTables(find, plots, actions)
+  bindNames(find, plots, actions)
+}
 
-    // These listen before Bokeh does, so that dragging a point does not pan the map.
-    holder.addEventListener("pointerdown", (event) => {
-      const at = event.button === 0 && plots.locate(plot, event)
-      pressed = at && { at, x: event.clientX, y: event.clientY, ...(tool() === "jump" ? {} : target(at)) }
-      if (pressed && tool() === "drag" && pressed.point !== null) {
-        pressed.dragging = true
-        holder.setPointerCapture(event.pointerId)
-        event.stopPropagation()
-      }
-    }, true)
+function bindMap(plot, find, plots, actions) {
+  const holder = find(plot)
+  const tool = () => (find("tool").checkVisibility() ? find("tool").value : "pick")
+  const p = () => plots.names.positions.length
+  const candidatesOf = (point) => Array.from({ length: p() }, (_, position) => point * p() + position)
+  const rounded = ({ x, y }) => [x, y].map((value) => Number(value.toPrecision(7)))
+  let press = null
 
-    holder.addEventListener("pointermove", (event) => {
-      const at = tool() !== "jump" && plots.locate(plot, event)
-      if (!at) return
-      if (pressed?.dragging) return plots.outline(own(pressed.point), at.x - pressed.at.x, at.y - pressed.at.y)
-      if (event.buttons) return
-      const { point, label } = tool() === "add" ? { point: null, label: null } : target(at)
-      plots.outline(point !== null ? own(point) : label !== null ? [label] : [])
-      for (const cell of $("matrix").querySelectorAll("[data-labels]")) {
-        const wanted = cell.dataset.labels.split(" ")[0] === `${label}` && cell.textContent !== ""
-        cell.classList.toggle("pointed", wanted)
-      }
-    }, true)
+  function targetAt(at) {
+    if (tool() === "add") return NOTHING
+    const pointsCount = tool() !== "pick" || actions.canChooseSeeds()
+    const point = pointsCount ? plots.pointAt(plot, at, POINT_REACH[tool()]) : null
+    return { point, label: point === null && tool() === "pick" ? plots.labelAt(plot, at) : null }
+  }
 
-    holder.addEventListener("pointerup", (event) => {
-      const [start, at] = [pressed, plots.locate(plot, event)]
-      pressed = null
-      if (!start || !at) return
-      const moved = Math.hypot(event.clientX - start.x, event.clientY - start.y) > 4
-      if (start.dragging && moved) edit("drag", start.point, round(at.x), round(at.y))
-      else if (moved) return
-      else if (tool() === "jump") command({ do: "go", step: Math.max(0, Math.round(at.x)) })
-      else if (tool() === "add") edit("add", round(at.x), round(at.y))
-      else if (start.point !== null && tool() !== "drag") edit(tool() === "pick" ? "seed" : "delete", start.point)
-      else if (start.label !== null) edit("label", Math.floor(start.label / p()), start.label % p())
+  function hover({ point, label }, event) {
+    const near = { left: event.clientX + 8, top: event.clientY - 8, bottom: event.clientY + 14 }
+    if (point !== null) {
+      plots.outline(candidatesOf(point))
+      showTooltip(plots.pointName(point), "", near)
+    } else if (label !== null) {
+      plots.outline([label])
+      showTooltip(plots.pointName(Math.floor(label / p())), plots.names.positions[label % p()], near)
+    } else {
       plots.outline([])
-    }, true)
-    holder.addEventListener("pointerleave", () => plots.views.c && plots.outline([]))
+      hideTooltip()
+    }
+    actions.explain(label, plot)
+    for (const cell of find("matrix").querySelectorAll("[data-labels]")) {
+      const isInItsRow = cell.dataset.labels.split(" ")[0] === `${label}`
+      cell.classList.toggle("pointed", isInItsRow && cell.textContent !== "")
+    }
   }
 
-  for (const table of [$("matrix"), $("inspector")]) {
-    table.addEventListener("pointerover", (event) => plots.outline(event.target.dataset.labels?.split(" ") ?? []))
-    table.addEventListener("pointerleave", () => plots.outline([]))
+  function click({ point, label }, at) {
+    if (tool() === "add") actions.edit("add", ...rounded(at))
+    else if (tool() === "pick" && point !== null) actions.edit("seed", point)
+    else if (tool() === "delete" && point !== null) actions.edit("delete", point)
+    else if (label !== null) actions.edit("label", Math.floor(label / p()), label % p())
   }
 
-  const named = (action) => () => {
-    const typed = $("who").value.trim()
-    const found = plots.names.points?.findIndex((name) => name.toLowerCase() === typed.toLowerCase()) ?? -1
-    if (found >= 0 || /^\d+$/.test(typed)) action(found >= 0 ? found : Number(typed))
-    else notify(`No point is named “${typed}”.`, true)
+  function onDown(event) {
+    const at = event.button === 0 && !event.target.matches(".term") && plots.locate(plot, event)
+    press = at ? { at, event, ...targetAt(at) } : null
+    if (!press || tool() !== "drag" || press.point === null) return
+    press.isDrag = true
+    holder.setPointerCapture(event.pointerId)
+    event.stopPropagation()
   }
-  $("as-seed").onclick = named((point) => edit("seed", point))
-  $("as-label").onclick = named((point) => edit("label", point, $("where").selectedIndex))
-  $("as-gone").onclick = named((point) => edit("delete", point))
+
+  function onMove(event) {
+    const at = plots.locate(plot, event)
+    if (!at || event.target.matches(".term")) return
+    if (press?.isDrag) plots.outline(candidatesOf(press.point), at.x - press.at.x, at.y - press.at.y)
+    else if (!event.buttons) hover(targetAt(at), event)
+  }
+
+  function onUp(event) {
+    const start = press
+    const at = plots.locate(plot, event)
+    press = null
+    if (!start || !at) return
+    const way = Math.hypot(event.clientX - start.event.clientX, event.clientY - start.event.clientY)
+    if (way <= (CLICK_SLACK[event.pointerType] ?? CLICK_SLACK.touch)) click(start, at)
+    else if (start.isDrag) actions.edit("drag", start.point, ...rounded(at))
+    plots.outline([])
+  }
+
+  // These listen before Bokeh does, so that dragging a point does not pan the map.
+  holder.addEventListener("pointerdown", onDown, true)
+  holder.addEventListener("pointermove", onMove, true)
+  holder.addEventListener("pointerup", onUp, true)
+  holder.addEventListener("mouseleave", (event) => hover(NOTHING, event))
+}
+
+function bindTables(find, plots, actions) {
+  const labelsOf = ({ target }) => target.dataset.labels?.split(" ").map(Number) ?? []
+  find("matrix").addEventListener("mouseover", (event) => plots.outline(labelsOf(event)))
+  find("matrix").addEventListener("mouseleave", () => plots.outline([]))
+  for (const type of ["mouseover", "focusin"]) {
+    find("inspector").addEventListener(type, (event) => actions.explain(labelsOf(event)[0] ?? null, "list"))
+  }
+  for (const type of ["mouseleave", "focusout"]) {
+    find("inspector").addEventListener(type, () => actions.explain(null, "list"))
+  }
+}
+
+function bindNames(find, plots, actions) {
+  const withNamedPoint = (action) => () => {
+    const typed = find("who").value.trim()
+    const named = plots.names.points?.findIndex((name) => name.toLowerCase() === typed.toLowerCase()) ?? -1
+    if (named >= 0) action(named)
+    else if (/^\d+$/.test(typed)) action(Number(typed))
+    else actions.complain(`No point is named “${typed}”.`)
+  }
+  find("as-seed").onclick = withNamedPoint((point) => actions.edit("seed", point))
+  find("as-label").onclick = withNamedPoint((point) => actions.edit("label", point, find("where").selectedIndex))
+  find("as-gone").onclick = withNamedPoint((point) => actions.edit("delete", point))
 }

@@ -1,6 +1,8 @@
 // One field of a form: its label and its native controls. forms.py writes the descriptions.
 import { element } from "./dom.js"
 import { keepDragSteady } from "./steady_drag.js"
+import { withTerms } from "./terms.js"
+import { explainOnKeyboardFocus } from "./tooltip.js"
 
 // Returns the field's `row`, `write(value)`, and for a choice `setOptions(texts)`.
 // The listener's `changed(name, value)` gets each new value, and its `dragged` those that a slider passes.
@@ -12,8 +14,12 @@ export function makeField(description, listener) {
     dragged: (value) => listener.dragged(name, value),
   }
   const { controls, ...methods } = MAKERS[type](id, description, report)
-  const caption = element("label", { htmlFor: id }, label)
-  const row = element("div", { className: wide ? "field wide" : "field", title: doc }, caption, ...controls)
+  const caption = element("label", { htmlFor: id }, ...withTerms(label, { focusable: false }))
+  const row = element("div", { className: wide ? "field wide" : "field" }, caption, ...controls)
+  for (const control of controls) {
+    control.title = doc
+    explainOnKeyboardFocus(control, doc)
+  }
   return { row, ...methods }
 }
 

@@ -26,6 +26,8 @@ def tag(name: str, /, *children: Any, **attributes: Any) -> Html:
             attribute = "class" if keyword == "css" else keyword.replace("_", "-")
             text = "" if value is True else html.escape(str(value))
             opening += f' {attribute}="{text}"'
+    if name == "img":
+        return Html(f"<{opening}>")
     return Html(f"<{opening}>{joined(children)}</{name}>")
 
 

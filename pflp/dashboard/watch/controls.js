@@ -1,0 +1,68 @@
+// What the buttons, the keys and the pointer do.
+import { bindKeys } from "./keys.js"
+import { bindPointer } from "./pointer.js"
+
+// Returns a function that lets go of `keyboard`, the element whose keys count while `isActive()`.
+export function bindControls(page, keyboard, isActive) {
+  const { root, find, commands, layout } = page
+
+  function playOrPause() {
+    if (commands.running) return commands.pause()
+    if (page.facts.ends?.[1]) page.run({ do: "go", step: 0 })
+    commands.play()
+  }
+
+  const setOptions = () => commands.add({ do: "options", by: find("by").value, skip: find("skip").checked })
+  for (const id of ["reset", "back", "step", "finish", "next"]) find(id).onclick = () => page.run({ do: id })
+  for (const id of ["optimum", "compare"]) find(id).onclick = () => commands.add({ do: id })
+  for (const button of root.querySelectorAll("[data-panel]")) {
+    button.onclick = () => commands.add({ do: "panel", name: button.dataset.panel })
+  }
+  find("play").onclick = playOrPause
+  find("speed").oninput = () => page.setSpeed(find("speed").valueAsNumber)
+  find("timeline").oninput = () => page.run({ do: "go", step: find("timeline").valueAsNumber })
+  find("by").onchange = setOptions
+  find("skip").onchange = setOptions
+  find("present").onclick = () => layout.togglePresent()
+  find("settings").onclick = () => layout.setSettingsOpen(find("settings").ariaExpanded !== "true")
+  root.querySelector(".views").addEventListener("pointerdown", () => layout.setSettingsOpen(false))
+  find("settings-close").onclick = () => layout.setSettingsOpen(false)
+  find("welcome-close").onclick = () => Object.assign(layout, { isWelcoming: false }).update()
+  // After a click, Space should mean Play, not the same button again.
+  root.addEventListener("click", (event) => {
+    if (event.detail && event.target.matches("button")) root.focus({ preventScroll: true })
+  })
+  bindPointer(find, page.plots, pointerActions(page))
+
+  const unlessBehind = (command) => (event) => (event.repeat && commands.waiting ? null : page.run(command))
+  const keys = {
+    " ": playOrPause,
+    ArrowRight: unlessBehind({ do: "step" }),
+    ArrowLeft: unlessBehind({ do: "back" }),
+    ArrowUp: () => page.setSpeed(commands.speed + 1),
+    ArrowDown: () => page.setSpeed(commands.speed - 1),
+    Home: unlessBehind({ do: "go", step: 0 }),
+    End: unlessBehind({ do: "finish" }),
+    n: unlessBehind({ do: "next" }),
+    p: () => layout.togglePresent(),
+  }
+  return bindKeys(keyboard, keys, isActive)
+}
+
+function pointerActions(page) {
+  const { commands, layout } = page
+  let explained = null
+
+  return {
+    edit: (kind, ...values) => page.run({ do: "edit", kind, values }),
+    go: (step) => page.run({ do: "go", step }),
+    complain: (text) => page.notices.complain(text),
+    canChooseSeeds: () => layout.hasO,
+    explain(label, where) {
+      const wanted = layout.shows("deltas") && !commands.running ? label : null
+      if (wanted === explained) return
+      explained = wanted
+      commands.add({ do: "explain", label: wanted, where })
+    },
+  }
+}

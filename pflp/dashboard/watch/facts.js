@@ -1,0 +1,100 @@
+// How each fact of a frame shows on the page. A frame holds only the facts that have changed.
+import { element } from "../widgets/dom.js"
+import { markTerms, setText, withTerms } from "../widgets/terms.js"
+
+const PANELS = ["code", "inspector", "matrix"]
+
+export function factViews(find, { plots, layout, commands, card }) {
+  // The server escapes the names in what it sends as markup.
+  const markupIn = (id) => (markup) => {
+    find(id).innerHTML = markup
+    markTerms(find(id))
+  }
+
+  return {
+    status: (text) => setText(find("status"), text),
+    sentence: (text) => setText(find("sentence"), text),
+    caption: (text) => find("caption").replaceChildren(text),
+    step_title: (title) => plots.setStepTitle(title),
+    matrix: markupIn("matrix"),
+    race: markupIn("race"),
+
+    closeup([state, text]) {
+      find("closeup").className = state
+      setText(find("closeup"), text)
+    },
+
+    in_o(counts) {
+      if (layout.hasO !== Boolean(counts)) Object.assign(layout, { hasO: Boolean(counts) }).update()
+      if (!counts) return
+      const [count, of] = counts
+      const [, words, bar] = find("o-count").children
+      words.textContent = `${count.toLocaleString("en")} of ${of.toLocaleString("en")}`
+      Object.assign(bar, { max: Math.max(1, of), value: count })
+    },
+
+    panel(name) {
+      for (const panel of PANELS) {
+        find(panel).hidden = panel !== name
+        find(panel).parentNode.querySelector(`[data-panel=${panel}]`).ariaPressed = panel === name
+      }
+    },
+
+    code(listings) {
+      const line = (text) => element("p", {}, ...withTerms(text))
+      const listing = ([title, lines]) => element("div", {}, element("h2", {}, ...withTerms(title)), ...lines.map(line))
+      find("code").replaceChildren(...listings.map(listing))
+    },
+
+    lit({ lines }) {
+      lines.forEach((lit, listing) => {
+        find("code")
+          .children[listing].querySelectorAll("p")
+          .forEach((line, number) => {
+            line.className = lit.includes(number) ? "lit" : ""
+            line.ariaCurrent = lit.includes(number) ? "step" : null
+          })
+      })
+    },
+
+    inspector(markup) {
+      markupIn("inspector")(markup)
+      const row = find("inspector").querySelector(".winner")
+      find("inspector").scrollTop = row ? row.offsetTop - find("inspector").clientHeight + 40 : 0
+    },
+
+    timeline([step, known]) {
+      find("timeline").max = known
+      if (!commands.isQueued("go")) find("timeline").value = step
+    },
+
+    ends([atStart, atEnd]) {
+      find("back").ariaDisabled = atStart
+      for (const id of ["step", "finish", "next"]) find(id).ariaDisabled = atEnd
+    },
+
+    options([by, skip]) {
+      find("by").value = by
+      find("skip").checked = skip
+      layout.by = by
+      layout.update()
+    },
+
+    levels(levels) {
+      const entry = ([role, text]) => [element("i", { className: `key ${role}` }), ...withTerms(`${text} `)]
+      find("levels").replaceChildren(...Object.entries(levels).flatMap(entry))
+    },
+
+    names(names) {
+      plots.names = names
+      find("where").replaceChildren(...names.positions.map((name) => new Option(name)))
+    },
+
+    lesson(lesson) {
+      card.show(lesson)
+      find("inspector").classList.toggle("before-tabu", Boolean(lesson?.hides.includes("tabu")))
+      layout.lessonShows = lesson?.shows ?? null
+      layout.update()
+    },
+  }
+}

@@ -1,0 +1,40 @@
+// Which of the page's views are there, and which map has the stage. An element with `data-shown-by="name"` is there
+// while that name is among those shown: all of them, or a lesson's choice.
+const EVERYTHING = "settings controls finish words map zoom legend o curves c panels deltas".split(" ")
+
+export class Layout {
+  lessonShows = null
+  by = "sub-problem"
+  hasO = true
+  isWelcoming = true
+  #root
+
+  constructor(root) {
+    this.#root = root
+  }
+
+  shows(name) {
+    if (name === "welcome") return this.isWelcoming && !this.lessonShows
+    if (name === "o" && !this.hasO) return false
+    return (this.lessonShows ?? EVERYTHING).includes(name)
+  }
+
+  update() {
+    const root = this.#root
+    for (const view of root.querySelectorAll("[data-shown-by]")) view.hidden = !this.shows(view.dataset.shownBy)
+    const closeUpLeads = this.shows("zoom") && (this.by !== "sub-problem" || !this.shows("map"))
+    root.querySelector(".close").classList.toggle("stage", closeUpLeads)
+    root.querySelector(".whole").classList.toggle("stage", !closeUpLeads)
+    root.classList.toggle("lesson", Boolean(this.lessonShows))
+    const below = root.querySelectorAll(".views > :not([hidden], .stage, #race, #legend)").length
+    root.style.setProperty("--below", Math.max(1, below))
+  }
+
+  togglePresent() {
+    this.#root.querySelector("#present").ariaPressed = this.#root.classList.toggle("present")
+  }
+
+  setSettingsOpen(isOpen) {
+    this.#root.querySelector("#settings").ariaExpanded = this.#root.classList.toggle("settings-open", isOpen)
+  }
+}

@@ -1,0 +1,145 @@
+"""A run with what the visitor has chosen to see of it, and all that the page shows for that."""
+
+from typing import Any
+
+from pflp.dashboard.watch import panels, race_panel
+from pflp.model.names import position_names
+from pflp.plots.curves import curve_layers, step_title
+from pflp.plots.layers import LayerMaker, PlotLayers
+from pflp.plots.printing import CaptionedPlots
+from pflp.plots.stepping import Asked, StepMaps
+from pflp.replay import narration
+from pflp.replay.course import OpenLesson
+from pflp.replay.lessons import Lesson
+from pflp.replay.links import link
+from pflp.replay.narration.pseudocode import listings
+from pflp.replay.narration.wording import difference
+from pflp.replay.player import Player
+
+PANELS = ("code", "inspector", "matrix")
+
+
+class View:
+    def __init__(self, player: Player, lesson: OpenLesson | None = None, panel: str = PANELS[0]) -> None:
+        self.player = player
+        self.lesson = lesson
+        self.panel = panel
+        self.pointed_at: Asked | None = None
+        self.levels: dict[str, tuple[str, float]] = {}  # the lines "bound" and "rival" across f: a caption and an f
+        self._first_maker = LayerMaker(player.timeline.instance)
+        self._use(self._first_maker)
+
+    @property
+    def awaits_race(self) -> bool:
+        return self._shows_race and not race_panel.is_ready(self._is_answered)
+
+    def contents(self, brief: bool = False) -> tuple[dict[str, Any], dict[str, PlotLayers]]:
+        """The page's facts and plots. If `brief`, the map's base and the curves are left out."""
+        player, shown = self.player, self.player.shown
+        maps = self._maps(with_base=not brief)
+        facts = {
+            "names": self._names,
+            "status": narration.status(shown, player.timeline.number(player.place.step)),
+            "sentence": narration.sentence(shown),
+            "caption": narration.map_caption(shown),
+            "closeup": list(narration.close_up_caption(shown)),
+            "in_o": None if shown.method.kind == "tabu" else [int(shown.in_o.sum()), shown.instance.n],
+            "tags": [tag._asdict() | {"plots": list(tag.plots)} for tag in maps.tags],
+            "timeline": [player.place.step, player.timeline.known],
+            "ends": [player.at_start, player.at_end],
+            "options": [player.by, player.skip],
+            "step_title": step_title(player),
+            "levels": self._curve_captions(),
+            "lesson": self.lesson and self.lesson.card(shown),
+            "panel": self.panel,
+            **self._panel_facts(),
+        }
+        plots = {"map": maps.whole, "zoom": maps.close_up}
+        if not brief:
+            facts["link"] = self._link()
+            plots |= self._curves()
+        return facts, plots
+
+    def captioned_plots(self) -> CaptionedPlots:
+        shown = self.player.shown
+        maps = self._maps()
+        return CaptionedPlots(
+            instance=shown.instance,
+            plots={"map": maps.whole, "zoom": maps.close_up, **self._curves()},
+            tags=maps.tags,
+            status=narration.status(shown, self.player.timeline.number(self.player.place.step)),
+            sentence=narration.sentence(shown),
+            map_caption=narration.map_caption(shown),
+            close_up_caption=narration.close_up_caption(shown)[1],
+            step_title=step_title(self.player),
+        )
+
+    @property
+    def _is_answered(self) -> bool:
+        return bool(self.lesson and self.lesson.is_answered)
+
+    @property
+    def _shows_race(self) -> bool:
+        return bool(self.lesson and "race" in self.lesson.shows)
+
+    def _use(self, maker: LayerMaker) -> None:
+        instance = maker.instance
+        self._maker = maker
+        self._names = {"points": instance.names and list(instance.names), "positions": position_names(instance)}
+        self.levels = {}
+
+    def _maps(self, with_base: bool = True) -> StepMaps:
+        shown = self.player.shown
+        if self._maker.instance is not shown.instance:
+            self._use(LayerMaker(shown.instance))
+        maps = StepMaps(shown, self._maker, self.pointed_at or self._asked_by_lesson(), with_base)
+        if with_base and self.player.timeline.edits and self._first_maker.instance.n:
+            maps.whole["extent"] = self._first_maker.extent  # editing points must not move the map under the pointer
+        if self.lesson:
+            self._suit_to_lesson(maps, self.lesson.lesson)
+        return maps
+
+    def _suit_to_lesson(self, maps: StepMaps, lesson: Lesson) -> None:
+        maps.leave_out(lesson.hides.split())
+        if lesson.outlines is not None and lesson.outlines < self._maker.instance.n:
+            maps.whole["asked"] = self._maker.candidates([lesson.outlines])
+
+    def _asked_by_lesson(self) -> Asked | None:
+        shown = self.player.shown
+        if not self.lesson or not self.lesson.lesson.asks_about or shown.phase != "start":
+            return None
+        point, position = self.lesson.lesson.asks_about
+        if point >= shown.instance.n or position >= shown.instance.p:  # a link may pair a lesson with any run
+            return None
+        return Asked(point * shown.instance.p + position, "map", with_sum=self._is_answered)
+
+    def _curves(self) -> dict[str, PlotLayers]:
+        levels = {role: f for role, (_, f) in self.levels.items()}
+        return {"f": curve_layers(self.player, "f", levels), "c": curve_layers(self.player, "c", {})}
+
+    def _curve_captions(self) -> dict[str, str]:
+        captions = {role: f"{title} {f}" for role, (title, f) in self.levels.items()}
+        if ghost := self.player.ghost:
+            captions["ghost"] = f"before: {difference(ghost.method, self.player.shown.method)}"
+        return captions
+
+    def _panel_facts(self) -> dict[str, Any]:
+        shown = self.player.shown
+        if self._shows_race:
+            return {"race": race_panel.markup(self._is_answered)}
+        if self.panel == "inspector":
+            return {"inspector": panels.inspector(shown)}
+        if self.panel == "matrix":
+            return {"matrix": panels.matrix(shown)}
+        procedures = listings(shown)
+        code = [[each.title, each.lines] for each in procedures]
+        # New listings need their lines lit again, so the lit lines say which listings they belong to.
+        return {"code": code, "lit": {"lines": [each.lit for each in procedures], "of": hash(str(code)) % 10**9}}
+
+    def _link(self) -> str | None:
+        return link(
+            self.player,
+            lesson=self.lesson and self.lesson.lesson.key,
+            answer=self.lesson and self.lesson.answer,
+            panel=None if self.panel == PANELS[0] else self.panel,
+        )

@@ -1,0 +1,46 @@
+// Text in which the glossary's terms give their meaning on hover, focus or tap.
+import { element } from "./dom.js"
+import { GLOSSARY } from "./glossary.js"
+import { hideTooltip, showTooltip } from "./tooltip.js"
+
+const ALTERNATIVES = GLOSSARY.map(({ pattern }) => `(${pattern})`).join("|")
+const TERM = new RegExp(`(?<![\\p{L}\\p{N}_'’-])(?:${ALTERNATIVES})(?![\\p{L}\\p{N}_-])`, "gu")
+const NOT_LINKED = "button, select, svg, .term, .name"
+
+// The nodes for a text. Each term is marked the first time that it occurs.
+export function withTerms(text, { focusable = true, seen = new Set() } = {}) {
+  const nodes = []
+  let done = 0
+  for (const match of text.matchAll(TERM)) {
+    const entry = GLOSSARY[match.slice(1).findIndex(Boolean)]
+    if (seen.has(entry)) continue
+    seen.add(entry)
+    nodes.push(text.slice(done, match.index), termElement(match[0], entry, focusable))
+    done = match.index + match[0].length
+  }
+  return [...nodes, text.slice(done)]
+}
+
+export function setText(target, text) {
+  if (target.querySelector(".term:hover, .term:focus")) hideTooltip()
+  target.replaceChildren(...withTerms(text))
+}
+
+// Marks the terms in markup that is already there. Elements of the class "name" hold a user's text, and stay plain.
+export function markTerms(root) {
+  const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT)
+  const texts = []
+  while (walker.nextNode()) texts.push(walker.currentNode)
+  for (const text of texts.filter((each) => !each.parentElement.closest(NOT_LINKED))) {
+    text.replaceWith(...withTerms(text.data))
+  }
+}
+
+function termElement(text, { term, meaning }, focusable) {
+  const marked = element("span", { className: "term", ariaDescription: meaning }, text)
+  if (focusable) marked.tabIndex = 0
+  const show = () => showTooltip(`${term}:`, meaning, marked.getBoundingClientRect())
+  for (const type of ["mouseenter", "focus", "click"]) marked.addEventListener(type, show)
+  for (const type of ["mouseleave", "blur"]) marked.addEventListener(type, hideTooltip)
+  return marked
+}

@@ -1,0 +1,87 @@
+"""Where a visitor is in the course: the lesson that is open, and the answer given."""
+
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl
+
+import param
+
+from pflp.model import limits
+from pflp.replay.lessons import LESSONS, Lesson, Verdict
+from pflp.replay.links import Complain, follow, link_values
+from pflp.replay.player import Player
+from pflp.replay.shown import ShownState
+
+
+class _LinkedLesson(param.Parameterized):
+    lesson = param.Selector(objects=[lesson.key for lesson in LESSONS])
+    answer = param.Integer(0, bounds=(0, max(len(lesson.choices) for lesson in LESSONS) - 1))
+
+
+@dataclass(frozen=True)
+class OpenLesson:
+    number: int
+    answer: int | None = None
+
+    @classmethod
+    def numbered(cls, number: Any) -> "OpenLesson":
+        return cls(limits.whole(number, "the lesson", 0, len(LESSONS) - 1))
+
+    @classmethod
+    def in_link(cls, query: dict[str, str], complain: Complain) -> "OpenLesson | None":
+        values = link_values(_LinkedLesson, query, complain)
+        if "lesson" not in values:
+            return None
+        number = [lesson.key for lesson in LESSONS].index(values["lesson"])
+        answer = values.get("answer")
+        return cls(number, answer if answer in range(len(LESSONS[number].choices)) else None)
+
+    @property
+    def lesson(self) -> Lesson:
+        return LESSONS[self.number]
+
+    @property
+    def is_answered(self) -> bool:
+        return self.answer is not None
+
+    @property
+    def shows(self) -> list[str]:
+        return self.lesson.shows.split() + (self.lesson.answer_shows.split() if self.is_answered else [])
+
+    def answered(self, choice: Any) -> "OpenLesson":
+        return OpenLesson(self.number, limits.whole(choice, "the answer", 0, len(self.lesson.choices) - 1))
+
+    def player(self, complain: Complain) -> Player:
+        """The lesson's run, on its way to the question, or to the answer if one was given."""
+        query = dict(parse_qsl(self.lesson.query))
+        asked = follow(query, None, complain)
+        if not self.is_answered:
+            return asked
+        query |= parse_qsl(self.lesson.answer_query, keep_blank_values=True)
+        player = follow({name: value for name, value in query.items() if value}, None, complain)
+        if player.timeline.method.settings() != asked.timeline.method.settings():
+            asked.work()
+            player.ghost = asked.run_so_far()
+        return player
+
+    def verdict(self, shown: ShownState) -> Verdict | None:
+        if self.lesson.judge:
+            return self.lesson.judge(shown)
+        if self.answer is None:
+            return None
+        objection = self.lesson.choices[self.answer].objection
+        return Verdict(not objection, f"{objection} {self.lesson.explanation}".strip())
+
+    def card(self, shown: ShownState) -> dict[str, Any]:
+        """What the page shows of the lesson."""
+        verdict = self.verdict(shown)
+        return {
+            "number": self.number,
+            "paragraphs": list(self.lesson.paragraphs),
+            "task": self.lesson.task,
+            "choices": [choice.text for choice in self.lesson.choices],
+            "answer": self.answer,
+            "verdict": verdict and verdict._asdict(),
+            "shows": self.shows,
+            "hides": self.lesson.hides.split(),
+        }

@@ -1,0 +1,78 @@
+"""The overlaps that lie behind the figures on show: a Δ, a waiting point's cost, and a rise in f(S)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pflp.model.cost import OVERLAP, weights
+from pflp.model.instance import Instance
+from pflp.model.jit import Array
+from pflp.replay.shown import ShownState
+
+Pairs = tuple[Array, Array]  # a label, and one that it overlaps
+
+
+def overlaps_of(instance: Instance, labels: Array) -> Pairs:
+    """Each overlap of these candidates with another point's."""
+    starts = instance.indptr[labels]
+    counts = instance.indptr[labels + 1] - starts
+    earlier = np.cumsum(counts) - counts
+    entries = np.repeat(starts - earlier, counts) + np.arange(counts.sum())
+    return np.repeat(labels, counts), instance.indices[entries]
+
+
+def overlaps_with_chosen(instance: Instance, labels: Array, positions: Array) -> Pairs:
+    """Each overlap of these candidates with a chosen label. A position of -1 is no label."""
+    own, others = overlaps_of(instance, labels)
+    is_chosen = positions[others // instance.p] == others % instance.p
+    return own[is_chosen], others[is_chosen]
+
+
+def chosen_labels(instance: Instance, points: Array, positions: Array) -> Array:
+    return points * instance.p + positions[points]
+
+
+def counted_in_cost(instance: Instance, point: int, parts: Array) -> Pairs:
+    """The pairs of candidates that make up a waiting point's cost."""
+    own, others = overlaps_of(instance, point * instance.p + np.arange(instance.p))
+    with_parts = np.isin(others // instance.p, parts)
+    return own[with_parts], others[with_parts]
+
+
+def made_outside(shown: ShownState) -> Pairs:
+    """The overlaps that labels moved within R have with labels that the optimiser could not see."""
+    parts, positions = shown.parts, shown.working_copy
+    moved = parts[positions[parts] != shown.replayed.before.positions[parts]]
+    if not shown.ignores_outside or shown.finished:
+        moved = moved[:0]
+    own, others = overlaps_with_chosen(shown.instance, chosen_labels(shown.instance, moved, positions), positions)
+    is_outside = ~np.isin(others // shown.instance.p, parts)
+    return own[is_outside], others[is_outside]
+
+
+class DeltaSum(NamedTuple):
+    """A candidate's Δ, term by term, in tenths."""
+
+    label: int
+    weight: int
+    overlaps: dict[int, int]  # each chosen label that it overlaps, and what that adds
+
+    @property
+    def total(self) -> int:
+        return self.weight + sum(self.overlaps.values())
+
+    def __str__(self) -> str:
+        terms = [f"{tenths / 10:g}" for tenths in self.overlaps.values()]
+        if not terms:
+            return f"Δ = weight {self.weight / 10:g}, no overlap"
+        if len(terms) > 6:
+            terms = [f"{len(terms)} overlaps"]
+        return f"Δ = weight {self.weight / 10:g} + {' + '.join(terms)} = {self.total / 10:g}"
+
+
+def delta_sum(shown: ShownState, label: int, positions: Array) -> DeltaSum:
+    """The Δ of a candidate among the labels at `positions`."""
+    p = shown.instance.p
+    w = weights(p, shown.method.preferences).tolist()
+    _, others = overlaps_with_chosen(shown.instance, np.array([label]), positions)
+    return DeltaSum(label, w[label % p], {other: OVERLAP + w[other % p] for other in others.tolist()})

@@ -1,0 +1,166 @@
+"""The Watch tab as a student meets it: the course, the glossary, the pictures' words, and rooms of every size."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import pflp
+from pflp.replay.lessons import LESSONS
+from tests.support.watch_page import PLOT, Tab
+
+VILLAGES = pflp.example("villages")
+PROJECTOR, TABLET, PHONE = (1366, 768), (1024, 768), (390, 844)
+
+
+def resize(page, size):
+    page.set_viewport_size({"width": size[0], "height": size[1]})
+
+
+def expect_in_view_together(tab):
+    for locator in (tab.page.locator(".stage .plot"), tab.button("Step"), tab.status, tab.sentence):
+        expect(locator).to_be_in_viewport(ratio=0.99)
+    assert tab.page.locator(".stage .plot").bounding_box()["height"] > 180
+
+
+def overlap(a, b):
+    axes = {"x": "width", "y": "height"}
+    return all(a[low] < b[low] + b[size] and b[low] < a[low] + a[size] for low, size in axes.items())
+
+
+def expect_no_tag_on_a_name(tab):
+    tab.painted()
+    plot = tab.page.locator(".stage .plot").get_attribute("id")
+    labels = tab.layer("labels", plot)
+    tags = [tag.bounding_box() for tag in tab.page.locator(".tag").all()]
+    if not tags:
+        return
+    for left, bottom, right, top in zip(*(labels[side] for side in ("left", "bottom", "right", "top")), strict=True):
+        (x, y), (far_x, far_y) = tab.pixel(left, top, plot), tab.pixel(right, bottom, plot)
+        box = {"x": x + 1, "y": y + 1, "width": far_x - x - 2, "height": far_y - y - 2}
+        assert not any(overlap(tag, box) for tag in tags)
+
+
+@pytest.mark.parametrize("size", [PROJECTOR, TABLET, PHONE], ids=str)
+def test_a_student_takes_the_whole_course(page, server, size):
+    resize(page, size)
+    tab = Tab(page, server)
+    expect(page.locator("#welcome")).to_contain_text("Partial OPtimization Metaheuristic Under Special Intensification")
+    expect_in_view_together(tab)
+    tab.click("Take the tour")
+    verdict = page.locator("#card-verdict")
+    for lesson in LESSONS:
+        expect(page).to_have_url(re.compile(f"lesson={lesson.key}(&|$)"))
+        if "words" in lesson.shows:
+            expect_in_view_together(tab)
+            assert not overlap(page.locator("#card").bounding_box(), page.locator(".stage").bounding_box())
+        if lesson.judge:
+            for position, word in ((3, "Not quite"), (1, "Right")):
+                page.locator(".stage").scroll_into_view_if_needed()
+                x, y = tab.middle_of(VILLAGES, position)
+                page.mouse.click(x, y + 3 * (position - 2))  # clear of the neighbours' candidates
+                expect(verdict).to_contain_text(word)
+        for choice in sorted(lesson.choices, key=lambda choice: not choice.objection)[-2:]:
+            tab.click(choice.text)
+            expect(verdict).to_contain_text(f"Not quite. {choice.objection}" if choice.objection else "Right.")
+            expect(verdict).to_be_in_viewport()
+        if "race" in lesson.shows:
+            expect(page.locator("#race").get_by_role("columnheader", name="8,000")).to_be_visible(timeout=300_000)
+        else:
+            expect_no_tag_on_a_name(tab)
+        page.locator("#card-next").click()
+    expect(page.locator("#caption")).to_contain_text("swiss-towns")
+
+
+def test_a_term_gives_its_meaning_on_hover_and_on_focus_in_one_tooltip(page, server):
+    tab = Tab(page, f"{server}?lesson=stopping")
+    tooltip = page.get_by_role("tooltip")
+    tab.status.get_by_text("f(S)").hover()
+    expect(tooltip).to_contain_text("f: f(S) is the number of labels in conflict")
+    page.locator("#code").get_by_text("Δ").first.focus()
+    expect(tooltip).to_contain_text("It is not the change in c")
+    page.mouse.move(*tab.middle_of(VILLAGES, 4 * 2 + 2))
+    expect(tooltip).to_have_text("Cedar south-west")
+    page.keyboard.press("Escape")
+    expect(tooltip).to_be_hidden()
+
+
+def test_touch_steps_moves_a_label_and_explains_a_term(browser, server):
+    context = browser.new_context(viewport={"width": 390, "height": 844}, has_touch=True)
+    tab = Tab(context.new_page(), f"{server}?lesson=overlaps")
+    tab.page.touchscreen.tap(*tab.middle_of(VILLAGES, 1))
+    expect(tab.sentence).to_contain_text("You moved the label of Alder to north-west")
+    tab.status.get_by_text("c(S)").tap()
+    expect(tab.page.get_by_role("tooltip")).to_contain_text("penalty")
+    tab.changing(tab.button("Step").tap)
+    expect(tab.page.get_by_role("tooltip")).to_be_hidden()
+    context.close()
+
+
+def test_pointing_at_a_delta_shows_its_sum_on_the_picture(page, server):
+    Tab(page, f"{server}?lesson=move")
+    page.locator("#inspector").get_by_role("row", name="Damson").get_by_role("cell", name="2.4").hover()
+    expect(page.locator(".tag.sum")).to_have_text("Δ = weight 0.4 + 1 + 1 = 2.4")
+    expect(page.locator(".tag.addend")).to_have_text(["+1", "+1"])
+
+
+@pytest.mark.parametrize("glides", [True, False])
+def test_a_label_glides_unless_the_visitor_wants_less_motion(page, server, glides):
+    tab = Tab(page, f"{server}?lesson=move", glides)
+    page.evaluate(
+        f"""() => {{
+            const source = ({PLOT})("map").model.document.get_model_by_name("labels").data_source
+            window.lefts = []
+            source.properties.data.change.connect(() => lefts.push(source.data.left[0]))
+        }}"""
+    )
+    tab.changing(lambda: tab.click("Step"))
+    old, new = VILLAGES.geometry.boxes[:2, 0]
+    page.wait_for_function("left => lefts.at(-1) === left", arg=new)
+    assert any(new < left <= old for left in page.evaluate("lefts")) == glides
+
+
+def test_the_close_up_takes_the_stage_inside_a_subproblem_and_says_what_it_is(page, server):
+    tab = Tab(page, f"{server}?example=germany&r=6")
+    page.get_by_label("by", exact=True).select_option("move")
+    expect(page.locator(".stage #zoom")).to_be_visible()
+    for _ in range(2):
+        tab.changing(lambda: tab.click("Step"))
+    expect(page.locator("#closeup")).to_have_text("Working copy of R: S has not changed yet")
+    expect(page.locator("#legend")).to_contain_text("label outside R", use_inner_text=True)
+    tab.painted()
+    assert min(float(size.removesuffix("px")) for size in tab.layer("names", "zoom")["size"]) >= 12
+    assert tab.layer("outside_names", "zoom")["text"] and tab.layer("land")["xs"]
+    tab.changing(lambda: tab.click("Next improvement"))
+    expect(page.locator("#closeup")).to_have_text("Working copy written back into S")
+    tab.click("Finish")
+    expect(page.locator("#o-count")).to_have_text("In O: 1,139 of 1,139")
+
+
+def test_present_folds_the_settings_away_and_enlarges_the_sentence(page, server):
+    tab = Tab(page, server)
+    page.keyboard.press("p")
+    expect(page.get_by_label("Method")).to_be_hidden()
+    assert tab.sentence.evaluate("sentence => parseFloat(getComputedStyle(sentence).fontSize)") >= 26
+    expect_in_view_together(tab)
+    tab.click("Present")
+    expect(page.get_by_label("Method")).to_be_visible()
+
+
+def test_on_a_small_screen_the_settings_open_on_request(page, server):
+    resize(page, PHONE)
+    tab = Tab(page, server)
+    tab.click("Settings")
+    page.get_by_label("Instance").select_option("Eight villages")
+    tab.click("Close the settings")
+    expect(page.locator("#caption")).to_contain_text("8 points")
+    expect(page.get_by_label("Instance")).to_be_hidden()
+
+
+@pytest.mark.parametrize(
+    "query", ["step=1", "lesson=tabu&answer=0", "lesson=split", "example=figure1&panel=matrix&step=1&tick=1&by=part"]
+)
+def test_axe_finds_nothing_serious(page, server, query):
+    tab = Tab(page, f"{server}?{query}")
+    expect(page).to_have_url(re.compile("v=1"))
+    assert tab.serious_faults() == []

@@ -1,0 +1,233 @@
+"""The Watch tab's commands and exports, without a browser."""
+
+import base64
+import io
+import json
+import math
+import threading
+import xml.etree.ElementTree as ET
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+import pflp
+from pflp.dashboard.watch import exports, panels
+from pflp.dashboard.watch.commands import CommandHandler
+from pflp.dashboard.watch.view import View
+from pflp.plots.printing import still
+from pflp.replay import narration, saved_runs
+from pflp.replay.player import Player
+from tests.support.playing import CROWD, METHODS, do, junk, picture_of
+
+VALID = [
+    {"do": "step", "count": 3},
+    {"do": "step", "count": 1, "brief": True},
+    {"do": "back"},
+    {"do": "next"},
+    {"do": "finish"},
+    {"do": "pause"},
+    {"do": "reset"},
+    {"do": "hello"},
+    {"do": "go", "step": 5},
+    {"do": "options", "by": "move", "skip": False},
+    {"do": "panel", "name": "inspector"},
+    {"do": "explain", "label": 9, "where": "list"},
+    {"do": "edit", "kind": "label", "values": [3, 2]},
+    {"do": "edit", "kind": "delete", "values": [1]},
+    {"do": "edit", "kind": "add", "values": [30, 20]},
+    {"do": "edit", "kind": "method", "values": ["tabu", {"m": 7}]},
+    {"do": "lesson", "number": 1},
+    {"do": "lesson", "number": None},
+    {"do": "answer", "choice": 0},
+]
+
+
+def damaged(command):
+    return st.tuples(st.sampled_from(list(command)), junk).map(lambda change: command | dict([change]))
+
+
+class Browser:
+    """What a browser holds after the frames that it was sent."""
+
+    def __init__(self):
+        self.layers = {}
+
+    def take(self, frame):
+        json.dumps(frame)
+        for change in frame["layers"]:
+            key = change["plot"], change["role"]
+            values = np.frombuffer(base64.b64decode(change["rows"]), "<f4")
+            if "at" in change:
+                rows = self.layers[key].reshape(-1, len(values) // len(change["at"])).copy()
+                rows[change["at"]] = values.reshape(len(change["at"]), -1)
+                values = rows.ravel()
+            self.layers[key] = values
+
+    def drawn(self):
+        return {key: values.tolist() for key, values in self.layers.items() if len(values)}
+
+
+@given(st.lists(st.sampled_from(VALID) | st.sampled_from(VALID).flatmap(damaged), min_size=3, max_size=10))
+def test_after_any_commands_the_browser_holds_the_view(commands):
+    handler = CommandHandler(CROWD, METHODS[0], {})
+    browser = Browser()
+    for command in [*commands, {"do": "pause"}]:
+        if command["do"] == "hello":
+            browser = Browser()
+        frame = handler.answer(command, math.inf)
+        assert "went wrong" not in frame.get("error", "")
+        browser.take(frame)
+    _, plots = handler.view.contents()
+    layers = {(plot, role): rows for plot in plots for role, rows in plots[plot].items() if len(rows)}
+    assert browser.drawn() == {key: rows.astype("f4").ravel().tolist() for key, rows in layers.items()}
+
+
+@pytest.mark.parametrize("command", VALID, ids=str)
+def test_each_command_that_the_fuzzer_starts_from_is_obeyed(command):
+    handler = CommandHandler(None, None, {"lesson": "growth"})
+    handler.answer({"do": "step"}, math.inf)
+    frame = handler.answer(command, math.inf)
+    assert "error" not in frame
+    changed = frame["layers"] or {"options", "panel", "lesson"} & frame.keys()
+    assert bool(changed) == (command["do"] != "pause")
+
+
+def test_a_brief_frame_leaves_out_the_base_and_the_last_frame_of_a_run_does_not():
+    handler = CommandHandler(CROWD, METHODS[0], {})
+    handler.answer({"do": "hello"}, math.inf)
+
+    def sent(count):
+        frame = handler.answer({"do": "step", "count": count, "brief": True}, math.inf)
+        return {(change["plot"], change["role"]) for change in frame["layers"]}
+
+    brief = sent(3)
+    assert ("map", "seed") in brief and ("map", "labels") not in brief
+    assert {("map", "labels"), ("f", "f")} <= sent(10_000)
+
+
+def test_leaving_the_lessons_returns_to_the_run_from_before():
+    handler = CommandHandler(CROWD, METHODS[0], {})
+    handler.answer({"do": "step", "count": 4}, math.inf)
+    before = picture_of(handler.view.player)
+    for number in (0, 7, None):
+        handler.answer({"do": "lesson", "number": number}, math.inf)
+    assert picture_of(handler.view.player) == before
+
+
+@pytest.mark.parametrize("edits", ['[[2,"seed",999]]', '[[5000,"seed",1]]'])
+def test_edits_that_cannot_be_made_are_dropped(edits):
+    handler = CommandHandler(None, None, {"edits": edits, "step": "9999"})
+    assert "are dropped" in handler.answer({"do": "hello"}, math.inf)["error"]
+    assert "error" not in handler.answer({"do": "finish"}, math.inf)
+    assert handler.view.player.shown.score.f == pflp.solve(handler.instance(), pflp.Popmusic()).f
+
+
+def test_pictures_have_a_legend_and_keep_text_as_text():
+    instance = replace(pflp.example("figure1"), names=("<b>&", "$x$", "=1+1\x01"))
+    player = Player(instance, pflp.Popmusic(preferences=True), start=np.array([3, 1, 0]))
+    assert "press" not in narration.sentence(player.shown).lower()
+    player.by = "move"
+    shown = do(player, "forward", 2)
+    assert "<b>&" not in panels.inspector(shown) + panels.matrix(shown)
+    captioned = View(player).captioned_plots()
+    texts = {
+        element.text for element in ET.fromstring(still(captioned, "svg")).iter("{http://www.w3.org/2000/svg}text")
+    }
+    assert {"<b>&", "$x$", captioned.status, "seed", "tabu", "moved to", "sub-problem", "c(S)"} <= texts
+    assert Image.open(io.BytesIO(still(captioned, "png"))).size == (2240, 1260)
+
+
+def test_the_filled_cells_of_the_matrix_add_up_to_c():
+    player = Player(pflp.example("figure1"), pflp.Popmusic(preferences=True), start=np.array([3, 1, 0]))
+    cells = ET.fromstring(panels.matrix(player.shown)).iterfind(".//td[@class='counted']")
+    assert sum(float(cell.text) for cell in cells) == pytest.approx(7)
+
+
+def test_the_history_and_the_animation_hold_the_run():
+    player = Player(CROWD, METHODS[0])
+    player.skip = False
+    do(player, "go", 9)
+    expected = pflp.solve(CROWD, METHODS[0]).history.drop(columns="seconds")[:10]
+    assert pd.read_csv(io.BytesIO(exports.history(player))).values.tolist() == expected.values.tolist()
+    assert Image.open(io.BytesIO(exports.film(exports.copy_of(player), 2, 4))).n_frames == 3
+    assert player.place == (9, None)
+    player.by = "move"
+    with pytest.raises(pflp.InputError, match="more than 150 frames"):
+        exports.film(exports.copy_of(player), 0, 999)
+
+
+def descend(sub):
+    for part in sub.rng.permutation(sub.n):
+        delta = sub.delta(part)
+        if delta.min() < delta[sub.positions[part]]:
+            sub.move(part, delta.argmin())
+
+
+def nearest(instance, seed, r):
+    points = instance.geometry.points
+    return np.argsort(np.hypot(*(points - points[seed]).T))[:r]
+
+
+def test_a_users_functions_are_stepped_narrated_and_undone():
+    method = pflp.Popmusic(r=5, optimiser=descend, related=nearest)
+    handler = CommandHandler(CROWD, method, {})
+    handler.answer({"do": "options", "by": "move", "skip": True}, math.inf)
+    first = next(step for step in pflp.steps(CROWD, method) if step.moves)
+    growth = handler.answer({"do": "step"}, math.inf)
+    assert "because nearest lists it next" in growth["sentence"]
+    frame = handler.answer({"do": "step"}, math.inf)
+    assert frame["sentence"].startswith(f"point {first.moves[0].point} moves from")
+    assert handler.answer({"do": "back"}, math.inf)["sentence"] == growth["sentence"]
+    assert handler.view.contents()[0]["link"] is None
+    handler.answer({"do": "finish"}, math.inf)
+    assert handler.view.player.shown.positions.tolist() == pflp.solve(CROWD, method).positions.tolist()
+
+
+def test_a_saved_run_of_a_users_function_opens_at_its_solution_and_says_why():
+    player = Player(CROWD, pflp.Popmusic(r=5, optimiser=descend))
+    positions = do(player, "go", 9).positions.tolist()
+    notes = []
+    again = saved_runs.load(saved_runs.save(player), "run.json", notes.append)
+    again.work()
+    assert again.shown.positions.tolist() == positions
+    assert (again.shown.method.r, again.shown.method.functions()) == (5, {})
+    assert "used descend" in notes[0] and "cannot replay" in notes[0]
+
+
+@pytest.mark.parametrize("name", ["optimiser", "related"])
+def test_no_command_names_a_function(name):
+    handler = CommandHandler(CROWD, METHODS[0], {name: "os.system"})
+    handler.answer({"do": "edit", "kind": "method", "values": ["popmusic", {name: "os.system"}]}, math.inf)
+    assert not handler.view.player.shown.method.functions()
+
+
+def test_a_functions_own_exception_comes_with_its_traceback_and_the_page_lives_on():
+    def broken(sub):
+        return 1 / 0
+
+    handler = CommandHandler(CROWD, pflp.Popmusic(optimiser=broken), {})
+    error = handler.answer({"do": "step"}, math.inf)["error"]
+    assert "return 1 / 0" in error and "ZeroDivisionError" in error
+    handler.answer({"do": "edit", "kind": "method", "values": ["popmusic", {}]}, math.inf)
+    assert handler.answer({"do": "step"}, math.inf)["status"].startswith("Sub-problem 1 ")
+
+
+def test_pause_ends_a_function_that_never_returns():
+    running = threading.Event()
+
+    def endless(sub):
+        while True:
+            sub.move(0, (sub.positions[0] + 1) % 4)
+            running.set()
+
+    handler = CommandHandler(CROWD, pflp.Popmusic(optimiser=endless), {})
+    handler.answer({"do": "hello"}, math.inf)
+    threading.Thread(target=lambda: running.wait() and handler.view.player.timeline.interrupt(), daemon=True).start()
+    frame = handler.answer({"do": "step"}, math.inf)
+    assert "error" not in frame and not frame["busy"]
+    assert handler.view.player.at_start
