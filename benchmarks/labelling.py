@@ -4,6 +4,7 @@ python -m benchmarks.labelling [--pictures FOLDER]
 """
 
 import argparse
+import warnings
 from pathlib import Path
 
 from benchmarks import labelling_matplotlib, labelling_qgis, labelling_scale
@@ -11,14 +12,15 @@ from benchmarks.harness import Targets
 
 
 def main(pictures: Path | None = None) -> bool:
+    warnings.filterwarnings("ignore", "no room for")  # these maps are crowded on purpose
     targets = Targets()
     labelling_scale.measure(targets)
-    labelling_qgis.measure(targets)
+    labelling_qgis.measure(targets, pictures)
     labelling_matplotlib.measure(targets, pictures)
     return targets.met
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pictures", type=Path, help="a folder to write the side-by-side picture to")
+    parser.add_argument("--pictures", type=Path, help="a folder to write the side-by-side pictures to")
     raise SystemExit(not main(parser.parse_args().pictures))

@@ -98,7 +98,7 @@ def _flag(name: str) -> str:
 
 def _argument(parameter: param.Parameter) -> dict[str, Any]:
     """The keywords of `add_argument` for an option."""
-    if isinstance(parameter, param.Boolean) and parameter.default is not False:
+    if parameter.default is None or parameter.default is True:  # a switch that needs a --no- form
         return {"action": argparse.BooleanOptionalAction, "default": parameter.default, "help": parameter.doc}
     if isinstance(parameter, param.Boolean):
         return {"action": "store_true", "help": parameter.doc}

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
-from pflp.labelling.notes import unusable_rows
+from pflp.labelling.notes import crowding, unusable_rows
 from pflp.labelling.options import PAGE_SIDE, Options, page_size, refusing_unknown_options, with_option_help
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import NO_CLASS, Pins, read_pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
 from pflp.labelling.placing.placer import Placement, PlacementProblem, place
 from pflp.labelling.result import Labelling
-from pflp.labelling.styles import PLAIN, Styles, choose_styles, rank_classes
+from pflp.labelling.styles import PLAIN, STYLE_ROLES, Styles, choose_styles, rank_classes
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
@@ -27,7 +27,6 @@ _MARGIN = 3  # between the outermost points and the page's bounds, in ems
 _DIGITS = 3  # after the decimal point, in the result's table
 _FARTHEST_MARKER = 1e10  # pixels; one beyond this is in no label's way
 _NUMBER_ROLES = ("priority", "box_width", "box_height")
-_STYLE_ROLES = ("text_size", "text_weight", "text_colour", "marker_size")
 
 
 @refusing_unknown_options
@@ -59,14 +58,15 @@ def label(
     gap: float = Options.gap,
     leaders: bool = Options.leaders,
     keep_all: bool = Options.keep_all,
+    thin: bool | None = Options.thin,
     classes: bool = Options.classes,
     basemap: bool = Options.basemap,
     effort: str = Options.effort,
 ) -> Labelling:
     """Place a label by each point of a table.
 
-    No label overlaps another, covers a marker or leaves the page; those with no room are hidden. Lengths are in
-    pixels of the page, with y up.
+    No label overlaps another, covers a marker or leaves the page; those with no room are hidden, and with `thin` so
+    are their markers. Lengths are in pixels of the page, with y up.
 
     Parameters
     ----------
@@ -109,7 +109,8 @@ def label(
     Warns
     -----
     UserWarning
-        If rows are unusable, the font lacks glyphs, pins overlap, or a file's form had to be guessed.
+        If many labels or important ones have no room, rows are unusable, the font lacks glyphs, pins overlap, or a
+        file's form had to be guessed.
     """
     options = Options.checked(
         coordinates="pixels" if pixels else coordinates,
@@ -119,6 +120,7 @@ def label(
         gap=gap,
         leaders=leaders,
         keep_all=keep_all,
+        thin=thin,
         classes=classes,
         basemap=basemap,
         effort=effort,
@@ -150,7 +152,7 @@ def label_table(
     size = page_size(size)
     keep_clear = rectangles(keep_clear)
     points = read_points(table, options.coordinates, columns.get("x"), columns.get("y"), columns.get("text"))
-    roles = [role for role in (*_NUMBER_ROLES, *_STYLE_ROLES) if columns.get(role) is not None]
+    roles = [role for role in (*_NUMBER_ROLES, *STYLE_ROLES) if columns.get(role) is not None]
     given = {role: table.column(columns[role], role) for role in roles}
     numbers = {role: required_numbers(table, given[role], role) for role in _NUMBER_ROLES if role in given}
     row_pins = read_pins(pins, points.texts)
@@ -177,23 +179,30 @@ def label_table(
         keep_clear=keep_clear,
         priority=numbers.get("priority"),
         pins=row_pins,
+        thin=options.thins(points.kind, "priority" in numbers),
     )
     placement = place(problem, options, progress, conflicts)
     placement = placement._replace(reasons=np.where(points.faults != "", points.faults, placement.reasons))
 
     notes = [*table.notes, *unusable_rows(table, placement.reasons), *styles.notes()]
+    short_of_room = crowding(points.texts, placement.reasons, problem.priority, problem.thin, options.leaders)
+    is_on_page = ((xy >= 0) & (xy <= page.size)).all(axis=1)
+    left_out = int((is_on_page & ~placement.drawn).sum())
+    placement = placement._replace(drawn=placement.drawn & is_on_page)
     in_conflict = 0
     if options.keep_all or pins is not None:
         in_conflict = _count_in_conflict(placement.boxes[placement.reasons == ""], page.bounds)
     if in_conflict and not options.keep_all:
         notes.append(f"pinned or forced labels that overlap or leave the frame: {in_conflict:,}")
     return Labelling(
-        table=_result_table(points.texts, xy, placement, styles, page.size).set_axis(table.frame.index),
+        table=_result_table(points.texts, xy, placement, styles).set_axis(table.frame.index),
         columns=points.columns | given,
-        warnings=notes,
+        warnings=notes + short_of_room,
+        crowding=short_of_room,
         page=page,
         styles=styles,
         _in_conflict=in_conflict,
+        _left_out=left_out,
         _points=points,
         _options=options,
         _source=table.name,
@@ -246,9 +255,7 @@ def _count_in_conflict(boxes: Array, bounds: tuple[float, ...]) -> int:
     return int((sticks_out | overlaps).sum())
 
 
-def _result_table(
-    texts: list[str], xy: Array, placement: Placement, styles: Styles, size: tuple[float, float]
-) -> pd.DataFrame:
+def _result_table(texts: list[str], xy: Array, placement: Placement, styles: Styles) -> pd.DataFrame:
     lengths = np.hstack([placement.boxes, xy]).round(_DIGITS) + 0.0  # adding 0 turns -0 into 0
     return pd.DataFrame(
         {
@@ -258,7 +265,7 @@ def _result_table(
             **dict(zip((*BOX_COLUMNS, "x", "y"), lengths.T, strict=True)),
             "leader": is_known(placement.leaders),
             "reason": pd.array(placement.reasons, object),
-            "drawn": ((xy >= 0) & (xy <= size)).all(axis=1),
+            "drawn": placement.drawn,
             "rank_class": styles.classes,
             "font_size": styles.font_sizes.round(_DIGITS),
             "bold": styles.bold,

@@ -1,10 +1,17 @@
-"""The warnings about rows that can have no label."""
+"""The warnings about rows that have no label."""
 
 from collections import Counter
+
+import numpy as np
 
 from pflp.labelling.placing.placer import NO_ROOM, SWITCHED_OFF
 from pflp.model.jit import Array
 from pflp.tables.table import Table
+
+_MANY_SHARE = 0.25  # of the labels
+_MANY_AT_LEAST = 5
+_IMPORTANT = 10  # labels of the highest priority
+_NAMED = 3
 
 
 def not_shown(count: int, reason: str) -> str:
@@ -20,3 +27,45 @@ def unusable_rows(table: Table, reasons: Array) -> list[str]:
             first = int((reasons == reason).argmax())
             notes.append(f"{not_shown(count, reason)} (first in {table.where(first)})")
     return notes
+
+
+def crowding(texts: list[str], reasons: Array, priority: Array | None, thin: bool, leaders: bool) -> list[str]:
+    """A warning if many labels have no room, or important ones, with the options that would help."""
+    has_no_room = reasons == NO_ROOM
+    is_wanted = has_no_room | (reasons == "")
+    hidden = int(has_no_room.sum())
+    wanted = int(is_wanted.sum())
+    important = [] if priority is None else _important_rows(np.where(is_wanted, priority, np.nan))
+    missed = [texts[row] for row in important if has_no_room[row]]
+    if not missed and hidden < max(_MANY_SHARE * wanted, _MANY_AT_LEAST):
+        return []
+
+    note = f"no room for {hidden:,} of {wanted:,} labels"
+    if missed:
+        note += f", including {_listed(missed)} of high priority"
+    remedies = ["a larger size", "a smaller font_size"]
+    if not leaders:
+        remedies.insert(0, "leaders")
+    if not thin:
+        remedies.insert(0, "thin")
+    note += f"; try {', '.join(remedies[:-1])} or {remedies[-1]}"
+    if priority is None:
+        note += ", or say with priority which matter most"
+    return [note]
+
+
+def _important_rows(priority: Array) -> list[int]:
+    """The ten of highest priority and their equals, highest first. None of them lies in the lower half."""
+    known = np.sort(priority[~np.isnan(priority)])
+    if not len(known):
+        return []
+    least = known[-_IMPORTANT:][0]
+    middle = known[(len(known) - 1) // 2]
+    rows = np.flatnonzero((priority >= least) & (priority > middle))
+    return rows[np.argsort(-priority[rows], kind="stable")].tolist()
+
+
+def _listed(texts: list[str]) -> str:
+    """Such as "'Essen', 'Bonn', 'Hagen' and 2 more"."""
+    named = ", ".join(repr(text[:40]) for text in texts[:_NAMED])
+    return f"{named} and {len(texts) - _NAMED:,} more" if len(texts) > _NAMED else named

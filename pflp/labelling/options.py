@@ -35,8 +35,17 @@ class Options(Settings):
         2, bounds=(0, 500), softbounds=(0, 10), step=0.5, precedence=FOLDED, doc="Pixels from a marker to its label."
     )
     leaders = param.Boolean(False, doc="Let a label with no room by its point move further out, on a line.")
-    keep_all = param.Boolean(False, label="Keep all", doc="Show every label, with as few conflicts as can be found.")
-    classes = param.Boolean(True, label="Show rank", doc="With a priority, give greater places larger dots and type.")
+    keep_all = param.Boolean(
+        False, label="Keep all", precedence=FOLDED, doc="Show every label, with as few conflicts as can be found."
+    )
+    thin = param.Selector(
+        objects={"automatic": None, "on": True, "off": False},
+        doc="Draw a place only with its label, so that lesser dots give way to greater labels. Unless it is set, it is "
+        "on for a map with a priority.",
+    )
+    classes = param.Boolean(
+        True, label="Show rank", precedence=FOLDED, doc="With a priority, give greater places larger dots and type."
+    )
     basemap = param.Boolean(
         True,
         label="Base map",
@@ -48,6 +57,12 @@ class Options(Settings):
         precedence=FOLDED,
         doc="More effort takes longer and shows more labels.",
     )
+
+    def thins(self, kind: str, has_priority: bool) -> bool:
+        """Whether places without a label are left out. On a chart each marker is a fact, so there all stay."""
+        if self.thin is None:
+            return has_priority and kind in ("degrees", "plane")
+        return bool(self.thin)
 
     @classmethod
     def checked(cls, **values: Any) -> "Options":

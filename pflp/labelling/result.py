@@ -38,8 +38,10 @@ class Labelling:
     table: pd.DataFrame
     columns: dict[str, Any]
     warnings: list[str]
+    crowding: list[str]  # the warning that room is short, if there is one
     page: Page
     _in_conflict: int
+    _left_out: int  # markers, by `thin`
     _points: TablePoints
     styles: Styles
     _options: Options
@@ -94,8 +96,12 @@ class Labelling:
         return compose(self.table, self.page, self.styles, base)
 
     def __str__(self) -> str:
-        conflicts = f", {self._in_conflict:,} in conflict" if self._in_conflict else ""
-        return f"{self.shown:,} of {len(self.table):,} labels shown, {self.hidden:,} hidden{conflicts}"
+        counts = [f"{self.shown:,} of {len(self.table):,} labels shown", f"{self.hidden:,} hidden"]
+        if self._left_out:
+            counts.append(f"{self._left_out:,} {'marker' if self._left_out == 1 else 'markers'} left out")
+        if self._in_conflict:
+            counts.append(f"{self._in_conflict:,} in conflict")
+        return ", ".join(counts)
 
     def __repr__(self) -> str:
         columns = ", ".join(f"{role}={column!r}" for role, column in self.columns.items())

@@ -30,6 +30,7 @@ RANK_CLASSES = (
     RankClass(type_size=1.4, bold=True, dot_size=2.3, exponent=0.3),
 )
 PLAIN = 0
+STYLE_ROLES = ("text_size", "text_weight", "text_colour", "marker_size")  # the options that name a column
 
 # Safe for colour-blind readers, and dark enough to read as text.
 _GROUP_COLOURS = ("#0072b2", "#c24e00", "#007a5a", "#a8467f", "#8a6500", "#332288", "#555555")

@@ -90,3 +90,32 @@ def test_a_visitor_zooms_pans_marks_an_area_and_undoes_it(server, page):
     assert list(area.values()) == pytest.approx([600, 300, 200, 120], abs=3)
     page.get_by_role("button", name="Undo").click()
     expect(page.locator("rect.clear")).to_have_count(0)
+
+
+def test_a_visitor_switches_the_base_map_and_brings_back_a_place_that_was_left_out(server, page):
+    page.goto(f"{server}?tab=label")
+    expect(page.locator("#basemap")).to_have_count(1)
+    page.get_by_label("Base map").uncheck()
+    expect(page.locator("#basemap")).to_have_count(0)
+
+    expect(page.get_by_text(re.compile("markers left out"))).to_be_visible()
+    labels = pd.read_csv(io.BytesIO(download(page, "CSV")))
+    name = labels["text"][~labels["drawn"]].iloc[0]
+    page.get_by_label("Find a label").fill(name)
+    page.keyboard.press("Enter")
+    expect(page.locator("#note")).to_contain_text(f"{name} is left out: no room")
+    page.locator("#choice").select_option("pinned")
+    expect(page.locator("text[data-row]").get_by_text(name, exact=True)).to_be_visible()
+
+    page.get_by_label("Thin").select_option("off")
+    expect(page.locator("#advice")).to_contain_text("try thin")
+    expect(page.get_by_text(re.compile("markers left out"))).to_have_count(0)
+
+
+def test_the_first_rows_and_the_readers_warnings_show_even_if_nothing_can_be_labelled(server, page):
+    page.goto(f"{server}?tab=label")
+    first_rows = page.get_by_role("table", name="The first rows")
+    expect(first_rows).to_contain_text("London")
+    upload(page, "odd.csv", "name,lon,lat\n<b>Genève,500000,120000\nZürich,680000,250000\n".encode("cp1252"))
+    expect(first_rows.locator("tbody tr").first.locator("> *")).to_have_text(["<b>Genève", "500000", "120000"])
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("no longitude and latitude.*Note: .*1252"))

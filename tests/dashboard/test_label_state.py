@@ -100,3 +100,23 @@ def test_a_pinned_label_keeps_its_side_as_the_font_grows(state):
     state.set("font_size", 22)
     after = labelled(state).loc[state.selected]
     assert after.x0 - after.x == pytest.approx(2 * (before.x0 - before.x), abs=0.01)
+
+
+@pytest.mark.parametrize("choice", ["pinned", "always shown", "south"])
+def test_a_place_that_is_left_out_can_be_found_and_pinned(state, choice):
+    before = state.result.table
+    row = before.index[~before["drawn"]][0]
+    state.select_at(before.x[row], before.y[row], within=50)
+    assert before["drawn"][state.selected]
+    state.find(before.text[row])
+    assert state.selected == row
+    state.choose(row, choice)
+    assert labelled(state).loc[row, ["shown", "drawn"]].all()
+
+
+def test_a_pinned_label_keeps_its_type_when_the_priority_changes(state):
+    state.find("bern")
+    state.move(state.selected, -60, 0)
+    before = labelled(state).loc[state.selected, BOX].tolist()
+    state.set("priority", "latitude")
+    assert labelled(state).loc[state.selected, BOX].tolist() == before

@@ -33,6 +33,10 @@ class Reading(param.Parameterized):
     )
 
 
+def _style_column(doc: str) -> param.Selector:
+    return param.Selector(objects=dict(NO_COLUMN), precedence=FOLDED, doc=doc)
+
+
 class Columns(param.Parameterized):
     x = param.Selector(objects=dict(NO_COLUMN), label="x", doc="The column of x, or of longitude.")
     y = param.Selector(objects=dict(NO_COLUMN), label="y", doc="The column of y, or of latitude.")
@@ -40,6 +44,10 @@ class Columns(param.Parameterized):
     priority = param.Selector(
         objects=dict(NO_COLUMN), doc="A column of numbers. A label never gives way to those with lower ones."
     )
+    text_size = _style_column("A column of font sizes, in pixels.")
+    text_weight = _style_column("A column of bold and normal.")
+    text_colour = _style_column("A column of colours such as navy or #0072b2, or of up to seven groups.")
+    marker_size = _style_column("A column of the markers' radii, in pixels.")
 
 
 class Size(param.Parameterized):

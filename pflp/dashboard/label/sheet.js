@@ -64,7 +64,7 @@ export function render({ model, el }) {
   resizes.observe(view)
   model.on("remove", () => resizes.disconnect())
   model.on("msg:custom", onMessage)
-  model.on(["status", "busy"], () => showStatus(el, model))
+  model.on(["status", "advice", "busy"], () => showStatus(el, model))
   model.on("svg", showPage)
   model.on("marks", showMarks)
   showStatus(el, model)

@@ -11,6 +11,7 @@ import param
 from pflp.dashboard.label.state import CHOICES, LabelState
 from pflp.dashboard.widgets.component import Component
 from pflp.labelling.pins import NO_POSITION
+from pflp.labelling.placing.placer import NO_ROOM
 from pflp.labelling.result import FORMATS
 from pflp.tables.table import BOX_COLUMNS
 
@@ -23,6 +24,7 @@ class Sheet(Component):
     svg = param.String("")
     marks = param.Dict({}, doc="The selected label, the pinned boxes and the areas kept clear.")
     status = param.String("")
+    advice = param.String("", doc="What would make room, if it is short.")
     busy = param.Boolean(True)
     choices = param.List(list(CHOICES))
     formats = param.List(list(FORMATS))
@@ -42,6 +44,8 @@ class Sheet(Component):
             "selected": _selection(state),
             "pinned": outlined.to_numpy().tolist(),
             "clear": state.keep_clear.tolist(),
+            "has_grey_dots": bool((labels["drawn"] & ~labels["shown"]).any()),
+            "has_left_out": bool((~labels["drawn"] & (labels["reason"] == NO_ROOM)).any()),
             "can_undo": bool(state.history),
         }
 
@@ -66,6 +70,7 @@ def _selection(state: LabelState) -> dict[str, Any] | None:
         "row": state.selected,
         "text": label["text"],
         "reason": label["reason"],
+        "drawn": bool(label["drawn"]),
         "choice": state.choice(state.selected),
         "box": [float(label[column]) for column in BOX_COLUMNS] if label["shown"] else None,
         "point": point if all(map(math.isfinite, point)) else None,

@@ -15,6 +15,7 @@ from pflp.labelling.boxes import lower_left, upper_right
 from pflp.labelling.options import Options
 from pflp.labelling.pins import NO_POSITION, Pins, read_pins, rectangles
 from pflp.labelling.result import Labelling
+from pflp.labelling.styles import STYLE_ROLES
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.geometry import COMPASS
@@ -105,7 +106,7 @@ class LabelState:
         return bool(is_known_text.mean() > 0.5)
 
     def _guess_columns(self, table: Table) -> None:
-        guess = guess_columns(table)
+        guess = guess_columns(table) | dict.fromkeys(STYLE_ROLES)
         priority = find(table.frame.columns, PRIORITIES)
         guess["priority"] = priority if priority and table.is_numeric(priority) else None
         for role, column in guess.items():
@@ -152,9 +153,9 @@ class LabelState:
     # Selecting
 
     def select_at(self, x: float, y: float, within: float) -> None:
-        """Select the nearest point, if it is within reach."""
+        """Select the nearest marker, if it is within reach. A place that is left out has none, and must be found."""
         dx, dy = (self._points() - (x, y)).T
-        distances = np.nan_to_num(np.hypot(dx, dy), nan=np.inf)
+        distances = np.where(self.labelling.table["drawn"], np.hypot(dx, dy), np.inf)
         self.selected = int(distances.argmin()) if distances.min(initial=np.inf) <= within else None
 
     def find(self, words: str) -> None:
@@ -206,6 +207,7 @@ class LabelState:
         self._before_edit(_enclosing(self._area_of(row), corner, corner + size))
         self.pins.release(row)
         self.pins.corners[row] = corner - point
+        self.pins.classes[row] = self.labelling.table["rank_class"].iloc[row]
         self.selected = row
 
     def add_clear_area(self, rectangle: list[float]) -> None:

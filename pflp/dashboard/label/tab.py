@@ -8,21 +8,25 @@ from typing import Any
 import panel as pn
 import param
 
+from pflp.dashboard.label.first_rows import FIRST_ROWS_CSS, first_rows
 from pflp.dashboard.label.settings import Reading, Size
 from pflp.dashboard.label.sheet import Sheet
 from pflp.dashboard.label.state import CHOICES, LabelState
 from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
+from pflp.dashboard.widgets.markup import Markup
 from pflp.dashboard.widgets.messages import Message, explained
 from pflp.dashboard.widgets.style import heading, sidebar
 from pflp.dashboard.widgets.upload import Upload
 from pflp.labelling.result import FORMATS, Labelling
+from pflp.labelling.styles import STYLE_ROLES
 from pflp.model.errors import InputError
 
 _SAMPLE = Path(__file__).with_name("sample.csv")
 _SAMPLE_NAME = "European cities (GeoNames).csv"
 _TABLE_SETTINGS = ("x", "y", "text", "priority", "coordinates", "encoding", "decimal", "sheet")
-_PAGE_SETTINGS = ("width", "height", "font_size", "leaders", "keep_all", "marker", "gap", "effort")
+_PAGE_SETTINGS = ("width", "height", "font_size", "leaders", "thin", "basemap")
+_PAGE_SETTINGS += ("keep_all", "classes", "marker", "gap", "effort", *STYLE_ROLES)
 _NOT_UNDERSTOOD = "That action was not understood. Please reload the page."
 
 
@@ -38,6 +42,7 @@ class LabelTab(pn.viewable.Viewer):
         self._is_working = False
 
         self._message = Message()
+        self._first_rows = Markup(stylesheets=[FIRST_ROWS_CSS])
         self._sheet = Sheet(self._act)
         self._table_form = Form(self._set, self._refuse, more="Encoding, decimal, sheet")
         self._page_form = Form(self._set, self._refuse)
@@ -48,7 +53,13 @@ class LabelTab(pn.viewable.Viewer):
             hint="CSV, TSV, xlsx or GeoJSON. The CSV that you downloaded here, edited or not, comes back as pins.",
         )
         side = sidebar(
-            heading("Table"), upload, self._message, self._table_form, heading("Page and labels"), self._page_form
+            heading("Table"),
+            upload,
+            self._message,
+            self._first_rows,
+            self._table_form,
+            heading("Page and labels"),
+            self._page_form,
         )
         self._layout = pn.Row(side, self._sheet, sizing_mode="stretch_both", styles={"min-height": "0"})
         self._show_settings()
@@ -183,6 +194,8 @@ class LabelTab(pn.viewable.Viewer):
             self._file_is_unread = False
             state = self.state
             state.open(await in_thread(state.reader(self._file_name, self._file_data), heavy=True))
+            if state.table is not None:
+                self._first_rows.show(first_rows(state.table))
             self._sheet.fit_page()
 
     async def _label(self, request: Request) -> None:
@@ -191,15 +204,15 @@ class LabelTab(pn.viewable.Viewer):
             return
         try:
             result, svg = await in_thread(_labelled_with_svg, state.labeller(), request, heavy=True)
-        except InputError:
+        except InputError as error:
             if request.wanted:
                 state.finish(None)  # the old picture is no longer what the controls say
-                self._sheet.param.update(svg="", marks={}, status=f"{state.table.name}: not labelled")
-            raise
+                self._sheet.param.update(svg="", marks={}, status=f"{state.table.name}: not labelled", advice="")
+            raise InputError(f"{error} {_as_notes(state.table.notes)}".strip()) from None  # they may tell why
         if request.wanted:
             state.finish(result)
             self._show_warnings()
-            self._sheet.param.update(svg=svg, status=f"{state.table.name}: {result}")
+            self._sheet.param.update(svg=svg, status=f"{state.table.name}: {result}", advice=_as_notes(result.crowding))
             self._sheet.show_marks(state)
 
     # What the sidebar shows
@@ -211,10 +224,16 @@ class LabelTab(pn.viewable.Viewer):
             form.show(parameters, {name: getattr(owner, name) for name, owner in owners.items()})
 
     def _show_warnings(self) -> None:
-        self._message.show(" ".join(f"Note: {warning}." for warning in self.state.labelling.warnings))
+        """That of crowding changes with each setting, so it stands over the page, where it moves no control."""
+        result = self.state.labelling
+        self._message.show(_as_notes([warning for warning in result.warnings if warning not in result.crowding]))
 
     def _refuse(self, text: str) -> None:
         self._message.show(text, error=True)
+
+
+def _as_notes(warnings: list[str]) -> str:
+    return " ".join(f"Note: {warning}." for warning in warnings)
 
 
 def _labelled_with_svg(labeller: Callable[..., Labelling], request: Request) -> tuple[Labelling, str]:

@@ -1,7 +1,9 @@
 // The bars above and below the labelled page.
 import { element } from "../widgets/dom.js"
 
-const HINT = "Click a label or a dot; drag a label to pin it. Grey dots have hidden labels."
+const HINT = "Click a label or a dot; drag a label to pin it."
+const GREY_HINT = " Grey dots have hidden labels."
+const LEFT_OUT_HINT = " Find reaches the places left out."
 const MARKING_HINT = "Drag over the area to keep clear, or zoom to it and press Enter."
 
 function downloadButton(format) {
@@ -14,7 +16,7 @@ export function sheetMarkup({ formats, choices }) {
   return `
     <div class="sheet">
       <div class="bar">
-        <span id="status" role="status"></span>
+        <p class="summary" role="status"><span id="status"></span> <span id="advice"></span></p>
         <div>
           <button id="out" aria-label="Zoom out" title="Zoom out (−)">−</button>
           <button id="in" aria-label="Zoom in" title="Zoom in (+)">+</button>
@@ -41,27 +43,30 @@ export function sheetMarkup({ formats, choices }) {
     </div>`
 }
 
-export function showStatus(sheet, { status, busy }) {
+export function showStatus(sheet, { status, advice, busy }) {
   const busyText = status ? "Placing labels…" : "Placing labels… On a new installation, the first run compiles."
   sheet.querySelector("#status").textContent = busy ? busyText : status
+  sheet.querySelector("#advice").textContent = advice
   sheet.querySelector("#view").ariaBusy = busy
 }
 
-export function showSelection(sheet, { selected, can_undo: canUndo }, isMarkingArea) {
+export function showSelection(sheet, marks, isMarkingArea) {
+  const { selected, can_undo: canUndo } = marks
   const choice = sheet.querySelector("#choice")
   choice.disabled = !selected
   choice.value = selected?.choice ?? ""
   sheet.querySelector("#undo").ariaDisabled = !canUndo
   sheet.querySelector("#clear").ariaPressed = isMarkingArea
   sheet.querySelector("#view").classList.toggle("marking", isMarkingArea)
-  sheet.querySelector("#note").replaceChildren(...note(selected, isMarkingArea))
+  sheet.querySelector("#note").replaceChildren(...note(marks, isMarkingArea))
 }
 
-function note(selected, isMarkingArea) {
+function note({ selected, has_grey_dots: hasGreyDots, has_left_out: hasLeftOut }, isMarkingArea) {
   if (isMarkingArea) return [MARKING_HINT]
-  if (!selected) return [HINT]
+  if (!selected) return [HINT, hasGreyDots ? GREY_HINT : "", hasLeftOut ? LEFT_OUT_HINT : ""]
   const name = element("b", {}, selected.text.slice(0, 40))
   if (selected.box) return [name, ": drag it, or use the arrow keys."]
-  const remedy = selected.reason === "no room" ? " Try Leaders, or choose a position." : ""
-  return [name, ` is not shown: ${selected.reason}.${remedy}`]
+  const remedy = selected.reason === "no room" ? " Choose a position to show it, or try Leaders." : ""
+  const state = selected.drawn ? "not shown" : "left out"
+  return [name, ` is ${state}: ${selected.reason}.${remedy}`]
 }
