@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
+from pflp.labelling.label_sizes import box_sizes, given_sizes
 from pflp.labelling.notes import crowding, unusable_rows
-from pflp.labelling.options import PAGE_SIDE, Options, page_size, refusing_unknown_options, with_option_help
+from pflp.labelling.options import Options, page_size, refusing_unknown_options, with_option_help
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import NO_CLASS, Pins, read_pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
 from pflp.labelling.placing.placer import Placement, PlacementProblem, place
 from pflp.labelling.result import Labelling
 from pflp.labelling.styles import PLAIN, STYLE_ROLES, Styles, choose_styles, rank_classes
+from pflp.labelling.thinning import without_covered_places
 from pflp.model import limits
-from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.model.overlaps import find_overlaps
 from pflp.tables.points import TablePoints, as_table, read_points, required_numbers
@@ -160,7 +161,7 @@ def label_table(
     margin = _MARGIN * options.font_size + options.marker
     titles = str(points.columns["x"]), str(points.columns["y"])
     page, xy = lay_out(points.coordinates, points.kind, size, margin, titles)
-    own_sizes = _own_sizes(table, points, numbers)
+    own_sizes = given_sizes(table, points, numbers)
     styles = choose_styles(
         table,
         given,
@@ -172,7 +173,7 @@ def label_table(
     has_marker = (np.abs(xy) < _FARTHEST_MARKER).all(axis=1)
     problem = PlacementProblem(
         points=xy,
-        sizes=_box_sizes(own_sizes, points, styles),
+        sizes=box_sizes(own_sizes, points, styles),
         radii=styles.radii,
         markers=np.column_stack([xy, styles.radii])[has_marker],
         bounds=page.bounds,
@@ -181,6 +182,8 @@ def label_table(
         pins=row_pins,
         thin=options.thins(points.kind, "priority" in numbers),
     )
+    if problem.thin and not options.keep_all and not options.leaders:
+        problem = without_covered_places(problem)
     placement = place(problem, options, progress, conflicts)
     placement = placement._replace(reasons=np.where(points.faults != "", points.faults, placement.reasons))
 
@@ -221,28 +224,6 @@ def _classes(points: TablePoints, priority: Array | None, pins: Pins, own_sizes:
         classes = rank_classes(np.where(points.faults == "", priority, np.nan))
     classes = np.where(pins.classes == NO_CLASS, classes, pins.classes)
     return np.where(np.isnan(own_sizes).all(axis=1), classes, PLAIN)
-
-
-def _own_sizes(table: Table, points: TablePoints, given: dict[str, Array]) -> Array:
-    """The width and height that the table gives each label, or NaN."""
-    absent = np.full(len(points.texts), np.nan)
-    sizes = np.column_stack([given.get("box_width", absent), given.get("box_height", absent)])
-    has_text = np.array([bool(text) for text in points.texts], bool)
-    is_wrong = has_text & ((sizes <= 0) | (sizes > PAGE_SIDE)).any(axis=1)
-    if is_wrong.any():
-        where = table.where(int(is_wrong.argmax()))
-        raise InputError(f"{where}: a box's sides must be above 0 and at most {PAGE_SIDE:,}")
-    return sizes
-
-
-def _box_sizes(own_sizes: Array, points: TablePoints, styles: Styles) -> Array:
-    """Each label's width and height: as given, measured where none is, and NaN for an unusable row."""
-    sizes = own_sizes.copy()
-    rows = np.flatnonzero(np.isnan(sizes).any(axis=1))
-    measured = styles.sizes(points.texts, rows)
-    sizes[rows] = np.where(np.isnan(sizes[rows]), measured, sizes[rows])
-    sizes[points.faults != ""] = np.nan
-    return sizes
 
 
 def _count_in_conflict(boxes: Array, bounds: tuple[float, ...]) -> int:

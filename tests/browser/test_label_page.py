@@ -103,11 +103,11 @@ def test_a_visitor_switches_the_base_map_and_brings_back_a_place_that_was_left_o
     name = labels["text"][~labels["drawn"]].iloc[0]
     page.get_by_label("Find a label").fill(name)
     page.keyboard.press("Enter")
-    expect(page.locator("#note")).to_contain_text(f"{name} is left out: no room")
+    expect(page.locator("#note")).to_contain_text(f"{name} is not shown: no room")
     page.locator("#choice").select_option("pinned")
     expect(page.locator("text[data-row]").get_by_text(name, exact=True)).to_be_visible()
 
-    page.get_by_label("Thin").select_option("off")
+    page.get_by_label("Thin", exact=True).select_option("off")
     expect(page.locator("#advice")).to_contain_text("try thin")
     expect(page.get_by_text(re.compile("markers left out"))).to_have_count(0)
 

@@ -61,7 +61,8 @@ def test_the_command_prints_what_the_function_gives(capsys):
     out, err = capsys.readouterr()
     expected = pflp.label(TOWNS, priority="population", size=(700, 500), gap=3)
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out))[["shown", *BOX]], expected.table[["shown", *BOX]])
-    assert err == f"pflp: {expected}; guessed --x 'longitude' --y 'latitude' --text 'name'\n"
+    (crowded,) = expected.warnings
+    assert err == f"pflp: warning: {crowded}\npflp: {expected}; guessed --x 'longitude' --y 'latitude' --text 'name'\n"
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,15 @@ def test_the_command_counts_what_it_leaves_out(flags, is_thinned, tmp_path, caps
     assert f"{left_out} markers left out" in said if is_thinned else "left out" not in said
 
 
+def test_a_district_under_its_citys_dot_is_left_out_unless_it_is_pinned():
+    towns = pd.DataFrame({"name": ["District", "City", "Town"], "x": [101, 100, 160], "y": 100, "people": [5, 9, 1]})
+    options = {"priority": "people", "pixels": True, "thin": True}
+    assert pflp.label(towns, **options).table["reason"].tolist() == ["no room", "", ""]
+    assert pflp.label(towns, **options, pins={"District": True}).table["shown"][0]
+    assert pflp.label(towns, **options, pins={"City": False}).table["shown"].tolist() == [True, False, True]
+    assert pflp.label(towns, **options, marker=0).table["shown"].all()
+
+
 def test_a_thinned_map_comes_back_from_its_csv(tmp_path):
     first = pflp.label(TOWNS, priority="population", **SMALL)
     first.save(tmp_path / "pins.csv")
@@ -91,6 +100,6 @@ def test_many_hidden_labels_get_a_warning_that_names_only_options_not_in_use():
 
 
 def test_labels_that_are_switched_off_or_few_get_no_warning():
-    assert pflp.label(TOWNS, priority="population", pins=dict.fromkeys(range(60), False)).warnings == []
+    assert pflp.label(ringed_city(0, 20), priority="people", pins=dict.fromkeys(range(15), False)).warnings == []
     few_hidden = pflp.label(TOWNS, size=(2000, 1400))
     assert few_hidden.hidden and few_hidden.warnings == []

@@ -70,7 +70,6 @@ def _selection(state: LabelState) -> dict[str, Any] | None:
         "row": state.selected,
         "text": label["text"],
         "reason": label["reason"],
-        "drawn": bool(label["drawn"]),
         "choice": state.choice(state.selected),
         "box": [float(label[column]) for column in BOX_COLUMNS] if label["shown"] else None,
         "point": point if all(map(math.isfinite, point)) else None,

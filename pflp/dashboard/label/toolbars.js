@@ -16,7 +16,7 @@ export function sheetMarkup({ formats, choices }) {
   return `
     <div class="sheet">
       <div class="bar">
-        <p class="summary" role="status"><span id="status"></span> <span id="advice"></span></p>
+        <span id="status" role="status"></span>
         <div>
           <button id="out" aria-label="Zoom out" title="Zoom out (−)">−</button>
           <button id="in" aria-label="Zoom in" title="Zoom in (+)">+</button>
@@ -24,6 +24,7 @@ export function sheetMarkup({ formats, choices }) {
         </div>
         <div class="last">Download ${formats.map(downloadButton).join("")}</div>
       </div>
+      <p id="advice" role="status"></p>
       <div id="view" tabindex="0" role="application"
         aria-label="The labelled page. Arrow keys move the selected label, or else the view; plus and minus zoom."></div>
       <div class="bar below">
@@ -67,6 +68,5 @@ function note({ selected, has_grey_dots: hasGreyDots, has_left_out: hasLeftOut }
   const name = element("b", {}, selected.text.slice(0, 40))
   if (selected.box) return [name, ": drag it, or use the arrow keys."]
   const remedy = selected.reason === "no room" ? " Choose a position to show it, or try Leaders." : ""
-  const state = selected.drawn ? "not shown" : "left out"
-  return [name, ` is ${state}: ${selected.reason}.${remedy}`]
+  return [name, ` is not shown: ${selected.reason}.${remedy}`]
 }

@@ -81,7 +81,8 @@ def _borders(view: _View) -> list[Array]:
     vertices = np.array(copies.vertices)
     vertices[np.abs(vertices[:, 0]) > _GLOBE.x1] = np.nan
     degrees = _joined(_pieces(Path(vertices, copies.codes).cleaned(remove_nans=True)))
-    on_page = _projected(degrees, view).cleaned(clip=(0, 0, *view.size))
+    width, height = view.size
+    on_page = _projected(degrees, view).cleaned(clip=(1, 1, width - 1, height - 1))  # it allows a pixel more
     return _simplified(_pieces(on_page))
 
 

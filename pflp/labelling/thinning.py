@@ -1,0 +1,44 @@
+"""On a thinned map, a city's districts do not share its dot."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from pflp.labelling.pins import NO_POSITION
+from pflp.labelling.placing.placer import PlacementProblem
+from pflp.model.jit import Array
+
+
+def without_covered_places(problem: PlacementProblem) -> PlacementProblem:
+    """The problem with no label for a place whose marker would touch that of a greater one, unless it is pinned.
+
+    Its name would seem to be a second name of the greater place. Of equals, the earlier row is the greater.
+    """
+    pins = problem.pins
+    rows = np.flatnonzero(np.isfinite(problem.sizes).all(axis=1) & ~pins.off)
+    if problem.priority is None or not problem.radii[rows].any():
+        return problem
+    rows = rows[np.argsort(-problem.priority[rows], kind="stable")]  # greatest first, and NaN last
+    points = problem.points[rows]
+    radii = problem.radii[rows]
+    is_pinned = (pins.on | (pins.compass != NO_POSITION) | ~np.isnan(pins.corners).any(axis=1))[rows]
+
+    tree = cKDTree(points)
+    reach = radii + radii.max()
+    is_covered = np.zeros(len(rows), bool)
+    for greater in np.flatnonzero(_distance_to_nearest(points) < reach):
+        if not is_covered[greater]:
+            near = np.array(tree.query_ball_point(points[greater], reach[greater]))
+            touches = np.hypot(*(points[near] - points[greater]).T) < radii[near] + radii[greater]
+            is_covered[near] |= touches & (near > greater) & ~is_pinned[near]
+    sizes = problem.sizes.copy()
+    sizes[rows[is_covered]] = np.nan
+    return replace(problem, sizes=sizes)
+
+
+def _distance_to_nearest(points: Array) -> Array:
+    """A tree would compare every pair of points on one spot, so it is given each spot once."""
+    spots, spot_of_point, counts = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    distances, _ = cKDTree(spots).query(spots, k=[2])
+    return np.where(counts > 1, 0, distances.ravel())[spot_of_point.ravel()]
