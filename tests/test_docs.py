@@ -35,7 +35,7 @@ def parameter_table():
 
 @pytest.fixture
 def scratch(tmp_path, monkeypatch):
-    for folder in ("assets", "notebooks"):
+    for folder in ("assets", "notebooks", "benchmarks/maps"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     return tmp_path

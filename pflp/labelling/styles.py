@@ -33,7 +33,7 @@ PLAIN = 0
 STYLE_ROLES = ("text_size", "text_weight", "text_colour", "marker_size")  # the options that name a column
 
 # Safe for colour-blind readers, and dark enough to read as text.
-_GROUP_COLOURS = ("#0072b2", "#c24e00", "#007a5a", "#a8467f", "#8a6500", "#332288", "#555555")
+_GROUP_COLOURS = ("#00538a", "#b34700", "#007a5a", "#a8467f", "#8a6500", "#332288", "#555555")
 _HEX_COLOUR = re.compile("#([0-9a-f]{3}){1,2}")
 _BOLD = ("bold", "true", "yes", "1", "600", "700", "800", "900")
 _REGULAR = ("normal", "regular", "false", "no", "0", "100", "200", "300", "400", "500")
