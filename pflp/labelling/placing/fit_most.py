@@ -38,7 +38,9 @@ class Setting:
     bounds: Array
     obstacles: Obstacles
     solid: Array  # those shapes that leaders may not cross either
+    ink: Array  # those that they had better not
     line_height: float
+    word_gap: float
     effort: str
     thin: bool
     leaders: bool
@@ -63,7 +65,7 @@ class _Search:
     def __init__(self, labels: Records, setting: Setting) -> None:
         self.labels = labels
         self.setting = setting
-        self.shown = none_shown(labels, setting.line_height, setting.thin)
+        self.shown = none_shown(labels, setting.line_height, setting.word_gap, setting.thin)
         self.tracks = find_tracks(labels, setting.bounds, setting.obstacles)
         self.has_track = np.any(open_tracks(self.tracks), axis=1)
         self.order = np.lexsort((labels.width * labels.height, -labels.rank))  # the smallest first among equals
@@ -103,7 +105,7 @@ class _Search:
             bounds=tuple(setting.bounds.tolist()),
             box_obstacles=setting.obstacles,
             leader_obstacles=index_obstacles(setting.solid),
-            points=index_obstacles(marker_shapes(markers)),
+            shunned=index_obstacles(marker_shapes(markers), setting.ink),
         )
         usual_length = labels.reach.max() + USUAL_LONGEST * setting.line_height
         self.shown.layout.widest += usual_length

@@ -36,10 +36,10 @@ _SPOKE_X = np.cos(_ANGLES).round(9)
 _SPOKE_Y = np.sin(_ANGLES).round(9)
 
 # A label by its point is worth 1.
-_WORTH = 0.7  # of one on a leader of no length
-_MOST_LOSS = 0.35  # for an endless leader
+_WORTH = 0.85  # of one on a leader of no length
+_MOST_LOSS = 0.3  # for an endless leader
 _HALF_LOSS_LENGTH = 15.0
-_GRAZING_LOSS = 0.06  # for a leader that passes over another label's point
+_GRAZING_LOSS = 0.06  # for a leader that passes over another label's point, or a chart's line
 _CROSSING_LOSS = 0.25  # for each leader that it crosses
 
 _NEAR_SHARE = 0.4  # of the moves that pick an open track, those that stay on it
@@ -47,7 +47,8 @@ _NUDGE_SHARE = 0.5  # of the other moves of a label on a leader, those that shif
 
 
 class Surroundings(NamedTuple):
-    """Boxes keep within `bounds` and off `box_obstacles`. Leaders keep off `leader_obstacles`, and shun `points`.
+    """Boxes keep within `bounds` and off `box_obstacles`. Leaders keep off `leader_obstacles`, and if they can
+    off `shunned`.
 
     Markers and a chart's other marks are no obstacles to leaders, or none could leave a cluster.
     """
@@ -55,7 +56,7 @@ class Surroundings(NamedTuple):
     bounds: Box
     box_obstacles: Obstacles
     leader_obstacles: Obstacles
-    points: Obstacles
+    shunned: Obstacles
 
 
 @lean_inner_kernel
@@ -89,12 +90,12 @@ def _worth_at_length(lines: float) -> float:
 
 
 @lean_inner_kernel
-def _grazing_loss(points: Obstacles, label: Record, box: Box) -> float:
+def _grazing_loss(shunned: Obstacles, label: Record, box: Box) -> float:
     line = leader(label.x, label.y, box)
     x, y, end_x, end_y = line
     skipped = min((label.reach + 2 * LINE_CLEARANCE) / length_of(line), 1.0)  # to get past its own point
     rest = (x + (end_x - x) * skipped, y + (end_y - y) * skipped, end_x, end_y)
-    return _GRAZING_LOSS * line_meets_obstacle(points, rest)
+    return _GRAZING_LOSS * line_meets_obstacle(shunned, rest)
 
 
 @lean_inner_kernel
@@ -176,7 +177,7 @@ def anneal_leaders(
                 worth = _worth_at_length(lines)
                 if worth < needed or not SHORTEST <= lines <= longest[i] or not _is_open(surroundings, label, box):
                     continue
-                worth -= _grazing_loss(surroundings.points, label, box)
+                worth -= _grazing_loss(surroundings.shunned, label, box)
             budget = label.weight * (worth - needed)
             hits, _ = _list_in_the_way(shown, i, box, has_leader, False)
             for k in range(hits):
@@ -198,7 +199,7 @@ def _merit(shown: Shown, surroundings: Surroundings, i: int, box: Box) -> float:
         if other.rank >= evicts_below(label):
             return -math.inf
         merit -= other.weight
-    return merit - _grazing_loss(surroundings.points, label, box)
+    return merit - _grazing_loss(surroundings.shunned, label, box)
 
 
 @lean_kernel

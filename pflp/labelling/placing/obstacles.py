@@ -32,7 +32,7 @@ _NODE = np.dtype(_EDGES, align=True)
 _SHAPES_IN_LEAF = 4
 _ROOT = 1
 _END = 0  # follows the last node of a walk through the tree
-_PIECE = 2.0  # pixels of a fixed leader that one box stands for
+_PIECE = 2.0  # pixels of a fixed line that one box stands for
 _MOST_PIECES = 300
 
 
@@ -56,6 +56,10 @@ def marker_shapes(markers: Array, are_rivals: bool = True) -> Array:
 
 
 def line_shapes(lines: Array) -> Array:
+    return box_shapes(line_boxes(lines), LINE_CLEARANCE / 2)
+
+
+def line_boxes(lines: Array) -> Array:
     """A chain of small boxes along each line that is known."""
     starts, ends = np.hsplit(lines[is_known(lines)], 2)
     counts = np.clip(np.hypot(*(ends - starts).T) // _PIECE, 1, _MOST_PIECES).astype(int)
@@ -64,7 +68,7 @@ def line_shapes(lines: Array) -> Array:
     steps = ((ends - starts) / counts[:, None])[line]
     near = starts[line] + steps * piece[:, None]
     far = near + steps
-    return box_shapes(np.hstack([np.minimum(near, far), np.maximum(near, far)]), LINE_CLEARANCE / 2)
+    return np.hstack([np.minimum(near, far), np.maximum(near, far)])
 
 
 def index_obstacles(*groups: Array) -> Obstacles:

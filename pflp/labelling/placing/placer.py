@@ -43,6 +43,7 @@ class PlacementProblem:
     thin: bool = False  # whether a row's marker is drawn only with its label, or if it is pinned on
     ink: Array = field(default_factory=lambda: np.zeros((0, 4)))  # boxes that labels keep off, but leaders may cross
     long_leaders: bool = False  # whether a leader may be as long as it needs to be
+    word_gap: float = 0.35  # between boxes side by side, in lines of text, so that two names do not read as one
 
 
 class Placement(NamedTuple):
@@ -102,11 +103,15 @@ class _Placer:
         if not len(rows):
             return
         solid = self._solid_shapes()
-        marks = [marker_shapes(self._markers()), box_shapes(self.problem.ink)]
+        ink = box_shapes(self.problem.ink)
+        word_gap = self.problem.word_gap * self.line_height
+        beside_placed = box_shapes(whiskers(self.boxes, self.line_height, word_gap))
         setting = Setting(
             bounds=self.bounds,
-            obstacles=index_obstacles(*marks, solid, box_shapes(whiskers(self.boxes, self.line_height))),
+            obstacles=index_obstacles(marker_shapes(self._markers()), ink, solid, beside_placed),
             solid=solid,
+            ink=ink,
+            word_gap=word_gap,
             line_height=self.line_height,
             effort=self.options.effort,
             thin=self.problem.thin,

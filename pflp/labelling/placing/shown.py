@@ -33,7 +33,6 @@ from pflp.labelling.placing.shapes import (
 from pflp.labelling.placing.tracks import band_of
 from pflp.model.jit import Array
 
-_WORD_GAP = 0.35  # between boxes side by side, in lines of text, so that two names do not read as one
 _NO_LABEL = -1  # ends a cell's list
 _OVERSIZE = 0  # the cell of hulls that are larger than the grid allows for; every search goes through it
 _FOUND = np.dtype([("label", np.int64), ("after", float), ("before", float)])
@@ -69,7 +68,7 @@ class Shown(NamedTuple):
 _LAYOUT = np.dtype(list(Layout.__annotations__.items()), align=True)
 
 
-def none_shown(labels: Records, line_height: float, thin: bool) -> Shown:
+def none_shown(labels: Records, line_height: float, word_gap: float, thin: bool) -> Shown:
     """An empty grid. Its cells are about two labels large, or larger if there would be many more cells than labels."""
     points = points_of(labels)
     sizes = sizes_of(labels)
@@ -81,7 +80,6 @@ def none_shown(labels: Records, line_height: float, thin: bool) -> Shown:
     while (extent / cell + 1).prod() > 8 * len(labels) + 20:
         cell *= 1.3
     columns, rows = (extent / cell + 1).astype(int)
-    word_gap = _WORD_GAP * line_height
     pad = max(LINE_CLEARANCE, thin * (2 * reach + CLEAR_MARGIN)) + CLEARANCE
     layout = Layout(
         thin, line_height, word_gap, max(pad, word_gap + CLEARANCE), pad, *largest, *origin, *1 / cell, columns, rows
@@ -94,10 +92,9 @@ def none_shown(labels: Records, line_height: float, thin: bool) -> Shown:
     )
 
 
-def whiskers(boxes: Array, line_height: float) -> Array:
+def whiskers(boxes: Array, line_height: float, word_gap: float) -> Array:
     """What keeps a name from lying close beside each box, in line with it. `blocked_by` has the same for one box."""
     x0, y0, x1, y1 = boxes.T
-    word_gap = _WORD_GAP * line_height
     half_line = np.minimum(line_height, y1 - y0) / 2
     return np.column_stack([x0 - word_gap, y0 + half_line, x1 + word_gap, y1 - half_line])
 
