@@ -52,6 +52,8 @@ def as_table(
 def _as_dataframe(source: Any) -> pd.DataFrame:
     if isinstance(source, pd.DataFrame):
         return source
+    if type(source).__module__ == "polars.dataframe.frame":  # whose `to_pandas` needs pyarrow
+        source = source.to_dict(as_series=False)
     try:
         return pd.DataFrame(source.to_pandas() if hasattr(source, "to_pandas") else source)
     except (TypeError, ValueError) as error:
