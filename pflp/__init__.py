@@ -62,7 +62,7 @@ __all__ = [
 if TYPE_CHECKING:
     from pflp.adapters.axes import label_axes
     from pflp.adapters.overlay import label_overlay
-    from pflp.dashboard.shell import explore
+    from pflp.dashboard.explorer import explore
     from pflp.lab.paper import table1
     from pflp.lab.sweeping import sweep
     from pflp.labelling.api import label
@@ -72,7 +72,7 @@ if TYPE_CHECKING:
 else:
     _LAZY = {
         "draw": "pflp.plots.maps",
-        "explore": "pflp.dashboard.shell",
+        "explore": "pflp.dashboard.explorer",
         "label": "pflp.labelling.api",
         "label_axes": "pflp.adapters.axes",
         "label_overlay": "pflp.adapters.overlay",

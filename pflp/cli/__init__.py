@@ -19,6 +19,7 @@ _COMMANDS = {
     "table1": "print our Table 1 beside the paper's",
     "sweep": "vary parameters over instances and write a row per run",
     "label": "place the labels of a table of points",
+    "course": "write the lessons as one web page that needs no server",
 }
 
 

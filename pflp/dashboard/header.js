@@ -1,6 +1,6 @@
 // The header: the tabs, and Help with the keys and the glossary.
 import { element } from "./widgets/dom.js"
-import { GLOSSARY } from "./widgets/glossary.js"
+import { glossaryRows } from "./widgets/terms.js"
 
 const TABS = ["Watch", "Tune", "Label"]
 const KEYS = [
@@ -34,9 +34,8 @@ const row = (heading, text) => element("tr", {}, element("th", { scope: "row" },
 
 export function render({ model, el }) {
   el.innerHTML = MARKUP
-  const byTerm = GLOSSARY.toSorted((a, b) => a.term.localeCompare(b.term, "en"))
   el.querySelector("#keys").append(...KEYS.map(([key, action]) => row(key, action)))
-  el.querySelector("#glossary").append(...byTerm.map(({ term, meaning }) => row(term, meaning)))
+  el.querySelector("#glossary").append(...glossaryRows())
 
   const tabs = TABS.map((title) => element("button", { role: "tab", value: title.toLowerCase() }, title))
   el.querySelector("[role=tablist]").append(...tabs)

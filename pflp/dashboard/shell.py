@@ -13,7 +13,6 @@ from pflp.dashboard.label.tab import LabelTab
 from pflp.dashboard.tune.tab import TuneTab
 from pflp.dashboard.watch.tab import WatchTab
 from pflp.dashboard.widgets.component import Component
-from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.methods import Method
 
@@ -65,6 +64,9 @@ class Dashboard(pn.viewable.Viewer):
             self._panes[name] = self._pane_of(self._tabs[name])
             self._page.append(self._panes[name])
 
+    def _runs_changed(self) -> None:
+        """Tune has new results. Only in a notebook is there anyone to tell."""
+
     def _open_in_watch(self, instance: Instance, method: Method) -> None:
         self._header.tab = "watch"
         self._watch.open(instance, method)
@@ -93,29 +95,3 @@ def visit(instance: Instance | None = None) -> Dashboard:
     if pn.state.curdoc and pn.state.curdoc.session_context:
         pn.state.on_session_destroyed(page.close)
     return page
-
-
-def explore(instance: Instance | None = None, method: Method | None = None) -> Dashboard:
-    """The dashboard, for a notebook.
-
-    Parameters
-    ----------
-    instance
-        What it opens on; by default the towns of Switzerland.
-    method
-        What Watch steps through; by default POPMUSIC with sub-problems small enough to read.
-
-    Returns
-    -------
-    Dashboard
-        A Panel object, which a notebook shows when it ends a cell.
-
-    Raises
-    ------
-    InputError
-        An argument is of another kind.
-    """
-    if not isinstance(instance, Instance | None) or not isinstance(method, Method | None):
-        raise InputError("explore takes an instance from read, example or generate, and a method such as Popmusic()")
-    pn.extension(inline=True)  # the scripts travel with the notebook's output, so that it needs no network
-    return Dashboard(instance, method, None)

@@ -9,7 +9,7 @@ from pflp.model.jit import Array
 Record = Any  # an element of an array of records: a view, not a copy
 
 
-class _Named(np.void):
+class _Named(np.void):  # type: ignore[misc]  # NumPy's own records derive from it too
     """A record whose fields are attributes. NumPy's own, `np.record`, takes several times as long to find one."""
 
     def __getattr__(self, name: str) -> Any:

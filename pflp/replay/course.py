@@ -64,21 +64,23 @@ class OpenLesson:
             player.ghost = asked.run_so_far()
         return player
 
-    def verdict(self, shown: ShownState) -> Verdict | None:
+    def verdict(self, shown: ShownState, is_live: bool = True) -> Verdict | None:
         if self.lesson.judge:
             return self.lesson.judge(shown)
         if self.answer is None:
             return None
         objection = self.lesson.choices[self.answer].objection
-        return Verdict(not objection, f"{objection} {self.lesson.explanation}".strip())
+        hint = self.lesson.hint if is_live else ""
+        return Verdict(not objection, f"{objection} {self.lesson.explanation} {hint}".strip())
 
-    def card(self, shown: ShownState) -> dict[str, Any]:
-        """What the page shows of the lesson."""
-        verdict = self.verdict(shown)
+    def card(self, shown: ShownState, is_live: bool = True) -> dict[str, Any]:
+        """What the page shows of the lesson. A recorded page is not live."""
+        verdict = self.verdict(shown, is_live)
+        task = self.lesson.task if is_live else self.lesson.recorded_task or self.lesson.task
         return {
             "number": self.number,
             "paragraphs": list(self.lesson.paragraphs),
-            "task": self.lesson.task,
+            "task": task,
             "choices": [choice.text for choice in self.lesson.choices],
             "answer": self.answer,
             "verdict": verdict and verdict._asdict(),

@@ -35,6 +35,8 @@ class Lesson(NamedTuple):
     task: str
     choices: tuple[Choice, ...] = ()
     explanation: str = ""
+    hint: str = ""  # follows the explanation, on a page that has the search behind it
+    recorded_task: str = ""  # replaces the task, on one that has not
     answer_query: str = ""  # what changes in the link to show the answer
     answer_shows: str = ""  # and the views that are added for it
     asks_about: tuple[int, int] | None = None  # a candidate, as a point and a position
@@ -82,6 +84,7 @@ LESSONS = (
             "and hard to read.",
         ),
         task="Alder overlaps Birch. Its candidates are dashed: click or tap one in which it overlaps nothing.",
+        recorded_task="Alder overlaps Birch. Its candidates are dashed: choose one in which it overlaps nothing.",
         outlines=_ALDER,
         judge=_judge_alder,
     ),
@@ -126,7 +129,8 @@ LESSONS = (
             Choice("2.9"),
         ),
         explanation="Δ = 0.9 + 1 + 1 = 2.9, as the map shows. Δ is not the change in c: moving Alder there would "
-        "raise c(S) by 4.7, since the other labels' Δ change too. Point at any candidate to see its sum.",
+        "raise c(S) by 4.7, since the other labels' Δ change too.",
+        hint="Point at any candidate to see its sum.",
         answer_shows="deltas",
     ),
     Lesson(
@@ -311,7 +315,8 @@ LESSONS = (
             Choice("Near f = 65", "A larger r seldom does harm; it only takes longer."),
         ),
         explanation="It ends at f = 38; the dashed curve is r = 30. Once R takes in the labels that really affect each "
-        "other, more parts buy little. The Tune tab lets you try other values side by side.",
+        "other, more parts buy little.",
+        hint="The Tune tab lets you try other values side by side.",
         answer_query="r=70",
     ),
 )

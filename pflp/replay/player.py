@@ -3,7 +3,7 @@
 import math
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from pflp.files.examples import FIGURE1_SOLUTION
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.replay.shown import ShownState
+from pflp.replay.shown import ShownState, stops_of
 from pflp.replay.timeline import Edit, Timeline
 from pflp.search.methods import Method
 from pflp.search.trace import Outcome
@@ -95,7 +95,7 @@ class Player:
         while self._visited and self._visited[-1] == self.place:  # a journey that was dropped
             self._visited.pop()
         step, tick = self.place
-        earlier_ticks = [stop for stop in self._stops() if tick is None or stop < tick]
+        earlier_ticks = [stop for stop in stops_of(self.shown, self.by) if tick is None or stop < tick]
         if self._visited:
             self._show(*self._visited.pop())
         elif earlier_ticks:
@@ -148,6 +148,18 @@ class Player:
         else:
             self._edit_after(step, Edit(kind, values))
 
+    def reach(self, step: int, meanwhile: Callable[[], object]) -> int:
+        """Go to a step, or to the end if the run has fewer, calling `meanwhile` now and then. Returns where that is."""
+        self.go(step)
+        while self.busy:
+            self.work(0.1)
+            meanwhile()
+        return self.place.step
+
+    def halts_at(self, step: int) -> bool:
+        """Whether Step shows this step, which must be known."""
+        return bool(self._worth_showing(step)[0])
+
     def run_so_far(self) -> EarlierRun:
         return EarlierRun(self.shown.method, self.timeline.log.copy())
 
@@ -187,13 +199,6 @@ class Player:
         if tick is not None and 0 <= tick < self.shown.growth + len(self.shown.all_moves):
             self.shown = ShownState(replayed, tick)
 
-    def _stops(self) -> range:
-        """The ticks of the step on show at which Step halts."""
-        growth = self.shown.growth
-        if self.by == "move":
-            return range(max(0, growth - 1), growth + len(self.shown.all_moves))
-        return range(growth if self.by == "part" else 0)
-
     def _worth_showing(self, first: int) -> Array:
         """For each known step from `first` on, whether Step halts at it."""
         is_quiet = self.timeline.log["quiet"][first:].astype(bool)
@@ -216,7 +221,7 @@ class Player:
 
     def _pass_ticks(self, tick: int, count: int) -> int:
         """Go `count` stops on inside this step, or to its end. Returns how many stops that was."""
-        stops = self._stops()
+        stops = stops_of(self.shown, self.by)
         later = stops[max(0, tick + 1 - stops.start) :]
         if count <= len(later):
             self._show(self.place.step, later[count - 1])
@@ -232,7 +237,7 @@ class Player:
             yield
         ahead = first + np.flatnonzero(self._worth_showing(first))
         self._show(int(ahead[count - 1]) if len(ahead) >= count else self.timeline.known)
-        if stops := self._stops():
+        if stops := stops_of(self.shown, self.by):
             self._show(self.place.step, stops[0])
 
     def _go(self, step: float, tick: int | None) -> Iterator[None]:

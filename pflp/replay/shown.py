@@ -173,3 +173,10 @@ class ShownState:
         positions = self._state.positions.copy()
         positions[moves["point"]] = moves["target"]
         return positions
+
+
+def stops_of(shown: ShownState, by: str) -> range:
+    """The ticks of this step at which Step halts, when it goes by "move", "part" or "sub-problem"."""
+    if by == "move":
+        return range(max(0, shown.growth - 1), shown.growth + len(shown.all_moves))
+    return range(shown.growth if by == "part" else 0)

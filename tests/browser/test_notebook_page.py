@@ -25,9 +25,8 @@ def test_stepping_redraws_the_map_in_jupyterlab(page, tmp_path):
         page.locator(".jp-Cell .cm-content").click()
         page.keyboard.press("Control+Enter")
         tab, instance = Tab(page, None), pflp.generate(80, density=2)
-        page.screenshot(path="/tmp/s/nb.png")
         for view in ("#map", "#zoom", "#f", "#c", "#step", "p#status", "#sentence"):
-            expect(page.locator(view)).to_be_in_viewport(ratio=0.99, timeout=5000)
+            expect(page.locator(view)).to_be_in_viewport(ratio=0.99)
         positions = [0] * instance.n
         assert tab.layer("labels")["position"] == positions
         step = next(step for step in pflp.steps(instance, pflp.Popmusic(r=9)) if step.changes)
@@ -40,7 +39,7 @@ def test_stepping_redraws_the_map_in_jupyterlab(page, tmp_path):
         tab.painted()
         assert page.locator("#map").screenshot() != before
         tab.click("Settings")
-        page.get_by_label("Instance").select_option("The paper's Figure 1")
+        page.get_by_label("Instance", exact=True).select_option("The paper's Figure 1")
         tab.shows("f(S) = 3 · c(S) = 7")
         # Panel inlines its style sheets only for what a cell first shows. Tabs that are built later do without.
         page.route("https://cdn.holoviz.org/**/*.css*", lambda route: route.fulfill(content_type="text/css", body=""))

@@ -151,10 +151,10 @@ def test_on_a_small_screen_the_settings_open_on_request(page, server):
     resize(page, PHONE)
     tab = Tab(page, server)
     tab.click("Settings")
-    page.get_by_label("Instance").select_option("Eight villages")
+    page.get_by_label("Instance", exact=True).select_option("Eight villages")
     tab.click("Close the settings")
     expect(page.locator("#caption")).to_contain_text("8 points")
-    expect(page.get_by_label("Instance")).to_be_hidden()
+    expect(page.get_by_label("Instance", exact=True)).to_be_hidden()
 
 
 @pytest.mark.parametrize(

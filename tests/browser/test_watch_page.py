@@ -214,5 +214,5 @@ def test_every_tab_fits_and_its_controls_have_names(page, server, size):
 
 def test_the_animation_downloads(tab, page):
     page.get_by_text("Save and share").click()
-    page.get_by_label("Last step of the animation").fill("2")
+    page.get_by_label("Last step to export").fill("2")
     assert Image.open(tab.download("GIF")).n_frames == 3

@@ -18,6 +18,7 @@ from PIL import Image
 import pflp
 from pflp.dashboard.watch import exports, panels
 from pflp.dashboard.watch.commands import CommandHandler
+from pflp.dashboard.watch.offline import recording
 from pflp.dashboard.watch.view import View
 from pflp.plots.printing import still
 from pflp.replay import narration, saved_runs
@@ -231,3 +232,34 @@ def test_pause_ends_a_function_that_never_returns():
     frame = handler.answer({"do": "step"}, math.inf)
     assert "error" not in frame and not frame["busy"]
     assert handler.view.player.at_start
+
+
+def exported(player, **command):
+    name, make = exports.prepared(View(player), command)
+    return name, make(lambda _: None)
+
+
+def test_the_instance_and_the_solution_can_be_taken_to_another_solver(tmp_path):
+    player = Player(replace(CROWD, names=("=1+1", *map(str, range(39)))), METHODS[0])
+    shown = do(player, "go", 9)
+    name, data = exported(player, kind="dat")
+    (tmp_path / name).write_bytes(data)
+    table = pd.read_csv(io.BytesIO(exported(player, kind="solution")[1]))
+    assert pflp.evaluate(pflp.read(tmp_path / name), table["position"]) == (shown.score.f, shown.score.c)
+    assert table["in_conflict"].sum() == shown.score.f
+    assert table["name"][0] == "'=1+1"
+
+
+def test_twenty_subproblems_of_the_swiss_towns_make_a_small_web_page():
+    _, page = exported(Player(pflp.example("swiss-towns"), pflp.Popmusic()), kind="html", first=0, last=20)
+    assert len(page) < 4_000_000
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MOST_FRAMES", 100), ("MOST_BYTES", 30_000)])
+def test_a_stretch_too_long_for_a_web_page_gets_what_would_fit(monkeypatch, limit, value):
+    monkeypatch.setattr(recording, limit, value)
+    player = Player(CROWD, METHODS[0])
+    with pytest.raises(pflp.InputError, match=r"steps 2 to \d+ would fit") as refusal:
+        exported(player, kind="html", first=2, last=999)
+    fitting = int(str(refusal.value).split()[-3])
+    assert exported(player, kind="html", first=2, last=fitting)[1].startswith(b"<!doctype html>")

@@ -25,8 +25,8 @@ from pflp.model.errors import InputError
 _SAMPLE = Path(__file__).with_name("sample.csv")
 _SAMPLE_NAME = "European cities (GeoNames).csv"
 _TABLE_SETTINGS = ("x", "y", "text", "priority", "coordinates", "encoding", "decimal", "sheet")
-_PAGE_SETTINGS = ("width", "height", "font_size", "leaders", "thin", "basemap")
-_PAGE_SETTINGS += ("keep_all", "classes", "marker", "gap", "effort", *STYLE_ROLES)
+_MAIN_SETTINGS = ("width", "height", "font_size", "leaders", "thin", "basemap")
+_PAGE_SETTINGS = (*_MAIN_SETTINGS, "keep_all", "classes", "marker", "gap", "effort", *STYLE_ROLES)
 _NOT_UNDERSTOOD = "That action was not understood. Please reload the page."
 
 

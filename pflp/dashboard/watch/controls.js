@@ -54,12 +54,12 @@ function pointerActions(page) {
   let explained = null
 
   return {
-    edit: (kind, ...values) => page.run({ do: "edit", kind, values }),
+    edit: (kind, ...values) => page.isLive && page.run({ do: "edit", kind, values }),
     go: (step) => page.run({ do: "go", step }),
     complain: (text) => page.notices.complain(text),
     canChooseSeeds: () => layout.hasO,
     explain(label, where) {
-      const wanted = layout.shows("deltas") && !commands.running ? label : null
+      const wanted = page.isLive && layout.shows("deltas") && !commands.running ? label : null
       if (wanted === explained) return
       explained = wanted
       commands.add({ do: "explain", label: wanted, where })

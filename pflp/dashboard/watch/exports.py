@@ -3,25 +3,53 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from pflp.dashboard.watch.offline.page import stretch_page
+from pflp.dashboard.watch.offline.recording import Report
 from pflp.dashboard.watch.view import View
+from pflp.files import benchmark
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.geometry import coordinates
+from pflp.model.names import point_name, position_names
 from pflp.plots.layers import HIGH, LOW
-from pflp.plots.printing import CaptionedPlots, animation, gif_frame
+from pflp.plots.printing import CaptionedPlots, animation, gif_frame, still
+from pflp.replay import saved_runs
 from pflp.replay.player import Player
 from pflp.replay.shown import ShownState
 from pflp.search.result import history_table
+from pflp.tables.writing import as_cell, csv_bytes
 
 MOST_FRAMES = 150
-Report = Callable[[float], object]
 
 
-def file_name(player: Player, ending: str) -> str:
-    name = re.sub(r"[^\w.-]+", "_", player.timeline.instance.name)[:80]
-    return f"{name}-step{player.place.step}.{ending}"
+def prepared(view: View, command: dict[str, Any]) -> tuple[str, Callable[[Report], bytes]]:
+    """A file's name, and a function that makes it. That no longer needs the view, so the visitor can go on."""
+    player, kind = view.player, str(command.get("kind"))
+    stem = re.sub(r"[^\w.-]+", "_", player.timeline.instance.name)[:80]
+    name = f"{stem}-step{player.place.step}"
+    first, last, rectangle = command.get("first"), command.get("last"), command.get("view")
+    if kind in ("json", "csv"):
+        data = saved_runs.save(player) if kind == "json" else history(player)
+        return f"{name}.{kind}", lambda _: data
+    if kind == "solution":
+        return f"{name}-solution.csv", partial(_solution, player.shown)
+    if kind == "dat":
+        instance = player.shown.instance
+        return f"{stem}.dat", lambda _: benchmark.encode(instance)
+    if kind in ("svg", "png"):
+        captioned = zoomed(view.captioned_plots(), rectangle)
+        return f"{name}.{kind}", lambda _: still(captioned, kind)
+    if kind == "gif":
+        return f"{stem}.gif", partial(film, copy_of(player), first, last, rectangle)
+    if kind == "html":
+        return f"{stem}.html", partial(stretch_page, copy_of(player), first, last)
+    raise InputError(f"there is no export {kind[:20]!r}")
 
 
 def history(player: Player) -> bytes:
@@ -31,6 +59,25 @@ def history(player: Player) -> bytes:
         if step < len(table):
             table.loc[step, "outcome"] = f"edit: {edit.kind}"
     return str(table.to_csv(index=False)).encode()
+
+
+def _solution(shown: ShownState, _: Report) -> bytes:
+    """The S on show as CSV, with a row for each point."""
+    instance, positions = shown.instance, shown.positions.astype(int)
+    assert instance.geometry
+    points = np.arange(instance.n)
+    table = pd.DataFrame(
+        {
+            "point": points,
+            "name": [as_cell(point_name(instance, point)) for point in range(instance.n)],
+            "position": positions,
+            "place": np.array(position_names(instance))[positions],
+            "in_conflict": shown.score.in_conflict,
+        }
+    )
+    table[["x", "y"]] = instance.geometry.points
+    table[["x0", "y0", "x1", "y1"]] = instance.geometry.boxes[points * instance.p + positions]
+    return csv_bytes(table)
 
 
 def zoomed(captioned: CaptionedPlots, rectangle: Any) -> CaptionedPlots:
@@ -56,10 +103,7 @@ def film(player: Player, first: Any, last: Any, rectangle: Any = None, report: R
     """A GIF of what Step shows from step `first` to `last`. It moves `player`, so give it a copy."""
     first = limits.whole(first, "the animation's first step", 0, 10**9)
     last = limits.whole(last, "the animation's last step", first, 10**9)
-    player.go(last)
-    while player.busy:
-        player.work(0.1)
-        report(0)
+    player.reach(last, lambda: report(0))
     stops = _stops_between(player, first, last)
     view = View(player)
     frames = []

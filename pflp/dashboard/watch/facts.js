@@ -63,8 +63,8 @@ export function factViews(find, { plots, layout, commands, card }) {
       find("inspector").scrollTop = row ? row.offsetTop - find("inspector").clientHeight + 40 : 0
     },
 
-    timeline([step, known]) {
-      find("timeline").max = known
+    timeline([step, last, first = 0]) {
+      Object.assign(find("timeline"), { min: first, max: last })
       if (!commands.isQueued("go")) find("timeline").value = step
     },
 
@@ -91,10 +91,10 @@ export function factViews(find, { plots, layout, commands, card }) {
     },
 
     lesson(lesson) {
-      card.show(lesson)
       find("inspector").classList.toggle("before-tabu", Boolean(lesson?.hides.includes("tabu")))
       layout.lessonShows = lesson?.shows ?? null
       layout.update()
+      card.show(lesson)
     },
   }
 }

@@ -14,7 +14,10 @@ _UNKNOWN = np.full((1, 1), np.nan)  # differs from any layer
 
 
 class Frames:
-    def __init__(self) -> None:
+    """With `patches`, a frame may change single rows of a layer. Without, each layer that it has is whole."""
+
+    def __init__(self, patches: bool = True) -> None:
+        self._patches = patches
         self._facts: dict[str, Any] = {}
         self._layers: dict[tuple[str, str], Array] = {}
 
@@ -44,7 +47,7 @@ class Frames:
             differing = np.flatnonzero((old != rows).any(axis=1))
             if not len(differing):
                 return None
-            if (plot, role) == ("map", "labels"):  # a row for each point, few of which change
+            if self._patches and (plot, role) == ("map", "labels"):  # a row for each point, few of which change
                 return change | {"at": differing.tolist(), "rows": _packed(rows[differing])}
         return change | {"rows": _packed(rows)}
 

@@ -25,7 +25,9 @@ export class WatchPage {
   #legend = null
 
   // `send(command)` must lead to a call of `receive` with a frame that has the command's id.
-  constructor(root, { send, lessons, onIdle }) {
+  // A page that is not live has no search behind it, so it takes no edits.
+  constructor(root, { send, lessons, onIdle = () => {}, isLive = true }) {
+    this.isLive = isLive
     this.root = root
     this.find = (id) => root.querySelector(`#${id}`)
     this.#onIdle = onIdle

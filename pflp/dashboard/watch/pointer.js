@@ -10,7 +10,7 @@ const NOTHING = { point: null, label: null }
 export function bindPointer(find, plots, actions) {
   for (const plot of MAPS) bindMap(plot, find, plots, actions)
   for (const plot of CURVES) {
-    find(plot).onclick = (event) => {
+    find(plot).onpointerup = (event) => {
       const at = plots.locate(plot, event)
       if (at) actions.go(Math.max(0, Math.round(at.x)))
     }

@@ -14,6 +14,11 @@ def is_ready(with_large: bool) -> bool:
     return _finished(with_large) == _sizes(with_large)
 
 
+def wait() -> None:
+    for n in SIZES:
+        race(n).result()
+
+
 def markup(with_large: bool) -> str:
     return _markup(_finished(with_large), _sizes(with_large))
 

@@ -16,7 +16,7 @@ from panel.custom import Child
 
 from pflp.dashboard.watch import exports, levels
 from pflp.dashboard.watch.commands import Command, CommandHandler
-from pflp.dashboard.watch.exports import Report
+from pflp.dashboard.watch.offline.recording import Report
 from pflp.dashboard.watch.view import View
 from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
@@ -26,13 +26,13 @@ from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.upload import Upload
 from pflp.model import limits
 from pflp.model.instance import Instance
-from pflp.plots.printing import still
 from pflp.plots.templates import plots
 from pflp.reading import only, parse_all
 from pflp.replay import saved_runs
 from pflp.replay.lessons import LESSONS
 from pflp.replay.player import Player
 from pflp.replay.settings import OwnSource, Source, for_page
+from pflp.replay.shown import ShownState
 from pflp.search.methods import Method, Popmusic
 
 _JOBS = {"export": "Exporting", "optimum": "Proving the optimum", "compare": "Running the search"}
@@ -59,8 +59,9 @@ class WatchTab(Component):
         self._loads = LatestRequest()
         self._jobs: set[str] = set()
         self._progress: dict[Request, tuple[str, float | None]] = {}
+        self.on_shown: Callable[[ShownState], object] = lambda _: None  # called after each frame
         self._source = Source()
-        self._methods = MethodForm(method or Popmusic(), self._set_method, self._complain)
+        self._methods = MethodForm(method or Popmusic(), self.set_method, self._complain)
         self.source_form = Form(self._set_source, self._complain)
         self.method_form = self._methods.__panel__()
         hint = "A benchmark file (.dat, .txt, .gz, .zip), a table of points, or a saved run"
@@ -104,7 +105,7 @@ class WatchTab(Component):
             self._loads.drop()
         spawn(self._answer, command)
 
-    def _set_method(self, method: Method) -> None:
+    def set_method(self, method: Method) -> None:
         spawn(self._answer, {"do": "edit", "kind": "method", "values": [method.kind, method.settings()]})
 
     def _set_source(self, name: str, value: Any) -> None:
@@ -144,6 +145,7 @@ class WatchTab(Component):
             frame["wait"] += others * max(8.0, 2 * min(frame.pop("cost"), 20))
             self.send(**frame, **more, id=command.get("id"))
             if player := self._player:
+                self.on_shown(player.shown)
                 if player.shown.method.settings() != self._methods.method.settings():
                     self._methods.show(player.shown.method)
                 if frame.get("loaded") or command.get("do") == "reset":
@@ -227,21 +229,8 @@ class WatchTab(Component):
             self._jobs.discard(action)
 
     async def _export(self, view: View, command: Command, report: Report) -> None:
-        kind, rectangle = command.get("kind"), command.get("view")
-        player = view.player
-        name = exports.file_name(player, str(kind))
-        if kind in ("json", "csv"):
-            data = await self._in_turn(saved_runs.save if kind == "json" else exports.history, player)
-        elif kind in ("svg", "png"):
-            captioned = exports.zoomed(await self._in_turn(view.captioned_plots), rectangle)
-            data = await in_thread(still, captioned, kind, heavy=True)
-        elif kind == "gif":
-            copy = await self._in_turn(exports.copy_of, player)
-            stretch = command.get("first"), command.get("last")
-            data = await in_thread(exports.film, copy, *stretch, rectangle, report, heavy=True)
-        else:
-            return
-        self.download(name, data)
+        name, make = await self._in_turn(exports.prepared, view, command)
+        self.download(name, await in_thread(make, report, heavy=True))
 
     async def _in_turn(self, function: Callable[..., Any], *args: Any) -> Any:
         async with self._turn:

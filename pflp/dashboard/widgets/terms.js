@@ -36,6 +36,13 @@ export function markTerms(root) {
   }
 }
 
+// The whole glossary, as the rows of a table.
+export function glossaryRows() {
+  const row = ({ term, meaning }) =>
+    element("tr", {}, element("th", { scope: "row" }, term), element("td", {}, meaning))
+  return GLOSSARY.toSorted((a, b) => a.term.localeCompare(b.term, "en")).map(row)
+}
+
 function termElement(text, { term, meaning }, focusable) {
   const marked = element("span", { className: "term", ariaDescription: meaning }, text)
   if (focusable) marked.tabIndex = 0

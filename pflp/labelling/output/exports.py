@@ -10,7 +10,8 @@ import pandas as pd
 from pflp.labelling.boxes import centres
 from pflp.labelling.page import Page
 from pflp.tables.points import TablePoints
-from pflp.tables.table import BOX_COLUMNS, FORMULA
+from pflp.tables.table import BOX_COLUMNS
+from pflp.tables.writing import as_cell, csv_bytes
 
 # Version 1 has no such column, and ends with the column `reason`.
 VERSION_COLUMN = "format_version"
@@ -18,10 +19,7 @@ CSV_VERSION = 2
 
 
 def csv(table: pd.DataFrame) -> bytes:
-    """UTF-8, with a byte-order mark if there are accents: without one, Excel garbles them."""
-    texts = ["'" + text if FORMULA.match(text) else text for text in table["text"]]
-    content = table.assign(text=texts, **{VERSION_COLUMN: CSV_VERSION}).to_csv(index=False, lineterminator="\n")
-    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
+    return csv_bytes(table.assign(text=list(map(as_cell, table["text"])), **{VERSION_COLUMN: CSV_VERSION}))
 
 
 def geojson(table: pd.DataFrame, points: TablePoints, page: Page) -> bytes:

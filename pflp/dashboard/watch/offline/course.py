@@ -1,0 +1,76 @@
+"""The whole course, recorded. Where the live page runs the search for an answer, this holds each answer's run."""
+
+from typing import Any
+
+from pflp.dashboard.watch import race_panel
+from pflp.dashboard.watch.offline.recording import Report, record
+from pflp.dashboard.watch.view import View
+from pflp.model.errors import InputError
+from pflp.model.names import position_names
+from pflp.replay.course import OpenLesson
+from pflp.replay.lessons import LESSONS
+from pflp.replay.links import OPENING, follow
+from pflp.replay.player import Player
+
+_FREE_STEPS = 20  # of the run that is on show outside the lessons
+
+
+def recorded_course(report: Report) -> dict[str, Any]:
+    """`tracks` are recorded runs. A lesson is a list of openings: the question's, and then each answer's."""
+    tracks = [record(View(follow(OPENING, None, _fail)), 0, _FREE_STEPS)]
+    lessons = []
+    for number, lesson in enumerate(LESSONS):
+        make = _task_openings if lesson.judge else _question_openings
+        lessons.append(make(OpenLesson(number), tracks))
+        report((number + 1) / len(LESSONS))
+    return {"tracks": tracks, "lessons": lessons, "titles": [lesson.title for lesson in LESSONS]}
+
+
+def _question_openings(asked: OpenLesson, tracks: list[Any]) -> list[dict[str, Any]]:
+    answers = [asked.answered(choice) for choice in range(len(asked.lesson.choices))]
+    player = _played(asked)
+    cards = [lesson.card(player.shown, is_live=False) for lesson in (asked, *answers)]
+    question = _opening(player, asked, tracks)
+    answer = _opening(_played(answers[0]), answers[0], tracks)  # the run is the same, whatever the answer
+    return [(answer if card["answer"] is not None else question) | {"lesson": card} for card in cards]
+
+
+def _task_openings(lesson: OpenLesson, tracks: list[Any]) -> list[dict[str, Any]]:
+    """In place of a click on the map, the visitor chooses among the other candidates of the outlined point."""
+    point = lesson.lesson.outlines
+    start = _played(lesson).shown
+    positions = [position for position in range(start.instance.p) if position != start.positions[point]]
+    choices = [position_names(start.instance)[position].capitalize() for position in positions]
+    openings = []
+    for answer, position in [(None, None), *enumerate(positions)]:
+        player = _played(lesson)
+        if position is not None:
+            player.edit("label", point, position)
+        card = lesson.card(player.shown, is_live=False) | {"choices": choices, "answer": answer}
+        openings.append(_opening(player, lesson, tracks) | {"lesson": card})
+    return openings
+
+
+def _opening(player: Player, lesson: OpenLesson, tracks: list[Any]) -> dict[str, Any]:
+    """Record the lesson's stretch as a new track, and say where on it the lesson opens."""
+    place = player.place
+    if "race" in lesson.shows:
+        race_panel.wait()
+    if player.at_end or "words" not in lesson.shows:
+        first, last = place.step, place.step
+    elif player.shown.method.kind == "tabu":
+        first, last = 0, 1 + len(player.timeline.edits)  # one step of it is fifty moves
+    else:
+        first, last = 0, 10**9
+    tracks.append(record(View(player, lesson, lesson.lesson.panel), first, last))
+    return {"track": len(tracks) - 1, "place": list(place), "by": player.by}
+
+
+def _played(lesson: OpenLesson) -> Player:
+    player = lesson.player(_fail)
+    player.work()
+    return player
+
+
+def _fail(complaint: str) -> None:
+    raise InputError(complaint)

@@ -1,0 +1,55 @@
+"""Recorded runs as one HTML file, with all that it needs inside."""
+
+import base64
+import gzip
+import html
+import json
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from bokeh.resources import Resources
+
+from pflp.dashboard.watch.offline.course import recorded_course
+from pflp.dashboard.watch.offline.recording import Report, record
+from pflp.dashboard.watch.view import View
+from pflp.dashboard.widgets.scripts import with_imports
+from pflp.dashboard.widgets.style import BASE_CSS
+from pflp.plots.templates import plots
+from pflp.replay.player import Player
+
+_HERE = Path(__file__).parent
+
+
+def stretch_page(player: Player, first: Any, last: Any, report: Report = lambda _: None) -> bytes:
+    """The run from step `first` to `last`. It moves `player`, so give it a copy."""
+    title = f"POPMUSIC on {player.timeline.instance.name}"
+    return _page(title, {"tracks": [record(View(player), first, last, report)], "by": player.by})
+
+
+def course_page(report: Report = lambda _: None) -> bytes:
+    return _page("A short course on POPMUSIC", recorded_course(report))
+
+
+def _page(title: str, recording: dict[str, Any]) -> bytes:
+    """Everything but the title travels packed, so no text of a user's can be taken for markup."""
+    script, import_map = with_imports(_HERE / "main.js")
+    (bokeh,) = Resources("inline", components=["bokeh"], log_level=None).js_raw[:1]
+    contents = recording | {
+        "bokeh": bokeh,
+        "plots": plots(),
+        "markup": _text(_HERE.parent / "tab.html"),
+        "css": BASE_CSS + _text(_HERE.parent / "tab.css"),
+    }
+    packed = gzip.compress(json.dumps(contents, separators=(",", ":")).encode(), mtime=0)
+    page = Template(_text(_HERE / "page.html")).substitute(
+        title=html.escape(title),
+        import_map=json.dumps(import_map),
+        contents=base64.b64encode(packed).decode(),
+        script=script,
+    )
+    return page.encode(errors="replace")
+
+
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
