@@ -4,10 +4,10 @@ import threading
 from collections import Counter
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from importlib.resources import files
 
 import pandas as pd
 
+from pflp.lab.optima import lorenas_optima, shipped_table
 from pflp.lab.plan import Plan, Setting, checked_instances, fingerprint
 from pflp.lab.statistics import counted
 from pflp.lab.sweeping import Progress, Sweep
@@ -109,35 +109,39 @@ class Table1:
         used = {fingerprint(instance): instance for instance in given if instance.n in SIZES and instance.p == 4}
         if not used:
             raise InputError("Table 1 needs instances with p = 4 and n = 250, 500, 750 or 1000, and there is none")
-        self._optima = _data("lorena.csv").merge(_data("optima.csv")).set_index("fingerprint")["f"]
-        self.note = _GENERATED_NOTE if instances is None else _note(used, len(given), self._optima.index)
+        self.note = _GENERATED_NOTE if instances is None else _note(used, len(given), lorenas_optima().index)
         by_size = sorted(used.values(), key=lambda instance: instance.n)
         self.sweep = Sweep(Plan(by_size, paper_methods().values(), {"preferences": [False, True]}, most_runs))
 
     def table(self) -> pd.DataFrame:
-        runs = self.sweep.table().dropna(subset="f")
-        runs = runs.astype({"f": float, "n": int, "preferences": bool})
-        names = [_paper_name(run) for run in runs.to_dict("records")]
-        runs = runs.assign(
-            method=pd.Categorical(names, list(paper_methods())),  # so that they sort in the paper's order
-            percent_free=100 * (1 - runs["f"] / runs["n"]),
-            c_overlaps=runs["c"] - runs["own_weights"],
-            optimum=runs["fingerprint"].map(self._optima).astype(float),
-        )
-        groups = runs.groupby(_KEYS, observed=True)
-        ours = groups[[*_FIGURES, "c_overlaps", "optimum"]].mean()
-        ours["instances"] = groups.size()
-        all_optima_known = groups["optimum"].count() == ours["instances"]
-        ours["optimum"] = ours["optimum"].where(all_optima_known)
-        ours = ours.reset_index().astype({"method": str})
-        table = ours.merge(paper_figures(), how="left", on=_KEYS)[_COLUMNS]
+        table = beside_the_paper(self.sweep.table())
         table.attrs["note"] = self.note
         return table
 
 
+def beside_the_paper(runs: pd.DataFrame) -> pd.DataFrame:
+    """Table 1 from runs of the paper's settings."""
+    runs = runs.dropna(subset="f")
+    runs = runs.astype({"f": float, "n": int, "preferences": bool})
+    names = [_paper_name(run) for run in runs.to_dict("records")]
+    runs = runs.assign(
+        method=pd.Categorical(names, list(paper_methods())),  # so that they sort in the paper's order
+        percent_free=100 * (1 - runs["f"] / runs["n"]),
+        c_overlaps=runs["c"] - runs["own_weights"],
+        optimum=runs["fingerprint"].map(lorenas_optima()).astype(float),
+    )
+    groups = runs.groupby(_KEYS, observed=True)
+    ours = groups[[*_FIGURES, "c_overlaps", "optimum"]].mean()
+    ours["instances"] = groups.size()
+    all_optima_known = groups["optimum"].count() == ours["instances"]
+    ours["optimum"] = ours["optimum"].where(all_optima_known)
+    ours = ours.reset_index().astype({"method": str})
+    return ours.merge(paper_figures(), how="left", on=_KEYS)[_COLUMNS]
+
+
 def paper_figures() -> pd.DataFrame:
     """The paper's own rows, in its order."""
-    paper = _data("table1.csv").rename(columns={name: f"paper_{name}" for name in _FIGURES})
+    paper = shipped_table("table1.csv").rename(columns={name: f"paper_{name}" for name in _FIGURES})
     paper["method"] = paper["method"].str.replace("PopMusic", "POPMUSIC")
     return paper[paper["method"].isin(list(paper_methods()))]
 
@@ -176,8 +180,3 @@ def _note(used: dict[str, Instance], given: int, lorena_fingerprints: pd.Index) 
     if given > len(used):
         note += f" Left out: {given - len(used):,} that repeat another or have a size that the paper does not report."
     return note
-
-
-def _data(name: str) -> pd.DataFrame:
-    with files("pflp.files").joinpath("data", name).open("rb") as file:
-        return pd.read_csv(file)

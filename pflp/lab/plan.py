@@ -31,6 +31,10 @@ def fingerprint(instance: Instance) -> str:
     return "h" + digest.hexdigest()[:15]
 
 
+def instance_columns(instance: Instance) -> Row:
+    return {"instance": instance.name, "n": instance.n, "p": instance.p, "fingerprint": fingerprint(instance)}
+
+
 def checked_instances(instances: Instance | Iterable[Instance]) -> list[Instance]:
     found = _listed(instances, "instances")
     for instance in found:
@@ -136,10 +140,7 @@ class Plan:
     @cached_property
     def instance_columns(self) -> list[Row]:
         """For each instance, the columns that describe it."""
-        return [
-            {"instance": instance.name, "n": instance.n, "p": instance.p, "fingerprint": fingerprint(instance)}
-            for instance in self.instances
-        ]
+        return [instance_columns(instance) for instance in self.instances]
 
     def _distinct(self, parameter: str, values: list[Any]) -> list[Any]:
         return list(dict.fromkeys(self._named(parameter, value) for value in values))

@@ -18,6 +18,7 @@ from pflp.model.errors import InputError, import_extra
 from pflp.model.instance import Instance
 from pflp.search.cpsat import require_ortools
 from pflp.search.own import failure_of_a_function
+from pflp.search.result import Result
 from pflp.search.solving import solve
 
 VERSION = version("pflp")
@@ -43,7 +44,11 @@ def run_one(instance: Instance, setting: Setting, sweep_version: str, cancel: th
         return _failed(error)
     if result.stopped == "interrupted":
         return None
-    weights_in_tenths = weights(instance.p, setting["preferences"])[result.positions]
+    return outcome_of(instance, setting["preferences"], result)
+
+
+def outcome_of(instance: Instance, preferences: bool, result: Result) -> Row:
+    weights_in_tenths = weights(instance.p, preferences)[result.positions]
     return {
         "f": result.f,
         "c": result.c,

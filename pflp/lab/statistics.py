@@ -53,7 +53,10 @@ class Difference:
     def is_noise(self) -> bool:
         return not (self.low > 0 or self.high < 0)
 
-    def sentence(self, a: str, b: str, measure: str, unit: str = "instance") -> str:
+    def sentence(
+        self, a: str, b: str, measure: str, unit: str = "instance", words: tuple[str, str] = ("better", "worse")
+    ) -> str:
+        """`words` say what a setting is if it has less of the measure, and if it has more."""
         if not self.pairs:
             return "No runs of these two settings can be paired yet."
         a, b = f"“{a}”", f"“{b}”"
@@ -66,7 +69,7 @@ class Difference:
         interval = f"{CONFIDENCE * 100:g} % interval {_signed(self.low)} to {_signed(self.high)}, paired over {over}"
         if self.is_noise:
             return f"The difference is within noise: {b} {change} from {a} ({interval})."
-        lower, higher = ("faster", "slower") if measure == "seconds" else ("better", "worse")
+        lower, higher = words
         return f"{b} is {higher if self.mean > 0 else lower} than {a}: it {change} ({interval})."
 
 

@@ -36,46 +36,61 @@ def encode(columns: Sequence[str], rows: Iterable[Row], header: bool = True) -> 
     if header:
         writer.writerow([*columns, "format"])
     for row in rows:
-        cells = [_cell(row[column]) for column in columns]
+        cells = [_cell(row.get(column)) for column in columns]
         writer.writerow([*cells, FORMAT])
     return text.getvalue().encode()
 
 
-def parse(data: bytes, name: str, columns: Sequence[str]) -> Iterator[tuple[int, Row]]:
-    """Each row with its line number. A last row that a crash cut short is left out."""
+def is_sweep(data: bytes) -> bool:
+    """Whether a file's first line has the columns by which a sweep is known."""
+    first_line, _, _ = data[:4000].replace(b"\0", b"").lower().strip().partition(b"\n")
+    return b"fingerprint" in first_line and b"own_weights" in first_line
+
+
+def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) -> Iterator[tuple[int, Row]]:
+    """Each row with its line number. A last row that a crash cut short is left out.
+
+    Unless the file must have `exactly` these columns, it may have more, and may lack `format` as a DataFrame does.
+    """
     data = _without_cut_row(data)
     if not data.strip():
         return
     try:
         text = decode(data, name, None, [])
     except InputError:
+        if not exactly:
+            raise
         raise InputError(f"{name}: {_NOT_A_SWEEP}") from None
     delimiter, lines = split(text, name)
     lines = ((line, cells) for line, cells in lines if any(cells))
     _, headings = next(lines, (1, []))
     header = _trimmed([heading.lower() for heading in headings], 0)
-    if "format" not in header or "fingerprint" not in header:
+    if exactly and ("format" not in header or "fingerprint" not in header):
         raise InputError(f"{name}: {_NOT_A_SWEEP}")
-    wrong_columns = _wrong_columns(header, columns)
+    wrong_columns = _wrong_columns(header, columns) if exactly else [each for each in columns if each not in header]
     for line, cells in lines:
+        if cells == headings:  # files have been joined
+            continue
         place = f"{name}, line {line:,}"
         cells = _trimmed(cells, len(header))
         if len(cells) != len(header):
             raise InputError(f"{place}: {len(cells)} cells under {len(header)} columns; mend or drop it")
         row = dict(zip(header, cells, strict=True))
-        row_format = row.pop("format")
+        row_format = row.pop("format", FORMAT)
         if row_format != FORMAT:
             raise InputError(f"{place}: its format is {row_format[:40]!r}, and this pflp reads {FORMAT}")
         if wrong_columns:  # only now, since another format would be the better explanation
             break
         yield line, {column: _value(column, cell, delimiter) for column, cell in row.items()}
+    if wrong_columns and not exactly:
+        raise InputError(f"{name}: a sweep's CSV file has a column {wrong_columns[0]!r}, and this has none")
     if wrong_columns:
         raise InputError(f"{name}: its columns differ from this sweep's, as in {wrong_columns[0][:40]!r}; {ELSEWHERE}")
 
 
 def _without_cut_row(data: bytes) -> bytes:
     earlier_lines, _, last_line = data.rpartition(b"\n")
-    has_header = b"fingerprint" in earlier_lines
+    has_header = b"fingerprint" in earlier_lines and b"format" in earlier_lines
     return earlier_lines if has_header and FORMAT.encode() not in last_line else data
 
 

@@ -1,27 +1,23 @@
 """Sweeps: a row for each run, kept in a file as it finishes, so that a rerun does only what is missing."""
 
 import contextlib
-import math
 import os
 import threading
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from typing import Any
 
 import pandas as pd
 
 from pflp.lab.plan import Plan, Row
 from pflp.lab.running import OUTCOME, VERSION, check_executor, outcomes
+from pflp.lab.runs import as_table, checked_outcome, columns_for, setting_of
 from pflp.lab.sweep_csv import ELSEWHERE, SweepFile, as_stored, encode
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.methods import METHODS, Auto, Method, Popmusic
 
 Progress = Callable[[int, int], object]
-_OUTCOME_TYPES = {"f": int, "c": float, "own_weights": float, "bound": float, "work": int, "seconds": float}
-_REAL_COLUMNS = ("bound", "time_limit", "c", "own_weights", "seconds")
-_WHOLE_COLUMNS = ("f", "work", "seed")
 
 
 def sweep(
@@ -91,7 +87,7 @@ class Sweep:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.columns = ["instance", "n", "p", *plan.parameters, *OUTCOME, "fingerprint", "version"]
+        self.columns = columns_for(plan.parameters)
         self.outcomes: dict[int, Row] = {}
         self.reused = 0  # runs that the file already held
 
@@ -126,14 +122,22 @@ class Sweep:
         return encode(self.columns, self.rows())
 
     def table(self) -> pd.DataFrame:
-        rows = self.rows()
-        return pd.DataFrame({name: _column(name, [row[name] for row in rows]) for name in self.columns})
+        return as_table(self.rows(), self.columns)
 
     def failures(self) -> list[str]:
-        """A line for each run that failed."""
-        finished = self.outcomes.copy()
-        failed = [self._row(number) for number in sorted(finished) if finished[number]["error"]]
-        return [f"{row['instance']}, {_method_text(row)}: {row['error']}" for row in failed]
+        return failures(self.rows())
+
+    def take_over(self, rows: Iterable[Row]) -> None:
+        """Count as done each of this plan's runs that succeeded among `rows`."""
+        instance_indices = self._instance_indices()
+        setting_indices = {_key(setting): index for index, setting in enumerate(self.plan.settings)}
+        for row in rows:
+            instance_index = instance_indices.get((as_stored(row["instance"]), row["fingerprint"]))
+            setting_index = setting_indices.get(_key(row))
+            if instance_index is not None and setting_index is not None and not row["error"]:
+                number = self.plan.run_number(instance_index, setting_index)
+                self.outcomes[number] = {name: row[name] for name in (*OUTCOME, "version")}
+        self.reused = len(self.outcomes)
 
     def warn(self) -> None:
         if failures := self.failures():
@@ -144,7 +148,12 @@ class Sweep:
             warnings.warn(f"stopped after {len(self.outcomes):,} of {len(self.plan):,} runs", stacklevel=3)
 
     def _row(self, number: int) -> Row:
-        return self.plan.input_columns(number) | self.outcomes[number] | {"version": VERSION}
+        return self.plan.input_columns(number) | {"version": VERSION} | self.outcomes[number]
+
+    def _instance_indices(self) -> dict[tuple[str, str], int]:
+        """By name and fingerprint, as a file holds them."""
+        columns = self.plan.instance_columns
+        return {(as_stored(each["instance"]), each["fingerprint"]): index for index, each in enumerate(columns)}
 
     def _run_missing(
         self,
@@ -171,17 +180,12 @@ class Sweep:
     def _resume(self, file: SweepFile) -> None:
         """Take over the file's finished runs. A row that this plan would not make stops everything."""
         plan = self.plan
-        instance_indices = {
-            (as_stored(columns["instance"]), columns["fingerprint"]): index
-            for index, columns in enumerate(plan.instance_columns)
-        }
+        instance_indices = self._instance_indices()
         setting_indices = {tuple(setting.values()): index for index, setting in enumerate(plan.settings)}
         for line, row in file.read():
             instance_index = instance_indices.get((row["instance"] or "", row["fingerprint"]))
             setting_index = setting_indices.get(tuple(row[name] for name in plan.parameters))
             place = f"{file.path}, line {line:,}"
-            if row["version"] != VERSION:
-                raise InputError(f"{place}: pflp {row['version']} made this row, and this is {VERSION}; {ELSEWHERE}")
             if instance_index is None:
                 name_is_known = any(name == row["instance"] for name, _ in instance_indices)
                 cause = "had other conflicts then" if name_is_known else "is not in this sweep"
@@ -190,7 +194,7 @@ class Sweep:
                 raise InputError(f"{place}: this sweep has no run with {self._unplanned_values(row)}; {ELSEWHERE}")
             if not row["error"]:
                 number = plan.run_number(instance_index, setting_index)
-                self.outcomes[number] = _checked_outcome(row, plan.instances[instance_index].n, place)
+                self.outcomes[number] = checked_outcome(row, plan.instances[instance_index].n, place)
         self.reused = len(self.outcomes)
 
     def _unplanned_values(self, row: Row) -> str:
@@ -199,33 +203,18 @@ class Sweep:
         return ", ".join(f"{name} = {str(row[name])[:40]}" for name in min(differences, key=len))
 
 
+def failures(rows: Iterable[Row]) -> list[str]:
+    """A line for each run that failed."""
+    return [f"{row['instance']}, {_method_text(row)}: {row['error']}" for row in rows if row["error"]]
+
+
+def _key(row: Row) -> tuple[tuple[str, object], ...]:
+    return tuple(setting_of(row).items())
+
+
 def _method_text(row: Row) -> str:
     """As in "Popmusic(r=10)"."""
     cls = METHODS[row["method"]]
     changed = [name for name in row if name in cls.param and row[name] != cls.param[name].default]
     arguments = ", ".join(f"{name}={row[name]!r}" for name in changed)
     return f"{cls.__name__}({arguments})"
-
-
-def _checked_outcome(row: Row, n: int, place: str) -> Row:
-    outcome = {name: row[name] for name in OUTCOME}
-    for name, number_type in _OUTCOME_TYPES.items():
-        value = row[name]
-        if name == "bound" and value is None:
-            continue
-        highest = n if name == "f" else math.inf
-        is_number = type(value) in (int, float) and number_type(value) == value
-        if not is_number or not 0 <= value <= highest:
-            raise InputError(f"{place}: {name} cannot be {repr(value)[:40]}; mend or drop the row")
-        outcome[name] = number_type(value)
-    return outcome
-
-
-def _column(name: str, values: list[Any]) -> pd.Series:
-    """Whole numbers stay whole beside a missing value."""
-    if name in _REAL_COLUMNS:
-        return pd.Series(values, dtype=float)
-    is_whole_with_gaps = {type(value) for value in values} == {int, type(None)}
-    if name in _WHOLE_COLUMNS or is_whole_with_gaps:
-        return pd.Series(values, dtype="Int64" if None in values else "int64")
-    return pd.Series(values)

@@ -21,6 +21,7 @@ PAGE_BYTES = 100_000_000
 PAGE_POINTS = 100_000
 PAGE_CONFLICTS = 5_000_000
 PAGE_SWEEP_RUNS = 20_000
+PAGE_OPENED_RUNS = 100_000  # of a sweep that ran elsewhere
 
 
 def check(count: int, limit: int, what: str, where: str = "") -> None:

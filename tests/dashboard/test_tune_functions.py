@@ -7,12 +7,19 @@ import pytest
 
 import pflp
 from pflp.dashboard.tune.axes import PINS, Axes
+from pflp.dashboard.tune.keeping import method_from
+from pflp.dashboard.tune.results import Results
 from pflp.dashboard.tune.runs import NOW, LiveRuns, title
-from pflp.dashboard.tune.study import Study
+from pflp.dashboard.tune.study import planned, studied
 from pflp.dashboard.widgets.forms import MethodForm
 from tests.support.own_functions import descend, divide_by_zero, nearest, wander
 
 MAPS = [pflp.generate(40, seed, density=2) for seed in range(2)]
+
+
+def finished(experiment, measure):
+    experiment.sweep.run()
+    return studied(Results(experiment.sweep.rows(), experiment.outline), measure, "")
 
 
 def test_the_form_offers_a_function_by_name_and_takes_no_other():
@@ -63,13 +70,12 @@ def test_a_sweep_varies_the_offered_functions_over_seeds():
     axes = Axes(method, offered)
     axes.choose(axes.first, "optimiser")
     assert axes.chosen() == {"optimiser": "tabu, annealing, stroll(moves=2, rounds=3)"}
-    study = Study(MAPS, method, {}, {"optimiser": "Tabu,stroll(moves=2, rounds=3)"}, 2, offered)
-    study.sweep.run()
+    study = finished(planned(MAPS, method, {}, {"optimiser": "Tabu,stroll(moves=2, rounds=3)"}, 2, offered), "f")
     names = ["optimiser = tabu", "optimiser = stroll(moves=2, rounds=3)"]
-    assert study.seeds == 2 and list(study.findings("f").settings["name"]) == names
-    assert study.method(names[1]).optimiser is function
+    assert study.outline.planned == 8 and list(study.findings.settings["name"]) == names
+    assert method_from(study.settings[names[1]], [function]).optimiser is function
     with pytest.raises(pflp.InputError, match="not 'print'"):
-        Study(MAPS, method, {}, {"optimiser": "tabu, print"}, 1, offered)
+        planned(MAPS, method, {}, {"optimiser": "tabu, print"}, 1, offered)
 
 
 def test_pins_with_functions_are_compared():
@@ -78,8 +84,6 @@ def test_pins_with_functions_are_compared():
         "B": pflp.Popmusic(r=5, optimiser=descend),
         "C": pflp.Popmusic(r=5, related=nearest),
     }
-    study = Study(MAPS, pins["A"], pins, {PINS: ""}, 1)
-    study.sweep.run()
-    samples = study.findings("c").samples
+    samples = finished(planned(MAPS, pins["A"], pins, {PINS: ""}, 1), "c").findings.samples
     for name, pin in pins.items():
         assert sorted(samples[name]) == sorted(pflp.solve(each, pin).c for each in MAPS)

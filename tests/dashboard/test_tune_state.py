@@ -4,7 +4,6 @@ import asyncio
 import gc
 import threading
 import weakref
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,11 +12,12 @@ import pflp
 from pflp.dashboard.tune.axes import PINS, Axes
 from pflp.dashboard.tune.instances import generated, uploaded
 from pflp.dashboard.tune.maps import MapPair, Solution
-from pflp.dashboard.tune.runner import SweepRunner
+from pflp.dashboard.tune.results import Outline, Results
+from pflp.dashboard.tune.runner import Experiment, SweepRunner
 from pflp.dashboard.tune.runs import NOW, LiveRuns
-from pflp.dashboard.tune.study import Study
+from pflp.dashboard.tune.study import planned, studied
 from pflp.dashboard.tune.tab import TuneTab
-from pflp.lab.plan import Plan
+from pflp.lab.plan import Plan, as_method
 from pflp.lab.sweeping import Sweep
 
 MAPS = [pflp.generate(150, seed, density=1.5) for seed in range(3)]
@@ -33,10 +33,10 @@ async def until(condition):
         await asyncio.sleep(0.01)
 
 
-def study(axes, method=None, seeds=1, instances=MAPS, pins=None):
-    made = Study(instances, method or pflp.Popmusic(), pins or {}, axes, seeds)
-    made.sweep.run()
-    return made
+def study(axes, method=None, seeds=1, instances=MAPS, pins=None, measure="f"):
+    sweep, outline = planned(instances, method or pflp.Popmusic(), pins or {}, axes, seeds)
+    sweep.run()
+    return studied(Results(sweep.rows(), outline), measure, "")
 
 
 def test_a_stale_run_is_cancelled_and_the_last_one_shows():
@@ -81,7 +81,7 @@ def test_the_maps_mark_the_labels_that_differ():
 
 
 def test_findings_are_the_means_of_the_runs():
-    findings = study({"r": "5, 20", "border": "ignored, fixed"}).findings("c")
+    findings = study({"r": "5, 20", "border": "ignored, fixed"}, measure="c").findings
     assert findings.settings[["x", "y"]].to_numpy().tolist() == [
         [5, "ignored"],
         [5, "fixed"],
@@ -94,11 +94,11 @@ def test_findings_are_the_means_of_the_runs():
 
 
 def test_seeds_count_only_where_they_change_the_run():
-    assert len(study({"r": "5"}, seeds=4).sweep.plan) == 3
+    assert study({"r": "5"}, seeds=4).outline.planned == 3
     pins = {"A": pflp.Tabu(), "B": pflp.Popmusic(r=5, order="random")}
     compared = study({PINS: ""}, seeds=4, instances=MAPS[:1], pins=pins)
-    assert "4 seeds" in compared.findings("f").verdict("A", "B")
-    assert repr(compared.method("B")) == repr(pins["B"])
+    assert "4 seeds" in compared.findings.verdict("A", "B")
+    assert repr(as_method(compared.settings["B"])) == repr(pins["B"])
 
 
 @pytest.mark.parametrize(
@@ -125,13 +125,13 @@ def test_every_suggested_range_is_accepted(method):
     axes.fit(method)
     for name in axes.options(axes.first).keys() - {PINS}:
         axes.choose(axes.first, name)
-        assert len(Study(MAPS[:1], method, {}, axes.chosen(), 1).sweep.plan) >= 2
+        assert len(planned(MAPS[:1], method, {}, axes.chosen(), 1).sweep.plan) >= 2
 
 
 def test_cancel_keeps_the_results_and_a_refusal_keeps_them_too():
     async def use():
         work = asyncio.ensure_future(
-            runner.run(lambda: SimpleNamespace(sweep=Sweep(Plan(MAPS[0], [pflp.Auto(), ENDLESS], {}))))
+            runner.run(lambda: Experiment(Sweep(Plan(MAPS[0], [pflp.Auto(), ENDLESS], {})), Outline(2)))
         )
         await until(lambda: runner.summary)
         assert runner.running
@@ -139,9 +139,10 @@ def test_cancel_keeps_the_results_and_a_refusal_keeps_them_too():
         await work
         await runner.run(lambda: study({"r": "0"}))
 
-    runner = SweepRunner(lambda experiment: len(experiment.sweep.outcomes), lambda: None)
+    runner = SweepRunner(lambda results: len(results.rows), lambda: None)
     run(use())
-    assert (runner.summary, runner.status) == (1, "Cancelled: 1 of 2 runs.") and runner.error.startswith("r must be")
+    assert (runner.summary, runner.status) == (1, "Cancelled: 1 of 2 runs. Run goes on from them.")
+    assert runner.error.startswith("r must be")
 
 
 def test_a_closed_tab_stops_its_work_and_is_freed():
@@ -154,11 +155,10 @@ def test_a_closed_tab_stops_its_work_and_is_freed():
         tab._clicked("view", "table1")
         view = tab._batch_views["table1"]
         view.run_controls._handle_msg({"name": "run"})
-        await until(lambda: view.runner.summary is not None and tab.runs.status)
-        sweep = view.runner.experiment.sweep
+        await until(lambda: view.runner.summary is not None and tab.live_runs.status)
         tab.close()
         await until(lambda: not busy() and len(asyncio.all_tasks()) <= 2)
-        assert not sweep.complete
+        assert not view.runner.results.complete
         return weakref.ref(tab)
 
     tab = run(visit())

@@ -84,6 +84,14 @@ def test_a_name_as_macos_spells_it_is_the_same_name(whole):
     assert rerun(whole[0])[1] == 6
 
 
+def test_rows_of_another_version_are_reused_and_keep_it(whole):
+    path, content, _ = whole
+    path.write_bytes(content.replace(f",{pflp.__version__},".encode(), b",0.0.1,"))
+    runs, held = rerun(path, r=[3, 8, 9])
+    assert held == 6
+    assert runs["version"].tolist() == pd.read_csv(path)["version"].tolist() == ["0.0.1", "0.0.1", pflp.__version__] * 3
+
+
 def test_more_values_add_to_the_file(whole):
     whole[0].write_bytes(whole[1])
     runs, held = rerun(whole[0], r=[3, 5, 8])
@@ -97,7 +105,6 @@ def test_more_values_add_to_the_file(whole):
         (None, {"border": "fixed"}, "line 2: this sweep has no run with border = ignored"),
         (None, {"instances": MAPS[:1]}, "line 4: the instance '007' is not in this sweep"),
         (None, {"instances": [MAPS[0], dataclasses.replace(MAPS[2], name="007")]}, "had other conflicts"),
-        ((f",{pflp.__version__},", ",0.0.0,"), {}, "line 2: pflp 0.0.0 made this row"),
         (("sweep-1", "sweep-2"), {}, "line 2: its format is 'pflp-sweep-2'"),
         (("own_weights", "notes"), {}, "its columns differ"),
         (("fingerprint", "x"), {}, "is not a sweep's CSV file"),

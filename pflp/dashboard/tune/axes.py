@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import param
 
+from pflp.dashboard.tune.keeping import text
 from pflp.dashboard.widgets.forms import page_parameters
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.search.methods import Method
@@ -52,6 +53,13 @@ class Axes:
             options = list(self.options(axis))
             if axis.parameter not in options:
                 self.choose(axis, options[0])
+
+    def kept(self) -> list[list[str]]:
+        return [[axis.parameter, axis.values] for axis in (self.first, self.second)]
+
+    def restore(self, kept: list[list[str]]) -> None:
+        """Call `fit` next, which replaces what is no parameter."""
+        self.first, self.second = (Axis(text(parameter), text(values)) for parameter, values in kept)
 
     def chosen(self) -> dict[str, str]:
         """The values as typed, by parameter."""

@@ -1,4 +1,4 @@
-"""What the Sweep and Table 1 views share: an upload of instances, Run and Cancel, progress and the CSV file."""
+"""What the Sweep and Table 1 views share: an upload of instances, Run and Cancel, progress, and what is kept."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -7,24 +7,31 @@ from typing import Generic
 import panel as pn
 
 from pflp.dashboard.tune.instances import uploaded
+from pflp.dashboard.tune.keeping import Kept, packed, restoring, text, unpacked
+from pflp.dashboard.tune.results import Results
 from pflp.dashboard.tune.runner import Experiment, Summary, SweepRunner
 from pflp.dashboard.widgets.background import LatestRequest, in_thread, spawn
-from pflp.dashboard.widgets.markup import Markup, button, notice, tag
+from pflp.dashboard.widgets.markup import Html, Markup, button, notice, tag
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.upload import Upload
 from pflp.lab.statistics import counted
-from pflp.lab.sweeping import Sweep
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 
+KEPT_PARTS = ("choices", "file", "runs")
 
-class BatchView(ABC, Generic[Experiment, Summary]):
-    """A subclass fills `controls` for the sidebar, with `upload` and `run_controls`, and `layout` for the rest."""
+
+class BatchView(ABC, Generic[Summary]):
+    """A subclass fills `controls` for the sidebar, with `upload` and `run_controls`, and `layout` for the rest.
+
+    `on_news()` is called after anything may have changed.
+    """
 
     controls: pn.Column
     layout: pn.Column
+    runs_file_name = "runs.csv"
 
-    def __init__(self, upload_caption: str) -> None:
+    def __init__(self, upload_caption: str, on_news: Callable[[], object]) -> None:
         self.runner = SweepRunner(self.summarise, self.update)
         self.uploaded: list[Instance] = []
         self.upload = Upload(
@@ -33,8 +40,10 @@ class BatchView(ABC, Generic[Experiment, Summary]):
             caption=upload_caption,
             hint="A zip of benchmark files or tables, or a single one.",
         )
-        self.run_controls = Markup(self._clicked)
+        self.run_controls = Markup(self.clicked)
+        self._on_news = on_news
         self._uploads = LatestRequest()
+        self._kept_file: Kept | None = None
         self._uploaded_note = ""
         self._reading_note = ""
 
@@ -43,8 +52,16 @@ class BatchView(ABC, Generic[Experiment, Summary]):
         """A function that makes what the controls now ask for. It is called in a thread."""
 
     @abstractmethod
-    def summarise(self, experiment: Experiment) -> Summary | None:
+    def summarise(self, results: Results) -> Summary | None:
         """What `show` needs of the runs so far. It is called in a thread."""
+
+    @abstractmethod
+    def choices(self) -> Kept:
+        """What the subclass's controls are set to."""
+
+    @abstractmethod
+    def restore_choices(self, kept: Kept) -> None:
+        """Check what `choices` gave, and set the controls to it."""
 
     @abstractmethod
     def show(self) -> None:
@@ -60,7 +77,7 @@ class BatchView(ABC, Generic[Experiment, Summary]):
         buttons = [
             button("Run", "run", enabled=not runner.running, css="primary"),
             button("Cancel", "cancel", enabled=runner.running),
-            button("Save CSV", "save", enabled=runner.experiment is not None, title="A row for each run so far."),
+            self._save_button(),
         ]
         self.run_controls.show(
             tag("p", file_note, role="status", css="muted", hidden=not file_note),
@@ -69,6 +86,23 @@ class BatchView(ABC, Generic[Experiment, Summary]):
             notice(runner.status, runner.error),
         )
         self.show()
+        self._on_news()
+
+    def kept(self) -> Kept:
+        results = self.runner.results
+        return {"choices": self.choices(), "file": self._kept_file, "runs": results.kept if results else None}
+
+    async def restore(self, kept: Kept, complain: Callable[[str], object]) -> None:
+        if kept["file"] is not None:
+            with restoring("The uploaded file", complain):
+                await self._read_instances(text(kept["file"]["name"]), await in_thread(unpacked, kept["file"]["data"]))
+        if kept["choices"] is not None:
+            with restoring("The sweep's settings", complain):
+                self.restore_choices(kept["choices"])
+        if kept["runs"] is not None:
+            with restoring("The finished runs", complain):
+                await self.runner.open(await in_thread(Results.from_kept, kept["runs"], heavy=True))
+        self.update()
 
     def refuse(self, message: str) -> None:
         self.runner.error = message
@@ -78,7 +112,7 @@ class BatchView(ABC, Generic[Experiment, Summary]):
         self.runner.close()
         self._uploads.close()
 
-    def _clicked(self, name: str, _value: str) -> None:
+    def clicked(self, name: str, _value: str) -> None:
         if name == "run":
             try:
                 spawn(self.runner.run, self.preparation())
@@ -86,11 +120,15 @@ class BatchView(ABC, Generic[Experiment, Summary]):
                 self.refuse(str(error))
         elif name == "cancel":
             self.runner.cancel()
-        elif name == "save" and self.runner.experiment:
-            spawn(self._save, self.runner.experiment.sweep)
+        elif name == "save" and self.runner.results:
+            self.run_controls.download(self.runs_file_name, self.runner.results.csv)
 
-    async def _save(self, sweep: Sweep) -> None:
-        self.run_controls.download("runs.csv", await in_thread(sweep.csv))
+    async def open_file(self, name: str, data: bytes) -> None:
+        """Use a file that the visitor has opened."""
+        await self._read_instances(name, data)
+
+    def _save_button(self) -> Html:
+        return button("Save CSV", "save", enabled=self.runner.results is not None, title="A row for each run so far.")
 
     async def _read(self, name: str, data: bytes) -> None:
         request = self._uploads.begin()
@@ -98,15 +136,20 @@ class BatchView(ABC, Generic[Experiment, Summary]):
         self.runner.error = ""
         self.update()
         try:
-            instances = await in_thread(uploaded, name, data, heavy=True)
+            await self.open_file(name, data)
         except Exception as error:
             if request.wanted:
-                self._reading_note = ""
-                self.refuse(explained(error))
-            return
+                self.runner.error = explained(error)
+        if request.wanted:
+            self._reading_note = ""
+            self.update()
+
+    async def _read_instances(self, name: str, data: bytes) -> None:
+        request = self._uploads.current
+        instances = await in_thread(uploaded, name, data, heavy=True)
+        kept_data = await in_thread(packed, data)
         if request.wanted:
             self.uploaded = instances
-            self._reading_note = ""
+            self._kept_file = {"name": name, "data": kept_data}
             self._uploaded_note = f"{name}: {counted(len(instances), 'instance')}."
             self.use_upload()
-            self.update()

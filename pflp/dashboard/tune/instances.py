@@ -1,10 +1,14 @@
 """The instances that a sweep on the page runs on, within the page's limits."""
 
+import re
 from collections.abc import Iterable
 
 import param
 
+from pflp.files.examples import EXAMPLES, example
+from pflp.lab.plan import Row, fingerprint
 from pflp.model import limits
+from pflp.model.errors import InputError
 from pflp.model.generator import generate
 from pflp.model.instance import Instance
 from pflp.reading import parse_all
@@ -13,6 +17,7 @@ from pflp.reading import parse_all
 _MOST_POINTS = 5 * limits.PAGE_POINTS
 _MOST_LABELS = 8 * _MOST_POINTS
 _MOST_CONFLICTS = 4 * limits.PAGE_CONFLICTS
+_GENERATED_NAME = re.compile(r"(uniform|clustered)-\d+-seed(\d{1,19})(?:-p\d)?(?:-density(\d+(?:\.\d+)?))?")
 
 
 class RunOn(param.Parameterized):
@@ -43,6 +48,26 @@ def generated(source: str, count: int, n: int) -> Iterable[Instance]:
 
 def uploaded(name: str, data: bytes) -> list[Instance]:
     return within_limits(parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS), name)
+
+
+def instance_of(run: Row, at_hand: Iterable[Instance]) -> Instance:
+    """The instance of a run: one of those at hand, an example, or a generated one made again from its name."""
+    name = run["instance"]
+    candidates = [instance for instance in at_hand if instance.n == run["n"]]
+    candidates.sort(key=lambda instance: instance.name != name)
+    if name in EXAMPLES:
+        candidates.append(example(name, p=run["p"]))
+    elif words := _GENERATED_NAME.fullmatch(name):
+        kind, seed, density = words.groups("1")
+        limits.check(run["n"], limits.PAGE_POINTS, "points to draw", name)
+        limits.check(round(run["n"] * run["p"] * float(density)), _MOST_LABELS, "labels times density", name)
+        candidates.append(
+            generate(run["n"], int(seed), p=run["p"], clustered=kind == "clustered", density=float(density))
+        )
+    for instance in candidates:
+        if fingerprint(instance) == run["fingerprint"]:
+            return instance
+    raise InputError(f"The results do not hold the instance {name[:60]}. Open its file or zip here first.")
 
 
 def within_limits(instances: Iterable[Instance], where: str = "") -> list[Instance]:

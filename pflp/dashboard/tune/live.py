@@ -6,6 +6,7 @@ import numpy as np
 from bokeh.models import Column
 
 from pflp.dashboard.tune.descent_chart import Curve, DescentChart
+from pflp.dashboard.tune.keeping import Kept, one_of
 from pflp.dashboard.tune.layout import SNUG, change_models, chart_pane, line, main_area, side_by_side
 from pflp.dashboard.tune.maps import MapPair, Solution
 from pflp.dashboard.tune.runs import NAMES, NOW, LiveRuns, Solved, title
@@ -24,13 +25,18 @@ _PENDING = "…"
 
 
 class LiveView:
-    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin"."""
+    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin". `on_choice()` follows `chosen`."""
 
     def __init__(
-        self, runs: LiveRuns, on_action: Callable[[str, str], object], on_error: Callable[[str], object]
+        self,
+        runs: LiveRuns,
+        on_action: Callable[[str, str], object],
+        on_choice: Callable[[], object],
+        on_error: Callable[[str], object],
     ) -> None:
         self.chosen = {"left": NOW, "right": "A", "against": "work"}
         self._runs = runs
+        self._on_choice = on_choice
         self._plotted_instance: Instance | None = None
         self._plotted_runs: tuple[object, ...] = ()
         self._maps: MapPair | None = None
@@ -45,7 +51,6 @@ class LiveView:
         self._figures = {side: Markup(sizing_mode=None, align="center", styles={"flex": "none"}) for side in _SIDES}
         self._legend = Markup(align="center")
         self._against_form = Form(self._choose, on_error, inline=True, **SNUG)
-        self._against_form.show([_AGAINST], self.chosen)
         self._table = Markup(on_action, styles={"flex": "none"})
         self.layout = main_area(
             side_by_side(*(line(self._run_forms[side], self._figures[side]) for side in _SIDES)),
@@ -68,10 +73,15 @@ class LiveView:
         if not self._runs.closed:
             change_models(place, *self._panes)
 
+    def restore(self, kept: Kept) -> None:
+        sides = {side: one_of(kept[side], NAMES) for side in _SIDES}
+        self.chosen = sides | {"against": one_of(kept["against"], _X_AXES)}
+
     def show(self) -> None:
         for side in _SIDES:
             self._show_caption(side)
         self._show_legend()
+        self._against_form.show([_AGAINST], self.chosen)
         self._table.show(tag("div", self._runs_table(), css="short"))
         self._plot_if_changed()
 
@@ -94,7 +104,7 @@ class LiveView:
 
     def _choose(self, name: str, value: str) -> None:
         self.chosen[name] = value
-        self.show()
+        self._on_choice()
 
     def _show_caption(self, side: str) -> None:
         name = self._run_on(side)

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pflp.dashboard.tune.keeping import Kept, method_from, method_json, one_of, restoring
 from pflp.dashboard.widgets.background import PROGRESS_SECONDS, LatestRequest, Request, ends_within, in_thread
 from pflp.dashboard.widgets.messages import explained
+from pflp.lab.plan import Row, instance_columns
+from pflp.lab.running import VERSION, outcome_of
 from pflp.model.cost import count
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
@@ -33,6 +36,7 @@ class Solved:
     seconds: float
     work: int
     curves: dict[str, Array]
+    row: Row  # as in a sweep
 
 
 class LiveRuns:
@@ -42,6 +46,7 @@ class LiveRuns:
         """A method with a user's functions, `own`, starts beside the same settings with the paper's in their place."""
         self.instance = instance
         self.methods: dict[str, Method] = {NOW: Popmusic(), "A": Popmusic()}
+        self.functions = list(own.functions().values()) if own else []
         if own is not None:
             own = own.replace(time_limit=None)  # a run that is cut short is not shown
             papers = {name: type(own).param[name].default for name in own.functions()}
@@ -62,6 +67,21 @@ class LiveRuns:
 
     def pins(self) -> dict[str, Method]:
         return {name: method for name, method in self.methods.items() if name != NOW}
+
+    def results(self) -> list[Solved]:
+        """Those that there are so far. Runs with the same settings count once."""
+        return list(dict.fromkeys(filter(None, map(self.solved, self.methods))))
+
+    def kept(self) -> Kept:
+        return {name: method_json(method) for name, method in self.methods.items()}
+
+    def restore(self, kept: Kept, complain: Callable[[str], object]) -> None:
+        methods = {NOW: self.methods[NOW]}
+        for name in [one_of(name, NAMES) for name in kept]:
+            with restoring(f"The run {name}", complain):
+                methods[name] = method_from(kept[name], self.functions)
+        self.methods = methods
+        self._drop_stale()
 
     def load(self, instance: Instance) -> None:
         """The pins stay, and are solved again."""
@@ -165,6 +185,7 @@ def _solved(
     result = solve(instance, method, cancel=request.dropped, progress=progress)
     if result.stopped:
         return None
+    outcome = outcome_of(instance, method.preferences, result)
     conflicts_of_label = count(instance, result.positions)[0]
     return Solved(
         positions=result.positions,
@@ -172,8 +193,9 @@ def _solved(
         f=result.f,
         c=result.c,
         seconds=result.seconds,
-        work=int(result.history["work"].iat[-1]),
+        work=outcome["work"],
         curves=_curves(result.history),
+        row=instance_columns(instance) | method_json(method) | outcome | {"version": VERSION},
     )
 
 

@@ -8,9 +8,13 @@ import pandas as pd
 
 from pflp.dashboard.tune.axes import PINS
 from pflp.dashboard.tune.instances import within_limits
+from pflp.dashboard.tune.keeping import method_json
+from pflp.dashboard.tune.results import Outline, Results
+from pflp.dashboard.tune.runner import Experiment
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
-from pflp.lab.plan import Plan, Setting, parse_values
-from pflp.lab.statistics import paired, pareto, samples, summary
+from pflp.lab.findings import SETTING, Comparison, Findings
+from pflp.lab.plan import Plan, Row, Setting, parse_values
+from pflp.lab.runs import setting_of
 from pflp.lab.sweeping import Sweep
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -19,117 +23,44 @@ from pflp.model.instance import Instance
 from pflp.model.parameters import checked
 from pflp.search.methods import Method
 
-MEASURES = ("f", "c", "seconds")
+POOLED = "All, pooled"  # in place of a size
 _MOST_SETTINGS = 2000  # that a chart can show
 
 
-@dataclass(frozen=True)
-class Findings:
-    """What the runs so far show about one measure.
-
-    `settings` has a row for each setting with results, under its name: the `summary` of the measure, the mean of every
-    measure, `on_front`, and the varied parameters as x and y. `samples` has a column for each.
-    """
-
-    measure: str
-    settings: pd.DataFrame
-    samples: pd.DataFrame
-    unit: str  # what one sample is: "instance" or "seed"
-
-    def verdict(self, a: str, b: str) -> str:
-        if a == b:
-            return "Pick two settings to compare them."
-        return paired(self.samples[a], self.samples[b]).sentence(a, b, self.measure, self.unit)
-
-
-def quality_measure(measure: str) -> str:
-    """What the Pareto front sets against time."""
-    return "c" if measure == "c" else "f"
-
-
-class Study:
+def planned(
+    instances: Iterable[Instance],
+    method: Method,
+    pins: dict[str, Method],
+    axes: dict[str, str],
+    seeds: int,
+    optimisers: OfferedOptimisers | None = None,
+) -> Experiment:
     """`axes` maps one or two parameters to their values as typed, or is {PINS: ""}."""
+    if PINS in axes:
+        if len(pins) < 2:
+            raise InputError("Pin two runs or more in the Live view to compare them here.")
+        methods = list(pins.values())
+        vary = {}
+        compared = {name: method_json(pin) for name, pin in pins.items()}
+    else:
+        methods = [method]
+        optimisers = optimisers or OfferedOptimisers()
+        vary = {name: _page_values(method, name, text, optimisers) for name, text in axes.items()}
+        compared = {}
+    varied = list(vary)
 
-    def __init__(
-        self,
-        instances: Iterable[Instance],
-        method: Method,
-        pins: dict[str, Method],
-        axes: dict[str, str],
-        seeds: int,
-        optimisers: OfferedOptimisers | None = None,
-    ) -> None:
-        self.axes = list(axes)
-        self.compares_pins = PINS in axes
-        if self.compares_pins:
-            if len(pins) < 2:
-                raise InputError("Pin two runs or more in the Live view to compare them here.")
-            methods = list(pins.values())
-            vary = {}
-        else:
-            methods = [method]
-            optimisers = optimisers or OfferedOptimisers()
-            vary = {name: _page_values(method, name, text, optimisers) for name, text in axes.items()}
-
-        # The settings are checked before any instance is made.
-        trial = Plan(generate(0), methods, vary, limits.PAGE_SWEEP_RUNS)
-        limits.check(len(trial.settings), _MOST_SETTINGS, "settings to chart")
-        self.seeds = seeds if any(trial.method(setting).is_random for setting in trial.settings) else 1
-        self.note = "" if self.seeds == seeds else "These settings use no random numbers, so one seed is enough."
-        if self.seeds > 1:
-            vary["seed"] = list(range(seeds))
-        self.sweep = Sweep(Plan(within_limits(instances), methods, vary, limits.PAGE_SWEEP_RUNS))
-
-        # Settings that differ only in their seed share a name.
-        self._pins = {name: {"method": pin.kind} | pin.described() for name, pin in pins.items()}
-        self._names = [self._name(setting) for setting in self.sweep.plan.settings]
-        self._first_setting: dict[str, Setting] = {}
-        for name, setting in zip(self._names, self.sweep.plan.settings, strict=True):
-            self._first_setting.setdefault(name, setting)
-
-    def method(self, name: str) -> Method:
-        """The method of the setting with this name, with its first seed."""
-        return self.sweep.plan.method(self._first_setting[name])
-
-    def findings(self, measure: str) -> Findings | None:
-        """None until a run has succeeded."""
-        runs = self._finished_runs()
-        if runs.empty:
-            return None
-        samples_of = {each: samples(runs, "name", each) for each in MEASURES}
-        names = [name for name in self._first_setting if name in samples_of[measure]]
-        means = {each: samples_of[each].mean() for each in MEASURES}
-        table = summary(samples_of[measure]).assign(**means).loc[names]
-        table["name"] = names
-        table["quality"] = table[quality_measure(measure)]
-        front = pareto(table["seconds"].to_numpy(), table["quality"].to_numpy())
-        table["on_front"] = table.index.isin(table.index[front])
-        for column, axis in zip("xy", self.axes, strict=False):
-            table[column] = names if axis == PINS else [self._first_setting[name][axis] for name in names]
-        unit = "seed" if self.seeds > 1 and runs["fingerprint"].nunique() == 1 else "instance"
-        return Findings(measure, table, samples_of[measure], unit)
-
-    def _finished_runs(self) -> pd.DataFrame:
-        plan = self.sweep.plan
-        rows = []
-        for number, outcome in self.sweep.outcomes.copy().items():
-            if outcome["error"]:
-                continue
-            instance_index, setting_index = plan.indices(number)
-            row = {
-                "fingerprint": plan.instance_columns[instance_index]["fingerprint"],
-                "seed": plan.settings[setting_index]["seed"] if self.seeds > 1 else 0,
-                "name": self._names[setting_index],
-            }
-            rows.append(row | {measure: outcome[measure] for measure in MEASURES})
-        return pd.DataFrame(rows)
-
-    def _name(self, setting: Setting) -> str:
-        """As in "r = 10, border = fixed", or the name of the pin."""
-        if not self.compares_pins:
-            return ", ".join(f"{axis} = {setting[axis]}" for axis in self.axes)
-        fixed = [key for key in setting if key != "seed" or self.seeds == 1]
-        return next(name for name, pin in self._pins.items() if all(pin.get(key) == setting[key] for key in fixed))
+    # The settings are checked before any instance is made.
+    trial = Plan(generate(0), methods, vary, limits.PAGE_SWEEP_RUNS)
+    limits.check(len(trial.settings), _MOST_SETTINGS, "settings to chart")
+    note = ""
+    if seeds > 1 and any(trial.method(setting).is_random for setting in trial.settings):
+        vary["seed"] = list(range(seeds))
+        for setting in compared.values():
+            setting.pop("seed", None)
+    elif seeds > 1:
+        note = "These settings use no random numbers, so one seed is enough."
+    plan = Plan(within_limits(instances), methods, vary, limits.PAGE_SWEEP_RUNS)
+    return Experiment(Sweep(plan), Outline(len(plan), note, varied, compared))
 
 
 def _page_values(method: Method, name: str, text: str, optimisers: OfferedOptimisers) -> list[Any]:
@@ -137,3 +68,53 @@ def _page_values(method: Method, name: str, text: str, optimisers: OfferedOptimi
         return optimisers.values(text)
     parameter = type(method).param[name]
     return [checked(parameter, value, on_page=True) for value in parse_values(parameter, text, _MOST_SETTINGS)]
+
+
+@dataclass(frozen=True)
+class Study:
+    """What the Sweep view shows of some results."""
+
+    outline: Outline
+    findings: Findings
+    sizes: list[str]
+    measures: list[str]
+    against_n: pd.DataFrame | None  # if there are several n
+    settings: dict[str, Setting]  # by name, each with its first seed
+    instances: list[Row]  # a run on each
+
+
+def studied(results: Results, measure: str, size_text: str) -> Study | None:
+    """None until a run has succeeded. A measure or a size that the runs lack gives way to the usual one."""
+    rows = [row for row in results.rows if not row["error"]]
+    if not rows:
+        return None
+    outline = results.outline
+    runs = results.table.dropna(subset="f")
+    if outline.pins:
+        runs = runs.assign(**{SETTING: [_pin_name(row, outline) for row in rows]})
+    comparison = Comparison(runs, outline.axes)
+    limits.check(comparison.runs[SETTING].nunique(), _MOST_SETTINGS, "settings to chart")
+
+    sizes = {str(size): size for size in comparison.sizes}
+    size = None if size_text == POOLED and len(sizes) > 1 else sizes.get(size_text, comparison.usual_size())
+    measures = comparison.measures(size)
+    findings = comparison.findings(measure if measure in measures else "f", size)
+    against_n = comparison.against_n(findings.measure, (size or comparison.usual_size()).p)
+    shown = comparison.runs_of(size)
+    return Study(
+        outline,
+        findings,
+        sizes=list(sizes),
+        measures=measures,
+        against_n=against_n if against_n["n"].nunique() > 1 else None,
+        settings={name: setting_of(rows[index]) for index, name in shown[SETTING].drop_duplicates().items()},
+        instances=[rows[index] for index in shown.drop_duplicates(["instance", "fingerprint"]).index],
+    )
+
+
+def _pin_name(row: Row, outline: Outline) -> str:
+    for name, pin in outline.pins.items():
+        is_same = all(row.get(parameter) == value for parameter, value in pin.items())
+        if is_same and row.get("related") == pin.get("related"):
+            return name
+    raise InputError("a run is of none of the pinned settings")

@@ -6,33 +6,32 @@ from typing import Any
 import pandas as pd
 
 from pflp.dashboard.tune.charts import mean_text
+from pflp.dashboard.tune.keeping import Kept, text
 from pflp.dashboard.tune.layout import SNUG, change_models, chart_pane, line, main_area, side_by_side
-from pflp.dashboard.tune.runs import title
-from pflp.dashboard.tune.study import MEASURES, Findings, Study, quality_measure
+from pflp.dashboard.tune.study import POOLED, Study
 from pflp.dashboard.tune.sweep_charts import EffectChart, HeatMap, ParetoChart
 from pflp.dashboard.widgets.forms import Form, choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
-from pflp.model.instance import Instance
-from pflp.search.methods import Method
+from pflp.lab.findings import MEASURES
+from pflp.lab.plan import Row, Setting
+from pflp.search.methods import METHODS
 
 _MOST_LISTED = 100  # settings, and instances to open
 
 
 class SweepResults:
-    """`on_measure()` is called when the visitor has chosen another `measure`, which needs new findings."""
+    """`on_choice(needs_summary)` follows `chosen`, and `open_in_watch` gets a run on the instance, and the setting."""
 
     def __init__(
         self,
-        on_measure: Callable[[], object],
-        open_in_watch: Callable[[Instance, Method], object],
+        on_choice: Callable[[bool], object],
+        open_in_watch: Callable[[Row, Setting], object],
         on_error: Callable[[str], object],
     ) -> None:
-        self.measure = "f"
-        self._on_measure = on_measure
+        self.chosen = {"measure": "f", "size": "", "a": "", "b": "", "instance": ""}
+        self._on_choice = on_choice
         self._open_in_watch = open_in_watch
-        self._shown: tuple[Study, Findings] | None = None
-        self._compared = {"a": "", "b": ""}
-        self._instance_index = 0
+        self._shown: Study | None = None
 
         self._effect = EffectChart()
         self._heat_map = HeatMap()
@@ -54,69 +53,75 @@ class SweepResults:
         self._charts.visible = self._choices.visible = False
         self._text.show(tag("p", reason, css="empty"))
 
-    def show(self, study: Study, findings: Findings) -> None:
-        if self._shown is None or findings is not self._shown[1]:
-            change_models(lambda: self._plot(study, findings), *self._panes)
-        self._shown = study, findings
+    def restore(self, kept: Kept) -> None:
+        """A choice that the results do not offer counts as none."""
+        self.chosen = {name: text(kept[name]) for name in self.chosen}
+
+    def show(self, study: Study) -> None:
+        if study is not self._shown:
+            change_models(lambda: self._plot(study), *self._panes)
+        self._shown = study
         self._charts.visible = self._choices.visible = True
 
+        findings = study.findings
         listed = findings.settings
         if len(listed) > _MOST_LISTED:
-            listed = listed.nsmallest(_MOST_LISTED, "mean")
+            listed = listed.sort_values("mean", ascending=not MEASURES[findings.measure].more_is_better)[:_MOST_LISTED]
         names = listed["name"].tolist()
-        a = self._compared["a"] if self._compared["a"] in names else names[0]
-        b = self._compared["b"] if self._compared["b"] in names else names[-1]
-        self._comparison_form.show(
-            [choice("measure", "Measure", MEASURES), choice("a", "Compare", names), choice("b", "with", names)],
-            {"measure": self.measure, "a": a, "b": b},
-        )
+        a = self.chosen["a"] if self.chosen["a"] in names else names[0]
+        b = self.chosen["b"] if self.chosen["b"] in names else names[-1]
+        fields = [
+            choice("measure", "Measure", {name: MEASURES[name].name for name in study.measures}),
+            choice("a", "Compare", names),
+            choice("b", "with", names),
+        ]
+        if len(study.sizes) > 1:
+            fields.insert(0, choice("size", "Size", [*study.sizes, POOLED]))
+        size = str(findings.size or POOLED)
+        self._comparison_form.show(fields, {"size": size, "measure": findings.measure, "a": a, "b": b})
 
-        instances = [instance.name for instance in study.sweep.plan.instances[:_MOST_LISTED]]
-        if self._instance_index >= len(instances):
-            self._instance_index = 0
+        instances = {run["fingerprint"]: run["instance"] for run in study.instances[:_MOST_LISTED]}
         self._instance_form.show(
-            [choice("instance", "Open runs on", dict(enumerate(instances)))], {"instance": self._instance_index}
+            [choice("instance", "Open runs on", instances)], {"instance": self._run_to_open(study)["fingerprint"]}
         )
 
-        verdict = tag("p", findings.verdict(a, b), " ", tag("span", study.note, css="muted"), css="verdict")
-        self._text.show(verdict, _settings_table(study, findings, listed))
+        verdict = tag("p", findings.verdict(a, b), " ", tag("span", study.outline.note, css="muted"), css="verdict")
+        self._text.show(verdict, _settings_table(study, listed))
 
-    def _plot(self, study: Study, findings: Findings) -> None:
+    def _run_to_open(self, study: Study) -> Row:
+        offered = study.instances[:_MOST_LISTED]
+        return next((run for run in offered if run["fingerprint"] == self.chosen["instance"]), offered[0])
+
+    def _plot(self, study: Study) -> None:
+        findings = study.findings
         rows = findings.settings.assign(tip=[_tip(row) for row in findings.settings.itertuples()])
-        has_two_axes = len(study.axes) == 2
+        has_two_axes = len(findings.axes) == 2
         self._effect_pane.visible = not has_two_axes
         self._heat_map_pane.visible = has_two_axes
         if has_two_axes:
-            x_label, y_label = study.axes
+            x_label, y_label = findings.axes
             self._heat_map.show(rows, x_label, y_label, findings.measure)
             rows["name"] = rows["x"].astype(str) + ", " + rows["y"].astype(str)  # full names would collide
         else:
-            self._effect.show(rows, "pinned run" if study.compares_pins else study.axes[0], findings.measure)
-        self._pareto.show(rows, quality_measure(findings.measure))
+            self._effect.show(rows, findings.axes[0], findings.measure)
+        self._pareto.show(rows.assign(quality=rows[findings.quality]), findings.quality)
 
-    def _choose(self, name: str, value: Any) -> None:
-        if name == "measure":
-            self.measure = value
-            self._on_measure()
-        elif name == "instance":
-            self._instance_index = value
-        elif self._shown:
-            self._compared[name] = value
-            self.show(*self._shown)
+    def _choose(self, name: str, value: str) -> None:
+        self.chosen[name] = value
+        self._on_choice(name in ("measure", "size"))
 
     def _clicked(self, action: str, setting_name: str) -> None:
-        if action != "watch" or self._shown is None:
-            return
-        study, findings = self._shown
-        if setting_name in findings.settings.index:
-            self._open_in_watch(study.sweep.plan.instances[self._instance_index], study.method(setting_name))
+        study = self._shown
+        if action == "watch" and study and setting_name in study.settings:
+            self._open_in_watch(self._run_to_open(study), study.settings[setting_name])
 
 
 def _tip(row: Any) -> str:
     return f"{row.name}: f {mean_text(row.f)}, c {mean_text(row.c)}, {mean_text(row.seconds)} s"
 
 
-def _settings_table(study: Study, findings: Findings, listed: pd.DataFrame) -> Html:
+def _settings_table(study: Study, listed: pd.DataFrame) -> Html:
+    findings = study.findings
     headings = [
         "Setting" if len(listed) == len(findings.settings) else f"The best {_MOST_LISTED} settings",
         "mean f",
@@ -130,9 +135,17 @@ def _settings_table(study: Study, findings: Findings, listed: pd.DataFrame) -> H
     return table("Settings", headings, [_cells(study, row) for row in listed.itertuples()])
 
 
+def _described(setting: Setting) -> str:
+    """As in "Popmusic, r = 30, border = fixed"."""
+    cls = METHODS[setting["method"]]
+    changed = [name for name in cls.parameter_names() if name in setting and setting[name] != cls.param[name].default]
+    names = dict.fromkeys(["r", *changed] if "r" in setting else changed)
+    return ", ".join([cls.__name__, *(f"{name} = {setting[name]}" for name in names)])
+
+
 def _cells(study: Study, row: Any) -> list[Any]:
     return [
-        f"{row.name}: {title(study.method(row.name))}" if study.compares_pins else row.name,
+        f"{row.name}: {_described(study.settings[row.name])}" if study.outline.pins else row.name,
         mean_text(row.f),
         mean_text(row.c),
         mean_text(row.seconds),

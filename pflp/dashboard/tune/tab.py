@@ -1,9 +1,13 @@
 """The Tune tab: one set of sliders, and three views. Live re-solves at once; Sweep and Table 1 run in batches."""
 
 from collections.abc import Callable
+from typing import Any
 
+import pandas as pd
 import panel as pn
 
+from pflp.dashboard.tune.batch_view import KEPT_PARTS
+from pflp.dashboard.tune.keeping import VERSION, Kept, one_of, restoring
 from pflp.dashboard.tune.layout import stack
 from pflp.dashboard.tune.live import LiveView
 from pflp.dashboard.tune.runs import NOW, LiveRuns
@@ -16,12 +20,14 @@ from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.style import heading, sidebar
 from pflp.files.examples import EXAMPLES, example
 from pflp.lab.paper import presets
+from pflp.lab.runs import as_table
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.replay.settings import for_page
 from pflp.search.methods import Method
 
 _VIEWS = {"live": "Live", "sweep": "Sweep", "table1": "Table 1"}
+_BATCH_VIEWS = ("sweep", "table1")
 _FROM_WATCH = "watch"  # in place of an example: the instance that Watch has
 _NO_PRESET = "Your own"
 
@@ -29,7 +35,8 @@ _NO_PRESET = "Your own"
 class TuneTab(pn.viewable.Viewer):
     """`current()` is the instance in Watch, and `open_in_watch(instance, method)` shows a run there.
 
-    It starts with the paper's method, or with `method` if that has a user's function.
+    It starts with the paper's method, or with `method` if that has a user's function. `on_runs()` is called when
+    `runs()` has changed, and `on_change()` when `kept()` has.
     """
 
     def __init__(
@@ -37,8 +44,14 @@ class TuneTab(pn.viewable.Viewer):
         current: Callable[[], Instance],
         open_in_watch: Callable[[Instance, Method], object],
         method: Method | None = None,
+        *,
+        on_runs: Callable[[], object] = lambda: None,
+        on_change: Callable[[], object] = lambda: None,
     ) -> None:
         super().__init__()
+        self._on_runs = on_runs
+        self._on_change = on_change
+        self._is_quiet = True  # while the tab is built or restored
         self._current = current
         self._open_in_watch = open_in_watch
         self._watched = current()
@@ -46,10 +59,10 @@ class TuneTab(pn.viewable.Viewer):
         self._loads = LatestRequest()
         self._presets = presets()
         own = method if method and method.functions() else None
-        self.runs = LiveRuns(self._watched, self._show, own)
+        self.live_runs = LiveRuns(self._watched, self._show, own)
 
         self._view = "live"
-        self._live = LiveView(self.runs, self._clicked, self._refuse)
+        self._live = LiveView(self.live_runs, self._clicked, self._show, self._refuse)
         self._batch_views: dict[str, SweepView | Table1View] = {}  # each is built on first use
 
         self._view_buttons = Markup(self._clicked, report_shown=True)
@@ -62,16 +75,47 @@ class TuneTab(pn.viewable.Viewer):
         self._view_controls = stack(self._live_controls)
         self._notice = Markup()
         self._preset_form = Form(lambda _, name: self._use_preset(name), self._refuse)
-        self._sliders = MethodForm(self.runs.methods[NOW], self._tune, self._refuse, live=True)
+        self._sliders = MethodForm(self.live_runs.methods[NOW], self._tune, self._refuse, live=True)
         self._method_controls = stack(heading("Method"), self._preset_form, self._sliders)
 
         side = sidebar(self._view_buttons, self._view_controls, self._notice, self._method_controls)
         self._layout = pn.Row(side, self._live.layout, sizing_mode="stretch_both", styles={"min-height": "0"})
         self._show_and_solve()
         spawn(self._live.build_maps)
+        self._reported_results = self._results_on_show()
+        self._reported_kept = self.kept()
+        self._is_quiet = False
+
+    def runs(self) -> pd.DataFrame:
+        """The results of the view on show, with the columns of `pflp.sweep`."""
+        if self._view == "live":
+            return as_table([solved.row for solved in self.live_runs.results()])
+        results = self._batch_views[self._view].runner.results
+        return results.table.copy() if results else as_table([])
+
+    def kept(self) -> Kept:
+        """All that a reload must not lose, as JSON in a few parts. Those that can be large seldom change."""
+        tab = {"view": self._view, "source": self._source, "runs": self.live_runs.kept(), "live": {**self._live.chosen}}
+        kept = {"version": VERSION, "tab": tab}
+        for name in _BATCH_VIEWS:
+            parts = self._batch_views[name].kept() if name in self._batch_views else {}
+            kept |= {f"{name}_{part}": parts.get(part) for part in KEPT_PARTS}
+        return kept
+
+    async def restore(self, state: Any) -> None:
+        """Go back to what `kept` gave. A part that cannot be used is left out, with a line on the page."""
+        complaints: list[str] = []
+        self._is_quiet = True
+        try:
+            with restoring("The Tune tab", complaints.append):
+                await self._restore(state, complaints.append)
+        finally:
+            self._is_quiet = False
+        self.live_runs.error = " ".join(complaints)
+        self._show_and_solve()
 
     def close(self) -> None:
-        self.runs.close()
+        self.live_runs.close()
         self._loads.close()
         for view in self._batch_views.values():
             view.close()
@@ -79,10 +123,48 @@ class TuneTab(pn.viewable.Viewer):
     def __panel__(self) -> pn.Row:
         return self._layout
 
+    # What is kept
+
+    async def _restore(self, state: Kept, complain: Callable[[str], object]) -> None:
+        if state["version"] != VERSION:
+            raise InputError(f"it was kept in version {str(state['version'])[:20]}, and this pflp reads {VERSION}.")
+        with restoring("Tune's settings", complain):
+            await self._restore_tab(state["tab"], complain)
+        for name in _BATCH_VIEWS:
+            parts = {part: state.get(f"{name}_{part}") for part in KEPT_PARTS}
+            if any(part is not None for part in parts.values()):
+                await self._batch_view(name).restore(parts, complain)
+
+    async def _restore_tab(self, kept: Kept, complain: Callable[[str], object]) -> None:
+        self.live_runs.restore(kept["runs"], complain)
+        self._sliders.show(self.live_runs.methods[NOW])
+        self._live.restore(kept["live"])
+        self._open_view(one_of(kept["view"], _VIEWS))
+        self._watched = self._current()
+        self._source = one_of(kept["source"], [_FROM_WATCH, *EXAMPLES])
+        await self._read_and_load(self._source, self._loads.begin())
+
+    def _results_on_show(self) -> list[object]:
+        """What `runs` is made from."""
+        if self._view == "live":
+            return list(self.live_runs.results())
+        results = self._batch_views[self._view].runner.results
+        return [results] if results and results.rows else []
+
+    def _report_changes(self) -> None:
+        if self._is_quiet or self.live_runs.closed:
+            return
+        if (results := self._results_on_show()) != self._reported_results:
+            self._reported_results = results
+            self._on_runs()
+        if (kept := self.kept()) != self._reported_kept:
+            self._reported_kept = kept
+            self._on_change()
+
     # What the visitor does
 
     def _clicked(self, action: str, value: str) -> None:
-        runs = self.runs
+        runs = self.live_runs
         runs.error = ""
         if action == "view" and value in _VIEWS:
             self._open_view(value)
@@ -100,22 +182,32 @@ class TuneTab(pn.viewable.Viewer):
         self._show_and_solve()
 
     def _open_view(self, name: str) -> None:
+        if name != "live":
+            self._batch_view(name)
         self._view = name
-        if name != "live" and name not in self._batch_views:
-            view = SweepView(self.runs, self._sliders.optimisers, self._watch) if name == "sweep" else Table1View()
-            self._batch_views[name] = view
-            self._view_controls.append(view.controls)
-            self._layout.append(view.layout)
         self._live_controls.visible = self._live.layout.visible = name == "live"
         for other_name, other in self._batch_views.items():
             other.controls.visible = other.layout.visible = other_name == name
         self._method_controls.visible = name != "table1"
 
+    def _batch_view(self, name: str) -> SweepView | Table1View:
+        if name not in self._batch_views:
+            view: SweepView | Table1View
+            if name == "sweep":
+                view = SweepView(self.live_runs, self._sliders.optimisers, self._watch, self._report_changes)
+            else:
+                view = Table1View(self._report_changes)
+            view.controls.visible = view.layout.visible = False
+            self._batch_views[name] = view
+            self._view_controls.append(view.controls)
+            self._layout.append(view.layout)
+        return self._batch_views[name]
+
     def _pin(self) -> None:
         try:
-            self._live.chosen["right"] = self.runs.pin()
+            self._live.chosen["right"] = self.live_runs.pin()
         except InputError as error:
-            self.runs.error = str(error)
+            self.live_runs.error = str(error)
 
     def _load(self, source: str) -> None:
         self._source = source
@@ -123,38 +215,39 @@ class TuneTab(pn.viewable.Viewer):
 
     async def _read_and_load(self, source: str, request: Request) -> None:
         instance = self._watched if source == _FROM_WATCH else await in_thread(example, source)
-        if request.wanted and instance is not self.runs.instance:
-            self.runs.load(instance)
+        if request.wanted:
+            if instance is not self.live_runs.instance:
+                self.live_runs.load(instance)
             self._show_and_solve()
 
     def _watch(self, instance: Instance, method: Method) -> None:
         spawn(self._hand_to_watch, instance, method)
 
     async def _hand_to_watch(self, instance: Instance, method: Method) -> None:
-        self.runs.status = f"Opening {instance.name}…"
+        self.live_runs.status = f"Opening {instance.name}…"
         self._show()
         try:
             self._open_in_watch(await in_thread(for_page, instance), method)
         except Exception as error:
-            self.runs.error = explained(error)
-        self.runs.status = ""
+            self.live_runs.error = explained(error)
+        self.live_runs.status = ""
         self._show_and_solve()
 
     def _use_preset(self, name: str) -> None:
         if name in self._presets:
-            self._use(self._presets[name].replace(preferences=self.runs.methods[NOW].preferences))
+            self._use(self._presets[name].replace(preferences=self.live_runs.methods[NOW].preferences))
         self._show_and_solve()
 
     def _use(self, method: Method) -> None:
         self._sliders.show(method)
-        self.runs.tune(method)
+        self.live_runs.tune(method)
 
     def _tune(self, method: Method) -> None:
-        self.runs.tune(method)
+        self.live_runs.tune(method)
         self._show_and_solve()
 
     def _refuse(self, message: str) -> None:
-        self.runs.error = message
+        self.live_runs.error = message
         self._show()
 
     # What the page shows
@@ -162,10 +255,10 @@ class TuneTab(pn.viewable.Viewer):
     def _show_and_solve(self) -> None:
         self._show()
         if self._view == "live":  # elsewhere it would only slow a sweep down
-            spawn(self.runs.catch_up)
+            spawn(self.live_runs.catch_up)
 
     def _show(self) -> None:
-        if self.runs.closed:
+        if self.live_runs.closed:
             return
         self._show_view_buttons()
         self._show_source()
@@ -175,6 +268,7 @@ class TuneTab(pn.viewable.Viewer):
             self._live.show()
         else:
             self._batch_views[self._view].show()
+        self._report_changes()
 
     def _show_view_buttons(self) -> None:
         buttons = [
@@ -189,7 +283,7 @@ class TuneTab(pn.viewable.Viewer):
         self._source_form.show([choice("source", "Instance", sources, hint)], {"source": self._source})
 
     def _show_preset(self) -> None:
-        method = self.runs.methods[NOW].replace(preferences=False)  # presets leave the preferences as they are
+        method = self.live_runs.methods[NOW].replace(preferences=False)  # presets leave the preferences as they are
         name_of = {repr(preset): name for name, preset in self._presets.items()}
         name = name_of.get(repr(method), _NO_PRESET)
         options = list(self._presets)
@@ -199,8 +293,8 @@ class TuneTab(pn.viewable.Viewer):
         self._preset_form.show([choice("preset", "Preset", options, hint)], {"preset": name})
 
     def _show_notice(self) -> None:
-        status = self.runs.status
+        status = self.live_runs.status
         if not status and self._view == "live":
-            status = f"{self.runs.instance.n:,} points. Move a slider."
-        self._notice.show(notice(status, self.runs.error))
-        self._notice.visible = bool(status or self.runs.error)
+            status = f"{self.live_runs.instance.n:,} points. Move a slider."
+        self._notice.show(notice(status, self.live_runs.error))
+        self._notice.visible = bool(status or self.live_runs.error)

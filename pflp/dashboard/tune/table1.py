@@ -7,12 +7,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pflp.dashboard.tune.batch_view import BatchView
+from pflp.dashboard.tune.keeping import Kept, one_of
 from pflp.dashboard.tune.layout import main_area, stack
+from pflp.dashboard.tune.results import Outline, Results
+from pflp.dashboard.tune.runner import Experiment
 from pflp.dashboard.widgets.forms import Form, choice
 from pflp.dashboard.widgets.markup import Html, Markup, tag
-from pflp.lab.paper import LEGEND, Table1, cell, paper_figures
+from pflp.lab.paper import LEGEND, Table1, beside_the_paper, cell, paper_figures
 from pflp.model import limits
 from pflp.model.errors import InputError
+from pflp.model.instance import Instance
 
 _SOURCE = choice(
     "source", "Instances", {"generated": "Generated", "uploaded": "Uploaded"}, "Random points, or those in your file."
@@ -24,9 +28,11 @@ _HELP = (
 _OPTIMUM_HELP = "The mean of the least f, proven, where the instances are Lorena's."
 
 
-class Table1View(BatchView[Table1, pd.DataFrame]):
-    def __init__(self) -> None:
-        super().__init__("Open a zip of Lorena's files")
+class Table1View(BatchView[pd.DataFrame]):
+    runs_file_name = "table1-runs.csv"
+
+    def __init__(self, on_news: Callable[[], object]) -> None:
+        super().__init__("Open a zip of Lorena's files", on_news)
         self._source = "generated"
         self._paper = paper_figures()
         self._form = Form(self._set_source, self.refuse)
@@ -37,14 +43,25 @@ class Table1View(BatchView[Table1, pd.DataFrame]):
         self.layout = main_area(self._table)
         self.update()
 
-    def preparation(self) -> Callable[[], Table1]:
+    def preparation(self) -> Callable[[], Experiment]:
         if self._source == "uploaded" and not self.uploaded:
             raise InputError("Open a zip of instances first, or choose generated ones.")
         instances = self.uploaded if self._source == "uploaded" else None
-        return lambda: Table1(instances, limits.PAGE_SWEEP_RUNS)
+        return lambda: _planned(instances)
 
-    def summarise(self, experiment: Table1) -> pd.DataFrame:
-        return experiment.table()
+    def summarise(self, results: Results) -> pd.DataFrame | None:
+        if not results.rows:
+            return None
+        table = beside_the_paper(results.table)
+        if table["paper_f"].isna().any():
+            raise InputError("these are not runs of Table 1")
+        return table
+
+    def choices(self) -> Kept:
+        return {"source": self._source}
+
+    def restore_choices(self, kept: Kept) -> None:
+        self._source = one_of(kept["source"], _SOURCE.objects)
 
     def use_upload(self) -> None:
         self._source = "uploaded"
@@ -61,15 +78,21 @@ class Table1View(BatchView[Table1, pd.DataFrame]):
         )
 
     def _note(self) -> str:
-        table1 = self.runner.experiment
-        if table1 is None:
+        results = self.runner.results
+        if results is None:
             return "These are the paper's figures. Press Run to put ours beside them."
-        if table1.sweep.complete:
-            return table1.note
-        return f"{table1.note} Some runs are missing, so these are the means so far."
+        if results.complete:
+            return results.outline.note
+        return f"{results.outline.note} Some runs are missing, so these are the means so far."
 
     def _set_source(self, _name: str, source: str) -> None:
         self._source = source
+        self.update()
+
+
+def _planned(instances: list[Instance] | None) -> Experiment:
+    table1 = Table1(instances, limits.PAGE_SWEEP_RUNS)
+    return Experiment(table1.sweep, Outline(len(table1.sweep.plan), table1.note))
 
 
 class _Column(NamedTuple):
