@@ -1,4 +1,4 @@
-"""Instances from any input: benchmark files and tables, alone or in a zip or folder."""
+"""Instances from any input: benchmark files, tables and saved runs, alone or in a zip or folder."""
 
 import os
 import re
@@ -7,14 +7,18 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from pflp.files import benchmark
-from pflp.files.source import gunzip, is_hidden, is_zip, read_bytes, unzip
+from pflp.files.source import gunzip, is_hidden, read_with_parts, shapefile_parts, unzip, zip_shapefile
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
+from pflp.tables import formats
 
-_TABLES = (".csv", ".tsv", ".xlsx", ".geojson")
-_NOTES = ("readme", "license", "licence")  # how the names of files that are no instances start
-SUFFIXES = (*benchmark.SUFFIXES, *_TABLES)
+SUFFIXES = (*benchmark.SUFFIXES, *formats.USUAL_SUFFIXES)
+_TABLE_SUFFIXES = (*formats.USUAL_SUFFIXES, *formats.OTHER_SUFFIXES)
+_WHOLE_NUMBERS = re.compile(rb"[\d\s\xc2\xa0\x1a]*")  # with no-break spaces, and the end of a DOS file
+_SAVED_RUN = re.compile(rb'"format"\s*:\s*"pflp-run"')
+_RUN_HEAD = 100_000  # bytes in which that is looked for
+_DELIMITER = re.compile(rb"[,;|\t]")
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
@@ -23,13 +27,13 @@ def read(path: str | os.PathLike[str]) -> Instance:
     Parameters
     ----------
     path
-        One of Lorena's or Taillard's files, or a table of points: CSV, TSV, xlsx or GeoJSON. It may be gzipped, or
-        alone in a zip or a folder.
+        One of Lorena's or Taillard's files, a table of points in a format that `read_table` takes, or a saved run. It
+        may be gzipped, or alone in a zip or a folder.
 
     Returns
     -------
     Instance
-        The instance, named after its file. Only a table's has a geometry; `recover` finds one for the others.
+        The instance, named after its file. A benchmark file's has no geometry; `recover` finds one.
 
     Raises
     ------
@@ -39,7 +43,7 @@ def read(path: str | os.PathLike[str]) -> Instance:
     Warns
     -----
     UserWarning
-        If a table's unusable rows were left out, or its form had to be guessed.
+        If a table's unusable rows were left out, or its form or columns had to be guessed.
     """
     return only(_read_each(path), str(path))
 
@@ -82,13 +86,16 @@ def parse_all(
     warn: Callable[[str], object] = warnings.warn,
 ) -> Iterator[Instance]:
     """Every instance in a file's bytes, at least one. `unpacked` limits their size together, and `rows` a table's."""
-    files = {name: data}
-    if is_zip(data) and _suffix(name) != ".xlsx":
-        members = dict(unzip(data, name, unpacked))
-        files = {f"{name}/{member}": members[member] for member in _instance_files(list(members), name)}
-    for file, packed in files.items():
+    for file, packed in _files_in(data, name, unpacked).items():
         content = gunzip(packed, file, unpacked)
-        if _is_table(content, file):
+        found = formats.format_of(content)
+        if found.advice:
+            raise InputError(f"{file}: this is {found.title}; {found.advice}")
+        if found == formats.JSON and _SAVED_RUN.search(content[:_RUN_HEAD].replace(b"\0", b"")):
+            from pflp.replay.saved_runs import instance_in
+
+            yield instance_in(content, file)
+        elif found != formats.TEXT or _is_table(content, file):
             from pflp.labelling.instance import table_instance  # loads pandas and Matplotlib's fonts
 
             yield table_instance(content, re.sub(r"(?i)\.gz$", "", file), warn, unpacked=unpacked, most_rows=rows)
@@ -97,35 +104,45 @@ def parse_all(
         unpacked -= len(content)
 
 
+def _files_in(data: bytes, name: str, unpacked: int) -> dict[str, bytes]:
+    """The instance files in a zip, or the file itself. A shapefile stays in a zip with its other parts."""
+    if formats.format_of(data) != formats.ZIP or formats.suffix(name) in (".xlsx", ".shp"):
+        return {name: data}
+    members = dict(unzip(data, name, unpacked))
+    files = {}
+    for member in _instance_files(list(members), name):
+        is_shapefile = formats.suffix(member) == ".shp"
+        files[f"{name}/{member}"] = zip_shapefile(shapefile_parts(member, members)) if is_shapefile else members[member]
+    return files
+
+
 def _read_each(path: str | os.PathLike[str]) -> Iterator[Instance]:
     folder = Path(path)
     if not os.path.isdir(folder):
-        yield from parse_all(read_bytes(path), str(path))
+        yield from parse_all(read_with_parts(path), str(path))
         return
     files = sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*") if file.is_file())
     for file in _instance_files(files, str(path)):
-        yield from parse_all(read_bytes(folder / file), str(folder / file))
+        yield from parse_all(read_with_parts(folder / file), str(folder / file))
 
 
 def _instance_files(files: list[str], where: str) -> list[str]:
     """The benchmark files among `files`, or else the tables: a table beside benchmark files is a result."""
-    files = [file for file in files if not is_hidden(file) and not Path(file).name.lower().startswith(_NOTES)]
-    for suffixes in (benchmark.SUFFIXES, _TABLES):
-        if found := [file for file in files if _suffix(file) in suffixes]:
-            return found
-    raise InputError(f"{where}: it holds no instance file ({', '.join(SUFFIXES)})")
+    visible = [file for file in files if not is_hidden(file)]
+    if found := formats.first_kind(visible, benchmark.SUFFIXES, formats.USUAL_SUFFIXES, formats.OTHER_SUFFIXES):
+        return found
+    raise InputError(f"{where}: it holds no instance file ({', '.join((*benchmark.SUFFIXES, *_TABLE_SUFFIXES))})")
 
 
-def _is_table(data: bytes, name: str) -> bool:
-    """A .txt file is a table if its first line has columns and letters."""
-    if _suffix(name) != ".txt":
-        return _suffix(name) in (*_TABLES, ".json")
-    start = data[:200].replace(b"\0", b"")  # UTF-16 has zeros between the letters
-    first_line, _, _ = start.strip().partition(b"\n")
-    has_columns = any(delimiter in first_line for delimiter in (b",", b";", b"\t"))
-    has_letters = first_line.lower() != first_line.upper()
-    return has_columns and has_letters
+def _is_table(text: bytes, name: str) -> bool:
+    """Whether a text is a table: by its name, or since its lines hold more than a benchmark file's whole numbers."""
+    if formats.suffix(name) in _TABLE_SUFFIXES:
+        return True
+    lines = [line.strip() for line in formats.text_start(text).splitlines() if line.strip()]
+    rows = [line for line in lines if _has_columns(line) and not _WHOLE_NUMBERS.fullmatch(line)]
+    starts_with_header = bool(rows) and rows[0] == lines[0] and formats.suffix(name) == ".txt"
+    return starts_with_header or len(rows) > max(1, len(lines) / 2)
 
 
-def _suffix(name: str) -> str:
-    return Path(name.lower().removesuffix(".gz")).suffix
+def _has_columns(line: bytes) -> bool:
+    return bool(_DELIMITER.search(line)) or len(line.split()) > 2

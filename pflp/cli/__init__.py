@@ -2,6 +2,8 @@
 
 import argparse
 import importlib
+import io
+import logging
 import os
 import sys
 import warnings
@@ -31,6 +33,9 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gets one line on standard error and exit status 2."""
     words = list(sys.argv[1:] if argv is None else argv)
+    _escape_what_cannot_be_printed()
+    if words[:1] != ["serve"]:  # whose terminal is no place for visitors' files
+        _show_guessed_columns()
     try:
         args = _parser(words).parse_args(words)
         with warnings.catch_warnings():
@@ -47,6 +52,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `pflp solve ... | head -1`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush would fail too
         return BROKEN_PIPE
+
+
+def _escape_what_cannot_be_printed() -> None:
+    """A Windows pipe takes cp1252, which has no Ł. Standard error already prints that as \\u0141."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def _show_guessed_columns() -> None:
+    log = logging.getLogger("pflp.tables")
+    log.setLevel(logging.INFO)
+    log.handlers = [_Saying()]
 
 
 def _parser(words: list[str]) -> argparse.ArgumentParser:

@@ -13,6 +13,7 @@ from pflp.files.output import check_output
 from pflp.labelling.api import label_table
 from pflp.labelling.options import Options
 from pflp.labelling.result import format_of
+from pflp.tables import formats
 from pflp.tables.points import as_table
 
 _COLUMNS = {
@@ -31,7 +32,7 @@ _SETTINGS = [name for name in Options.param if name != "name"]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a CSV, TSV, xlsx or GeoJSON file")
+    parser.add_argument("file", metavar="FILE", help=f"a table: {formats.IN_BRIEF}")
     parser.add_argument(
         "-o", "--output", required=True, metavar="OUT", help=".csv, .geojson, .svg, .png or .pdf; - prints the CSV"
     )
@@ -58,7 +59,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1251"
     )
     reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
-    reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, by name or counted from 1")
+    reading.add_argument(
+        "--sheet", metavar="NAME", help="a workbook's sheet, a GIS file's layer or a zip's table, by name or from 1"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -7,14 +7,14 @@ import lzma
 import os
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO
 
 from pflp.model import limits
 from pflp.model.errors import InputError
 
-_DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it starts
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,6 +22,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _ENCRYPTED = 1  # among a zip member's flags
 _CHUNK_BYTES = 1 << 22
 
@@ -36,6 +37,36 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"{path}: cannot read it: {error.strerror or error}") from error
 
 
+def read_with_parts(path: str | os.PathLike[str]) -> bytes:
+    """A file's bytes. A shapefile comes as a zip, together with its other parts."""
+    file = Path(path)
+    data = read_bytes(path)
+    if file.suffix.lower() != ".shp" or is_zip(data):
+        return data
+    parts = {".shp": data}
+    for suffix in _SHAPEFILE_PARTS[1:]:
+        for part in (file.with_suffix(suffix), file.with_suffix(suffix.upper())):
+            if suffix not in parts and part.is_file():
+                parts[suffix] = read_bytes(part)
+    return zip_shapefile(parts)
+
+
+def shapefile_parts(member: str, members: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The parts of the shapefile `member` among a zip's files, by their suffixes."""
+    stem, _ = os.path.splitext(member.lower())
+    names = {stem + suffix: suffix for suffix in _SHAPEFILE_PARTS}
+    parts = {names[other.lower()]: data for other, data in members.items() if other.lower() in names}
+    return parts | {".shp": members[member]}
+
+
+def zip_shapefile(parts: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for suffix, data in parts.items():
+            archive.writestr(f"points{suffix}", data)
+    return buffer.getvalue()
+
+
 def gunzip(data: bytes, name: str, limit: int = limits.UNPACKED_BYTES) -> bytes:
     """`data`, unpacked if it is gzipped."""
     if not data.startswith(b"\x1f\x8b"):
@@ -45,7 +76,7 @@ def gunzip(data: bytes, name: str, limit: int = limits.UNPACKED_BYTES) -> bytes:
             return _read_within(file, limit, f"{name}: it unpacks to")
     except InputError:
         raise
-    except _DAMAGED as error:
+    except DAMAGED as error:
         raise InputError(f"{name}: the gzip file is damaged or cut short ({error})") from error
 
 
@@ -76,7 +107,7 @@ def unzip(data: bytes, name: str, limit: int = limits.UNPACKED_BYTES) -> Iterato
                     yield member.filename, _read_within(file, member.file_size, f"{name}: a file unpacks to")
     except InputError:
         raise
-    except _DAMAGED as error:
+    except DAMAGED as error:
         raise InputError(f"{name}: the zip file is damaged or cut short ({error})") from error
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
-from pflp.labelling.label_sizes import box_sizes, given_sizes
+from pflp.labelling.label_sizes import box_sizes, given_sizes, without_flat_boxes
 from pflp.labelling.notes import crowding, unusable_rows
 from pflp.labelling.options import Options, page_size, refusing_unknown_options, with_option_help
 from pflp.labelling.page import lay_out
@@ -72,7 +72,7 @@ def label(
     Parameters
     ----------
     data
-        A DataFrame, a GeoDataFrame, or the path of a CSV, TSV, xlsx or GeoJSON file.
+        A DataFrame, a GeoDataFrame, or the path of a file in a format that `read_table` takes.
     x, y, text
         Columns. Those not given are guessed.
     priority
@@ -162,6 +162,7 @@ def label_table(
     titles = str(points.columns["x"]), str(points.columns["y"])
     page, xy = lay_out(points.coordinates, points.kind, size, margin, titles)
     own_sizes = given_sizes(table, points, numbers)
+    points = without_flat_boxes(points, own_sizes)
     styles = choose_styles(
         table,
         given,

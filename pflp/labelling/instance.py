@@ -1,5 +1,6 @@
 """A table of points as the paper's problem, for `pflp.read`, Watch and Tune."""
 
+import logging
 import warnings
 from collections.abc import Callable
 from pathlib import PurePath
@@ -31,6 +32,8 @@ def table_instance(
     """The instance for a table file's bytes, on a page that grows with its labels. Unusable rows are left out."""
     table = parse_table(data, name, most_rows=most_rows, unpacked=unpacked)
     points = read_points(table, "auto", None, None, None)
+    guessed = ", ".join(f"{role} from {column!r}" for role, column in points.columns.items())
+    logging.getLogger("pflp.tables").info("%s: took %s", name, guessed)  # the commands show it
     usable = np.flatnonzero(points.faults == "")
     texts = [points.texts[row] for row in usable]
     sizes = Font(DEFAULT_FONT, texts).sizes(texts, Options.font_size)

@@ -1,5 +1,7 @@
 """How large each label's box is: as the table gives it, or as its text measures."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pflp.labelling.options import PAGE_SIDE
@@ -15,11 +17,17 @@ def given_sizes(table: Table, points: TablePoints, given: dict[str, Array]) -> A
     absent = np.full(len(points.texts), np.nan)
     sizes = np.column_stack([given.get("box_width", absent), given.get("box_height", absent)])
     has_text = np.array([bool(text) for text in points.texts], bool)
-    is_wrong = has_text & ((sizes <= 0) | (sizes > PAGE_SIDE)).any(axis=1)
+    is_wrong = has_text & ((sizes < 0) | (sizes > PAGE_SIDE)).any(axis=1)
     if is_wrong.any():
         where = table.where(int(is_wrong.argmax()))
         raise InputError(f"{where}: a box's sides must be above 0 and at most {PAGE_SIDE:,}")
     return sizes
+
+
+def without_flat_boxes(points: TablePoints, own_sizes: Array) -> TablePoints:
+    """A row whose box has a side of 0 gets no label."""
+    is_flat = (own_sizes == 0).any(axis=1) & (points.faults == "")
+    return replace(points, faults=np.where(is_flat, "box with a side of 0", points.faults))
 
 
 def box_sizes(own_sizes: Array, points: TablePoints, styles: Styles) -> Array:

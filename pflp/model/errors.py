@@ -13,7 +13,7 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = {"exact": "ortools", "cluster": '"dask[distributed]"'}[extra]
+        package = {"exact": "ortools", "cluster": '"dask[distributed]"', "gis": "pyarrow pyogrio shapely"}[extra]
         raise InputError(
             f'{purpose} needs the "{extra}" extra: run pip install ".[{extra}]" in the checkout, '
             f"or pip install {package}"

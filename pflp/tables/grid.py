@@ -1,43 +1,58 @@
-"""From a file's rows to named columns: finding the header, within the limits on a table."""
+"""From a file's rows to named columns, within the limits on a table. No row of data is left out without a note."""
 
 import itertools
 import re
-from collections import Counter
 from typing import Any
 
 from pflp.model import limits
 from pflp.model.errors import InputError
-from pflp.tables.columns import find_axes
+from pflp.tables.cells import as_headings
+from pflp.tables.header import Row, Start, count_filled, find_start, is_comment, is_data
 from pflp.tables.numbers import is_number
+from pflp.tables.pairs import split_pair
+from pflp.tables.request import MOST_CELLS, MOST_COLUMNS, Columns, Contents, Request
 from pflp.tables.text import NumberedRows
 
-MOST_CELLS = 16_000_000
-MOST_COLUMNS = 2_000
 HEADER_WITHIN = 60  # filled rows from the start
+_FOOTER_WITHIN = 60  # and from the end
+_FOOTNOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuente|fonte|bron)\s*:|©|\(\d+ rows?\b")
 
-Columns = dict[str, list[Any]]  # the cells under each heading
 
-
-def to_columns(rows: NumberedRows, name: str, most_rows: int, notes: list[str]) -> tuple[Columns, list[int]]:
-    """The columns, and each row's line in the file. Titles and empty rows are passed over."""
-    header, body = _split_off_header(_filled_rows(rows, name), name, notes)
-    width = len(header)
-    most_rows = min(most_rows, MOST_CELLS // width)
-    columns: list[list[Any]] = [[] for _ in header]
+def to_columns(rows: NumberedRows, request: Request, delimiter: str | None = None) -> Contents:
+    """The columns, and each row's line in the file. Titles, comments, footers and empty rows are passed over."""
+    start, body = _split_off_header(_filled_rows(rows, request.name), request)
+    width = len(start.headings)
+    most_rows = min(request.most_rows, MOST_CELLS // width)
+    columns: list[list[Any]] = [[] for _ in range(width)]
     lines = []
+    comments = []
+    misfits: dict[int, InputError] = {}  # by line; each is an error unless it turns out to be in the footer
     for line, cells in body:
-        if _count_filled(cells[width:]):
-            raise InputError(
-                f"{name}, line {line:,}: it has {len(cells)} cells and the header has {width}; "
-                "put quotes round a cell that holds the delimiter"
-            )
+        if str(cells[0]).startswith("#") and is_comment(cells):
+            comments.append(line)
+            continue
+        if len(cells) != width:
+            if _is_misfit(cells, width, delimiter):
+                misfits[line] = _misfit_error(f"{request.name}, line {line:,}", len(cells), start, delimiter)
+                if is_data(cells) or len(misfits) > _FOOTER_WITHIN:
+                    raise next(iter(misfits.values()))
+            cells = cells + [""] * (width - len(cells))
         lines.append(line)
         if len(lines) > most_rows:
-            raise InputError(f"{name}: it has more than {most_rows:,} rows, which is the limit for {width} columns")
-        padded = itertools.chain(cells, itertools.repeat(""))
-        for column, cell in zip(columns, padded, strict=False):
+            raise InputError(
+                f"{request.name}: it has more than {most_rows:,} rows, which is the limit for {width} columns"
+            )
+        for column, cell in zip(columns, cells, strict=False):
             column.append(cell)
-    return _named(header, columns), lines
+
+    end = _footer_start(columns, lines, start.numeric, set(misfits))
+    if errors := [error for line, error in misfits.items() if line not in lines[end:]]:
+        raise errors[0]
+    _note_passed_over(comments, "for starting with #", request)
+    _note_passed_over(lines[end:], "as a footer", request)
+    for column in (*columns, lines):
+        del column[end:]
+    return Contents(_named(start.headings, columns), lines, delimiter)
 
 
 def _filled_rows(rows: NumberedRows, name: str) -> NumberedRows:
@@ -46,63 +61,88 @@ def _filled_rows(rows: NumberedRows, name: str) -> NumberedRows:
         cells_seen += len(cells) or 1
         if cells_seen > MOST_CELLS:
             raise InputError(f"{name}: it has more than {MOST_CELLS:,} cells, which is the limit")
-        if _count_filled(cells):
-            limits.check(len(cells), MOST_COLUMNS, "columns", f"{name}, line {line:,}")
+        if count_filled(cells):
+            if len(cells) > MOST_COLUMNS:  # tested first, since naming each row's place is slow
+                limits.check(len(cells), MOST_COLUMNS, "columns", f"{name}, line {line:,}")
             yield line, cells
 
 
-def _split_off_header(rows: NumberedRows, name: str, notes: list[str]) -> tuple[list[Any], NumberedRows]:
-    """The headings, which are blank if the file has none, and the rows of data."""
-    first_rows = list(itertools.islice(rows, HEADER_WITHIN))
+def _split_off_header(rows: NumberedRows, request: Request) -> tuple[Start, NumberedRows]:
+    """The table's start, and its rows from there on."""
+    name = request.name
+    first_rows = _first_rows(rows)
     if not first_rows:
         raise InputError(f"{name}: the file is empty; it needs a header, such as name,x,y")
-    header_row = _find_header([cells for _, cells in first_rows])
-    _, header = first_rows[header_row]
-    if sum(is_number(cell) and not _is_year(cell) for cell in header) > 1:
-        notes.append(f"{name} has no header, so its columns are called 'column 1', 'column 2' and so on")
-        return [""] * len(header), itertools.chain(first_rows[header_row:], rows)
-    return header, itertools.chain(first_rows[header_row + 1 :], rows)
+    start = find_start([cells for _, cells in first_rows])
+    if start.header is None:
+        request.notes.append(f"{name} has no header, so its columns are called 'column 1', 'column 2' and so on")
+        above = [line for line, cells in first_rows[: start.body] if _is_worth_a_note(cells)]
+    else:
+        above = [line for line, cells in first_rows[: start.header] if is_data(cells)]
+        header_line, header = first_rows[start.header]
+        if len(header) < len(start.headings):
+            request.notes.append(
+                f"{name}, line {header_line:,}: the header is one cell short, as R writes it, "
+                "so the first column was taken as the rows' names and is called 'column 1'"
+            )
+    _note_passed_over(above, "above the table", request)
+    return start, itertools.chain(first_rows[start.body :], rows)
 
 
-def _find_header(rows: list[list[Any]]) -> int:
-    """The row that names the axes, or else the first that is about as full as those below it."""
-    full_rows = _full_rows(rows)
-    first_data = next((row for row in full_rows if sum(map(is_number, rows[row])) > 1), None)
-    if first_data is None:
-        return next((row for row, cells in enumerate(rows) if find_axes(cells)), full_rows[0])
-    naming_axes = [row for row in range(first_data) if find_axes(rows[row])]
-    return naming_axes[-1] if naming_axes else full_rows[0]
+def _first_rows(rows: NumberedRows) -> list[tuple[int, Row]]:
+    """The rows in which the header is looked for. Of a long opening comment, only the end is kept."""
+    first_rows: list[tuple[int, Row]] = []
+    for line, cells in rows:
+        first_rows = [*first_rows[-HEADER_WITHIN:], (line, cells)]
+        if not is_comment(cells):
+            break
+    return first_rows + list(itertools.islice(rows, HEADER_WITHIN - 1))
 
 
-def _full_rows(rows: list[list[Any]]) -> list[int]:
-    """The rows with as many filled cells as is usual in the later half."""
-    widths = [_count_filled(cells) for cells in rows]
-    counts = Counter(widths[len(widths) // 2 :])
-    usual = max(counts, key=lambda width: (counts[width], width))
-    full_rows = []
-    for row, (cells, width) in enumerate(zip(rows, widths, strict=True)):
-        has_blank_corner = cells[0] == "" and usual > 2  # as pandas and R write above an index
-        if width >= (usual - 1 if has_blank_corner else usual):
-            full_rows.append(row)
-    return full_rows
+def _is_worth_a_note(cells: Row) -> bool:
+    """Above a table without a header, anything but a comment in words may have been meant as a row."""
+    return not is_comment(cells) or sum(map(is_number, cells)) > 1
 
 
-def _named(header: list[Any], columns: list[list[Any]]) -> Columns:
+def _is_misfit(cells: Row, width: int, delimiter: str | None) -> bool:
+    """Whether a row is too long; or too short, where white space does not show which cell is missing."""
+    if len(cells) > width:
+        return count_filled(cells[width:]) > 0
+    return delimiter == " " and any(map(is_number, cells))
+
+
+def _misfit_error(where: str, cells: int, start: Start, delimiter: str | None) -> InputError:
+    other = "the first row" if start.header is None else "the header"
+    advice = "put quotes round a cell that holds the delimiter"
+    if delimiter == " ":
+        advice = 'put quotes round a cell that holds spaces, and write "" for an empty one'
+    return InputError(f"{where}: it has {cells} cells and {other} has {len(start.headings)}; {advice}")
+
+
+def _footer_start(columns: list[list[Any]], lines: list[int], numeric: set[int], misfits: set[int]) -> int:
+    """The footer's first row, or the number of rows. It has no numbers, and is set off from the rows above."""
+    start = len(lines)
+    places = [place for place in numeric if place < len(columns)]
+    if not places:
+        return start
+    for row in range(len(lines) - 1, max(0, len(lines) - _FOOTER_WITHIN), -1):
+        cells = [column[row] for column in columns]
+        is_note = lines[row] in misfits or (_FOOTNOTE.match(str(cells[0])) and not is_data(cells))
+        if not is_note and any(is_number(cells[place]) or split_pair(cells[place]) for place in places):
+            break
+        follows_gap = lines[row] > lines[row - 1] + 1
+        if is_note or follows_gap:
+            start = row
+    return start
+
+
+def _note_passed_over(lines: list[int], why: str, request: Request) -> None:
+    if lines:
+        count = "1 line was" if len(lines) == 1 else f"{len(lines):,} lines were"
+        request.notes.append(f"{request.name}: {count} passed over {why} (first in line {lines[0]:,})")
+
+
+def _named(header: Row, columns: list[list[Any]]) -> Columns:
     """Each column under a heading of its own. Those with neither heading nor cells are dropped."""
-    named: Columns = {}
-    for number, (heading, cells) in enumerate(zip(header, columns, strict=True), 1):
-        if heading == "" and not _count_filled(cells):
-            continue
-        title = " ".join(str(heading).split()) or f"column {number}"
-        if title in named:
-            title = f"{title} ({number})"
-        named[title] = cells
-    return named
-
-
-def _count_filled(cells: list[Any]) -> int:
-    return len(cells) - cells.count("")
-
-
-def _is_year(cell: Any) -> bool:
-    return bool(re.fullmatch(r"(19|20)\d\d", str(cell)))
+    entries = zip(header, as_headings(header), columns, strict=True)
+    return {heading: cells for typed, heading, cells in entries if typed != "" or count_filled(cells)}

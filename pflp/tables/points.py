@@ -1,25 +1,21 @@
 """A table's rows as points with texts: which columns, what kind of coordinates, and which rows are unusable."""
 
 import os
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pflp.files.source import read_bytes
+from pflp.files.source import read_with_parts
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
-from pflp.tables import columns as names
-from pflp.tables.table import Table, parse_table
+from pflp.tables.cells import CONTROLS, as_text
+from pflp.tables.guessing import guess_columns, guess_kind
+from pflp.tables.table import Table, parse_table, with_pairs_split
 
-# Not allowed in XML, or not drawn. Tabs become spaces.
-_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_NEWLINES = re.compile("\r\n?|[\u2028\u2029]")
 _FARTHEST = 1e150  # beyond this a coordinate counts as infinite, since its square would be
-_ROW_COUNTER = re.compile(r"[fo]?id|index|row|n[or]|unnamed: 0")  # the plain name of a column that only counts rows
 _MOST_DEGREES = (360, 90)  # of longitude and latitude
 
 
@@ -39,25 +35,37 @@ def as_table(
     if isinstance(source, Table):
         return source
     if isinstance(source, str | os.PathLike):
-        return parse_table(read_bytes(source), str(source), encoding=encoding, decimal=decimal, sheet=sheet)
+        return parse_table(read_with_parts(source), str(source), encoding=encoding, decimal=decimal, sheet=sheet)
     frame = _as_dataframe(source)
     limits.check(len(frame), limits.POINTS, "rows", "the table")
     if hasattr(type(frame), "crs") and hasattr(frame, "geometry"):
         frame = _with_coordinates(frame)
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.assign(**{str(frame.index.name): frame.index})
-    return Table(frame, decimal=decimal)
+    if unclean := [column for column in frame.columns if isinstance(column, str) and CONTROLS.search(column)]:
+        frame = frame.rename(columns={column: as_text(column) for column in unclean})
+    return with_pairs_split(Table(frame, decimal=decimal))
 
 
 def _as_dataframe(source: Any) -> pd.DataFrame:
     if isinstance(source, pd.DataFrame):
         return source
-    if type(source).__module__ == "polars.dataframe.frame":  # whose `to_pandas` needs pyarrow
-        source = source.to_dict(as_series=False)
     try:
-        return pd.DataFrame(source.to_pandas() if hasattr(source, "to_pandas") else source)
+        return pd.DataFrame(_for_pandas(source))
     except (TypeError, ValueError) as error:
         raise InputError(f"the data must be a DataFrame or a file's path, not this {type(source).__name__}") from error
+
+
+def _for_pandas(source: Any) -> Any:
+    """Another library's table in a form that pandas takes."""
+    if hasattr(source, "collect_schema") and hasattr(source, "collect"):  # polars' LazyFrame
+        source = source.collect()
+    if not hasattr(source, "to_pandas"):
+        return source
+    try:
+        return source.to_pandas()
+    except ImportError:  # polars needs pyarrow for that
+        return source.to_dict(as_series=False)
 
 
 def _with_coordinates(shapes: Any) -> pd.DataFrame:
@@ -72,55 +80,18 @@ def _with_coordinates(shapes: Any) -> pd.DataFrame:
     return frame
 
 
-def guess_columns(table: Table, pixels: bool = False, x: Any = None, y: Any = None, text: Any = None) -> dict[str, Any]:
-    """The columns for x, y and text: those given, else those with usual names, else the first that could be."""
-    given = {"x": x, "y": y, "text": text}
-    chosen = {role: None if name is None else table.column(name, role) for role, name in given.items()}
-    unique = list(table.frame.columns[~table.frame.columns.duplicated(keep=False)])
-
-    def unused() -> list[Any]:
-        return [column for column in unique if column not in chosen.values()]
-
-    pixels = pixels or names.plain(x) == "x" or names.plain(y) == "y"  # one of that pair asks for the other
-    for role, column in _usually_named(table, unique, pixels).items():
-        if chosen[role] is None and column in unused():
-            chosen[role] = column
-    for role in given:
-        if chosen[role] is None:
-            chosen[role] = _first_that_fits(table, unused(), role)
-    return chosen
-
-
-def _usually_named(table: Table, columns: list[Any], pixels: bool) -> dict[str, Any]:
-    x, y = table.frame.attrs.get("axes") or names.find_axes(columns, pixels) or (None, None)
-    others = [column for column in columns if column not in (x, y)]
-    return {"x": x, "y": y, "text": names.find(others, names.TEXTS)}
-
-
-def _first_that_fits(table: Table, columns: list[Any], role: str) -> Any:
-    """The first column of numbers for x or y, or of words for the text, which at a pinch may be any column."""
-    counters = [column for column in columns if _ROW_COUNTER.fullmatch(names.plain(column))]
-    needs_numbers = role != "text"
-    for column in columns:
-        if column not in counters and table.is_numeric(column) == needs_numbers:
-            return column
-    if needs_numbers or not columns:
-        return None
-    return counters[0] if counters else columns[0]
-
-
 def read_points(table: Table, kind: str, x: Any, y: Any, text: Any) -> TablePoints:
     """The points in these columns, which are guessed if they are None. `kind` may be "auto"."""
     columns = guess_columns(table, kind == "pixels", x, y, text)
-    if kind == "auto":
-        kind = _kind_by_names(columns["x"], columns["y"])
     if table.frame.shape == (0, 0):
-        return TablePoints(columns, kind, np.zeros((0, 2)), [], np.zeros(0, object))
+        return TablePoints(columns, "chart" if kind == "auto" else kind, np.zeros((0, 2)), [], np.zeros(0, object))
     if unknown := [role for role, column in columns.items() if column is None]:
         raise InputError(
             f"{table.name}: cannot tell which column holds {' and '.join(unknown)}; "
             f"name it with that option. The columns are {table.listing()}"
         )
+    if kind == "auto":
+        kind = guess_kind(table, columns)
     coordinates = np.column_stack([required_numbers(table, columns[axis], axis) for axis in "xy"])
     texts = clean_texts(table.frame[columns["text"]], table)
 
@@ -165,23 +136,8 @@ def clean_texts(cells: Any, table: Table) -> list[str]:
     series = pd.Series(cells, dtype=object)
     texts = []
     for row, (cell, is_absent) in enumerate(zip(series.tolist(), series.isna().tolist(), strict=True)):
-        text = "" if is_absent else str(cell)
-        if isinstance(cell, float):
-            text = text.removesuffix(".0")
+        text = "" if is_absent else as_text(cell)
         if len(text) > limits.TEXT_LENGTH:  # tested first, since naming each row's place is slow
             limits.check(len(text), limits.TEXT_LENGTH, "characters in a label", table.where(row))
-        if not text.isprintable():
-            text = _CONTROLS.sub(" ", _NEWLINES.sub("\n", text))
-        texts.append(text.strip())
+        texts.append(text)
     return texts
-
-
-def _kind_by_names(x: Any, y: Any) -> str:
-    def are_called(x_names: tuple[str, ...], y_names: tuple[str, ...]) -> bool:
-        return names.find([x], x_names) is not None and names.find([y], y_names) is not None
-
-    if are_called(names.LONGITUDES, names.LATITUDES):
-        return "degrees"
-    if are_called(names.EASTINGS, names.NORTHINGS):
-        return "plane"
-    return "chart"

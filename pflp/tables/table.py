@@ -1,37 +1,39 @@
-"""Tables of points: CSV, TSV, xlsx and GeoJSON. Cells stay as they were typed until a column is read as numbers."""
+"""A table of points, from any file. Cells stay as they were typed until a column is read as numbers."""
 
 import itertools
 import os
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pflp.files.source import gunzip, is_zip, read_bytes
+from pflp.files.source import read_with_parts
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
-from pflp.tables.columns import TEXTS, find, plain
-from pflp.tables.geojson import geojson_columns
-from pflp.tables.grid import HEADER_WITHIN, MOST_CELLS, Columns, to_columns
+from pflp.tables.columns import TEXTS, find, named_axes, names_an_angle, plain
+from pflp.tables.contents import read_contents
 from pflp.tables.numbers import decimal_mark, is_blank, is_number, number
-from pflp.tables.text import decode, split
-from pflp.tables.workbook import workbook_rows
+from pflp.tables.pairs import holds_places, pair_columns
+from pflp.tables.request import Columns, Request, listing
 
 BOX_COLUMNS = ("x0", "y0", "x1", "y1")
 # A spreadsheet would run such a cell. Our CSV puts an apostrophe before it, which is taken off again here.
 FORMULA = re.compile(r"'*[=+\-@]")
 
 _SAMPLE = 200  # cells of a column, by which it is judged
-_COLUMNS_LISTED = 20
 _EXACT_WHOLE_NUMBERS = 2**53  # a float holds every one below this
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
-_FILLED_LINE = re.compile(r"(?m)^[,;|\t ]*+\S")
+
+
+class Doubt(NamedTuple):
+    """A warning about a guess. It holds while these roles have these columns; if none, until the next guess."""
+
+    columns: dict[str, Any]
+    note: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,18 @@ class Table:
     lines: Sequence[int] | None = None  # of each row, in its file
     decimal: str | None = None  # the user's choice
     likely_decimal: str | None = None  # for a column that could have either
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # the warnings about the file, and about the columns last chosen
+    _doubts: list[Doubt] = field(default_factory=list)
+
+    def keep_doubts(self, chosen: dict[str, Any], new: list[Doubt]) -> None:
+        """Put new doubts in the notes, and take out those about columns that are no longer chosen.
+
+        The Label tab guesses columns once and then names them, so a doubt must outlast the call that raised it.
+        """
+        earlier = {doubt.note for doubt in self._doubts}
+        lasting = [doubt for doubt in self._doubts if doubt.columns and doubt.columns.items() <= chosen.items()]
+        self._doubts[:] = lasting + [doubt for doubt in new if doubt not in lasting]
+        self.notes[:] = [note for note in self.notes if note not in earlier] + [doubt.note for doubt in self._doubts]
 
     def where(self, row: int) -> str:
         """Where a row is, for an error."""
@@ -65,20 +78,25 @@ class Table:
 
     def listing(self) -> str:
         """The columns' names, for an error."""
-        names = [repr(str(column)[:30]) for column in self.frame.columns]
-        if not names:
-            return "no columns"
-        listed = ", ".join(names[:_COLUMNS_LISTED])
-        return f"{listed} and more" if len(names) > _COLUMNS_LISTED else listed
+        return listing(list(self.frame.columns)) or "no columns"
 
     def first_filled(self, column: Any) -> int | None:
         return next((row for row, cell in enumerate(self.frame[column]) if not is_blank(cell)), None)
 
+    def sample(self, column: Any) -> list[Any]:
+        """Some filled cells from all along a column; or its first ones, if it is nearly empty."""
+        cells = self.frame[column]
+        spread = cells.iloc[:: max(1, len(cells) // _SAMPLE)]
+        for part in (spread, cells):
+            if filled := list(itertools.islice(itertools.filterfalse(is_blank, part), 2 * _SAMPLE)):
+                return filled
+        return []
+
     def is_numeric(self, column: Any) -> bool:
-        """Whether most of a column's first filled cells are numbers."""
-        filled = (cell for cell in self.frame[column] if not is_blank(cell))
-        sample = list(itertools.islice(filled, _SAMPLE))
-        return sum(is_number(cell) and not isinstance(cell, bool) for cell in sample) > len(sample) / 2
+        """Whether most of a column's filled cells are numbers."""
+        sample = self.sample(column)
+        is_angle = names_an_angle(column)
+        return sum(is_number(cell, is_angle) and not isinstance(cell, bool) for cell in sample) > len(sample) / 2
 
     def numbers(self, column: Any) -> Array:
         """A column as floats, with NaN where a cell is none."""
@@ -86,10 +104,11 @@ class Table:
         if series.dtype.kind in "biuf":
             return series.to_numpy(float, na_value=np.nan)
         cells = series.tolist()
-        mark = self.decimal or decimal_mark(cells) or self.likely_decimal
+        is_angle = names_an_angle(column)
+        mark = self.decimal or decimal_mark(cells, is_angle) or self.likely_decimal
         if not mark:
             self._refuse_commas(column, cells)
-        return np.array([number(cell, mark or ".") for cell in cells], float)
+        return np.array([number(cell, mark or ".", is_angle) for cell in cells], float)
 
     def _refuse_commas(self, column: Any, cells: list[Any]) -> None:
         for row, cell in enumerate(cells):
@@ -112,13 +131,15 @@ def read_table(
     Parameters
     ----------
     path
-        A CSV, TSV, xlsx or GeoJSON file, gzipped or not.
+        Delimited text, xlsx, JSON or GeoJSON; with the gis extra, also a shapefile, GeoPackage, KML, GPX or Parquet.
+        It may be gzipped, or alone in a zip.
     encoding
         The code page of a file that is not Unicode, such as "cp1251".
     decimal
         The decimal mark, "." or ",", for numbers such as 1,234 that could have either.
     sheet
-        A workbook's sheet, by name or counted from 1. By default, the first that holds a table.
+        A workbook's sheet, a GIS file's layer or a zip's table, by name or counted from 1. By default, the first sheet
+        that holds a table, or the first layer of points.
 
     Returns
     -------
@@ -133,9 +154,9 @@ def read_table(
     Warns
     -----
     UserWarning
-        If the encoding, the decimal mark or the sheet had to be guessed, or there is no header.
+        If the encoding, the decimal mark or the sheet had to be guessed, there is no header, or rows were passed over.
     """
-    table = parse_table(read_bytes(path), str(path), encoding=encoding, decimal=decimal, sheet=sheet)
+    table = parse_table(read_with_parts(path), str(path), encoding=encoding, decimal=decimal, sheet=sheet)
     frame = table.frame.copy()
     text_column = find(frame.columns, TEXTS)
     for column in frame.columns:
@@ -167,38 +188,32 @@ def parse_table(
     """The table in a file's bytes. The format is told from those, since files are often misnamed."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {str(decimal)[:40]!r}")
-    data = gunzip(data, name, unpacked)
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(f"{name}: this is an old or password-protected Excel file; save it as plain xlsx or CSV")
-    notes: list[str] = []
-    lines = None
-    delimiter = None
-    if is_zip(data):
-        columns, lines = to_columns(workbook_rows(data, name, sheet, unpacked, notes), name, most_rows, notes)
-    else:
-        text = decode(data, name, encoding, notes)
-        if _JSON_START.match(text) or name.lower().endswith("json"):
-            columns = geojson_columns(text, name, most_rows, 2 * MOST_CELLS)
-        else:
-            delimiter, rows = split(text, name)
-            _check_before_parsing(text, delimiter, name, most_rows)
-            columns, lines = to_columns(rows, name, most_rows, notes)
-            _unguard_formulas(columns)
-
+    request = Request(name, encoding, sheet, most_rows, unpacked)
+    columns, lines, delimiter = read_contents(data, request)
+    if delimiter:
+        _unguard_formulas(columns)
     sample = [cell for cells in columns.values() for cell in cells[:_SAMPLE]]
     likely_decimal = decimal_mark(sample)
     if delimiter == ";" and not likely_decimal and not decimal:
-        likely_decimal = _decimal_with_semicolons(sample, name, notes)
-    return Table(pd.DataFrame(columns, dtype=object), name, lines, decimal, likely_decimal, notes)
+        likely_decimal = _decimal_with_semicolons(sample, name, request.notes)
+    frame = pd.DataFrame(columns, dtype=object)
+    return with_pairs_split(Table(frame, name, lines, decimal, likely_decimal, request.notes))
 
 
-def _check_before_parsing(text: str, delimiter: str, name: str, most_rows: int) -> None:
-    """Refuse delimited text that is plainly too large. Without quotes, each line is a row."""
-    limits.check(text.count(delimiter), MOST_CELLS, "cells", name)
-    if text.count("\n") > most_rows and '"' not in text:
-        filled_lines = sum(1 for _ in _FILLED_LINE.finditer(text))
-        if filled_lines > most_rows + HEADER_WITHIN:
-            limits.check(filled_lines - 1, most_rows, "rows", name)
+def with_pairs_split(table: Table) -> Table:
+    """The table with two more columns, if it has both coordinates in one and no columns named for them."""
+    frame = table.frame
+    columns = list(frame.columns[~frame.columns.duplicated(keep=False)])
+    if any(table.is_numeric(pair.x) and table.is_numeric(pair.y) for pair in named_axes(columns)):
+        return table
+    others = list(itertools.filterfalse(table.is_numeric, columns))
+    lacks_numbers = len(columns) - len(others) < 2
+    for column in others:
+        if holds_places(column, table.sample(column), lacks_numbers):
+            coordinates = pair_columns(column, frame[column], Request(table.name, notes=table.notes))
+            frame = frame.rename(columns={name: f"{name} (as typed)" for name in coordinates}).assign(**coordinates)
+            return replace(table, frame=frame)
+    return table
 
 
 def _unguard_formulas(columns: Columns) -> None:

@@ -1,7 +1,6 @@
 """Delimited text, however it was saved: its encoding, its delimiter and its rows."""
 
 import csv
-import io
 import itertools
 import re
 from collections import Counter
@@ -10,28 +9,46 @@ from typing import Any
 
 from pflp.files.source import marked_encoding
 from pflp.model.errors import InputError
+from pflp.tables.spaced import best_splitter, is_spaced
 
 NumberedRows = Iterator[tuple[int, list[Any]]]  # each row's line number and cells
 
 # What other code pages look like when read as Windows-1252: runs of accented letters, or symbols inside words.
 _GARBLED = re.compile(r"[^\x00-\x7f]{4}|[£¥¦¨¯¹¼¾¤¬ƒˆ˜†‡‰Ÿ][^\W\d]{3}|[^\W\d][£¥³¹¼¾¿±¶][^\W\d]|[ÃÂ][\x80-\xbf]|\ufffd")
 _END = "\uffff"  # a last line of our own, which an open quote swallows
+_NO_TEXT = "this is not a text file, nor in a format that pflp knows; save the table as CSV, xlsx or GeoJSON"
 _DELIMITERS = "\t;|,"  # the earlier wins a tie
 _DECLARED_DELIMITER = re.compile(r'"?sep=(?P<delimiter>[,;|\t])"?\s*[\r\n]', re.IGNORECASE)  # as Excel reads it
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")  # with any line end, or none
 # The start of a file, by which its delimiter is judged.
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_ROWS = 200
+_LONGEST_STRETCH = 10_000_000  # bytes in a line, or in one of JSON's values
+
+
+def check_stretches(data: bytes, name: str, ends: bytes, subject: str) -> None:
+    """Refuse a file that goes on too long without any of the bytes in `ends`. As text it could take four times more."""
+    for offset in range(0, len(data), _LONGEST_STRETCH):  # a stretch that is too long covers one of these
+        before = max(data.rfind(end, max(0, offset - _LONGEST_STRETCH), offset) for end in ends)
+        start = before + 1
+        stop = start + _LONGEST_STRETCH + 1
+        if stop <= len(data) and all(data.find(end, start, stop) < 0 for end in ends):
+            line = data.count(b"\n", 0, start) + 1
+            raise InputError(f"{name}, line {line:,}: {subject} more than {_LONGEST_STRETCH:,} bytes")
 
 
 def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
     """A file's text. A byte-order mark settles the encoding; without one, a guess is added to `notes`."""
-    encoding = marked_encoding(data) or encoding or _unmarked_utf16(data)
+    encoding = marked_encoding(data) or encoding
+    is_guessed = not encoding
+    encoding = encoding or _unmarked_utf16(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         where = f"{name}, line {line:,}"
+        if is_guessed and encoding:
+            raise InputError(f"{name}: {_NO_TEXT}") from None
         if encoding:
             raise InputError(f"{where}: this is not {encoding} text, or it is cut short") from None
         text = _decode_as_western(data, where)
@@ -41,14 +58,14 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
     except (LookupError, ValueError):
         raise InputError(f"{name}: there is no text encoding {str(encoding)[:40]!r}") from None
     if "\0" in text:
-        raise InputError(f"{name}: this is not a text file; save the table as CSV, TSV, xlsx or GeoJSON")
+        raise InputError(f"{name}: {_NO_TEXT}")
     return text.lstrip("\ufeff").rstrip("\x1a")  # a byte-order mark, and the Ctrl-Z that ends a DOS file
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
     """The form of UTF-16 that the bytes look like, if any. It has a zero beside each Latin letter."""
     start = data[:400]
-    if start.count(0) <= len(start) / 4:
+    if abs(start[1::2].count(0) - start[::2].count(0)) <= len(start) / 4:
         return None
     return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
 
@@ -63,36 +80,53 @@ def _decode_as_western(data: bytes, where: str) -> str:
     return text
 
 
-def split(text: str, name: str) -> tuple[str, NumberedRows]:
-    """The delimiter and the rows."""
+def split(text: str, name: str, notes: list[str] | None = None) -> tuple[str, NumberedRows]:
+    """The delimiter, which is " " for any white space, and the rows."""
+    notes = [] if notes is None else notes
+    lines = _first_lines(text)
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter = declared["delimiter"]
-        return delimiter, itertools.islice(_rows(text, delimiter, name), 1, None)
-    start = text[:_SAMPLE_CHARACTERS]
-    delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(start, candidate))
-    return delimiter, _rows(text, delimiter, name)
+        return delimiter, itertools.islice(_rows(text, delimiter, name, notes), 1, None)
+    delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(lines, candidate))
+    if is_spaced(lines, delimiter):
+        return " ", enumerate(map(best_splitter(lines), _lines(text)), 1)
+    return delimiter, _rows(text, delimiter, name, notes)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in _LINE.finditer(text))
+
+
+def _first_lines(text: str) -> list[str]:
+    """The lines by which the delimiter is judged. Comments are left out, unless there is nothing else."""
+    lines = [line for line in _lines(text[:_SAMPLE_CHARACTERS]) if line.strip()]
+    others = [line for line in lines if not line.startswith("#")]
+    return (others or lines)[:_SAMPLE_ROWS]
 
 
 def _reader(lines: Iterable[str], delimiter: str) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _regularity(start: str, delimiter: str) -> tuple[int, int]:
-    """How many of the first rows this delimiter splits, and how many of those into equally many cells."""
-    rows = _reader(io.StringIO(start, newline=""), delimiter)
+def _widths(lines: list[str], delimiter: str) -> Counter[int]:
+    """How many of the rows that this delimiter splits have each number of cells."""
     try:
-        widths = [len(row) for row in itertools.islice(rows, _SAMPLE_ROWS)]
+        return Counter(len(row) for row in _reader(lines, delimiter) if len(row) > 1)
     except csv.Error:
-        return 0, 0
-    counts = Counter(width for width in widths if width > 1)
+        return Counter()
+
+
+def _regularity(lines: list[str], delimiter: str) -> tuple[int, int]:
+    """How many of the first rows this delimiter splits, and how many of those into equally many cells."""
+    counts = _widths(lines, delimiter)
     usual = max(counts.values(), default=0)
     # A header has no decimal commas, so the right delimiter splits one row more than those do.
     return usual + counts.total(), usual
 
 
-def _rows(text: str, delimiter: str, name: str) -> NumberedRows:
-    lines = (match[0] for match in _LINE.finditer(text))
-    reader = _reader(itertools.chain(lines, [_END]), delimiter)
+def _rows(text: str, delimiter: str, name: str, notes: list[str]) -> NumberedRows:
+    reader = _reader(itertools.chain(_lines(text), [_END]), delimiter)
+    stray_quotes = _StrayQuotes(text, delimiter, name, notes)
     line = 1
     try:
         for row in reader:
@@ -100,7 +134,43 @@ def _rows(text: str, delimiter: str, name: str) -> NumberedRows:
                 return
             if row and row[-1].endswith(_END):
                 raise InputError(f"{name}, line {line:,}: a quote opens and never closes; is the file cut short?")
-            yield line, [cell.strip() for cell in row]
+            if reader.line_num > line and (swallowed := stray_quotes.rows_in(line, reader.line_num)):
+                yield from enumerate(swallowed, line)
+            else:
+                yield line, [cell.strip() for cell in row]
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name}, line {line:,}: a quote never closes, or a cell is too long ({error})") from None
+
+
+class _StrayQuotes:
+    """Tells a cell of several lines from whole rows that lie between two stray quotes."""
+
+    def __init__(self, text: str, delimiter: str, name: str, notes: list[str]) -> None:
+        self._lines = enumerate(_lines(text), 1)
+        self._delimiter = delimiter
+        self._name = name
+        self._notes = notes
+        self._is_noted = False
+        widths = _widths(_first_lines(text), delimiter)
+        self._width = max(widths, key=widths.__getitem__, default=0)
+
+    def rows_in(self, first: int, last: int) -> list[list[str]]:
+        """These lines as a row each, if several of them are whole rows; else none. Calls must go down the file."""
+        later = (text for line, text in self._lines if line >= first)
+        rows = [self._cells(text) for text in itertools.islice(later, last - first + 1)]
+        whole_rows = sum(len(cells) == self._width and bool(re.search(r"\d", "".join(cells))) for cells in rows)
+        if whole_rows < 2:
+            return []
+        if not self._is_noted:
+            self._notes.append(
+                f"{self._name}, lines {first:,} to {last:,}: whole rows lie between two quotes, "
+                "so such quotes were read as part of the text"
+            )
+            self._is_noted = True
+        return rows
+
+    def _cells(self, line: str) -> list[str]:
+        is_balanced = line.count('"') % 2 == 0
+        cells = next(_reader([line], self._delimiter)) if is_balanced else line.split(self._delimiter)
+        return [cell.strip() for cell in cells]

@@ -7,23 +7,27 @@ from typing import Any
 from pflp.files.source import unzip
 from pflp.model import limits
 from pflp.model.errors import InputError
-from pflp.tables.columns import plain
+from pflp.tables.request import MOST_CELLS, MOST_COLUMNS, Request
 from pflp.tables.text import NumberedRows
 
 _STYLE_BYTES = 10_000_000  # openpyxl holds every part but the sheets as a tree, many times its size
 _STRING_BYTES = 100_000_000
 _STREAMED_OR_UNREAD = re.compile(r"worksheets/[^/]*$|calcChain|pivotCache")
+_SHEET_DATA = re.compile(rb"<(?P<prefix>\w{1,20}:|)sheetData\b")
+_ROW_BYTES = 1_000_000  # more than the widest row of empty cells that Excel writes
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")  # how a control character is stored
 _CORNER = 60  # the rows and columns of a sheet in which a table is looked for
 
 
-def workbook_rows(data: bytes, name: str, sheet: str | int | None, unpacked: int, notes: list[str]) -> NumberedRows:
+def workbook_rows(data: bytes, request: Request) -> NumberedRows:
     """The rows of the sheet with this name or number, or of the first visible one that holds a table."""
     import openpyxl
 
-    _check_parts(data, name, unpacked)
+    name = request.name
+    _check_parts(data, request)
     try:
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        chosen = _choose_sheet(book.worksheets, sheet, name, notes)
+        chosen = _choose_sheet(book.worksheets, request)
         chosen.reset_dimensions()  # some programs write wrong ones
         for line, cells in enumerate(chosen.iter_rows(), 1):
             limits.check(line, limits.POINTS, "rows", name)
@@ -34,44 +38,55 @@ def workbook_rows(data: bytes, name: str, sheet: str | int | None, unpacked: int
         raise InputError(f"{name}: this is not an xlsx workbook, or it is damaged ({str(error)[:80]})") from error
 
 
-def _check_parts(data: bytes, name: str, unpacked: int) -> None:
-    """Refuse a workbook if a part that openpyxl reads whole is too large."""
-    for part, content in unzip(data, name, unpacked):
+def _check_parts(data: bytes, request: Request) -> None:
+    """Refuse a workbook if a sheet, or a part that openpyxl reads whole, is too large."""
+    for part, content in unzip(data, request.name, request.unpacked):
+        if sheet := _SHEET_DATA.search(content, 0, _STYLE_BYTES):
+            _check_sheet(content, sheet["prefix"], request.name)
         if part.endswith((".xml", ".rels")) and not _STREAMED_OR_UNREAD.search(part):
             most = _STRING_BYTES if "sharedstrings" in part.lower() else _STYLE_BYTES
-            limits.check(len(content), most, f"bytes in {part}", name)
+            limits.check(len(content), most, f"bytes in {part}", request.name)
 
 
-def _choose_sheet(sheets: list[Any], wanted: str | int | None, name: str, notes: list[str]) -> Any:
-    titles = ", ".join(repr(sheet.title) for sheet in sheets)
-    if wanted:
-        for sheet in sheets:
-            if plain(sheet.title) == plain(wanted):
-                return sheet
-        if str(wanted).isdecimal() and 1 <= int(wanted) <= len(sheets):
-            return sheets[int(wanted) - 1]
-        raise InputError(f"{name}: there is no sheet {wanted!r}; it has {titles}")
-    with_tables = list(filter(_holds_table, sheets))
-    first = with_tables[0] if with_tables else sheets[0]
+def _check_sheet(xml: bytes, prefix: bytes, name: str) -> None:
+    """Count a sheet's tags. That takes a moment, where openpyxl takes minutes and holds each row whole."""
+    row_tag = b"<" + prefix + b"row"
+    cell_tags = [b"<" + prefix + b"c" + follower for follower in (b" ", b">", b"/")]
+    limits.check(xml.count(row_tag) - 1, limits.POINTS, "rows", name)  # one is the header
+    for start in range(0, len(xml), _ROW_BYTES):
+        end = start + _ROW_BYTES
+        if xml.find(row_tag, start, end) < 0 and sum(xml.count(tag, start, end) for tag in cell_tags) > MOST_COLUMNS:
+            raise InputError(f"{name}: a row has more than {MOST_COLUMNS:,} columns, which is the limit")
+    limits.check(sum(map(xml.count, cell_tags)), MOST_CELLS, "cells", name)
+
+
+def _choose_sheet(sheets: list[Any], request: Request) -> Any:
+    titles = [sheet.title for sheet in sheets]
+    wanted = request.wanted_part(titles, "sheet")
+    if wanted is not None:
+        return sheets[wanted]
+    widths = {sheet: _visible_width(sheet) for sheet in sheets}
+    with_tables = [sheet for sheet in sheets if widths[sheet] > 2]
+    first = with_tables[0] if with_tables else max(sheets, key=widths.__getitem__)
     if len(with_tables) > 1:
-        notes.append(f"{name} has the sheets {titles}; {first.title!r} was read, and the sheet option picks another")
+        request.note_part(titles, "sheet", first.title)
     return first
 
 
-def _holds_table(sheet: Any) -> bool:
-    """Whether a sheet is visible, and has a row of three values near its corner."""
+def _visible_width(sheet: Any) -> int:
+    """The most values in a row near a sheet's corner, or 0 if it is hidden."""
     if sheet.sheet_state != "visible":
-        return False
+        return 0
     rows = sheet.iter_rows(max_row=_CORNER, max_col=_CORNER, values_only=True)
-    return any(sum(cell is not None for cell in row) > 2 for row in rows)
+    return max((sum(cell is not None for cell in row) for row in rows), default=0)
 
 
 def _value(cell: Any) -> Any:
-    """A cell's value. The number 7 in the format 000 is the name 007."""
-    if cell.value is None:
+    """A cell's value. The number 7 in the format 000 is the name 007, and an error such as #N/A is empty."""
+    if cell.value is None or cell.data_type == "e":
         return ""
     if isinstance(cell.value, str):
-        return cell.value.strip()
+        return _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), cell.value).strip()
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))
     return cell.value

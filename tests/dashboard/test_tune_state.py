@@ -110,7 +110,7 @@ def test_seeds_count_only_where_they_change_the_run():
         (lambda: study({"r": "1:100"}, pflp.Popmusic(order="random"), seeds=100), "30,000 runs"),
         (lambda: study({PINS: ""}), "Pin two runs"),
         (lambda: generated("uniform", 5000, 100_000), "points in all the instances"),
-        (lambda: uploaded("big.dat", b"100001 1" + b" 0" * 100_001), "big: 100,001 points"),
+        (lambda: uploaded("big.dat", b"100001 1" + b" 0" * 100_001, print), "big: 100,001 points"),
     ],
 )
 def test_the_page_keeps_its_limits(make, message):

@@ -5,7 +5,6 @@ import json
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,9 +12,10 @@ from hypothesis import strategies as st
 import pflp
 from pflp.labelling.instance import table_instance
 from pflp.tables import table as tables
-from pflp.tables.grid import MOST_CELLS
 from pflp.tables.numbers import number
 from pflp.tables.points import read_points
+from pflp.tables.request import MOST_CELLS
+from tests.support.table_files import workbook
 
 ROWS = [("Zürich", 8.55, 47.367), ("NA", -7.5, 46.0), ("007", 6.125, 46.2), ("None", 9.0, -45.25)]
 CLEAN = "name,lon,lat\n" + "".join(f"{name},{x},{y}\n" for name, x, y in ROWS)
@@ -26,16 +26,6 @@ def points(data, name="t.csv", **options):
     table = tables.parse_table(data.encode() if isinstance(data, str) else data, name, **options)
     found = read_points(table, "auto", None, None, None)
     return [(text, *xy) for text, xy in zip(found.texts, found.coordinates.tolist(), strict=True)]
-
-
-def workbook(*sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet(f"Sheet {len(book.worksheets)}")
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
 
 
 def geojson(rows, **members):
@@ -134,7 +124,8 @@ def test_a_guessed_code_page_mark_or_sheet_is_said():
         ("name,size\nA,1\n", "which column holds y"),
         ("name,lon,lat\nA,47,120\n", "swap x and y"),
         ("name,x,y\n" + "A" * 1001 + ",1,2\n", "line 2: 1,001 characters"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "not a text file"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "a PNG picture"),
+        (bytes(range(200)), "not a text file"),
         (SAVED["xlsx"][:900], "damaged"),
         (geojson(ROWS)[:-9], "not valid JSON"),
         ('{"features": [3]}', "feature 1"),

@@ -3,7 +3,6 @@
 from typing import Any
 
 from pflp.dashboard.widgets import markup
-from pflp.tables.numbers import is_blank
 from pflp.tables.table import Table
 
 FIRST_ROWS_CSS = """
@@ -26,5 +25,5 @@ def first_rows(table: Table) -> markup.Html:
 
 
 def _shortened(cell: Any) -> str:
-    text = "" if is_blank(cell) else str(cell)
+    text = "" if cell is None else str(cell)
     return text if len(text) <= _LETTERS else text[: _LETTERS - 1] + "…"

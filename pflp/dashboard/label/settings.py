@@ -29,7 +29,7 @@ class Reading(param.Parameterized):
         objects={"Detect": None, "Point: 1.5": ".", "Comma: 1,5": ","}, precedence=FOLDED, doc="The decimal mark."
     )
     sheet = param.Integer(
-        0, bounds=(0, 9999), precedence=FOLDED, doc="A workbook's sheet; 0 is the first with a table."
+        0, bounds=(0, 9999), precedence=FOLDED, doc="A sheet, a layer or a zip's table; 0 is the first with a table."
     )
 
 

@@ -21,6 +21,7 @@ from pflp.dashboard.widgets.upload import Upload
 from pflp.labelling.result import FORMATS, Labelling
 from pflp.labelling.styles import STYLE_ROLES
 from pflp.model.errors import InputError
+from pflp.tables import formats
 
 _SAMPLE = Path(__file__).with_name("sample.csv")
 _SAMPLE_NAME = "European cities (GeoNames).csv"
@@ -50,7 +51,7 @@ class LabelTab(pn.viewable.Viewer):
             self._open_file,
             self._refuse,
             caption="Open or drop a table",
-            hint="CSV, TSV, xlsx or GeoJSON. The CSV that you downloaded here, edited or not, comes back as pins.",
+            hint=f"{formats.IN_BRIEF}. The CSV that you downloaded here, edited or not, comes back as pins.",
         )
         side = sidebar(
             heading("Table"),

@@ -17,6 +17,9 @@ from pflp.dashboard.widgets.upload import Upload
 from pflp.lab.statistics import counted
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
+from pflp.tables import formats
+
+_MOST_WARNINGS = 3
 
 KEPT_PARTS = ("choices", "file", "runs")
 
@@ -38,7 +41,7 @@ class BatchView(ABC, Generic[Summary]):
             lambda name, data: spawn(self._read, name, data),
             self.refuse,
             caption=upload_caption,
-            hint="A zip of benchmark files or tables, or a single one.",
+            hint=f"A benchmark file or a table, or a zip of them. A table is {formats.IN_BRIEF}.",
         )
         self.run_controls = Markup(self.clicked)
         self._on_news = on_news
@@ -146,10 +149,18 @@ class BatchView(ABC, Generic[Summary]):
 
     async def _read_instances(self, name: str, data: bytes) -> None:
         request = self._uploads.current
-        instances = await in_thread(uploaded, name, data, heavy=True)
+        warnings: list[str] = []
+        instances = await in_thread(uploaded, name, data, warnings.append, heavy=True)
         kept_data = await in_thread(packed, data)
         if request.wanted:
             self.uploaded = instances
             self._kept_file = {"name": name, "data": kept_data}
-            self._uploaded_note = f"{name}: {counted(len(instances), 'instance')}."
+            self._uploaded_note = _about_upload(name, len(instances), warnings)
             self.use_upload()
+
+
+def _about_upload(name: str, instances: int, warnings: list[str]) -> str:
+    sentences = [f"{name}: {counted(instances, 'instance')}", *warnings[:_MOST_WARNINGS]]
+    if unshown := warnings[_MOST_WARNINGS:]:
+        sentences.append(counted(len(unshown), "more warning"))
+    return ". ".join(sentences) + "."

@@ -1,7 +1,7 @@
 """The instances that a sweep on the page runs on, within the page's limits."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import param
 
@@ -46,8 +46,8 @@ def generated(source: str, count: int, n: int) -> Iterable[Instance]:
     return (generate(n, seed, clustered=source == "clustered") for seed in range(count))
 
 
-def uploaded(name: str, data: bytes) -> list[Instance]:
-    return within_limits(parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS), name)
+def uploaded(name: str, data: bytes, warn: Callable[[str], object]) -> list[Instance]:
+    return within_limits(parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, warn), name)
 
 
 def instance_of(run: Row, at_hand: Iterable[Instance]) -> Instance:

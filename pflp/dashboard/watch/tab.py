@@ -34,6 +34,7 @@ from pflp.replay.player import Player
 from pflp.replay.settings import OwnSource, Source, for_page
 from pflp.replay.shown import ShownState
 from pflp.search.methods import Method, Popmusic
+from pflp.tables import formats
 
 _JOBS = {"export": "Exporting", "optimum": "Proving the optimum", "compare": "Running the search"}
 _ACTIVE_SECONDS = 2  # for so long after a command, a visitor counts as using the server
@@ -64,7 +65,7 @@ class WatchTab(Component):
         self._methods = MethodForm(method or Popmusic(), self.set_method, self._complain)
         self.source_form = Form(self._set_source, self._complain)
         self.method_form = self._methods.__panel__()
-        hint = "A benchmark file (.dat, .txt, .gz, .zip), a table of points, or a saved run"
+        hint = f"A benchmark file (.dat, .txt, .gz, .zip), a saved run, or a table of points: {formats.IN_BRIEF}"
         self.upload = Upload(self._open_file, self._complain, hint=hint)
         self._show_source(None if instance else self._source.used())
 

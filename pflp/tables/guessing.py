@@ -1,0 +1,208 @@
+"""Which columns hold x, y and the text, and what kind of coordinates those are.
+
+Headings propose (columns.py) and values confirm (values.py). Where neither settles it, the table gets a doubt.
+"""
+
+import functools
+import itertools
+from typing import Any
+
+from pflp.model.errors import InputError
+from pflp.tables import columns as names
+from pflp.tables.cells import is_unnamed
+from pflp.tables.columns import Fit, NamedAxes
+from pflp.tables.table import Doubt, Table
+from pflp.tables.values import Values
+
+_SWEEP_FORMAT = "pflp-sweep-"
+_GIS_COLUMNS = ("objectid", "fid", "pointx", "xcoord")
+_DEGREE_DECIMALS = 4  # as in 46.2044, which is exact to some metres
+
+
+def guess_columns(table: Table, pixels: bool = False, x: Any = None, y: Any = None, text: Any = None) -> dict[str, Any]:
+    """The columns for x, y and text: those given, else those with usual names, else the first that could be.
+
+    The table's notes then hold the doubts about these columns.
+    """
+    if x is None and y is None:
+        _refuse_a_sweep(table)
+    given = {"x": x, "y": y, "text": text}
+    guess = _Guess(table, {role: None if name is None else table.column(name, role) for role, name in given.items()})
+    guess.axes_by_name(only_xy=pixels or names.plain(x) == "x" or names.plain(y) == "y")
+    guess.text_by_name()
+    guess.axes_by_position()
+    guess.text_by_position()
+    table.keep_doubts(guess.chosen, guess.doubts)
+    return guess.chosen
+
+
+def guess_kind(table: Table, chosen: dict[str, Any]) -> str:
+    """Degrees, plane or chart, by the headings. A chart that may be a map gets a doubt."""
+    x, y = Values(table, chosen["x"]), Values(table, chosen["y"])
+    pairs = [pair for pair in names.named_axes([x.column, y.column]) if pair.x == x.column]
+    kinds = {pair.kind for pair in pairs if pair.is_clear or _bear_out(pair.kind, x, y)}
+    for kind in ("degrees", "plane"):
+        if kind in kinds:
+            return kind
+    if pairs and _look_like_a_map(table, x, y):
+        kind = "degrees" if _could_be_degrees(x, y) else "plane"
+        note = (
+            f"{table.name}: {x.column!r} and {y.column!r} are stretched as a chart; "
+            f"if they are a map's, set the coordinates option to {kind}"
+        )
+        table.keep_doubts(chosen, [Doubt({}, note)])
+    return "chart"
+
+
+class _Guess:
+    """Each step fills in roles that are still None."""
+
+    def __init__(self, table: Table, given: dict[str, Any]) -> None:
+        self.table = table
+        self.chosen = given
+        self.doubts: list[Doubt] = []
+        self.columns = list(table.frame.columns[~table.frame.columns.duplicated(keep=False)])
+        self.values = functools.cache(functools.partial(Values, table))
+
+    def axes_by_name(self, only_xy: bool) -> None:
+        if not self._open("x", "y"):
+            return
+        if axes := self.table.frame.attrs.get("axes"):
+            self._take(dict(zip("xy", axes, strict=True)))
+            return
+        pairs = names.named_axes(self.columns, (names.XY,) if only_xy else names.AXES)
+        pairs.sort(key=lambda pair: pair.x != self.chosen["x"] and pair.y != self.chosen["y"])  # a given one's partner
+        # Without numbers, clear names still count: a chart's x may be dates, and else the error names the column.
+        usable = list(filter(self._holds_coordinates, pairs)) or [pair for pair in pairs if pair.is_clear]
+        if not usable:
+            return
+        best = usable[0]
+        taken = self._take({"x": best.x, "y": best.y})
+        rivals = [pair for pair in usable if pair.order == best.order and pair.x != best.x and pair.y != best.y]
+        if rivals and len(taken) == 2:
+            self._doubt(taken, f"{rivals[0].x!r} and {rivals[0].y!r} could be x and y too")
+
+    def text_by_name(self) -> None:
+        if not self._open("text"):
+            return
+        found = names.matches(self._unused(), names.TEXTS, Fit.JOINED)
+        found.sort(key=lambda match: match.fit != Fit.WHOLE and not str(match.column).lower().endswith(".name"))
+        named = [match.column for match in found if self._holds_names(match)]
+        if not named:
+            return
+        is_meant_as_label = names.plain(named[0]) in ("text", "label")
+        text = named[0] if is_meant_as_label else self._first_varied(named)
+        self._take({"text": text})
+        if self.values(text).are_constant and not is_meant_as_label:
+            self._doubt({"text": text}, "every label is the same")
+
+    def axes_by_position(self) -> None:
+        roles = self._open("x", "y")
+        if not roles:
+            return
+        numeric = [each for each in map(self.values, self._unused()) if each.are_numbers and not each.are_ids]
+        numeric.sort(key=lambda each: each.count_rows or each.are_constant)  # these serve only at a pinch
+        if len(roles) == 2:
+            numeric = _from_first_degrees(numeric)
+        taken = self._take({role: each.column for role, each in zip(roles, numeric, strict=False)})
+        if len(numeric) < 2:
+            return
+        advice = ""
+        if len(roles) == 2 and is_unnamed(taken["x"]) and _could_be_degrees(numeric[1], numeric[0]):
+            advice = "; if they are latitude and longitude, swap them and set the coordinates option to degrees"
+        self._doubt(taken, f"no heading says which columns are x and y, so they were taken by position{advice}")
+
+    def text_by_position(self) -> None:
+        unused = self._unused()
+        if not self._open("text") or not unused:
+            return
+        words = [column for column in unused if self.values(column).could_be_names]
+        words = [column for column in words if not self.values(column).are_ids] or words
+        if not words:
+            ids = [column for column in unused if self.values(column).are_ids]
+            taken = self._take({"text": max(ids or unused, key=lambda column: self.values(column).variety)})
+            if len(self.table.frame):
+                self._doubt(taken, "no column holds names")
+            return
+        taken = self._take({"text": self._first_varied(words)})
+        if len(words) > 1:
+            self._doubt(taken, "no heading says which column holds the labels, so it was taken by position")
+
+    def _open(self, *roles: str) -> list[str]:
+        return [role for role in roles if self.chosen[role] is None]
+
+    def _unused(self) -> list[Any]:
+        return [column for column in self.columns if column not in self.chosen.values()]
+
+    def _take(self, columns: dict[str, Any]) -> dict[str, Any]:
+        """Give open roles these columns, if they are unused. Returns those that were taken."""
+        unused = self._unused()
+        taken = {role: column for role, column in columns.items() if self._open(role) and column in unused}
+        self.chosen.update(taken)
+        return taken
+
+    def _doubt(self, taken: dict[str, Any], why: str) -> None:
+        choice = " and ".join(f"{role} is {column!r}" for role, column in taken.items())
+        roles = " and ".join(taken)
+        flags = ", ".join(f"--{role}" for role in taken)
+        options = "options" if len(taken) > 1 else "option"
+        advice = f"Choose with the {roles} {options} (pflp label {flags}), or put {roles} in the header"
+        self.doubts.append(Doubt(taken, f"{self.table.name}: {choice}: {why}. {advice}"))
+
+    def _holds_coordinates(self, pair: NamedAxes) -> bool:
+        x, y = self.values(pair.x), self.values(pair.y)
+        return x.are_numbers and y.are_numbers and (pair.is_clear or _bear_out(pair.kind, x, y))
+
+    def _holds_names(self, match: names.Match) -> bool:
+        """A column called just "name" may hold anything. One with more in its heading must hold words."""
+        values = self.values(match.column)
+        if match.fit == Fit.WHOLE:
+            return True
+        is_mere_letters = match.fit == Fit.JOINED and names.TEXTS[match.rank] not in names.JOINED_TEXTS
+        return not is_mere_letters and values.could_be_names and not values.are_ids
+
+    def _first_varied(self, columns: list[Any]) -> Any:
+        """The first column, unless its values repeat far more than another's, as a town's country does."""
+        most = max(self.values(column).variety for column in columns)
+        return next(column for column in columns if 2 * self.values(column).variety >= most)
+
+
+def _bear_out(kind: str, x: Values, y: Values) -> bool:
+    """Whether the values are what headings that could mean something else promise."""
+    if kind == "degrees":
+        return _could_be_degrees(x, y)
+    return kind == "chart" or (x.could_be_metres and y.could_be_metres)
+
+
+def _could_be_degrees(x: Values, y: Values, decimals: int = 1) -> bool:
+    return x.lie_within(360) and y.lie_within(90) and x.have_decimals(decimals) and y.have_decimals(decimals)
+
+
+def _from_first_degrees(numeric: list[Values]) -> list[Values]:
+    """Without headings, whole numbers before two columns like degrees are passed over, as ids are."""
+    for place, (one, other) in enumerate(itertools.pairwise(numeric)):
+        if not is_unnamed(one.column):
+            break
+        if _could_be_degrees(one, other, _DEGREE_DECIMALS) or _could_be_degrees(other, one, _DEGREE_DECIMALS):
+            return numeric[place:]
+        if one.have_decimals(1):
+            break
+    return numeric
+
+
+def _look_like_a_map(table: Table, x: Values, y: Values) -> bool:
+    """Whether x and y come from a GIS, or lie close together and far from the origin, as a region's places do."""
+    if not (_could_be_degrees(x, y) or (x.could_be_metres and y.could_be_metres)):
+        return False
+    if any("".join(names.words(column)) in _GIS_COLUMNS for column in table.frame.columns):
+        return True
+    sizes = abs(y.numbers)
+    is_far_out = len(sizes) > 2 and sizes.min() > max(15, sizes.max() / 2)
+    return is_far_out and (_could_be_degrees(x, y, _DEGREE_DECIMALS) or sizes.min() > 100_000)
+
+
+def _refuse_a_sweep(table: Table) -> None:
+    if table.lines is None or "format" not in table.frame.columns:
+        return
+    if any(str(cell).startswith(_SWEEP_FORMAT) for cell in table.frame["format"].head(1)):
+        raise InputError(f"{table.name}: this holds a sweep's results, not points; the Tune tab opens it")

@@ -1,0 +1,208 @@
+"""Tables in JSON and JSON Lines: GeoJSON's features, records, rows or columns."""
+
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from pflp.model import limits
+from pflp.model.errors import InputError
+from pflp.tables.coordinates import coordinate_columns, note_dropped_points, with_properties
+from pflp.tables.grid import to_columns
+from pflp.tables.request import MOST_CELLS, Columns, Contents, Request
+
+_MOST_VALUES = 2 * MOST_CELLS
+_DEEPEST = 4  # objects within a record that are looked into
+_MOST_NESTED = 200  # columns from those; the fullest are kept
+_BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")  # RFC 7464 starts each with a record separator
+_NO_POINT = (math.nan, math.nan)
+
+
+def json_contents(text: str, request: Request) -> Contents:
+    name = request.name
+    document = _parse(text, name)
+    if _member(document, "format") == "pflp-run":
+        raise InputError(f"{name}: this is a saved run, not a table; the Watch tab and pflp solve open it")
+    if _type_of(document) == "topology":
+        raise InputError(f"{name}: this is TopoJSON; export its points as CSV or GeoJSON")
+    items = _items(document)
+    if items is None:
+        raise InputError(f"{name}: this JSON holds no table: it needs a list of records, or GeoJSON's features")
+    first = items[0] if items else None
+    if isinstance(_member(document, "features"), list) or _type_of(first) == "feature":
+        limits.check(len(items), request.most_rows, "features", name)
+        return Contents(_feature_columns(items, _crs(document), request))
+    if all(isinstance(item, list) for item in items):
+        rows = ((number, [_cell(value) for value in row]) for number, row in enumerate(items, 1))
+        return Contents(to_columns(rows, request).columns)
+    limits.check(len(items), request.most_rows, "records", name)
+    for number, record in enumerate(items, 1):
+        if not isinstance(record, dict):
+            raise InputError(f"{name}, record {number:,}: a record must be a JSON object")
+    return Contents(with_properties({}, _record_columns(items, name)))
+
+
+def _parse(text: str, name: str) -> Any:
+    """The document, or a list of them if there are several, as in JSON Lines."""
+    # Parsed JSON takes up to 200 bytes for each container and 50 for each value.
+    containers = text.count("{") + text.count("[")
+    limits.check(3 * containers + text.count(",") + text.count("\n") // 2, _MOST_VALUES, "values", name)
+    try:
+        documents = list(_documents(text))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno:,}: this is not valid JSON ({error.msg})") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name}: this JSON is nested too deeply, or a number in it is too long") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _documents(text: str) -> Iterator[Any]:
+    decoder = json.JSONDecoder()
+    offset = _next_document(text, 0)
+    while offset < len(text):
+        document, end = decoder.raw_decode(text, offset)
+        if not isinstance(document, dict | list):
+            raise json.JSONDecodeError("Expecting an object or a list", text, offset)
+        yield document
+        offset = _next_document(text, end)
+
+
+def _next_document(text: str, offset: int) -> int:
+    gap = _BETWEEN_DOCUMENTS.match(text, offset)
+    return gap.end() if gap else offset
+
+
+def _items(document: Any) -> list[Any] | None:
+    """A document's features, records or rows."""
+    if isinstance(document, list):
+        return document
+    if isinstance(document.get("features"), list):
+        return document["features"]
+    if _type_of(document) == "feature":
+        return [document]
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):  # pandas' "split"
+        return [document["columns"], *document["data"]]
+    members = list(document.values())
+    record_lists = [member for member in members if isinstance(member, list) and _starts_with_object(member)]
+    if record_lists:
+        return record_lists[0] if len(record_lists) == 1 else None
+    if len(members) > 1 and all(isinstance(member, list) and len(member) == len(members[0]) for member in members):
+        return [dict(zip(document, row, strict=True)) for row in zip(*members, strict=True)]
+    if members and all(isinstance(member, dict) for member in members):
+        return _keyed_records(document)
+    return [document] if len(members) > 2 else None  # JSON Lines of one line
+
+
+def _starts_with_object(values: list[Any]) -> bool:
+    return bool(values) and isinstance(values[0], dict)
+
+
+def _keyed_records(document: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
+    """Records under their keys; or columns under their headings, with the rows' numbers as keys, as pandas writes."""
+    if not all(key.isdecimal() for member in document.values() for key in member):
+        return [{"key": key} | record for key, record in document.items()]
+    records: dict[str, dict[str, Any]] = {}
+    for heading, cells in document.items():
+        for row, cell in cells.items():
+            records.setdefault(row, {})[heading] = cell
+    return list(records.values())
+
+
+def _record_columns(records: list[dict[str, Any]], name: str) -> Columns:
+    """A column for each key. Those of an object within a record are called like "tags.name"."""
+    keys = dict.fromkeys(key for record in records for key, value in record.items() if not isinstance(value, dict))
+    limits.check(len(keys) * len(records), _MOST_VALUES, "cells", name)
+    columns = {key: [_cell(record.get(key)) for record in records] for key in keys}
+    counts = Counter(path for record in records for path in _nested_paths(record, ()))
+    room = min(_MOST_NESTED, _MOST_VALUES // max(1, len(records)) - len(keys))
+    for path, _ in counts.most_common(room):
+        columns.setdefault(".".join(path), [_cell(_member(record, *path)) for record in records])
+    return columns
+
+
+def _nested_paths(record: dict[str, Any], path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    for key, value in record.items():
+        if not isinstance(value, dict):
+            if path:
+                yield (*path, key)
+        elif len(path) < _DEEPEST:
+            yield from _nested_paths(value, (*path, key))
+
+
+def _feature_columns(features: list[Any], crs: str | None, request: Request) -> Columns:
+    """Each feature's coordinates and properties. A feature that is no point has no coordinates."""
+    properties = _record_columns(_properties(features, request.name), request.name)
+    geometries = [feature.get("geometry") for feature in features]
+    types = set(map(_type_of, geometries)) - {""}
+    if types and types.isdisjoint({"point", "multipoint"}):
+        raise InputError(
+            f"{request.name}: it holds no points, only {min(types)[:40]!r} features; export their centroids"
+        )
+    places = list(map(_places, geometries))
+    note_dropped_points(sum(len(own) - 1 for own in places if own), request)
+    points = [_point(own[0]) if own else _NO_POINT for own in places]
+    xs = [x for x, _ in points]
+    ys = [y for _, y in points]
+    return with_properties(coordinate_columns(xs, ys, crs, request), properties)
+
+
+def _properties(features: list[Any], name: str) -> list[dict[str, Any]]:
+    """Each feature's properties, after its id if it has one. Esri's JSON calls them attributes."""
+    properties = []
+    for number, feature in enumerate(features, 1):
+        own = _member(feature, "properties") or _member(feature, "attributes") or {}
+        if not isinstance(feature, dict) or not isinstance(own, dict):
+            raise InputError(f"{name}, feature {number:,}: a feature and its properties must be JSON objects")
+        if "id" in feature:
+            own = {"id": feature["id"]} | own
+        properties.append(own)
+    return properties
+
+
+def _crs(document: Any) -> str | None:
+    """RFC 7946 has only degrees of WGS 84, but older files name another system."""
+    if code := _member(document, "crs", "properties", "code") or _member(document, "spatialReference", "latestWkid"):
+        return f"EPSG:{code}"
+    name = _member(document, "crs", "properties", "name") or _member(document, "crs")
+    return str(name) if name else None
+
+
+def _places(geometry: Any) -> list[Any]:
+    """The coordinates of a geometry's points."""
+    if _member(geometry, "x") is not None:  # Esri's JSON
+        return [[geometry["x"], geometry.get("y")]]
+    coordinates = _member(geometry, "coordinates")
+    if not isinstance(coordinates, list):
+        return []
+    return coordinates if _type_of(geometry) == "multipoint" else [coordinates]
+
+
+def _point(coordinates: Any) -> tuple[float, float]:
+    if not isinstance(coordinates, list):
+        return _NO_POINT
+    try:
+        x, y, *_ = coordinates
+        return float(x), float(y)
+    except (TypeError, ValueError, OverflowError):
+        return _NO_POINT
+
+
+def _member(value: Any, *keys: str) -> Any:
+    """What lies under these keys, one within the other, or None."""
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def _type_of(value: Any) -> str:
+    return str(_member(value, "type") or "").strip().lower()
+
+
+def _cell(value: Any) -> Any:
+    """A value as a cell. Of lists, only two numbers are kept, which may be coordinates."""
+    if isinstance(value, list):
+        is_pair = len(value) == 2 and all(isinstance(each, int | float) for each in value)
+        return str(value) if is_pair else ""
+    return "" if value is None or isinstance(value, dict) else value

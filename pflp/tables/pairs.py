@@ -1,0 +1,96 @@
+"""Both coordinates in one column: "46.21, 6.15", or WKT's "POINT (6.15 46.21)"."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from pflp.model.errors import InputError
+from pflp.tables import columns as names
+from pflp.tables.coordinates import coordinate_columns
+from pflp.tables.numbers import any_number, is_number, split_off_compass
+from pflp.tables.request import Columns, Request, listing
+
+_WKT = re.compile(r"(?i)(?:SRID=(?P<srid>\d+);)?\s*POINT\s*Z?M?\s*\(\s*(?P<x>[^\s()]+)\s+(?P<y>[^\s()]+)[^(),]*\)")
+_SEPARATORS = tuple(map(re.compile, (";", r",\s", ",", "/", r"\s+", r"(?<=[NSEW])\s+", r"\s+(?=[NSEW])")))
+_NOT_WHOLE = re.compile(r"\d[.,]\d|[°º]|[NSEW]")  # two whole numbers, such as 3/4, are rarely a place
+_LONGEST = 120  # characters in a pair
+_X_BEFORE_Y = re.compile(r"(lon|lng).*lat|\bx ?y\b")
+_Y_BEFORE_X = re.compile(r"lat.*(lon|lng)|\by ?x\b")
+
+
+class Pair(NamedTuple):
+    first: float
+    second: float
+    is_x_first: bool | None = None  # if the cell shows it
+    crs: str | None = None
+
+
+_NO_PAIR = Pair(math.nan, math.nan)
+
+
+def split_pair(cell: Any) -> Pair | None:
+    """The two coordinates in a cell, if that is all it holds."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        return None
+    typed = cell.strip()
+    if point := _WKT.fullmatch(typed):
+        crs = point["srid"] and f"EPSG:{point['srid']}"
+        return Pair(any_number(point["x"]), any_number(point["y"]), True, crs)
+    bare = typed.strip("()[] ")
+    if not (_NOT_WHOLE.search(bare) or bare != typed) or is_number(typed):
+        return None
+    for separator in _SEPARATORS:
+        parts = [part.strip() for part in separator.split(bare)]
+        if len(parts) == 2 and all(map(is_number, parts)):
+            first, second = parts
+            letter, _ = split_off_compass(first)
+            return Pair(any_number(first), any_number(second), letter in "EW" if letter else None)
+    return None
+
+
+def holds_places(heading: Any, sample: list[Any], is_last_resort: bool) -> bool:
+    """Whether most of a column's cells are pairs, and mean places. (0.2, 0.7) could also be an interval."""
+    pairs = list(filter(None, map(split_pair, sample)))
+    if len(pairs) <= len(sample) / 2:
+        return False
+    is_named = bool(names.matches([heading], names.PLACES, names.Fit.JOINED))
+    return is_last_resort or is_named or pairs[0].is_x_first is not None
+
+
+def pair_columns(heading: Any, cells: Iterable[Any], request: Request) -> Columns:
+    """A column of pairs as x and y."""
+    cells = list(cells)
+    pairs = [split_pair(cell) or _NO_PAIR for cell in cells]
+    is_x_first = _order(heading, pairs)
+    if is_x_first is None:
+        is_x_first = any(str(cell).startswith("[") for cell in cells)  # as in GeoJSON
+        order = "longitude, latitude" if is_x_first else "latitude, longitude"
+        request.notes.append(
+            f"{request.name}: {heading!r} was read as {order}; if it is the other way round, "
+            "swap the x and y options and set the coordinates option to degrees"
+        )
+    xs, ys = [], []
+    for pair in pairs:
+        starts_with_x = is_x_first if pair.is_x_first is None else pair.is_x_first
+        xs.append(pair.first if starts_with_x else pair.second)
+        ys.append(pair.second if starts_with_x else pair.first)
+    systems = {pair.crs for pair in pairs if pair.crs}
+    if len(systems) > 1:
+        raise InputError(f"{request.name}: {heading!r} mixes the coordinate systems {listing(sorted(systems))}")
+    return coordinate_columns(xs, ys, min(systems, default=None), request)
+
+
+def _order(heading: Any, pairs: list[Pair]) -> bool | None:
+    """Whether x comes first, if the cells, the heading or the values show it. No latitude exceeds 90."""
+    open_pairs = [pair for pair in pairs if pair.is_x_first is None and pair is not _NO_PAIR]
+    title = " ".join(names.words(heading))
+    if not open_pairs or _X_BEFORE_Y.search(title):
+        return True
+    if _Y_BEFORE_X.search(title):
+        return False
+    large_firsts = sum(abs(pair.first) > 90 for pair in open_pairs)
+    large_seconds = sum(abs(pair.second) > 90 for pair in open_pairs)
+    if max(large_firsts, large_seconds) <= len(open_pairs) / 20:  # a few may be slips
+        return None
+    return large_firsts >= large_seconds
