@@ -58,10 +58,9 @@ def save(player: Player) -> bytes:
     return json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace")
 
 
-def is_saved_run(data: bytes, name: str) -> bool:
-    """Whether a file means to be one. The only other JSON that opens here is GeoJSON."""
-    head = data[:100_000].replace(b"\0", b"")
-    return FORMAT.encode() in head or (name.lower().endswith(".json") and b'"Feature' not in head)
+def is_saved_run(data: bytes) -> bool:
+    """Whether a file means to be one. Other JSON may be a table."""
+    return FORMAT.encode() in data[:100_000].replace(b"\0", b"")
 
 
 def load(data: bytes, name: str, warn: Callable[[str], object] = lambda _: None) -> Player:

@@ -25,7 +25,7 @@ def test_a_saved_run_holds_an_uploaded_instance_however_it_is_saved_again(encodi
     data = saved_runs.save(player).decode().replace("\n", "\r\n").encode(encoding)
     again = saved_runs.load(data, "run.json")
     again.work()
-    assert saved_runs.is_saved_run(data, "renamed.txt") and picture_of(again) == picture_of(player)
+    assert saved_runs.is_saved_run(data) and picture_of(again) == picture_of(player)
     assert again.shown.instance.geometry.kind == "reconstructed"
 
 

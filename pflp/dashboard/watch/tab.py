@@ -125,7 +125,7 @@ class WatchTab(Component):
         warn = self._handler.notes.append
 
         def build(report: Report) -> Player:
-            if saved_runs.is_saved_run(data, name):
+            if saved_runs.is_saved_run(data):
                 return saved_runs.load(data, name, warn)
             instances = parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, warn)
             return Player(for_page(only(instances, name), report), method)
