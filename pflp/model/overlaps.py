@@ -36,6 +36,8 @@ def find_overlaps(boxes: Array, p: int, limit: int = limits.CONFLICTS) -> tuple[
         def scan_piece(start: int, end: int) -> int:
             return _scan(*grid, start, end, indptr, indices, 2 * limit)
 
+        if threads == 1:
+            return scan_piece(0, n)
         with ThreadPoolExecutor(threads) as pool:
             return sum(pool.map(scan_piece, cuts[:-1], cuts[1:]))
 

@@ -31,6 +31,7 @@ from pflp.search.trace import Step
 _CHECKPOINT_BYTES = 40_000_000
 _EDIT_BYTES = 400_000_000  # each edit keeps a run of its own, and an edit of the points an instance too
 MOST_EDITS = 1000
+_STRIDE_SECONDS = 0.05
 _NOWHERE = -1  # where the run is after a step that did not finish
 
 
@@ -112,6 +113,7 @@ class Timeline:
         self._recent: dict[int, Checkpoint] = {}  # on both sides of the step last replayed
         self._interval = 0.01  # seconds of replay between checkpoints
         self._unsaved = 0.0  # and since the last
+        self._stride = 1  # the most steps to ask of the run at once
         self._note_end()
 
     @property
@@ -203,12 +205,18 @@ class Timeline:
         else:
             next_edit = min((at for at in self.edits if at > self._at), default=math.inf)
             steps = min(index, next_edit - 1) - self._at
-            rows = self._run.advance(int(min(steps, MOST_STEPS)))
+            rows = self._run.advance(int(min(steps, self._stride)))
+            self._set_stride(len(rows), time.perf_counter() - began)
             self._brake.check()
             self._logged(rows)
         self._unsaved += time.perf_counter() - began
         if self._unsaved > self._interval:
             self._save()
+
+    def _set_stride(self, steps: int, seconds: float) -> None:
+        """Kernels that still run as Python take hundreds of times as long, and a deadline must hold for them too."""
+        affordable = steps * _STRIDE_SECONDS / max(seconds, 1e-6)
+        self._stride = int(max(1, min(affordable, 4 * self._stride, MOST_STEPS)))
 
     def _recorded_step(self) -> Step:
         step = self._run.step()

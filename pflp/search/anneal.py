@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pflp.model.cost import OVERLAP
-from pflp.model.jit import Array, Index, hot_kernel, inner_kernel
+from pflp.model.jit import Array, Index, hot_kernel, kernel
 from pflp.search.chance import mix, next_random
 from pflp.search.journal import Answer, note_move
 from pflp.search.subproblem import Sub, score
@@ -66,7 +66,7 @@ class _Board(NamedTuple):
     burden: Array  # the weight of the chosen labels that each label overlaps
 
 
-@inner_kernel
+@kernel
 def anneal(sub: Sub, plan: Schedule, random: np.uint64, moves: Array, stop: Array) -> Answer:
     """The best labels seen: the first among equals, unless the last are as good."""
     labels = len(sub.weight)

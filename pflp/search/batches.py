@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pflp.model.jit import Array, hot_kernel, inner_kernel, kernel
+from pflp.model.jit import Array, hot_kernel, kernel
 from pflp.model.records import Record, array_of, new_record, record_type
 from pflp.search.anneal import anneal, rank
 from pflp.search.chance import mix
@@ -138,7 +138,7 @@ def solve_range(job: Job, batch: Batch, step: int, journal: Journal, stop: Array
         _solve(job, batch, batch.counters.solved + i, step + i, journal.log[i], journal.moves, stop)
 
 
-@inner_kernel
+@kernel
 def _solve(
     job: Job, batch: Batch, member: int, step: int, row: Record, moves: Array, stop: Array
 ) -> tuple[Sub, Answer]:

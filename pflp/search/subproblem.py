@@ -9,7 +9,7 @@ import numpy as np
 
 from pflp.model.cost import OVERLAP, weights
 from pflp.model.instance import Instance
-from pflp.model.jit import Array, hot_kernel, inner_kernel
+from pflp.model.jit import Array, hot_kernel, kernel
 
 NO_SLOT = -1
 
@@ -64,7 +64,7 @@ def point_of(label: int, p: int) -> int:
     return label >> 2 if p == 4 else label // p  # a division costs as much as the rest of a scan
 
 
-@inner_kernel
+@kernel
 def extract(graph: Graph, solution: Solution, parts: Array, with_border: bool) -> Sub:
     """The sub-problem on `parts`. With a border, it holds the chosen labels outside that a candidate overlaps."""
     p = len(graph.w)

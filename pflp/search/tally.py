@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pflp.model.cost import OVERLAP
-from pflp.model.jit import Array, Index, hot_kernel, inner_kernel
+from pflp.model.jit import Array, Index, hot_kernel, kernel
 from pflp.search.journal import note_move
 from pflp.search.subproblem import Sub, score
 
@@ -16,7 +16,7 @@ class Tally(NamedTuple):
     hits: Array  # how many chosen labels each label overlaps
 
 
-@inner_kernel
+@kernel
 def new_tally(sub: Sub) -> Tally:
     delta = sub.weight.copy()
     hits = np.zeros(len(sub.weight), np.int32)

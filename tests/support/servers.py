@@ -25,6 +25,9 @@ POLLING_SECONDS = 0.1
 # When a script raises, `panel serve` logs this and answers with an empty page, as if all were well.
 SCRIPT_RAISED = "Error running application handler"
 
+# A dashboard's process would otherwise compile every kernel behind each test and benchmark, whichever those need.
+os.environ.setdefault("PFLP_PRECOMPILE", "0")
+
 
 @contextmanager
 def serving(command: list[object], path: str = "", **options: object) -> Iterator[tuple[str, subprocess.Popen]]:

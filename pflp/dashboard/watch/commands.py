@@ -11,6 +11,7 @@ import param
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.view import PANELS, View
 from pflp.dashboard.widgets.messages import explained
+from pflp.dashboard.widgets.precompiling import without_waiting
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
@@ -56,6 +57,7 @@ class CommandHandler:
         self.view = View(player, panel=self.view.panel if self.view else PANELS[0])
         self._before_lessons = None
 
+    @without_waiting()
     def answer(self, command: Command, seconds: float) -> dict[str, Any]:
         """The frame after a command, which may be anything. If the frame is "busy", "more" carries the work on."""
         began = time.thread_time()

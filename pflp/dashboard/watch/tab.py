@@ -23,6 +23,7 @@ from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.connection import send_at_once
 from pflp.dashboard.widgets.forms import Form, MethodForm
 from pflp.dashboard.widgets.messages import explained
+from pflp.dashboard.widgets.precompiling import without_waiting
 from pflp.dashboard.widgets.upload import Upload
 from pflp.model import limits
 from pflp.model.instance import Instance
@@ -199,7 +200,7 @@ class WatchTab(Component):
         async def load() -> None:
             try:
                 with self._showing_progress(title, request) as report:
-                    player = await in_thread(build, report, heavy=heavy)
+                    player = await in_thread(without_waiting()(build), report, heavy=heavy)
                     async with self._turn:
                         request.check()
                         await in_thread(self._handler.open, player)

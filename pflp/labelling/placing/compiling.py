@@ -4,7 +4,7 @@ Compiling is most of a first run. It is quickest when kernels take few arrays an
 labels, tracks and obstacles are arrays of records.
 """
 
-from pflp.model.jit import Function, inner_kernel, kernel
+from pflp.model.jit import Function, kernel
 
 
 def lean_kernel(function: Function) -> Function:
@@ -14,4 +14,4 @@ def lean_kernel(function: Function) -> Function:
 
 def lean_inner_kernel(function: Function) -> Function:
     """A kernel that other kernels call."""
-    return inner_kernel(function, _nrt=False)
+    return kernel(function, _nrt=False)

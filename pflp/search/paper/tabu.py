@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pflp.model.jit import Array, Index, hot_kernel, inner_kernel
+from pflp.model.jit import Array, Index, hot_kernel, kernel
 from pflp.model.records import Record, new_record, record_type
 from pflp.search.journal import Answer, note_move
 from pflp.search.subproblem import Sub, score
@@ -40,7 +40,7 @@ class Search(NamedTuple):
     free_from: Array  # the first iteration in which each part is no longer tabu
 
 
-@inner_kernel
+@kernel
 def start(sub: Sub, now: Record, constants: Constants) -> Search:
     """A new search. Its numbers are in `now`, a record of COUNTERS."""
     now.iteration = now.work = 0  # 1
@@ -151,7 +151,7 @@ def keep_as_best(sub: Sub, search: Search, now: Record) -> None:
         search.best[part] = search.tally.chosen[part]
 
 
-@inner_kernel
+@kernel
 def by_falling_delta(tally: Tally, size: int) -> Array:
     """The parts' labels, by a counting sort, in which ties keep the parts' order."""
     highest = 0
