@@ -23,7 +23,7 @@ def flag(name: str) -> str:
 
 def add_instance_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="A benchmark file or table, or a zip or folder of them."
+        "files", nargs="+", metavar="FILE", help="A benchmark file, a table or a saved run, or a zip or folder of them."
     )
 
 

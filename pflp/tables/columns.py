@@ -17,14 +17,16 @@ def _names(listed: str) -> tuple[str, ...]:
 # Each name is as `plain` gives it, without spaces. An earlier one wins.
 LONGITUDES = _names(
     "longitude lon lng long decimallongitude longitud longitudine langengrad laengengrad lengtegraad længdegrad "
-    "lengdegrad pituusaste долгота"
+    "lengdegrad pituusaste boylam долгота довгота 经度 経度"
 )
 LATITUDES = _names(
-    "latitude lat decimallatitude latitud latitudine breitengrad breedtegraad breddegrad leveysaste широта"
+    "latitude lat decimallatitude latitud latitudine breitengrad breedtegraad breddegrad "
+    "leveysaste enlem широта 纬度 緯度"
 )
 TEXTS = _names(
-    "text label name title city town place nom nombre nome naam ort gene namn navn nimi nazwa nazev nev название "
-    "bezeichnung libelle stadt ville ciudad citta cidade plaats miasto gemeinde commune comune municipio"
+    "text label name title city town place nom nombre nome naam ort gene namn navn nimi nazwa nazev nev название назва "
+    "bezeichnung libelle stadt ville ciudad citta cidade plaats miasto gemeinde commune comune municipio denumire "
+    "ονομα 名称"
 )
 JOINED_TEXTS = _names("name naam namn navn")  # these also count within a word, as in Ortschaftsname
 PRIORITIES = _names("priority population pop importance")
@@ -32,6 +34,7 @@ CODES = _names(
     "id fid oid gid uid objectid geoid geonameid identifier identifiant index row no nr unnamed code codigo codice "
     "kod zip zipcode postcode postal plz postleitzahl fips insee"
 )
+JOINED_CODES = _names("fips postcode zipcode")  # these also count within a word
 PLACES = _names(  # of a column that holds both coordinates
     "coord coords coordinates coordinate coordonnees coordenadas coordinaten koordinaten koordinater location position "
     "posicion posizione ubicacion standort lage geo gps point geometry geom lat latitude lon lng longitude xy"
@@ -54,14 +57,15 @@ AXES = (
     Axes("plane", _names("easting rechtswert ostwert"), _names("northing hochwert nordwert")),
     Axes(
         "degrees",
-        _names("lange laenge lengte długosc dlugosc delka dlzka hosszusag"),
-        _names("breite breedte szerokosc sirka szelesseg"),
+        _names("lange laenge lengte długosc dlugosc delka dlzka duzina dolzina hosszusag μηκοσ"),
+        _names("breite breedte szerokosc sirka sirina szelesseg πλατοσ"),
         are_vague=True,
     ),
     Axes("plane", _names("e east ost est este oost"), _names("n north nord norte noord"), are_vague=True),
 )
 _MOST_WORDS = 3  # a longer heading may be a sentence, in which a usual name means nothing
 _SHORTEST_JOINED = 3  # letters of a name that is looked for inside a word
+_MOST_LONGER = 2  # letters between the lengths of partners, so that x_coord goes with y_coord and not with y
 _MOST_MATCHES = 10  # for one axis, that are paired with those of the other
 
 
@@ -125,10 +129,11 @@ def named_axes(columns: Iterable[Any], kinds: tuple[Axes, ...] = AXES) -> list[N
         for x, y in itertools.product(xs, ys):
             fit = max(x.fit, y.fit)
             is_clear = fit <= Fit.WORD and not axes.are_vague
-            are_alike = x.rest == y.rest
+            are_alike = x.rest.replace("x", "y") == y.rest.replace("x", "y")  # as Xlongitude and Ylatitude are
             may_differ = is_clear or (axes.kind == "degrees" and fit < Fit.JOINED)
             if x.column != y.column and (are_alike or may_differ):
-                order = (not is_clear, rank, x.fit + y.fit, not are_alike, x.rank + y.rank)
+                are_partners = are_alike and abs(len(str(x.column)) - len(str(y.column))) <= _MOST_LONGER
+                order = (not is_clear, rank, not are_partners, x.fit + y.fit, x.rank + y.rank)
                 pairs.append(NamedAxes(x.column, y.column, axes.kind, is_clear, order))
     return sorted(pairs, key=lambda pair: pair.order)
 

@@ -12,9 +12,9 @@ from pflp.tables.request import Columns, Request
 
 _WGS84 = 4326
 _EPSG = re.compile(r"EPSG\D{1,12}(?:[\d.]+[:/])?(?P<code>\d{4,6})$", re.IGNORECASE)  # perhaps after a version
-# A PROJ string, or a definition with a grid, can name a file or a URL for PROJ to open.
+# A PROJ string, the same as JSON, or a definition with a grid, can name a file or a URL for PROJ to open.
 _MAY_NAME_FILES = re.compile(
-    r"=|PARAMETERFILE|PROJ4|BoundCRS|GEOID_?MODEL|DERIV|^\s*(COORDINATE|CONCAT)", re.IGNORECASE
+    r"[={]|PARAMETERFILE|PROJ4|BOUNDCRS|GEOID_?MODEL|DERIV|^\s*(COORDINATE|CONCAT)", re.IGNORECASE
 )
 _POINT, _MULTIPOINT = 0, 4  # Shapely's type ids
 

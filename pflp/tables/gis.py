@@ -7,6 +7,7 @@ only the drivers for its format, from a folder that holds nothing else.
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -35,6 +36,7 @@ _SETTINGS = {
     "OPENBLAS_NUM_THREADS": "1",
 }
 _SHAPEFILE_NEEDS = {".shx": "the index", ".dbf": "the names"}
+_DECLARED_ENCODING = re.compile(rb"""(?i)\s*<\?xml[^>]{0,40}encoding\s*=\s*["'](?!utf)([\w.-]{1,40})""")
 _SECONDS = 120
 
 
@@ -54,9 +56,8 @@ def shapefile_columns(parts: dict[str, bytes], request: Request) -> Columns:
 def layer_columns(data: bytes, found: formats.Format, request: Request) -> Columns:
     """The columns of the layer that the sheet option picks, or else the first with points. KML's folders are joined."""
     suffix, _ = _DRIVERS[found]
-    if found != formats.GEOPACKAGE and b"\0" in data[:100]:  # GDAL reads no UTF-16
-        text = decode(data, request.name, request.encoding, request.notes)
-        data = (text.partition("?>")[2] if text.startswith("<?xml") else text).encode()
+    if found != formats.GEOPACKAGE:
+        data = _xml_in_utf8(data, request)
     layers = _read_layers({suffix: data}, found, request)
     titles = [layer["name"] for layer in layers]
     wanted = request.wanted_part(titles, "layer")
@@ -68,6 +69,14 @@ def layer_columns(data: bytes, found: formats.Format, request: Request) -> Colum
     if len(layers) > 1:
         request.note_part(titles, "layer", first["name"])
     return _joined([first], request)
+
+
+def _xml_in_utf8(data: bytes, request: Request) -> bytes:
+    """GDAL knows few other encodings. A declared one counts unless it is Unicode, which the bytes show better."""
+    declared = _DECLARED_ENCODING.match(data)
+    encoding = request.encoding or (declared[1].decode() if declared else None)
+    text = decode(data, request.name, encoding, request.notes).lstrip()
+    return (text.partition("?>")[2] if text.startswith("<?xml ") else text).encode(errors="replace")
 
 
 def _joined(layers: list[dict[str, Any]], request: Request) -> Columns:

@@ -9,28 +9,34 @@ from pflp.model.errors import InputError
 from pflp.tables.cells import as_headings
 from pflp.tables.header import Row, Start, count_filled, find_start, is_comment, is_data
 from pflp.tables.numbers import is_number
-from pflp.tables.pairs import split_pair
+from pflp.tables.pairs import is_number_or_pair
 from pflp.tables.request import MOST_CELLS, MOST_COLUMNS, Columns, Contents, Request
 from pflp.tables.text import NumberedRows
 
 HEADER_WITHIN = 60  # filled rows from the start
 _FOOTER_WITHIN = 60  # and from the end
-_FOOTNOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuente|fonte|bron)\s*:|©|\(\d+ rows?\b")
+_FOOTNOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuente|fonte|bron)\s*:|©|\(\d+ rows?\b|EOF$")
+_RULE_MARKS = "-+=:|` "  # of a line that is drawn across a printed table
 
 
 def to_columns(rows: NumberedRows, request: Request, delimiter: str | None = None) -> Contents:
     """The columns, and each row's line in the file. Titles, comments, footers and empty rows are passed over."""
-    start, body = _split_off_header(_filled_rows(rows, request.name), request)
+    start, body = _split_off_header(_filled_rows(rows, request.name), request, is_text=delimiter is not None)
     width = len(start.headings)
     most_rows = min(request.most_rows, MOST_CELLS // width)
     columns: list[list[Any]] = [[] for _ in range(width)]
-    lines = []
+    lines: list[int] = []
     comments = []
     misfits: dict[int, InputError] = {}  # by line; each is an error unless it turns out to be in the footer
     for line, cells in body:
         if str(cells[0]).startswith("#") and is_comment(cells):
             comments.append(line)
             continue
+        if delimiter is None and len(cells) > width:  # in a sheet, a column may lack a heading
+            request.check_size(len(lines), len(cells))
+            columns += [[""] * len(lines) for _ in cells[width:]]
+            width = len(cells)
+            most_rows = min(most_rows, MOST_CELLS // width)
         if len(cells) != width:
             if _is_misfit(cells, width, delimiter):
                 misfits[line] = _misfit_error(f"{request.name}, line {line:,}", len(cells), start, delimiter)
@@ -52,7 +58,8 @@ def to_columns(rows: NumberedRows, request: Request, delimiter: str | None = Non
     _note_passed_over(lines[end:], "as a footer", request)
     for column in (*columns, lines):
         del column[end:]
-    return Contents(_named(start.headings, columns), lines, delimiter)
+    headings = start.headings + [""] * (width - len(start.headings))
+    return Contents(_named(headings, columns), lines, delimiter)
 
 
 def _filled_rows(rows: NumberedRows, name: str) -> NumberedRows:
@@ -61,19 +68,26 @@ def _filled_rows(rows: NumberedRows, name: str) -> NumberedRows:
         cells_seen += len(cells) or 1
         if cells_seen > MOST_CELLS:
             raise InputError(f"{name}: it has more than {MOST_CELLS:,} cells, which is the limit")
-        if count_filled(cells):
+        if count_filled(cells) and not _is_rule(cells):
             if len(cells) > MOST_COLUMNS:  # tested first, since naming each row's place is slow
                 limits.check(len(cells), MOST_COLUMNS, "columns", f"{name}, line {line:,}")
             yield line, cells
 
 
-def _split_off_header(rows: NumberedRows, request: Request) -> tuple[Start, NumberedRows]:
+def _is_rule(cells: Row) -> bool:
+    for cell in cells:
+        if not isinstance(cell, str) or cell.strip(_RULE_MARKS):
+            return False
+    return max(map(len, cells)) > 2  # a short dash stands for an empty cell
+
+
+def _split_off_header(rows: NumberedRows, request: Request, is_text: bool) -> tuple[Start, NumberedRows]:
     """The table's start, and its rows from there on."""
     name = request.name
     first_rows = _first_rows(rows)
     if not first_rows:
         raise InputError(f"{name}: the file is empty; it needs a header, such as name,x,y")
-    start = find_start([cells for _, cells in first_rows])
+    start = find_start([cells for _, cells in first_rows], is_text)
     if start.header is None:
         request.notes.append(f"{name} has no header, so its columns are called 'column 1', 'column 2' and so on")
         above = [line for line, cells in first_rows[: start.body] if _is_worth_a_note(cells)]
@@ -128,7 +142,7 @@ def _footer_start(columns: list[list[Any]], lines: list[int], numeric: set[int],
     for row in range(len(lines) - 1, max(0, len(lines) - _FOOTER_WITHIN), -1):
         cells = [column[row] for column in columns]
         is_note = lines[row] in misfits or (_FOOTNOTE.match(str(cells[0])) and not is_data(cells))
-        if not is_note and any(is_number(cells[place]) or split_pair(cells[place]) for place in places):
+        if not is_note and any(is_number_or_pair(cells[place]) for place in places):
             break
         follows_gap = lines[row] > lines[row - 1] + 1
         if is_note or follows_gap:

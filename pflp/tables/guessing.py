@@ -5,6 +5,7 @@ Headings propose (columns.py) and values confirm (values.py). Where neither sett
 
 import functools
 import itertools
+import re
 from typing import Any
 
 from pflp.model.errors import InputError
@@ -15,7 +16,8 @@ from pflp.tables.table import Doubt, Table
 from pflp.tables.values import Values
 
 _SWEEP_FORMAT = "pflp-sweep-"
-_GIS_COLUMNS = ("objectid", "fid", "pointx", "xcoord")
+_GIS_COLUMNS = ("objectid", "fid", "pointx")
+_MAP_HEADING = re.compile("coord|centroid|wgs|gps|utm|lambert|lv95|lv03|etrs|epsg")
 _DEGREE_DECIMALS = 4  # as in 46.2044, which is exact to some metres
 
 
@@ -61,7 +63,7 @@ class _Guess:
         self.table = table
         self.chosen = given
         self.doubts: list[Doubt] = []
-        self.columns = list(table.frame.columns[~table.frame.columns.duplicated(keep=False)])
+        self.columns = table.distinct_columns
         self.values = functools.cache(functools.partial(Values, table))
 
     def axes_by_name(self, only_xy: bool) -> None:
@@ -101,7 +103,7 @@ class _Guess:
         if not roles:
             return
         numeric = [each for each in map(self.values, self._unused()) if each.are_numbers and not each.are_ids]
-        numeric.sort(key=lambda each: each.count_rows or each.are_constant)  # these serve only at a pinch
+        numeric.sort(key=lambda each: each.count_rows or each.are_constant or each.are_sparse)  # only at a pinch
         if len(roles) == 2:
             numeric = _from_first_degrees(numeric)
         taken = self._take({role: each.column for role, each in zip(roles, numeric, strict=False)})
@@ -120,7 +122,7 @@ class _Guess:
         words = [column for column in words if not self.values(column).are_ids] or words
         if not words:
             ids = [column for column in unused if self.values(column).are_ids]
-            taken = self._take({"text": max(ids or unused, key=lambda column: self.values(column).variety)})
+            taken = self._take({"text": self._first_varied(ids or unused)})
             if len(self.table.frame):
                 self._doubt(taken, "no column holds names")
             return
@@ -194,6 +196,8 @@ def _look_like_a_map(table: Table, x: Values, y: Values) -> bool:
     """Whether x and y come from a GIS, or lie close together and far from the origin, as a region's places do."""
     if not (_could_be_degrees(x, y) or (x.could_be_metres and y.could_be_metres)):
         return False
+    if _MAP_HEADING.search(names.plain(x.column)):
+        return True
     if any("".join(names.words(column)) in _GIS_COLUMNS for column in table.frame.columns):
         return True
     sizes = abs(y.numbers)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pflp.tables.columns import TEXTS, Fit, find, matches, names_axes
 from pflp.tables.numbers import is_blank, is_number
-from pflp.tables.pairs import split_pair
+from pflp.tables.pairs import is_number_or_pair, split_pair
 
 Row = list[Any]
 
@@ -18,7 +18,7 @@ class Start(NamedTuple):
     numeric: set[int]  # the columns that hold numbers
 
 
-def find_start(rows: list[Row]) -> Start:
+def find_start(rows: list[Row], is_text: bool) -> Start:
     """The header is the row that names the axes, or else one with words above the columns of numbers."""
     full_rows = _full_rows(rows)
     first_data = next((row for row in full_rows if is_data(rows[row])), None)
@@ -26,10 +26,13 @@ def find_start(rows: list[Row]) -> Start:
         header = next((row for row, cells in enumerate(rows) if _names_axes(cells)), full_rows[0])
         return Start(rows[header], header, header + 1, set())
 
-    numeric = {place for place, cell in enumerate(rows[first_data]) if is_number(cell) or split_pair(cell)}
-    headings = [_over_row_names(rows[row], rows[row + 1 :]) for row in range(first_data)]
-    above = [row for row, cells in enumerate(rows[:first_data]) if not is_comment(cells)]
+    numeric = {place for place, cell in enumerate(rows[first_data]) if is_number_or_pair(cell)}
+    headings = rows
+    if is_text:  # in a sheet, each heading stands above its column
+        headings = [_over_row_names(rows[row], rows[row + 1 :]) for row in range(first_data)]
+    above = [row for row, cells in enumerate(rows[:first_data]) if not (is_comment(cells) or _is_remark(cells))]
     comments = [row for row in range(first_data) if row not in above and len(rows[row]) == len(rows[first_data])]
+    comments = [row for row in comments if is_comment(rows[row]) or names_axes(rows[row])]
     with_words = [row for row in above if _has_words_over(headings[row], numeric)]
     full = [row for row in with_words if row in full_rows]
     likeliest_first = [
@@ -63,11 +66,17 @@ def is_comment(cells: Row) -> bool:
     first = cells[0]
     if not isinstance(first, str) or not first.startswith("#") or is_blank(first):
         return False
-    return first.startswith("# ") or not any(is_number(cell) or split_pair(cell) for cell in cells)
+    return first.startswith("# ") or not any(is_number_or_pair(cell) for cell in cells)
 
 
 def count_filled(cells: Row) -> int:
     return len(cells) - cells.count("")
+
+
+def _is_remark(cells: Row) -> bool:
+    """Whether a row is like "Name: berlin52". Headings that all end in a colon are not."""
+    has_key = str(cells[0]).endswith(":") or str(cells[min(1, len(cells) - 1)]).startswith(":")
+    return has_key and not str(cells[-1]).endswith(":")
 
 
 def _names_axes(cells: Row) -> bool:
@@ -109,7 +118,7 @@ def _has_words_over(cells: Row, numeric: set[int]) -> bool:
     """Whether a row has a word or a year above most of the columns of numbers."""
     places = numeric - {0} if cells[0] == "" else numeric
     over = [cells[place] for place in places if place < len(cells)]
-    words = sum(_is_year(cell) or not (is_blank(cell) or is_number(cell) or split_pair(cell)) for cell in over)
+    words = sum(_is_year(cell) or not (is_blank(cell) or is_number_or_pair(cell)) for cell in over)
     return count_filled(cells) > 1 and words > len(places) / 2
 
 

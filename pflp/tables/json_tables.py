@@ -9,6 +9,7 @@ from typing import Any
 
 from pflp.model import limits
 from pflp.model.errors import InputError
+from pflp.tables.columns import names_axes
 from pflp.tables.coordinates import coordinate_columns, note_dropped_points, with_properties
 from pflp.tables.grid import to_columns
 from pflp.tables.request import MOST_CELLS, Columns, Contents, Request
@@ -16,6 +17,7 @@ from pflp.tables.request import MOST_CELLS, Columns, Contents, Request
 _MOST_VALUES = 2 * MOST_CELLS
 _DEEPEST = 4  # objects within a record that are looked into
 _MOST_NESTED = 200  # columns from those; the fullest are kept
+_MOST_MEMBERS = 100  # of an object in which a list of records is looked for; with more, they are the records
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")  # RFC 7464 starts each with a record separator
 _NO_POINT = (math.nan, math.nan)
 
@@ -27,7 +29,7 @@ def json_contents(text: str, request: Request) -> Contents:
         raise InputError(f"{name}: this is a saved run, not a table; the Watch tab and pflp solve open it")
     if _type_of(document) == "topology":
         raise InputError(f"{name}: this is TopoJSON; export its points as CSV or GeoJSON")
-    items = _items(document)
+    items = _items(document, request)
     if items is None:
         raise InputError(f"{name}: this JSON holds no table: it needs a list of records, or GeoJSON's features")
     first = items[0] if items else None
@@ -74,7 +76,7 @@ def _next_document(text: str, offset: int) -> int:
     return gap.end() if gap else offset
 
 
-def _items(document: Any) -> list[Any] | None:
+def _items(document: Any, request: Request) -> list[Any] | None:
     """A document's features, records or rows."""
     if isinstance(document, list):
         return document
@@ -85,9 +87,10 @@ def _items(document: Any) -> list[Any] | None:
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):  # pandas' "split"
         return [document["columns"], *document["data"]]
     members = list(document.values())
-    record_lists = [member for member in members if isinstance(member, list) and _starts_with_object(member)]
-    if record_lists:
-        return record_lists[0] if len(record_lists) == 1 else None
+    if len(members) > 2 and all(map(_is_pair, members)) and not names_axes(document):
+        return [{"name": name, "coordinates": pair} for name, pair in document.items()]
+    if lists := dict(_record_lists(document, ())):
+        return _chosen_list(lists, request)
     if len(members) > 1 and all(isinstance(member, list) and len(member) == len(members[0]) for member in members):
         return [dict(zip(document, row, strict=True)) for row in zip(*members, strict=True)]
     if members and all(isinstance(member, dict) for member in members):
@@ -95,8 +98,32 @@ def _items(document: Any) -> list[Any] | None:
     return [document] if len(members) > 2 else None  # JSON Lines of one line
 
 
-def _starts_with_object(values: list[Any]) -> bool:
-    return bool(values) and isinstance(values[0], dict)
+def _record_lists(document: dict[str, Any], path: tuple[str, ...]) -> Iterator[tuple[str, list[Any]]]:
+    """Each list of objects, under a name like "data.stations". An object with x and y is itself a record."""
+    if len(document) > _MOST_MEMBERS or (path and names_axes(document)):
+        return
+    for key, member in document.items():
+        if isinstance(member, list) and member and isinstance(member[0], dict):
+            yield ".".join((*path, key)), member
+        elif isinstance(member, dict) and len(path) < _DEEPEST:
+            yield from _record_lists(member, (*path, key))
+
+
+def _chosen_list(lists: dict[str, list[Any]], request: Request) -> list[Any]:
+    """The one that the sheet option picks; or else the longest, of those with x and y if any has them."""
+    titles = list(lists)
+    if len(titles) == 1:
+        return lists[titles[0]]
+    wanted = request.wanted_part(titles, "list")
+    if wanted is not None:
+        return lists[titles[wanted]]
+    best = max(titles, key=lambda title: (names_axes(lists[title][0]), len(lists[title])))
+    request.note_part(titles, "list", best)
+    return lists[best]
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 2 and all(isinstance(each, int | float) for each in value)
 
 
 def _keyed_records(document: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
@@ -203,6 +230,5 @@ def _type_of(value: Any) -> str:
 def _cell(value: Any) -> Any:
     """A value as a cell. Of lists, only two numbers are kept, which may be coordinates."""
     if isinstance(value, list):
-        is_pair = len(value) == 2 and all(isinstance(each, int | float) for each in value)
-        return str(value) if is_pair else ""
+        return str(value) if _is_pair(value) else ""
     return "" if value is None or isinstance(value, dict) else value

@@ -30,10 +30,14 @@ _NO_PAIR = Pair(math.nan, math.nan)
 
 
 def split_pair(cell: Any) -> Pair | None:
-    """The two coordinates in a cell, if that is all it holds."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST:
+    """The two coordinates in a cell, if that is all it holds, or they stand in brackets below an address."""
+    if not isinstance(cell, str):
         return None
     typed = cell.strip()
+    if "\n(" in typed:
+        _, _, typed = typed.rpartition("\n")
+    if len(typed) > _LONGEST:
+        return None
     if point := _WKT.fullmatch(typed):
         crs = point["srid"] and f"EPSG:{point['srid']}"
         return Pair(any_number(point["x"]), any_number(point["y"]), True, crs)
@@ -47,6 +51,10 @@ def split_pair(cell: Any) -> Pair | None:
             letter, _ = split_off_compass(first)
             return Pair(any_number(first), any_number(second), letter in "EW" if letter else None)
     return None
+
+
+def is_number_or_pair(cell: Any) -> bool:
+    return is_number(cell) or split_pair(cell) is not None
 
 
 def holds_places(heading: Any, sample: list[Any], is_last_resort: bool) -> bool:

@@ -56,7 +56,7 @@ def _take_coordinates(columns: Columns, geo: dict[str, Any], purpose: str, reque
     described = geo["columns"][name]
     crs = described.get("crs")
     if isinstance(crs, dict):
-        crs = "{authority}:{code}".format_map(crs["id"]) if "id" in crs else json.dumps(crs)
+        crs = "{authority}:{code}".format_map(crs["id"]) if "id" in crs else "without a code"
     if described["encoding"] == "point":
         xs, ys = ([float("nan") if cell is None else cell for cell in columns.pop(f"{name}.{axis}")] for axis in "xy")
         return coordinate_columns(xs, ys, crs, request)

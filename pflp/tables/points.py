@@ -13,7 +13,7 @@ from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.tables.cells import CONTROLS, as_text
 from pflp.tables.guessing import guess_columns, guess_kind
-from pflp.tables.table import Table, parse_table, with_pairs_split
+from pflp.tables.table import Table, parse_table, with_plain_coordinates
 
 _FARTHEST = 1e150  # beyond this a coordinate counts as infinite, since its square would be
 _MOST_DEGREES = (360, 90)  # of longitude and latitude
@@ -44,7 +44,7 @@ def as_table(
         frame = frame.assign(**{str(frame.index.name): frame.index})
     if unclean := [column for column in frame.columns if isinstance(column, str) and CONTROLS.search(column)]:
         frame = frame.rename(columns={column: as_text(column) for column in unclean})
-    return with_pairs_split(Table(frame, decimal=decimal))
+    return with_plain_coordinates(Table(frame, decimal=decimal))
 
 
 def _as_dataframe(source: Any) -> pd.DataFrame:

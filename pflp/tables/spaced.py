@@ -10,7 +10,7 @@ from pflp.tables.pairs import split_pair
 Splitter = Callable[[str], list[str]]
 
 _QUOTED = r'"(?:[^"]|"")*+"(?!\S)'
-_WORD = re.compile(rf"^#\s*\S*|{_QUOTED}|\S+")  # a comment's mark stays with its first word
+_WORD = re.compile(rf"^(?:#|%|//)\s*\S*|{_QUOTED}|\S+")  # a comment's mark stays with its first word
 _WORDS_BEFORE_GAP = re.compile(rf"{_QUOTED}|\S+(?: [^\s\"]\S*)*")
 _NO_DELIMITER = re.compile(rf"(?<=\d),(?=\d)|(?<!\S){_QUOTED}")  # a decimal comma, or a whole word in quotes
 _WORDS_JUDGED = 50  # at the start of a line
@@ -49,19 +49,20 @@ def _at_every_gap(line: str) -> list[str]:
 
 
 def _at_gaps_by_numbers(line: str) -> list[str]:
-    """In a row of data, words that follow each other are one name."""
-    words = _WORD.findall(line.strip())
+    """In a row of data, words with a single space between them are one name."""
+    found = list(_WORD.finditer(line.strip()))
+    words = [word[0] for word in found]
     if not _count_numbers(words) and not any(map(is_blank, words)):
         return _at_every_gap(line)
     cells: list[list[str]] = []
-    follows_name = False
-    for word in words:
+    name_end = None  # of the word before, if that is part of a name
+    for word, place in zip(words, found, strict=True):
         is_name = not (word.startswith('"') or is_number(word) or is_blank(word))
-        if is_name and follows_name:
+        if is_name and name_end == place.start() - 1:
             cells[-1].append(word)
         else:
             cells.append([word])
-        follows_name = is_name
+        name_end = place.end() if is_name else None
     return [_unquoted(" ".join(cell)) for cell in cells]
 
 

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from pflp.files.source import read_with_parts
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
-from pflp.tables.columns import TEXTS, find, named_axes, names_an_angle, plain
+from pflp.tables.angle_parts import angle_parts, whole_angles
+from pflp.tables.columns import TEXTS, NamedAxes, find, named_axes, names_an_angle, plain
 from pflp.tables.contents import read_contents
 from pflp.tables.numbers import decimal_mark, is_blank, is_number, number
 from pflp.tables.pairs import holds_places, pair_columns
@@ -58,6 +60,11 @@ class Table:
         self._doubts[:] = lasting + [doubt for doubt in new if doubt not in lasting]
         self.notes[:] = [note for note in self.notes if note not in earlier] + [doubt.note for doubt in self._doubts]
 
+    @cached_property
+    def distinct_columns(self) -> list[Any]:
+        """The columns that share their name with no other."""
+        return list(self.frame.columns[~self.frame.columns.duplicated(keep=False)])
+
     def where(self, row: int) -> str:
         """Where a row is, for an error."""
         if self.lines is None:
@@ -83,11 +90,13 @@ class Table:
     def first_filled(self, column: Any) -> int | None:
         return next((row for row, cell in enumerate(self.frame[column]) if not is_blank(cell)), None)
 
+    def spread(self, column: Any) -> pd.Series:
+        """Some cells from all along a column."""
+        return self.frame[column].iloc[:: max(1, len(self.frame) // _SAMPLE)]
+
     def sample(self, column: Any) -> list[Any]:
         """Some filled cells from all along a column; or its first ones, if it is nearly empty."""
-        cells = self.frame[column]
-        spread = cells.iloc[:: max(1, len(cells) // _SAMPLE)]
-        for part in (spread, cells):
+        for part in (self.spread(column), self.frame[column]):
             if filled := list(itertools.islice(itertools.filterfalse(is_blank, part), 2 * _SAMPLE)):
                 return filled
         return []
@@ -197,23 +206,37 @@ def parse_table(
     if delimiter == ";" and not likely_decimal and not decimal:
         likely_decimal = _decimal_with_semicolons(sample, name, request.notes)
     frame = pd.DataFrame(columns, dtype=object)
-    return with_pairs_split(Table(frame, name, lines, decimal, likely_decimal, request.notes))
+    return with_plain_coordinates(Table(frame, name, lines, decimal, likely_decimal, request.notes))
 
 
-def with_pairs_split(table: Table) -> Table:
-    """The table with two more columns, if it has both coordinates in one and no columns named for them."""
-    frame = table.frame
-    columns = list(frame.columns[~frame.columns.duplicated(keep=False)])
-    if any(table.is_numeric(pair.x) and table.is_numeric(pair.y) for pair in named_axes(columns)):
-        return table
-    others = list(itertools.filterfalse(table.is_numeric, columns))
-    lacks_numbers = len(columns) - len(others) < 2
+def with_plain_coordinates(table: Table) -> Table:
+    """The table with two more columns, if it has both coordinates in one, or each of them in several."""
+    for pair in named_axes(table.distinct_columns):
+        if table.is_numeric(pair.x) and table.is_numeric(pair.y):
+            return _with_angles_joined(table, pair) if pair.kind == "degrees" else table
+    others = list(itertools.filterfalse(table.is_numeric, table.distinct_columns))
+    lacks_numbers = len(table.distinct_columns) - len(others) < 2
     for column in others:
         if holds_places(column, table.sample(column), lacks_numbers):
-            coordinates = pair_columns(column, frame[column], Request(table.name, notes=table.notes))
-            frame = frame.rename(columns={name: f"{name} (as typed)" for name in coordinates}).assign(**coordinates)
-            return replace(table, frame=frame)
+            request = Request(table.name, notes=table.notes)
+            return _with_columns(table, pair_columns(column, table.frame[column], request))
     return table
+
+
+def _with_angles_joined(table: Table, pair: NamedAxes) -> Table:
+    frame = table.frame.loc[:, ~table.frame.columns.duplicated(keep=False)]
+    angles = [angle_parts(frame, pair.x, "longitude"), angle_parts(frame, pair.y, "latitude")]
+    if any(len(parts.columns) == 1 for parts in angles):
+        return table
+    sources = ", and ".join(f"{parts.axis} from {listing(parts.columns)}" for parts in angles)
+    table.notes.append(f"{table.name}: two columns were put together: {sources}")
+    joined = {parts.axis: whole_angles(frame, parts, table.numbers(parts.degrees)).tolist() for parts in angles}
+    return _with_columns(table, joined)
+
+
+def _with_columns(table: Table, coordinates: Columns) -> Table:
+    namesakes = {column: f"{column} (as typed)" for column in table.frame.columns if plain(column) in coordinates}
+    return replace(table, frame=table.frame.rename(columns=namesakes).assign(**coordinates))
 
 
 def _unguard_formulas(columns: Columns) -> None:

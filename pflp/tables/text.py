@@ -9,6 +9,7 @@ from typing import Any
 
 from pflp.files.source import marked_encoding
 from pflp.model.errors import InputError
+from pflp.tables.pairs import is_number_or_pair
 from pflp.tables.spaced import best_splitter, is_spaced
 
 NumberedRows = Iterator[tuple[int, list[Any]]]  # each row's line number and cells
@@ -156,11 +157,14 @@ class _StrayQuotes:
         self._width = max(widths, key=widths.__getitem__, default=0)
 
     def rows_in(self, first: int, last: int) -> list[list[str]]:
-        """These lines as a row each, if several of them are whole rows; else none. Calls must go down the file."""
+        """These lines as a row each, if several are whole rows with numbers in one column; else none.
+
+        Calls must go down the file.
+        """
         later = (text for line, text in self._lines if line >= first)
         rows = [self._cells(text) for text in itertools.islice(later, last - first + 1)]
-        whole_rows = sum(len(cells) == self._width and bool(re.search(r"\d", "".join(cells))) for cells in rows)
-        if whole_rows < 2:
+        whole_rows = [cells for cells in rows if len(cells) == self._width]
+        if not any(sum(map(is_number_or_pair, column)) > 1 for column in zip(*whole_rows, strict=True)):
             return []
         if not self._is_noted:
             self._notes.append(

@@ -10,7 +10,7 @@ import numpy as np
 from pflp.model.jit import Array
 from pflp.tables import columns as names
 from pflp.tables.cells import is_unnamed
-from pflp.tables.numbers import any_number
+from pflp.tables.numbers import any_number, is_blank
 from pflp.tables.pairs import split_pair
 from pflp.tables.table import Table
 
@@ -52,6 +52,12 @@ class Values:
         return self.variety == 1 and len(self.sample) >= _FEWEST_TO_JUDGE
 
     @property
+    def are_sparse(self) -> bool:
+        """Whether most cells are empty."""
+        spread = self.table.spread(self.column)
+        return sum(map(is_blank, spread)) > len(spread) / 2
+
+    @property
     def count_rows(self) -> bool:
         """Whether they start as 1, 2, 3 do. Years are no such count."""
         first = np.array([any_number(cell) for cell in self.table.frame[self.column].head(20)], float)
@@ -91,7 +97,7 @@ class Values:
     def _is_named_like_a_code(self) -> bool:
         """As "id", "Station ID" and "code postal" are, but not "no. of cases" or "price index"."""
         words = names.words(self.column)
-        if "".join(words) in names.CODES:
+        if "".join(words) in names.CODES or names.matches([self.column], names.JOINED_CODES, names.Fit.JOINED):
             return True
         return any(word in names.CODES and word not in ("index", "row", "no") for word in words[:1] + words[-1:])
 

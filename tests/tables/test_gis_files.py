@@ -74,6 +74,12 @@ def test_layers_are_picked_folders_are_joined_and_rows_are_limited(tmp_path):
     assert read(zipped({"doc.kml": kml(folders)})).points == [("A", 1, 2), ("B", 1, 2)]
 
 
+@pytest.mark.parametrize("encoding", ["windows-1251", "UTF-16"])
+def test_xml_is_read_in_the_encoding_that_it_declares(encoding):
+    text = kml(PLACEMARK.format("Омск", "")).replace("?>", f' encoding="{encoding}"?>')
+    assert read(text.encode(encoding)).points == [("Омск", 1, 2)]
+
+
 def test_parquet_and_geoparquet():
     plain = parquet({"name": NAMES, "lon": XS, "lat": YS, "tags": [[1]] * 5})
     assert read(plain) == (TOWNS, "degrees", "")
@@ -180,6 +186,7 @@ def test_a_geopackage_that_points_to_another_file_is_refused(tmp_path, other_fil
 
 def test_a_coordinate_system_that_names_a_file_or_host_is_not_used(host, other_file):
     point = {"type": "Feature", "properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [1, 2]}}
-    for name in (f"+init={other_file}:1", f"+proj=merc +nadgrids={host}/grid.tif", f"{host}/crs"):
+    as_json = json.dumps({"proj": "merc", "nadgrids": str(other_file)})
+    for name in (f"+init={other_file}:1", f"+proj=merc +nadgrids={host}/grid.tif", f"{host}/crs", as_json):
         found = read(json.dumps({"features": [point], "crs": {"properties": {"name": name}}}))
         assert found.points == [("A", 1, 2)] and "cannot be used" in found.notes

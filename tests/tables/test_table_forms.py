@@ -72,6 +72,33 @@ CASES = {
     "pair": (written("Id;Nom;Capacité;Coordonnées", "{k};{name};{m};{y}, {x}"), "degrees", "as latitude, longitude"),
     "named pair": (written("name,lon_lat", '{name},"{x},{y}"'), "degrees", None),
     "WKT": (written("WKT,name", "POINT ({x} {y}),{name}"), "degrees", None),
+    "address": (written("name,Location", '{name},"{m} Main St\n({y}, {x})"'), "degrees", "as latitude, longitude"),
+    "partners": (written("name,y,x_coord,y_coord", "{name},{m},{x},{y}"), "chart", "coordinates option to degrees"),
+    "French": (written("nom,Ylatitude,Xlongitude", "{name},{y},{x}"), "degrees", None),
+    "Greek": (written("Όνομα,Γεωγραφικό πλάτος,Γεωγραφικό μήκος", "{name},{y},{x}"), "degrees", None),
+    "mostly empty": (written("name,a,b,c", "{name},,{x},{y}").replace("Dale,", "Dale,3"), "chart", BY_POSITION),
+    "Markdown": (
+        written("```\n| name | lon | lat |\n|---|--:|--:|", "| {name} | {x} | {y} |") + "```",
+        "degrees",
+        None,
+    ),
+    "ruled": (
+        written("Id geoBreite geoLaenge Name Land\n-- ------ ----- ---- ----", "00{m} {y} {x} {name:12} Xland"),
+        "degrees",
+        None,
+    ),
+    "remarks": (written("NAME: five\nNOTE: 5 made-up towns", "{name} {x} {y}") + "EOF", "chart", "2 lines were passed"),
+    "last heading missing": (
+        workbook([["a", "b", "what"], *([x, y, name, 7] for name, x, y in TOWNS)]),
+        "chart",
+        BY_POSITION,
+    ),
+    "deep records": (
+        json.dumps({"ttl": 5, "data": {"fields": [{"id": 1}] * 9, "rows": RECORDS}}),
+        "degrees",
+        "'data.rows' was read",
+    ),
+    "keyed pairs": (json.dumps({name: [x, y] for name, x, y in TOWNS}), "degrees", "as longitude, latitude"),
     "zip": (zipped({"data/a.csv": PLAIN, "README.txt": "Towns"}), "degrees", None),
     "records": (json.dumps(RECORDS), "degrees", None),
     "wrapped records": (json.dumps({"count": 5, "data": RECORDS}), "degrees", None),
@@ -137,6 +164,20 @@ def test_an_angle_keeps_its_sign_and_needs_a_heading_if_it_could_be_a_time():
         ("A", -0.5, -0.31667),
         ("B", 1.58333, 46.21),
     ]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "name,lat,ns,lon,ew\nA,46.21,S,0.5,W\n",
+        "LatD,LatM,LatS,NS,LonD,LonM,LonS,EW,City\n46,12,36,S,0,30,,W,A\n",
+        "name;Latitude;lat_min;Longitude;lon_min\nA;-46;12,6;-0;30\n",
+    ],
+)
+def test_an_angle_in_several_columns_is_put_together(data):
+    found = read(data)
+    assert found[:2] == ([("A", -0.5, -46.21)], "degrees")
+    assert "put together" in found.notes
 
 
 @pytest.mark.parametrize(
