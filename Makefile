@@ -15,7 +15,7 @@ lint: .venv/with-test node_modules/.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	npx eslint pflp
-	npx prettier --check pflp eslint.config.js
+	npx prettier --check pflp eslint.config.mjs
 
 # Coverage cannot see into compiled code, so the kernels run as Python. A test that then takes over 10 s is skipped.
 coverage: .venv/with-test

@@ -28,11 +28,13 @@ class Explorer(Dashboard):
 
     def __init__(self, instance: Instance | None, method: Method | None) -> None:
         super().__init__(instance, method, None)
-        first = instance or Source().build()
+        self._shown_instance = instance or Source().build()
+        self._shown_method = method or Popmusic(r=int(OPENING["r"]))
+        self._wanted_instance = self._shown_instance  # it differs from the one on show while the page opens it
         self._follow(
-            instance=first,
-            method=method or Popmusic(r=int(OPENING["r"])),
-            positions=np.zeros(first.n, np.int64),
+            instance=self._shown_instance,
+            method=self._shown_method,
+            positions=np.zeros(self._shown_instance.n, np.int64),
             runs=pd.DataFrame(),
         )
         self._watch.on_shown = self._follow_watch
@@ -51,7 +53,6 @@ class Explorer(Dashboard):
         super().__setattr__(name, value)
 
     def _follow(self, **values: Any) -> None:
-        self._followed = values
         with param.edit_constant(self):
             self._is_following = True
             with param.parameterized.batch_call_watchers(self):
@@ -59,23 +60,26 @@ class Explorer(Dashboard):
                 self._is_following = False  # the user's own watchers may set parameters
 
     def _follow_watch(self, shown: ShownState) -> None:
+        """Take over only what has changed on the page, so that a late frame never undoes what Python has set."""
         changes: dict[str, Any] = {}
-        if shown.instance is not self.instance:
-            changes["instance"] = shown.instance
-        if shown.method.settings() != self.method.settings():
-            changes["method"] = shown.method.replace()
-        if not np.array_equal(shown.positions, self.positions):
+        if shown.instance is not self._shown_instance:
+            changes["instance"] = self._shown_instance = self._wanted_instance = shown.instance
+        if shown.method.settings() != self._shown_method.settings():
+            changes["method"] = self._shown_method = shown.method.replace()
+        if shown.instance is self._wanted_instance and not np.array_equal(shown.positions, self.positions):
             changes["positions"] = shown.positions.astype(np.int64)
         self._follow(**changes)
 
     def _runs_changed(self) -> None:
         self._follow(runs=self._tabs["tune"].runs())
 
-    def _lead(self, *events: param.parameterized.Event) -> None:
-        names = {event.name for event in events if event.new is not self._followed.get(event.name)}
-        if "instance" in names:
+    def _lead(self, *_: param.parameterized.Event) -> None:
+        is_on_show = self.instance is self._shown_instance is self._wanted_instance
+        if not is_on_show:
+            self._wanted_instance = self.instance
             self._watch.open(self.instance, self.method)
-        elif "method" in names:
+            self._follow(positions=np.zeros(self.instance.n, np.int64))
+        elif self.method is not self._shown_method:
             self._watch.set_method(self.method)
 
 

@@ -58,11 +58,12 @@ class Dashboard(pn.viewable.Viewer):
             pane.visible = other == name
         self._watch.active = name == "watch"
         if name not in self._tabs:  # built on first use, so that a visit to Watch alone costs little
-            self._tabs[name] = (
-                TuneTab(self._watch.instance, self._open_in_watch, self._first_method) if name == "tune" else LabelTab()
-            )
+            self._tabs[name] = self._tune_tab() if name == "tune" else LabelTab()
             self._panes[name] = self._pane_of(self._tabs[name])
             self._page.append(self._panes[name])
+
+    def _tune_tab(self) -> TuneTab:
+        return TuneTab(self._watch.instance, self._open_in_watch, self._first_method, on_runs=self._runs_changed)
 
     def _runs_changed(self) -> None:
         """Tune has new results. Only in a notebook is there anyone to tell."""

@@ -78,7 +78,7 @@ def map_overlay(
         responsive=True,
         show_legend=False,
         show_frame=False,
-        border=0,
+        border=2,  # Bokeh's overlay never clears its outermost pixels
         toolbar="right",
         autohide_toolbar=False,
         hooks=[partial(_finish_map, extent, tooltips)],

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from pflp.model.instance import Instance
@@ -27,6 +28,7 @@ from pflp.plots.styles import CURVES, MAP, MAP_ROLES, Style
 
 _WIDTH, _HEIGHT = 1120, 630  # at 72 dots to the inch, so that a point is a pixel
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "star": "*", "x": "x"}
+_TAG_OFFSETS = ((0, -13), (0, 13), (-28, 0), (28, 0))  # from its point; a tag takes the first that is free
 _READABLE = 4.0
 _MOST_NAMES = 1500
 _MOST_CANDIDATES = 1200
@@ -152,22 +154,24 @@ def _names(axes: Axes, boxes: Array, instance: Instance, scale: float, style: St
 
 
 def _tags(axes: Axes, tags: list[Tag]) -> None:
-    """The sums stand in a corner, where they cover no name, and the costs and tenures under their points."""
+    """The sums stand in a corner, where they cover no name, and the costs and tenures by their points."""
     sums = "\n".join(tag.text for tag in tags if tag.look == "sum")
     paper = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
     if sums:
         axes.text(0.01, 0.99, sums, transform=axes.transAxes, va="top", size=11, bbox=paper, zorder=100, **_TEXT)
     under_names = MAP_ROLES["zoom"].index("names") - 0.5
+    options = _TEXT | {"size": 9, "bbox": paper, "ha": "center", "va": "center", "zorder": under_names}
+    axes.apply_aspect()
+    taken: list[Bbox] = []
     for tag in tags:
-        if tag.look in ("cost", "tenure"):
-            options: dict[str, Any] = _TEXT | {
-                "size": 9,
-                "bbox": paper,
-                "ha": "center",
-                "va": "top",
-                "zorder": under_names,
-            }
-            axes.annotate(tag.text, (tag.box[0], tag.box[1]), (0, -8), textcoords="offset points", **options)
+        if tag.look not in ("cost", "tenure"):
+            continue
+        text = axes.annotate(tag.text, (tag.box[0], tag.box[1]), (0, 0), textcoords="offset points", **options)
+        for offset in _TAG_OFFSETS:
+            text.set_position(offset)
+            if not text.get_window_extent().count_overlaps(taken):
+                break
+        taken.append(text.get_window_extent())
 
 
 def _printable(text: str) -> str:

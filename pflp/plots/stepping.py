@@ -17,6 +17,7 @@ _SMALL_MAP = 20  # points, up to which the finished map still marks those in O
 _MOST_OUTSIDE = 600
 _LONGEST_NAME = 20
 _MOST_ARROWS = 10
+_TINY_MAP = 8  # points, all of which the close-up shows
 _MOST_TAGS = 12  # of one kind
 Look = Literal["sum", "addend", "cost", "tenure"]
 
@@ -69,6 +70,8 @@ class StepMaps:
             self._move()
         elif self._has_subproblem:
             self._outcome()
+        if shown.phase == "move":
+            self._tenures()
 
     def leave_out(self, names: list[str]) -> None:
         """Drop these layers, and the tags of these looks."""
@@ -125,15 +128,15 @@ class StepMaps:
         if not self._has_subproblem:  # nothing is outside
             points = np.append(points, around)
             around = around[:0]
-        labels, partners = maker.clashes(points, self._shown.as_seen(positions))
-        once = (labels < partners) | ~np.isin(partners, labels)
+        is_back_in_s = self._shown.phase == "outcome"  # then both maps colour a label alike
+        labels, partners = maker.clashes(points, positions if is_back_in_s else self._shown.as_seen(positions))
         layers = {
             "extent": extent,
             "candidates": maker.candidates(self._points),
             "outside": maker.boxes(around, positions[around]),
             "labels": maker.boxes(points, positions[points]),
             "conflicts": maker.all_boxes[np.unique(labels)],
-            "overlaps": maker.shared_areas(labels[once], partners[once]),
+            "overlaps": self._overlaps(labels, partners),
             "points": maker.all_marks[points],
         }
         if maker.is_graph:
@@ -143,12 +146,20 @@ class StepMaps:
             layers["parts"] = maker.all_marks[points[1:]]
         return layers
 
+    def _overlaps(self, labels: Array, partners: Array) -> Array:
+        """The areas that these pairs share. A pair that is listed from both sides counts once."""
+        once = (labels < partners) | ~np.isin(partners, labels)
+        return self._maker.shared_areas(labels[once], partners[once])
+
     def _close_up_extent(self) -> Array:
         """Just what the step needs. It stays the same throughout the growth, and throughout the moves."""
         shown, maker = self._shown, self._maker
         if not self._has_subproblem:
             return extent_of(maker.candidates(self._points), 0.02)
         parts = np.array(shown.step.parts)
+        if shown.instance.n <= _TINY_MAP:
+            labels = maker.boxes(np.arange(shown.instance.n), shown.replayed.before.positions)
+            return extent_of(np.vstack([maker.candidates(parts), labels]), 0.01)
         if shown.phase == "outcome":
             states = (shown.replayed.before, shown.replayed.after)
             _, overlapped = made_outside(shown)
@@ -176,10 +187,12 @@ class StepMaps:
         shown, maker, parts = self._shown, self._maker, self._points
         labels = maker.boxes(parts, shown.positions[parts])
         self.whole |= {
+            "part_overlaps": self._overlaps(*maker.clashes(parts, shown.positions)),
             "veil": as_boxes(extent_of(maker.extent, 2)),
             "part_labels": labels,
             "part_conflicts": labels[shown.score.in_conflict[parts]],
             "window": as_boxes(self.close_up["extent"]),
+            "parts_in_o": maker.all_marks[parts[shown.in_o[parts]]],
             "parts": maker.all_marks[parts[1:]],
             "seed": maker.all_marks[parts[:1]],
         }
@@ -189,6 +202,8 @@ class StepMaps:
         waiting, costs = shown.waiting
         self.close_up["waiting"] = maker.all_marks[waiting]
         self.close_up["joining"] = maker.candidates(parts[-1:])
+        if len(waiting) <= _MOST_TAGS:
+            self.close_up["candidates"] = maker.candidates(np.append(parts, waiting))
         if not grows_by_cost(shown):
             return
         labels, partners = counted_in_cost(shown.instance, int(parts[-1]), parts[:-1])
@@ -205,7 +220,10 @@ class StepMaps:
         seen = shown.as_seen(self._positions)
         first = move.point * shown.instance.p
         self._show_sums({"": first + move.target, "was ": first + move.source}, seen, plots)
-        self._add(plots, tabu=self._maker.all_marks[list(shown.tabu)])
+
+    def _tenures(self) -> None:
+        shown = self._shown
+        self._add(self._search_plots, tabu=self._maker.all_marks[list(shown.tabu)])
         for point in sorted(shown.tabu, key=shown.tabu.__getitem__, reverse=True)[:_MOST_TAGS]:
             self._tag_point(f"tabu {shown.tabu[point]}", point, "tenure")
 

@@ -31,6 +31,7 @@ class Style(NamedTuple):
 
 _LABEL = Style("boxes", palette.LABEL, 0.7, palette.LABEL_FILL, alpha=0.95)
 _CONFLICT = Style("boxes", palette.CONFLICT, 1.4, palette.CONFLICT_FILL, alpha=0.85)
+_OVERLAP = Style("boxes", palette.CONFLICT, 0, palette.CONFLICT, alpha=0.4)
 MAP = {
     "land": Style("areas", palette.COAST, 1, palette.LAND),
     "lakes": Style("areas", palette.WATER, 0, palette.WATER),
@@ -42,7 +43,7 @@ MAP = {
     "labels": _LABEL._replace(legend="free label"),
     "conflicts": _CONFLICT._replace(legend="in conflict"),
     "clashes": Style("lines", palette.CONFLICT, 1.5),
-    "overlaps": Style("boxes", palette.CONFLICT, 0, palette.CONFLICT, alpha=0.4, legend="overlap"),
+    "overlaps": _OVERLAP._replace(legend="overlap"),
     "joining": Style("boxes", palette.PART, 1.2),
     "counted": Style("boxes", palette.MUTED, 0.8, palette.PART, alpha=0.3, legend="counted overlap"),
     "crossing": Style("boxes", palette.INK, 1.5, palette.MUTED, dashed=True, alpha=0.3, legend="overlap outside R"),
@@ -54,9 +55,11 @@ MAP = {
     "veil": Style("boxes", "white", 0, "white", alpha=0.55),
     "part_labels": _LABEL,
     "part_conflicts": _CONFLICT,
+    "part_overlaps": _OVERLAP,
     "part_names": Style("names", palette.INK, size=34, names_of="part_labels"),
     "window": Style("boxes", palette.PART, 1.2, dashed=True),
-    "parts": Style("marks", palette.INK, 0.5, palette.PART, size=7, legend="part"),
+    "parts_in_o": Style("marks", palette.MUTED, 1.2, "white", marker="square", size=11),  # round the part's own mark
+    "parts": Style("marks", palette.INK, 0.5, palette.PART, size=7, legend="part in R"),
     "waiting": Style("marks", palette.INK, 1, "white", marker="triangle", size=11, legend="waiting"),
     "seed": Style("marks", palette.INK, 1, palette.PART, marker="star", size=20, legend="seed"),
     "tabu": Style("marks", palette.TABU, 3, marker="x", size=13, legend="tabu"),
@@ -80,7 +83,10 @@ WHOLE_MAP = (
     *("land", "lakes", "links", "candidates", "arrows", "labels", "conflicts", "clashes", "overlaps", "counted"),
     *("left", "marked", "asked", "points", "in_o", "tabu", "names"),
 )
-SPOTLIGHT = ("veil", "part_labels", "part_conflicts", "window", "parts", "seed", "part_names", "hover")
+SPOTLIGHT = (
+    *("veil", "part_labels", "part_conflicts", "part_overlaps", "window", "parts_in_o", "parts", "seed"),
+    *("part_names", "hover"),
+)
 CLOSE_UP = (
     *("outside", "outside_names", "candidates", "arrows", "labels", "conflicts", "clashes", "overlaps", "joining"),
     *("counted", "crossing", "left", "marked", "asked", "points", "parts", "waiting", "seed", "tabu", "names", "hover"),

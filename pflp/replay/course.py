@@ -48,6 +48,12 @@ class OpenLesson:
     def shows(self) -> list[str]:
         return self.lesson.shows.split() + (self.lesson.answer_shows.split() if self.is_answered else [])
 
+    @property
+    def place(self) -> tuple[int, int | None]:
+        """The step and the tick at which the question is asked."""
+        query = dict(parse_qsl(self.lesson.query))
+        return int(query.get("step", 0)), int(query["tick"]) if "tick" in query else None
+
     def answered(self, choice: Any) -> "OpenLesson":
         return OpenLesson(self.number, limits.whole(choice, "the answer", 0, len(self.lesson.choices) - 1))
 

@@ -46,7 +46,7 @@ class Lesson(NamedTuple):
     judge: Callable[[ShownState], Verdict | None] | None = None
 
 
-_ALDER, _BIRCH = 0, 1
+_ALDER, _BIRCH, _CEDAR = 0, 1, 2
 
 
 def _judge_alder(shown: ShownState) -> Verdict | None:
@@ -142,14 +142,14 @@ LESSONS = (
         panel="inspector",
         paragraphs=(
             "A move takes one label to another of its candidates. Tabu search makes one move in each iteration.",
-            "It lists the points whose labels have the highest Δ, and picks the move to the lowest Δ among their "
-            "other candidates. The table is that candidate list; underlined is where each label is now.",
+            "It shortlists the points whose labels have the highest Δ; here all eight fit on this candidate list. Of "
+            "all their moves, it makes the one to the lowest Δ. Underlined in the table is where each label is now.",
         ),
         task="Which of these moves does it make?",
         choices=(
-            Choice("Damson to north-west", "Damson's label is the worst, but its best move still has Δ = 2.4."),
-            Choice("Birch to south-west", "Birch would gain most, but what counts is the new Δ, and 0.6 is beaten."),
             Choice("Alder to north-west"),
+            Choice("Birch to south-west", "Birch would gain most, but what counts is the new Δ, and 0.6 is beaten."),
+            Choice("Damson to north-west", "Damson's label is the worst, but its best move still has Δ = 2.4."),
         ),
         explanation="Alder's north-west has Δ = 0.4, and no move is lower. Hazel and Cedar tie with it, but stand "
         "later in the list. Press Step to see more moves.",
@@ -202,14 +202,15 @@ LESSONS = (
         query=f"{_TABU}&step=1&tick=7",
         shows="map legend words deltas",
         paragraphs=(
-            "Fern's move has cleared Cedar's north-east candidate. Moving Cedar there would give c(S) = 4.4, and the "
-            "best so far is 4.6. But Cedar is tabu for 2 more iterations.",
+            "Fern's move has cleared Cedar's dashed candidate. Moving Cedar there would give c(S) = 4.4, and the "
+            "lowest so far is 4.6. But Cedar is tabu for 2 more iterations.",
             "Remember why points are tabu: only to keep the search from returning to solutions that it has seen.",
         ),
         task="Should Cedar be allowed to move?",
+        asks_about=(_CEDAR, 0),
         choices=(
-            Choice("No, it must wait", "A c below the best so far cannot be a solution that the search has seen."),
             Choice("Yes"),
+            Choice("No, it must wait", "With a c lower than any so far, it cannot be a solution seen before."),
         ),
         explanation="This exception is aspiration: a tabu point may move if that gives a lower c than any so far. "
         "Two moves uphill have led out of the local optimum.",
@@ -222,9 +223,10 @@ LESSONS = (
         shows="zoom legend words",
         paragraphs=(
             "POPMUSIC never searches the whole map at once. It calls each point a part, takes one part as the seed, "
-            "and grows a sub-problem, R, round it, until R has r parts, the seed included. Here r = 4.",
+            "and grows a sub-problem, R, round it, until R has r parts, the seed included. Here r = 4, "
+            "and all weights are 0 again.",
             "Alder is the seed, and Birch has joined. Points whose candidates overlap those of R wait to join. Each "
-            "has a cost, the number of those overlaps: the higher it is, the more closely the point is tied to R.",
+            "has a cost, the number of those overlaps. It is no penalty: it says how closely the point is tied to R.",
         ),
         task="Which point joins next?",
         choices=(
@@ -240,7 +242,7 @@ LESSONS = (
         key="stopping",
         title="O, and when to stop",
         query=f"{_POPMUSIC}&step=8",
-        hides="veil window parts",
+        hides="veil window",
         shows="map legend words o panels",
         paragraphs=(
             "Tabu search improves a working copy of R. If that lowers R's f, the copy is written back into S; "
@@ -256,7 +258,7 @@ LESSONS = (
             Choice("0", "Only the parts of this R leave O."),
         ),
         explanation="Fern, Hazel and Damson leave O. The run stops when O holds every part, or when f(S) = 0. Press "
-        "Step 4 times to see O fill up.",
+        "Step 4 times to see O fill up. That proves nothing: Elm and Gorse still overlap, since no R held both.",
         answer_query="step=9",
     ),
     Lesson(
@@ -266,7 +268,7 @@ LESSONS = (
         hides="counted joining waiting",
         shows="zoom legend words",
         paragraphs=(
-            "In the paper's method, tabu search sees only R. The grey labels just outside it, the border, are ignored.",
+            "In POPMUSIC, tabu search sees only R. The grey labels just outside it, the border, are ignored.",
             "Here it is about to lower R's own f from 2 to 0, and that will be written back into S.",
         ),
         task="f(S) is now 4. What happens to it?",
@@ -276,7 +278,7 @@ LESSONS = (
             Choice("It may even rise"),
         ),
         explanation="Hazel lands on Cedar and Fern, and f(S) rises to 5. S can get worse, which is why POPMUSIC keeps "
-        "the best S. With the border fixed, the grey labels are obstacles, and this run ends at f = 0 instead of 2.",
+        "the best S. Treat the grey labels as obstacles (Border: fixed), and this run ends at f = 0 instead of 2.",
         answer_query="tick=",
     ),
     Lesson(
@@ -285,19 +287,20 @@ LESSONS = (
         query=_POPMUSIC,
         shows="race",
         paragraphs=(
-            "Why not run tabu search on the whole map? These are real runs of both, with the paper's parameters, "
-            "on generated maps that are equally crowded. Work is the number of moves weighed.",
-            "On 250 points, tabu search alone does less work than POPMUSIC. On 1,000 they do about the same.",
+            "Why not run tabu search on the whole map? These are real runs of both, on equally crowded maps. Work "
+            "is the number of possible moves looked at.",
+            "On 250 points, tabu search alone does less work than POPMUSIC. On 1,000 they do about the same, and on "
+            "2,000 it does more.",
         ),
         task="How much work does tabu search alone do on 8,000 points?",
         choices=(
-            Choice("Less than POPMUSIC", "Its lead was already shrinking between 250 and 1,000 points."),
-            Choice("About the same", "The two curves cross, and then spread apart."),
+            Choice("Less than POPMUSIC", "It lost its lead soon after 1,000 points."),
+            Choice("About twice as much", "The gap goes on widening."),
             Choice("Several times as much"),
         ),
-        explanation="It does 6 times the work, and still ends worse: f = 922 against 753. A larger map needs more "
-        "iterations and a longer candidate list in each, so its work grows like n². A sub-problem is the same work on "
-        "any map, so POPMUSIC's grows like n. That is why splitting pays.",
+        explanation="Tabu search alone does 6 times the work, and still ends worse: f = 922 against 753. A larger map "
+        "needs more iterations and a longer candidate list in each, so its work grows like n². A sub-problem is the "
+        "same work on any map, so POPMUSIC's grows like n. That is why splitting pays.",
     ),
     Lesson(
         key="r",
@@ -306,7 +309,8 @@ LESSONS = (
         shows="map legend words curves finish",
         paragraphs=(
             "r is POPMUSIC's one important parameter. A larger sub-problem sees further, and takes more work.",
-            "On these 1,000 points, r = 10 ends at f = 65. r = 30, on show, reaches f = 40 for 20 times that work.",
+            "On these 1,000 points, r = 10 ends at f = 65. The run on show has r = 30, and reaches f = 40 for 20 times "
+            "that work.",
         ),
         task="r = 70 does nearly 4 times the work of r = 30. Where does it end?",
         choices=(
@@ -314,8 +318,8 @@ LESSONS = (
             Choice("Near f = 40"),
             Choice("Near f = 65", "A larger r seldom does harm; it only takes longer."),
         ),
-        explanation="It ends at f = 38; the dashed curve is r = 30. Once R takes in the labels that really affect each "
-        "other, more parts buy little.",
+        explanation="It ends at f = 38; the dashed curve is r = 30. It gains more from each sub-problem, but each is "
+        "far more work. Once R takes in the labels that really affect each other, more parts buy little.",
         hint="The Tune tab lets you try other values side by side.",
         answer_query="r=70",
     ),

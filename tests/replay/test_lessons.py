@@ -2,11 +2,13 @@
 
 import itertools
 
+import numpy as np
 import pytest
 
 import pflp
 from pflp.dashboard.watch.view import View
 from pflp.model.geometry import COMPASS
+from pflp.replay import narration
 from pflp.replay.course import OpenLesson
 from pflp.replay.lessons import LESSONS
 from pflp.replay.race import SIZES, race
@@ -118,7 +120,7 @@ def test_a_move():
     deltas = {(x, k): WEIGHTED.delta(taken.s, x, k) / 10 for x in range(8) for k in range(4)}
     moves = {(x, k): delta for (x, k), delta in deltas.items() if k != NORTH_EAST}
     move = taken.answered.shown.move
-    assert taken.right == f"{NAMES[move.point]} to {COMPASS[move.target]}"
+    assert taken.right == f"{NAMES[move.point]} to {COMPASS[move.target]}" and move.candidates >= VILLAGES.n
     assert [x for (x, _), delta in moves.items() if delta == min(moves.values())] == [ALDER, CEDAR, HAZEL]
     assert max(range(8), key=lambda x: deltas[x, NORTH_EAST]) == DAMSON
     assert max(moves, key=lambda each: deltas[each[0], NORTH_EAST] - moves[each]) == (BIRCH, SOUTH_WEST)
@@ -156,12 +158,15 @@ def test_aspiration():
     taken = Taken("aspiration")
     shown, move = taken.asked.shown, taken.answered.shown.move
     assert (move.point, move.target, move.aspiration, taken.right) == (CEDAR, NORTH_EAST, True, "Yes")
+    assert taken.lesson.asks_about == (move.point, move.target)
+    drawn = View(taken.asked, taken.open).captioned_plots().plots["map"]
+    assert drawn["asked"][:, -2:].tolist() == [[CEDAR, NORTH_EAST]] and CEDAR in drawn["tabu"][:, -1]
     assert (shown.move.point, shown.move.source) in PLAIN.near[CEDAR, NORTH_EAST]
     assert shown.move.point == FERN and not PLAIN.hit(taken.s, CEDAR, NORTH_EAST)
     optimum, first, second = shown.moves["c"][-3:]
     assert shown.moves["c"].min() == optimum < first < second
     taken.says(
-        f"give c(S) = {WEIGHTED.c(taken.s | {CEDAR: NORTH_EAST}) / 10:g}, and the best so far is {optimum / 10:g}"
+        f"give c(S) = {WEIGHTED.c(taken.s | {CEDAR: NORTH_EAST}) / 10:g}, and the lowest so far is {optimum / 10:g}"
     )
     taken.says(f"tabu for {shown.tabu[CEDAR]} more")
 
@@ -173,7 +178,8 @@ def test_growth():
         return sum(other in parts for k in range(4) for other, _ in PLAIN.near[point, k])
 
     assert taken.asked.shown.parts.tolist() == [ALDER, BIRCH]
-    taken.says(f"r = {taken.asked.shown.method.r}.")
+    taken.says(f"r = {taken.asked.shown.method.r}, and all weights are 0")
+    assert not taken.asked.shown.method.preferences
     taken.says(*(f"{NAMES[x]}, with cost {cost(x, (ALDER, BIRCH))}" for x in taken.asked.shown.waiting[0]))
     assert taken.right.startswith(NAMES[taken.answered.shown.parts[-1]])
     assert cost(HAZEL, [ALDER]) > cost(DAMSON, [ALDER])
@@ -193,6 +199,9 @@ def test_stopping():
     presses = next(count for count in itertools.count(1) if do(taken.answered, "forward").finished)
     assert taken.answered.shown.in_o.all()
     taken.says(f"Step {presses} times")
+    assert np.flatnonzero(taken.answered.shown.score.in_conflict).tolist() == [ELM, GORSE]
+    assert not any({ELM, GORSE} <= set(each.parts) for each in pflp.steps(VILLAGES, taken.asked.shown.method))
+    assert "(Hazel overlaps Cedar, but that is outside R)" in narration.sentence(taken.asked.shown)
 
 
 def test_the_border():
@@ -210,7 +219,7 @@ def test_why_split():
     taken = Taken("split")
     races = {n: race(n).result() for n in SIZES}
     ratio = {n: each.tabu.work[-1] / each.popmusic.work[-1] for n, each in races.items()}
-    assert ratio[250] < 0.5 < 0.75 < ratio[1000] < 1.25
+    assert ratio[250] < 0.5 < 0.75 < ratio[1000] < 1.25 < ratio[2000]
     assert taken.right == "Several times as much"
     taken.says(f"does {ratio[8000]:.0f} times", f"f = {races[8000].tabu.f[-1]} against {races[8000].popmusic.f[-1]}.")
     # Four times the points take about sixteen times the work, and about four times.

@@ -7,7 +7,7 @@ from pflp.dashboard.widgets.markup import Html, joined, tag
 from pflp.plots.race_charts import descent_chart, work_chart
 from pflp.replay.race import SIZES, Race, race
 
-_SMALL_SIZES = tuple(n for n in SIZES if n <= 1000)
+_SMALL_SIZES = tuple(n for n in SIZES if n <= 2000)
 
 
 def is_ready(with_large: bool) -> bool:

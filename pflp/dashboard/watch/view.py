@@ -106,7 +106,7 @@ class View:
 
     def _asked_by_lesson(self) -> Asked | None:
         shown = self.player.shown
-        if not self.lesson or not self.lesson.lesson.asks_about or shown.phase != "start":
+        if not self.lesson or not self.lesson.lesson.asks_about or self.player.place != self.lesson.place:
             return None
         point, position = self.lesson.lesson.asks_about
         if point >= shown.instance.n or position >= shown.instance.p:  # a link may pair a lesson with any run

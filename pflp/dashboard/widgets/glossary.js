@@ -4,8 +4,9 @@ export const GLOSSARY = [
     term: "POPMUSIC",
     pattern: "POPMUSIC",
     meaning:
-      "Partial OPtimization Metaheuristic Under Special Intensification Conditions. It improves a solution by " +
-      "optimising one small sub-problem after another.",
+      "Partial OPtimization Metaheuristic Under Special Intensification Conditions, as in Alvim and Taillard's paper " +
+      "of 2005. It is a general recipe (a metaheuristic) that searches hard (intensifies) in one small sub-problem after " +
+      "another.",
   },
   {
     term: "candidate list",
@@ -31,7 +32,9 @@ export const GLOSSARY = [
   {
     term: "best",
     pattern: "new best|best f|best S|best solution",
-    meaning: "The best solution met so far. S can get worse, so the search keeps a copy of the best and returns that.",
+    meaning:
+      "The best solution met so far: POPMUSIC goes by f, and tabu search by c. S can get worse, so the search keeps " +
+      "a copy of the best and returns that.",
   },
   {
     term: "f",
@@ -65,7 +68,8 @@ export const GLOSSARY = [
     pattern: "[Tt]abu search",
     meaning:
       "The optimiser. In each iteration it makes the allowed move to the lowest Δ, even uphill, and at the end it " +
-      "returns the solution with the lowest c that it saw.",
+      "returns the solution with the lowest c that it saw. It ends at c = 0, or after a set number of iterations: " +
+      "on a sub-problem, ten times r by default.",
   },
   {
     term: "tabu",
@@ -74,7 +78,13 @@ export const GLOSSARY = [
       "A point that has just moved may not move again until its tenure ends, except by aspiration. " +
       "“tabu 3” means for three more iterations.",
   },
-  { term: "tenure", pattern: "[Tt]enures?", meaning: "The number of iterations for which a moved point stays tabu." },
+  {
+    term: "tenure",
+    pattern: "[Tt]enures?",
+    meaning:
+      "The number of iterations for which a moved point stays tabu. By default it is 9, and longer the more labels " +
+      "are in conflict.",
+  },
   {
     term: "aspiration",
     pattern: "[Aa]spiration",
@@ -95,7 +105,7 @@ export const GLOSSARY = [
   },
   {
     term: "m",
-    pattern: "m-th|period m",
+    pattern: "now and then|period m",
     meaning: "Every m iterations, tabu search recounts f and sets the tenure and the candidate list's length from it.",
   },
   {
@@ -117,7 +127,8 @@ export const GLOSSARY = [
   {
     term: "seed",
     pattern: "[Ss]eeds?",
-    meaning: "The part from which a sub-problem grows. The parts that are not in O take turns.",
+    meaning:
+      "The part from which a sub-problem grows. The parts that are not in O take turns, by default in the order of their numbers.",
   },
   {
     term: "waiting",
@@ -152,7 +163,8 @@ export const GLOSSARY = [
   {
     term: "work",
     pattern: "moves weighed|work",
-    meaning: "The number of possible moves that a search has weighed. It measures effort on any computer.",
+    meaning:
+      "The number of possible moves that a search has weighed, that is, looked at. It measures effort on any computer.",
   },
   {
     term: "optimiser",

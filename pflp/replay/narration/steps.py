@@ -5,7 +5,7 @@ import numpy as np
 from pflp.model.names import point_name, position_names
 from pflp.replay import inspection
 from pflp.replay.narration.wording import change, counted, difference, named
-from pflp.replay.overlaps import made_outside
+from pflp.replay.overlaps import chosen_labels, made_outside, overlaps_with_chosen
 from pflp.replay.shown import ShownState
 from pflp.search.optimisers import optimiser_of
 from pflp.search.trace import Outcome
@@ -93,7 +93,8 @@ def _popmusic_outcome(shown: ShownState) -> str:
     after = dict(zip("fc", step.local_after, strict=True))[name]
     if step.outcome == Outcome.UNCHANGED:
         reason = f"{optimiser} cannot lower {name} = {before:g} within" if before else "There is nothing to fix within"
-        return f"{reason} {_subproblem(shown)}, so S stays and the seed goes into O."
+        unseen = "" if before else _unseen_overlap(shown)
+        return f"{reason} {_subproblem(shown)}{unseen}, so S stays and the seed goes into O."
 
     text = f"{optimiser} lowers {name} from {before:g} to {after:g} within {_subproblem(shown)}"
     _, outside = made_outside(shown)
@@ -107,6 +108,17 @@ def _popmusic_outcome(shown: ShownState) -> str:
     if _figure(shown.figures, name) < _figure(earlier, name):
         effect += f", no better than the best of {_figure(earlier, f'best_{name}'):.10g}"
     return f"{text}; {effect}, so the seed goes into O."
+
+
+def _unseen_overlap(shown: ShownState) -> str:
+    """Why a part can be in conflict although R has nothing to fix."""
+    instance = shown.instance
+    labels = chosen_labels(instance, shown.parts, shown.positions)
+    own, others = overlaps_with_chosen(instance, labels, shown.positions)
+    if not len(own):
+        return ""
+    part, other = (point_name(instance, label // instance.p) for label in (own[0], others[0]))
+    return f" ({part} overlaps {other}, but that is outside R)"
 
 
 def _leaving_o(shown: ShownState) -> str:
