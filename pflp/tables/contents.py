@@ -14,7 +14,7 @@ from pflp.tables.request import MOST_CELLS, Contents, Request, listing
 from pflp.tables.text import check_stretches, decode, split
 from pflp.tables.workbook import workbook_rows
 
-_FILLED_LINE = re.compile(r"(?m)^[,;|\t ]*+[^\s#]")
+_FILLED_LINE = re.compile(rb"\n[\0,;|\t ]*+[^\s#]")  # after the first; the zeros are UTF-16's
 
 
 def read_contents(data: bytes, request: Request, is_in_zip: bool = False) -> Contents:
@@ -62,17 +62,17 @@ def _zipped_table(data: bytes, request: Request) -> Contents:
 
 def _delimited_table(data: bytes, request: Request) -> Contents:
     check_stretches(data, request.name, b"\r\n", "a cell is too long, or there are too many cells: the line takes")
+    _check_lines(data, request)
     text = decode(data, request.name, request.encoding, request.notes)
     delimiter, rows = split(text, request.name, request.notes)
-    _check_before_parsing(text, delimiter, request)
+    if delimiter != " ":  # spaces also pad cells
+        limits.check(text.count(delimiter), MOST_CELLS, "cells", request.name)
     return to_columns(rows, request, delimiter)
 
 
-def _check_before_parsing(text: str, delimiter: str, request: Request) -> None:
-    """Refuse delimited text that is plainly too large. Without quotes, each line is a row."""
-    if delimiter != " ":  # spaces also pad cells
-        limits.check(text.count(delimiter), MOST_CELLS, "cells", request.name)
-    if text.count("\n") > request.most_rows and '"' not in text:
-        filled_lines = sum(1 for _ in _FILLED_LINE.finditer(text))
+def _check_lines(data: bytes, request: Request) -> None:
+    """Refuse too many rows before they are decoded. Without quotes, each line is a row."""
+    if data.count(b"\n") > request.most_rows and b'"' not in data:
+        filled_lines = sum(1 for _ in _FILLED_LINE.finditer(data))
         if filled_lines > request.most_rows + HEADER_WITHIN:
-            limits.check(filled_lines - 1, request.most_rows, "rows", request.name)
+            limits.check(filled_lines, request.most_rows, "rows", request.name)

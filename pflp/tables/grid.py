@@ -144,7 +144,8 @@ def _footer_start(columns: list[list[Any]], lines: list[int], numeric: set[int],
         is_note = lines[row] in misfits or (_FOOTNOTE.match(str(cells[0])) and not is_data(cells))
         if not is_note and any(is_number_or_pair(cells[place]) for place in places):
             break
-        follows_gap = lines[row] > lines[row - 1] + 1
+        breaks_above = sum(str(column[row - 1]).count("\n") for column in columns)
+        follows_gap = lines[row] > lines[row - 1] + breaks_above + 1
         if is_note or follows_gap:
             start = row
     return start

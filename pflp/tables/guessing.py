@@ -105,7 +105,7 @@ class _Guess:
         numeric = [each for each in map(self.values, self._unused()) if each.are_numbers and not each.are_ids]
         numeric.sort(key=lambda each: each.count_rows or each.are_constant or each.are_sparse)  # only at a pinch
         if len(roles) == 2:
-            numeric = _from_first_degrees(numeric)
+            numeric = sorted(_from_first_degrees(numeric)[:2], key=lambda each: self.columns.index(each.column))
         taken = self._take({role: each.column for role, each in zip(roles, numeric, strict=False)})
         if len(numeric) < 2:
             return

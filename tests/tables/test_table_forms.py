@@ -132,6 +132,15 @@ def test_e_and_n_are_a_plane_only_if_they_could_be_metres():
     assert read(written("name,a,b,e,n", "{name},{x},{y},{k},{m}"))[:2] == (TOWNS, "chart")
 
 
+def test_a_counter_stays_x_if_there_is_only_one_other_column_of_numbers():
+    assert read(written("name,rank,score", "{name},{k},{y}")).points[1] == ("Bad Brook", 1, 47.35)
+
+
+def test_a_last_row_without_coordinates_is_no_footer():
+    found = read('name,x,y\nA,1,2\n"B\nb",3,4\nC,,\n')
+    assert [name for name, _, _ in found.points] == ["A", "B\nb", "C"]
+
+
 def test_a_table_without_names_says_so():
     assert "no column holds names" in read(written("x,y,error", "{x},{y},0.21177{m}")).notes
     assert "every label is the same" in read(written("x,y,name", "{x},{y},node")).notes
@@ -278,6 +287,13 @@ def test_an_oversized_line_is_refused_before_it_is_decoded(start, monkeypatch):
         read(gzip.compress(start.encode() + b"a" * 11_000_000, 1))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_too_many_lines_are_refused_before_they_are_decoded(encoding, monkeypatch):
+    monkeypatch.delattr("pflp.tables.contents.decode")
+    with pytest.raises(pflp.InputError, match="500 rows, and the limit is 100"):
+        read(("name,x,y\r\n" + "A,1,2\r\n\r\n" * 500).encode(encoding), most_rows=100)
+
+
 def in_minutes(value, letters):
     degrees, minutes = divmod(round(abs(value) * 60), 60)
     return f"{degrees}°{minutes:02}′{letters[value < 0]}"
@@ -319,11 +335,13 @@ def mixed_files(draw):
     order = draw(st.permutations(range(len(rows[0]))))
     header, *body = rows = [[row[place] for place in order] for row in rows]
     records = [dict(zip(header, row, strict=True)) for row in body]
-    match draw(st.sampled_from(["text"] * 6 + ["xlsx", "json", "jsonl"])):
+    match draw(st.sampled_from(["text"] * 6 + ["xlsx", "json", "jsonl", "parquet"])):
         case "text":
             data = draw(as_text(rows))
         case "xlsx":
             data = workbook(rows)
+        case "parquet":
+            data = pd.DataFrame(records).to_parquet()
         case "json":
             data = json.dumps(records).encode()
         case _:
