@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import Any, NamedTuple
 
-from pflp.tables.columns import TEXTS, Fit, find, matches, names_axes
+from pflp.tables.columns import TEXTS, Fit, find, matches, named_axes, names_axes
 from pflp.tables.numbers import is_blank, is_number
 from pflp.tables.pairs import is_number_or_pair, split_pair
 
@@ -38,7 +38,7 @@ def find_start(rows: list[Row], is_text: bool) -> Start:
     likeliest_first = [
         *(row for row in reversed(above) if names_axes(rows[row])),
         *(row for row in reversed(comments) if names_axes(rows[row])),
-        *(row for row in full if matches(rows[row], TEXTS, Fit.WHOLE)),
+        *(row for row in full if named_axes(rows[row]) or matches(rows[row], TEXTS, Fit.WHOLE)),
         *(row for row in full if len(headings[row]) == len(rows[first_data])),
         *full,
         *reversed(with_words),
