@@ -87,7 +87,7 @@ def _split_off_header(rows: NumberedRows, request: Request, is_text: bool) -> tu
     first_rows = _first_rows(rows)
     if not first_rows:
         raise InputError(f"{name}: the file is empty; it needs a header, such as name,x,y")
-    start = find_start([cells for _, cells in first_rows], is_text)
+    start = find_start([cells for _, cells in first_rows], [line for line, _ in first_rows], is_text)
     if start.header is None:
         request.notes.append(f"{name} has no header, so its columns are called 'column 1', 'column 2' and so on")
         above = [line for line, cells in first_rows[: start.body] if _is_worth_a_note(cells)]

@@ -18,7 +18,7 @@ class Start(NamedTuple):
     numeric: set[int]  # the columns that hold numbers
 
 
-def find_start(rows: list[Row], is_text: bool) -> Start:
+def find_start(rows: list[Row], lines: list[int], is_text: bool) -> Start:
     """The header is the row that names the axes, or else one with words above the columns of numbers."""
     full_rows = _full_rows(rows)
     first_data = next((row for row in full_rows if is_data(rows[row])), None)
@@ -35,6 +35,7 @@ def find_start(rows: list[Row], is_text: bool) -> Start:
     comments = [row for row in comments if is_comment(rows[row]) or names_axes(rows[row])]
     with_words = [row for row in above if _has_words_over(headings[row], numeric)]
     full = [row for row in with_words if row in full_rows]
+    full.sort(key=lambda row: lines[row + 1] > lines[row] + 1)  # one above an empty line is rather a title
     likeliest_first = [
         *(row for row in reversed(above) if names_axes(rows[row])),
         *(row for row in reversed(comments) if names_axes(rows[row])),

@@ -7,7 +7,7 @@ import asyncio
 import contextlib
 import time
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -123,15 +123,15 @@ class WatchTab(Component):
 
     def _open_file(self, name: str, data: bytes) -> None:
         method = self._methods.method
-        warn = self._handler.notes.append
+        notes: list[str] = []
 
         def build(report: Report) -> Player:
             if saved_runs.is_saved_run(data):
-                return saved_runs.load(data, name, warn)
-            instances = parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, warn)
+                return saved_runs.load(data, name, notes.append)
+            instances = parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, notes.append)
             return Player(for_page(only(instances, name), report), method)
 
-        self._load(f"Reading {name}", build, heavy=True)
+        self._load(f"Reading {name}", build, heavy=True, notes=notes)
 
     # Replies
 
@@ -193,8 +193,13 @@ class WatchTab(Component):
             del self._progress[key]
             show(None)
 
-    def _load(self, title: str, build: Callable[[Report], Player], heavy: bool = False) -> None:
-        """Replace the run, if `build` succeeds and nothing else was chosen meanwhile."""
+    def _load(
+        self, title: str, build: Callable[[Report], Player], heavy: bool = False, notes: Iterable[str] = ()
+    ) -> None:
+        """Replace the run, if `build` succeeds and nothing else was chosen meanwhile.
+
+        `notes` go with the new run's first frame, since the page then clears what it was told earlier.
+        """
         request = self._loads.begin()
 
         async def load() -> None:
@@ -204,6 +209,7 @@ class WatchTab(Component):
                     async with self._turn:
                         request.check()
                         await in_thread(self._handler.open, player)
+                        self._handler.notes.extend(f"{note.rstrip('.')}." for note in notes)
                     await self._answer({"do": "loaded"})
             except Exception as error:
                 if request.wanted:
