@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     status = run_with_progress(sweep, args, out)
     if out is None:
         print_bytes(sweep.csv())
-    else:
+    elif not sweep.breakdown:  # which has had its line
         say(f"{out}: {_summary(sweep)}")
     return status
 

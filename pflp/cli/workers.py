@@ -7,7 +7,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from pflp.cli.console import INTERRUPTED, RUNS_FAILED, SUCCESS, say
-from pflp.lab.running import dask_client
+from pflp.lab.cluster import dask_client
 from pflp.lab.sweeping import Sweep
 
 _MOST_FAILURES_SHOWN = 10
@@ -40,6 +40,9 @@ def run_with_progress(sweep: Sweep, args: argparse.Namespace, out: Path | None =
         say(f"failed: {failure}")
     if len(failures) > _MOST_FAILURES_SHOWN:
         say(f"and {len(failures) - _MOST_FAILURES_SHOWN:,} more runs failed")
+    if sweep.breakdown:
+        say(f"{out}: {sweep.stop_text()}; run it again for the rest" if out else sweep.stop_text())
+        return RUNS_FAILED
     if not sweep.complete:
         return INTERRUPTED
     return RUNS_FAILED if failures else SUCCESS

@@ -7,14 +7,14 @@ import threading
 import traceback
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from importlib.metadata import version
-from typing import Any
 
+from pflp.lab.cluster import DaskExecutor
 from pflp.lab.plan import Plan, Row, Setting, as_method
 from pflp.model import limits
 from pflp.model.cost import weights
-from pflp.model.errors import InputError, import_extra
+from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.cpsat import require_ortools
 from pflp.search.own import failure_of_a_function
@@ -76,14 +76,17 @@ def check_executor(plan: Plan, executor: Executor | None, workers: int | None) -
 def outcomes(
     plan: Plan, numbers: Iterable[int], executor: Executor | None, workers: int | None, cancel: threading.Event
 ) -> Generator[tuple[int, Row], None, None]:
-    """Each run's number and outcome as it finishes, until `cancel` is set. Closing this stops the rest."""
+    """Each run's number and outcome as it finishes, until `cancel` is set. Closing this stops the rest.
+
+    Raises BrokenExecutor, after the runs that did finish, if the executor can make no more.
+    """
     if executor is None:
         workers = workers or local_cores()
         with ThreadPoolExecutor(workers, "pflp-sweep") as pool:
             yield from _Dispatcher(plan, numbers, pool, most_submitted=4 * workers).outcomes(cancel)
         return
     if hasattr(executor, "get_executor"):  # a Dask client
-        executor = executor.get_executor(pure=False)
+        executor = DaskExecutor(executor)
     yield from _Dispatcher(plan, numbers, executor, _most_submitted(plan)).outcomes(cancel)
 
 
@@ -116,23 +119,33 @@ class _Dispatcher:
                 elif cancel.is_set():
                     return
                 elif self._waiting and len(self._submitted) < self._most_submitted:
-                    yield from self._submit(self._waiting.popleft())
+                    self._submit(self._waiting.popleft())
                 else:
+                    self._check_executor()
                     yield from self._collect()
+        except BrokenExecutor:
+            yield from self._last_outcomes()
+            raise
         finally:
             for future in self._submitted:
-                future.cancel()
+                with contextlib.suppress(RuntimeError):  # a closed Dask client has no event loop to tell
+                    future.cancel()
             if self._stop:
                 self._stop.set()
 
-    def _submit(self, number: int) -> Iterator[tuple[int, Row]]:
-        """Yields the run as failed if the executor is broken or shut down."""
+    def _check_executor(self) -> None:
+        if isinstance(self._executor, DaskExecutor):
+            self._executor.check()
+
+    def _submit(self, number: int) -> None:
         instance, setting = self._plan.inputs(number)
         try:
             future = self._executor.submit(run_one, instance, setting, VERSION, self._stop)
-        except Exception as error:
-            yield number, _failed(error)
-            return
+        except RuntimeError as error:  # it is broken or shut down
+            raise BrokenExecutor(str(error)) from error
+        except Exception as error:  # this run cannot be sent
+            future = Future()
+            future.set_exception(error)
         self._submitted[future] = number
         future.add_done_callback(self._finished.put)
 
@@ -147,11 +160,22 @@ class _Dispatcher:
         outcome = None if fault else future.result()
         if outcome:
             yield number, outcome
-        elif number not in self._retried:  # the run itself did not fail: its worker was lost or interrupted
+            return
+        self._check_executor()
+        if isinstance(fault, BrokenExecutor):
+            raise fault
+        if number not in self._retried:  # the run itself did not fail: its worker was lost or interrupted
             self._retried.add(number)
             self._waiting.appendleft(number)
         else:
             yield number, _failed(fault or InputError("its worker was interrupted"))
+
+    def _last_outcomes(self) -> Iterator[tuple[int, Row]]:
+        """Those that have arrived, and are not collected yet."""
+        for future, number in self._submitted.items():
+            has_result = future.done() and not future.cancelled() and not future.exception()
+            if has_result and (outcome := future.result()):
+                yield number, outcome
 
 
 def _failed(error: BaseException) -> Row:
@@ -160,15 +184,3 @@ def _failed(error: BaseException) -> Row:
     if failure_of_a_function(error):  # as text, which can travel from another process. It is not a column.
         outcome["traceback"] = "".join(traceback.format_exception(error))
     return outcome
-
-
-@contextlib.contextmanager
-def dask_client(address: str) -> Iterator[Any]:
-    """A client of the Dask scheduler at `address`."""
-    distributed = import_extra("distributed", "cluster", "A sweep on a Dask cluster")
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{address}: no Dask scheduler answers there ({error})") from None
-    with client:
-        yield client

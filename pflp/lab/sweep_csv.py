@@ -7,6 +7,7 @@ import math
 import os
 import re
 import unicodedata
+import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
@@ -21,6 +22,7 @@ FORMAT = "pflp-sweep-1"  # the last cell of each row, so it also shows that the 
 ELSEWHERE = "write to another file, or delete this one"
 _NOT_A_SWEEP = "this file exists, and is not a sweep's CSV file; write to another file"
 _TEXT_COLUMNS = ("instance", "fingerprint", "method", "stopped", "error", "version", "optimiser", "related")
+_LOCKED_FILES: weakref.WeakSet[IO[bytes]] = weakref.WeakSet()
 _WORDS = {"": None, "true": True, "false": False}
 
 
@@ -100,6 +102,16 @@ def _wrong_columns(header: list[str], columns: Sequence[str]) -> list[str]:
     return missing_or_extra or [column for column in header if header.count(column) > 1]
 
 
+def _close_in_child() -> None:
+    """A forked worker shares its parent's locks, and would hold them after the parent is killed."""
+    for file in list(_LOCKED_FILES):
+        file.close()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_close_in_child)
+
+
 class SweepFile:
     """The file, held against other sweeps while it is open."""
 
@@ -132,6 +144,7 @@ class SweepFile:
     def _open(self) -> IO[bytes]:
         with self._writing():
             file = self.path.open("ab", buffering=0)
+        _LOCKED_FILES.add(file)
         with contextlib.suppress(ImportError, OSError):  # Windows and some network drives have no such locks
             import fcntl
 

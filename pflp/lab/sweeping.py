@@ -5,7 +5,7 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 
 import pandas as pd
 
@@ -72,7 +72,8 @@ def sweep(
     Warns
     -----
     UserWarning
-        If a run failed, with the traceback if that was in a function of yours; or if the sweep was stopped early.
+        If a run failed, with the traceback if that was in a function of yours; or if the sweep was stopped early,
+        as it is when its executor breaks down. The rows so far are returned.
     """
     if method is None:
         method = Auto() if all(name in Auto.param for name in vary) else Popmusic()
@@ -90,6 +91,7 @@ class Sweep:
         self.columns = columns_for(plan.parameters)
         self.outcomes: dict[int, Row] = {}
         self.reused = 0  # runs that the file already held
+        self.breakdown = ""  # why the executor could make no more runs
 
     @property
     def complete(self) -> bool:
@@ -145,7 +147,11 @@ class Sweep:
             tracebacks = [row["traceback"] for row in self.rows() if "traceback" in row]
             warnings.warn("\n".join([message, *tracebacks[:1]]), stacklevel=3)
         if not self.complete:
-            warnings.warn(f"stopped after {len(self.outcomes):,} of {len(self.plan):,} runs", stacklevel=3)
+            warnings.warn(self.stop_text(), stacklevel=3)
+
+    def stop_text(self) -> str:
+        text = f"stopped after {len(self.outcomes):,} of {len(self.plan):,} runs"
+        return f"{text}: {self.breakdown}" if self.breakdown else text
 
     def _row(self, number: int) -> Row:
         return self.plan.input_columns(number) | {"version": VERSION} | self.outcomes[number]
@@ -169,13 +175,16 @@ class Sweep:
 
         missing = [number for number in range(len(self.plan)) if number not in self.outcomes]
         arriving = outcomes(self.plan, missing, executor, workers, cancel)
-        with contextlib.suppress(KeyboardInterrupt), contextlib.closing(arriving):
-            report()
-            for number, outcome in arriving:
-                self.outcomes[number] = outcome
-                if file:
-                    file.append(self._row(number))
+        try:
+            with contextlib.suppress(KeyboardInterrupt), contextlib.closing(arriving):
                 report()
+                for number, outcome in arriving:
+                    self.outcomes[number] = outcome
+                    if file:
+                        file.append(self._row(number))
+                    report()
+        except BrokenExecutor as error:
+            self.breakdown = " ".join(str(error).split()).rstrip(".") or "the executor is broken"
 
     def _resume(self, file: SweepFile) -> None:
         """Take over the file's finished runs. A row that this plan would not make stops everything."""

@@ -1,5 +1,5 @@
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -153,3 +153,29 @@ def test_a_run_that_the_executor_loses_is_tried_again():
 def test_a_worker_with_another_version_makes_no_result():
     outcome = running.run_one(MAPS[0], {}, "0.0.0", None)
     assert outcome["f"] is None and "0.0.0" in outcome["error"]
+
+
+def test_an_executor_that_is_shut_down_stops_the_sweep_and_keeps_its_rows(tmp_path):
+    class ShortLived(ThreadPoolExecutor):
+        calls = 0
+
+        def submit(self, *args):
+            self.calls += 1
+            if self.calls > 2:
+                self.shutdown()
+            return super().submit(*args)
+
+    with pytest.warns(UserWarning, match="stopped after 2 of 4 runs: cannot schedule new futures"):
+        runs = pflp.sweep(MAPS[0], r=[2, 3, 4, 5], executor=ShortLived(), out=tmp_path / "runs.csv")
+    assert runs["r"].tolist() == pd.read_csv(tmp_path / "runs.csv")["r"].tolist() == [2, 3]
+
+
+def test_a_broken_pool_stops_the_sweep_without_a_row_for_each_run():
+    class Broken(Executor):
+        def submit(self, *args):
+            future = Future()
+            future.set_exception(BrokenExecutor("A process was\nterminated."))
+            return future
+
+    with pytest.warns(UserWarning, match="stopped after 0 of 2 runs: A process was terminated$"):
+        assert pflp.sweep(MAPS[0], r=[2, 3], executor=Broken()).empty

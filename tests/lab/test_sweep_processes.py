@@ -1,5 +1,6 @@
 """Sweeps across real processes: the command, a pool and a Dask cluster, with kills along the way."""
 
+import contextlib
 import io
 import multiprocessing
 import os
@@ -10,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 import pflp
@@ -41,6 +43,45 @@ def append_and_tell(file, row):
 running.solve = solve_twelve
 sweep_csv.SweepFile.append = append_and_tell
 sys.exit(main(sys.argv[1:]))
+"""
+
+# A sweep on forked workers that waits after its first run, and says so.
+FORKING_SWEEP = """
+import multiprocessing, sys, threading
+from concurrent.futures import ProcessPoolExecutor
+import pflp
+
+def stall(done, _):
+    if done:
+        print("stalled", flush=True)
+        threading.Event().wait()
+
+pool = ProcessPoolExecutor(2, multiprocessing.get_context("fork"))
+pflp.sweep(pflp.read_all(sys.argv[1]), r=[10], out=sys.argv[2], executor=pool, progress=stall)
+"""
+
+# A scheduler and its worker. Once ten runs are made, they die as the next result is asked for.
+DYING_CLUSTER = """
+import asyncio, os, signal
+from distributed import Scheduler, Worker
+
+async def serve():
+    async with Scheduler(host="127.0.0.1", port=0, dashboard_address="127.0.0.1:0") as scheduler:
+        gather = scheduler.handlers["gather"]
+        fetched = []
+
+        async def gather_or_die(keys, **options):
+            if len(fetched) >= 10:
+                os.kill(os.getpid(), signal.SIGKILL)
+            fetched.extend(keys)
+            return await gather(keys=keys, **options)
+
+        scheduler.handlers["gather"] = gather_or_die
+        async with Worker(scheduler.address, nthreads=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"):
+            print(scheduler.address, flush=True)
+            await scheduler.finished()
+
+asyncio.run(serve())
 """
 
 
@@ -82,6 +123,45 @@ def test_a_killed_sweep_resumes(folder, serial, tmp_path, stop, status, capsys):
     assert "36 of 36 runs done (12 were there already)" in capsys.readouterr().err
     assert set(before) < set(path.read_text().splitlines())  # with their times, so they did not run again
     assert_same(pd.read_csv(path), serial)
+
+
+def test_the_forked_workers_of_a_killed_sweep_hold_no_lock(folder, tmp_path):
+    path = tmp_path / "runs.csv"
+    with subprocess.Popen([sys.executable, "-c", FORKING_SWEEP, folder, path], stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline() == b"stalled\n"
+        workers = psutil.Process(process.pid).children()
+        try:
+            with pytest.raises(pflp.InputError, match="another sweep is writing"):
+                pflp.sweep(pflp.read_all(folder), r=[10], out=path)
+            process.kill()
+            process.wait()
+            assert len(workers) == 2 and all(worker.is_running() for worker in workers)
+            assert len(pflp.sweep(pflp.read_all(folder), r=[10], out=path)) == 3
+        finally:
+            process.kill()
+            for worker in workers:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    worker.kill()
+
+
+def test_a_sweep_whose_scheduler_dies_in_a_fetch_stops_in_one_line_and_resumes(folder, serial, tmp_path):
+    path = tmp_path / "runs.csv"
+    words = ["sweep", str(folder), *FLAGS, "-o", str(path)]
+    with subprocess.Popen([sys.executable, "-c", DYING_CLUSTER], stdout=subprocess.PIPE, text=True) as cluster:
+        try:
+            address = cluster.stdout.readline().strip()
+            command = [sys.executable, "-m", "pflp", *words, "--scheduler", address]
+            sweep = subprocess.run(command, capture_output=True, text=True, timeout=300)
+        finally:
+            cluster.kill()
+    before = pd.read_csv(path)
+    (line,) = sweep.stderr.splitlines()
+    assert f"stopped after {len(before)} of 36 runs: the Dask scheduler at {address} no longer answers" in line
+    assert sweep.returncode == 1 and 0 < len(before) < 36 and before["error"].isna().all()
+
+    assert main(words) == 0
+    assert_same(pd.read_csv(path), serial)
+    assert set(before["seconds"]) < set(pd.read_csv(path)["seconds"])
 
 
 def test_local_cores_and_a_process_pool_agree_with_one_thread(folder, serial):
