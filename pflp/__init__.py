@@ -1,8 +1,8 @@
 """See, tune and use POPMUSIC for point-feature label placement.
 
 Get an instance with `read`, `example` or `generate`. Then `solve` it, follow its `steps`, `draw` it, or `explore` it
-in a notebook. `sweep` and `table1` compare methods. `label` places labels for a table of your own, and `label_axes`
-and `label_overlay` do so on a Matplotlib or HoloViews plot. Bad input raises `InputError`.
+in a notebook. `sweep`, `plot_sweep` and `table1` compare methods. `label` places labels for a table of your own, and
+`label_axes` and `label_overlay` do so on a Matplotlib or HoloViews plot. Bad input raises `InputError`.
 """
 
 import importlib
@@ -46,6 +46,7 @@ __all__ = [
     "label",
     "label_axes",
     "label_overlay",
+    "plot_sweep",
     "read",
     "read_all",
     "read_table",
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from pflp.labelling.api import label
     from pflp.model.recovery import recover
     from pflp.plots.maps import draw
+    from pflp.plots.sweep_figures import plot_sweep
     from pflp.tables.table import read_table
 else:
     _LAZY = {
@@ -76,6 +78,7 @@ else:
         "label": "pflp.labelling.api",
         "label_axes": "pflp.adapters.axes",
         "label_overlay": "pflp.adapters.overlay",
+        "plot_sweep": "pflp.plots.sweep_figures",
         "read_table": "pflp.tables.table",
         "recover": "pflp.model.recovery",
         "sweep": "pflp.lab.sweeping",

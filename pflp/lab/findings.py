@@ -49,7 +49,7 @@ class Findings:
     """What the runs on instances of one `size` show about one measure. With no size, all are pooled.
 
     `settings` has a row for each setting with results, under its name: the `summary` of the measure, the mean of every
-    measure, `on_front`, and its values on the `axes` as x and y. `samples` has a column for each.
+    measure, `on_front`, a `short` name, and its values on the `axes` as x and y. `samples` has a column for each.
     """
 
     measure: str
@@ -68,6 +68,20 @@ class Findings:
     def effort(self) -> str:
         """What the Pareto front sets `quality` against."""
         return _quality_and_effort(self.measure)[1]
+
+    @property
+    def key(self) -> str:
+        """What the parts of the short names are, where they do not say."""
+        return ", ".join(self.axes) if len(self.axes) > 1 else ""
+
+    @property
+    def choices_label(self) -> str:
+        return "" if self.axes == [SETTING] else self.axes[0]
+
+    def best(self, most: int) -> pd.DataFrame:
+        """No more than so many of the `settings`, in their order."""
+        ranks = self.settings["mean"].rank(method="first", ascending=not MEASURES[self.measure].more_is_better)
+        return self.settings[ranks <= most]
 
     def verdict(self, a: str, b: str) -> str:
         if a == b:
@@ -89,8 +103,9 @@ class Comparison:
         varied = list(axes) or _varied(runs)
         if SETTING in runs:
             varied = [SETTING]
+            runs["short"] = runs[SETTING]
         else:
-            runs[SETTING] = _names(runs, varied)
+            runs[SETTING], runs["short"] = _names(runs, varied)
         is_grid = len(varied) in (1, 2) and runs[varied].notna().all(axis=None) and "method" not in varied
         self.axes = varied if is_grid else [SETTING]
         self.runs = _with_measures(runs)
@@ -117,6 +132,7 @@ class Comparison:
         means = {each: table.mean() for each, table in samples_of.items()}
         table = _summary(samples_of[measure], measure).assign(**means).loc[first_runs.index]
         table["name"] = table.index
+        table["short"] = first_runs["short"]
         for column, axis in zip("xy", self.axes, strict=False):
             table[column] = first_runs[axis].tolist()
 
@@ -131,12 +147,13 @@ class Comparison:
         scope = f"{sizes}, {counted(len(samples_of[measure]), unit)}"
         return Findings(measure, size, self.axes, table, samples_of[measure], unit, scope)
 
-    def against_n(self, measure: str, p: int) -> pd.DataFrame:
-        """A row for each setting and each n that has this measure: `name`, `n` and the `summary`."""
+    def against_n(self, measure: str, like: Size | None) -> pd.DataFrame:
+        """`name`, `n` and the `summary` for each setting and each n that has this measure, at the p of `like`."""
+        p = (like or self.usual_size()).p
         tables = [
-            _summary(samples(self.runs_of(size), SETTING, measure), measure).assign(n=size.n)
-            for size in self.sizes
-            if size.p == p and self.runs_of(size)[measure].notna().all()
+            _summary(samples(runs, SETTING, measure), measure).assign(n=n)
+            for n, runs in self.runs[self.runs["p"] == p].groupby("n")
+            if runs[measure].notna().all()
         ]
         return pd.concat(tables).rename_axis("name").reset_index()
 
@@ -168,15 +185,27 @@ def _varied(runs: pd.DataFrame) -> list[str]:
     return varied + [name for name in parameters if values_in_a_method[name] > 1]
 
 
-def _names(runs: pd.DataFrame, varied: list[str]) -> list[str]:
-    """As in "r = 10, border = fixed" and "Popmusic, r = 10"."""
-    columns = list(dict.fromkeys(["method", *varied]))
-    names = []
-    for values in zip(*(runs[column].tolist() for column in columns), strict=True):
-        setting: dict[str, Any] = dict(zip(columns, values, strict=True))
-        method = METHODS[setting.pop("method")].__name__
-        words = [f"{name} = {value}" for name, value in setting.items() if not pd.isna(value)]
-        if "method" in varied or not words:
-            words.insert(0, method)
-        names.append(", ".join(words))
-    return names
+def _names(runs: pd.DataFrame, varied: list[str]) -> tuple[list[str], list[str]]:
+    """Each run's setting in full and in short. Among several methods, each names only what varies in it."""
+    parameters = [name for name in varied if name != "method"]
+    named_in = {
+        kind: [name for name in parameters if "method" not in varied or own[name].nunique(dropna=False) > 1]
+        for kind, own in runs.groupby("method")
+    }
+    full_names = []
+    short_names = []
+    for run in runs[["method", *parameters]].to_dict("records"):
+        values = {name: run[name] for name in named_in[run["method"]] if not pd.isna(run[name])}
+        method = METHODS[run["method"]].__name__ if "method" in varied or not values else ""
+        full_names.append(", ".join(filter(None, [method, *(f"{name} = {value}" for name, value in values.items())])))
+        short_names.append(full_names[-1] if len(varied) == 1 else _short_name(method, values))
+    return full_names, short_names
+
+
+def _short_name(method: str, values: dict[str, Any]) -> str:
+    """As in "10, fixed" and "Popmusic(10, preferences)"."""
+    if not method:
+        return ", ".join(map(str, values.values()))
+    words = [str(value) for value in values.values() if not isinstance(value, bool)]
+    words += [name for name, value in values.items() if value is True]
+    return f"{method}({', '.join(words)})" if words else method

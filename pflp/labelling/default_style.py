@@ -13,16 +13,17 @@ _LOCK = threading.RLock()
 
 
 @contextmanager
-def default_style() -> Iterator[None]:
-    """Give Matplotlib's defaults to the rcParams that fonts, paths and files depend on.
+def default_style(but: dict[Any, Any] | None = None) -> Iterator[None]:
+    """Give Matplotlib's defaults to the rcParams that fonts, paths and files depend on, `but` for some.
 
     All threads share the rcParams, so only those that the user has changed are touched; `rc_context` would put back
     every one, and undo what another thread has set meanwhile.
     """
     settings = matplotlib.rcParams
+    wanted = _DEFAULTS | (but or {})
     with _LOCK:
-        changed = {key: settings[key] for key, default in _DEFAULTS.items() if settings[key] != default}
-        settings.update({key: _DEFAULTS[key] for key in changed})
+        changed = {key: settings[key] for key, value in wanted.items() if settings[key] != value}
+        settings.update({key: wanted[key] for key in changed})
         try:
             yield
         finally:

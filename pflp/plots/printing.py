@@ -2,12 +2,10 @@
 
 import io
 import textwrap
-import threading
 import warnings
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
@@ -18,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from pflp.labelling.default_style import default_style
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.plots import palette
@@ -33,7 +32,6 @@ _READABLE = 4.0
 _MOST_NAMES = 1500
 _MOST_CANDIDATES = 1200
 _TEXT: dict[str, Any] = {"color": palette.INK, "parse_math": False}
-_SETTINGS = threading.Lock()  # Matplotlib's are global
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ class CaptionedPlots:
 def figure_bytes(figure: Figure, kind: str, dpi: int = 144) -> bytes:
     """A figure as "svg", with real text, or as "png"."""
     buffer = io.BytesIO()
-    with _SETTINGS, matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+    with default_style({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format=kind, dpi=dpi)
     return buffer.getvalue()

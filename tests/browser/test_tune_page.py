@@ -207,3 +207,40 @@ def test_table1_knows_lorenas_files_by_content_and_names_stay_text(tune, data, t
     expect(tune.get_by_text("Done: 12 of 12 runs.")).to_be_visible()
     ours = pflp.solve(pflp.read(path), pflp.Popmusic(r=10))
     expect(tune.get_by_role("row", name=f"500 POPMUSIC(10) 7.00 {ours.f:.2f} 2.00")).to_be_visible()
+    with tune.expect_download() as download:
+        press(tune, "Save table")
+    table = pd.read_csv(download.value.path())
+    assert download.value.suggested_filename == "table1.csv" and len(table) == 12
+    first = table.loc[0, ["n", "method", "f", "paper_f", "optimum"]]
+    assert first.tolist() == [500, "POPMUSIC(10)", ours.f, 2, 7]
+
+
+def test_a_sweeps_file_opens_with_its_sizes_apart_and_its_charts_download(tune, tmp_path):
+    path = tmp_path / "<b>runs.csv"
+    instances = [pflp.generate(n, seed, density=1.5) for n in (50, 200) for seed in range(3)]
+    runs = pflp.sweep(instances, r=[2, 4, 8], out=path)
+    means = runs.groupby(["n", "r"])["f"].mean()
+    press(tune, "Sweep")
+    tune.get_by_label("Open instances, or a sweep's CSV").set_input_files(path)
+    expect(tune.get_by_text("<b>runs.csv: 18 runs.")).to_be_visible()
+    expect(tune.get_by_role("row", name=f"r = 2 {means[200, 2]:.1f} ")).to_be_visible()
+    control(tune, "Size").select_option("n = 50")
+    expect(tune.get_by_role("row", name=f"r = 2 {means[50, 2]:.1f} ")).to_be_visible()
+    control(tune, "Measure").select_option("work")
+    expect(tune.get_by_text("“r = 8” is costlier than “r = 2”")).to_be_visible()
+    tune.wait_for_function("Bokeh.documents[0].get_model_by_name('front-names').get_length() == 3")
+    assert fits(tune)
+
+    with tune.expect_download() as download:
+        press(tune, "Save the Pareto front as SVG")
+    assert download.value.suggested_filename == "sweep-pareto-work-n50.svg"
+    assert ">r = 8<" in download.value.path().read_text(encoding="utf-8")
+    with tune.expect_download() as download:
+        press(tune, "Save the means against n as PDF")
+    assert download.value.path().read_bytes().startswith(b"%PDF")
+
+    press(tune, "Open in Watch: r = 4")
+    expect(tune.get_by_role("tab", name="Watch")).to_have_attribute("aria-selected", "true")
+    tune.get_by_role("tab", name="Tune").click()
+    press(tune, "Live")
+    expect(control(tune, "Instance")).to_contain_text("From Watch: uniform-50-seed0-density1.5")

@@ -72,7 +72,7 @@ def test_a_sweep_varies_the_offered_functions_over_seeds():
     assert axes.chosen() == {"optimiser": "tabu, annealing, stroll(moves=2, rounds=3)"}
     study = finished(planned(MAPS, method, {}, {"optimiser": "Tabu,stroll(moves=2, rounds=3)"}, 2, offered), "f")
     names = ["optimiser = tabu", "optimiser = stroll(moves=2, rounds=3)"]
-    assert study.outline.planned == 8 and list(study.findings.settings["name"]) == names
+    assert study.results.outline.planned == 8 and list(study.findings.settings["name"]) == names
     assert method_from(study.settings[names[1]], [function]).optimiser is function
     with pytest.raises(pflp.InputError, match="not 'print'"):
         planned(MAPS, method, {}, {"optimiser": "tabu, print"}, 1, offered)

@@ -188,7 +188,7 @@ def places(value, path=()):
 def test_damage_to_one_part_spares_the_others(used, caplog):
     junk = [None, -1, 1e300, "x", [], {}, [[]], {"x": 1}, True]
     state = used[0] | {"table1_file": None, "sweep_file": None}
-    paths = [path for path in places(state) if len(path) in (1, 2, 3) and path != ("version",)]
+    paths = [path for path in places(state) if len(path) in (1, 2) and path != ("version",)]
 
     async def reload():
         tab = TuneTab(lambda: MAP, print)

@@ -10,14 +10,14 @@ import pytest
 
 import pflp
 from pflp.dashboard.tune.axes import PINS, Axes
-from pflp.dashboard.tune.instances import generated, uploaded
+from pflp.dashboard.tune.instances import generated, instance_of, uploaded
 from pflp.dashboard.tune.maps import MapPair, Solution
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.tune.runner import Experiment, SweepRunner
 from pflp.dashboard.tune.runs import NOW, LiveRuns
 from pflp.dashboard.tune.study import planned, studied
 from pflp.dashboard.tune.tab import TuneTab
-from pflp.lab.plan import Plan, as_method
+from pflp.lab.plan import Plan, as_method, instance_columns
 from pflp.lab.sweeping import Sweep
 
 MAPS = [pflp.generate(150, seed, density=1.5) for seed in range(3)]
@@ -93,8 +93,18 @@ def test_findings_are_the_means_of_the_runs():
     assert "paired over 3 instances" in findings.verdict("r = 5, border = ignored", "r = 20, border = fixed")
 
 
+def test_a_runs_instance_is_found_by_its_conflicts():
+    run = instance_columns(MAPS[1]) | {"instance": "mine"}
+    assert instance_of(run, MAPS) is MAPS[1]
+    for made in (pflp.generate(30, 5, p=8, clustered=True, density=0.5), pflp.example("swiss-towns", p=2)):
+        assert instance_of(instance_columns(made), []).indices.tolist() == made.indices.tolist()
+    for name in ("mine", MAPS[0].name):
+        with pytest.raises(pflp.InputError, match="Open its file or zip here first"):
+            instance_of(run | {"instance": name}, MAPS[2:])
+
+
 def test_seeds_count_only_where_they_change_the_run():
-    assert study({"r": "5"}, seeds=4).outline.planned == 3
+    assert study({"r": "5"}, seeds=4).results.outline.planned == 3
     pins = {"A": pflp.Tabu(), "B": pflp.Popmusic(r=5, order="random")}
     compared = study({PINS: ""}, seeds=4, instances=MAPS[:1], pins=pins)
     assert "4 seeds" in compared.findings.verdict("A", "B")

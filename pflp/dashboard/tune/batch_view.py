@@ -10,7 +10,7 @@ from pflp.dashboard.tune.instances import uploaded
 from pflp.dashboard.tune.keeping import Kept, packed, restoring, text, unpacked
 from pflp.dashboard.tune.results import Results
 from pflp.dashboard.tune.runner import Experiment, Summary, SweepRunner
-from pflp.dashboard.widgets.background import LatestRequest, in_thread, spawn
+from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
 from pflp.dashboard.widgets.markup import Html, Markup, button, notice, tag
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.upload import Upload
@@ -33,6 +33,7 @@ class BatchView(ABC, Generic[Summary]):
     controls: pn.Column
     layout: pn.Column
     runs_file_name = "runs.csv"
+    save_runs_text = "Save CSV"
 
     def __init__(self, upload_caption: str, on_news: Callable[[], object]) -> None:
         self.runner = SweepRunner(self.summarise, self.update)
@@ -80,11 +81,11 @@ class BatchView(ABC, Generic[Summary]):
         buttons = [
             button("Run", "run", enabled=not runner.running, css="primary"),
             button("Cancel", "cancel", enabled=runner.running),
-            self._save_button(),
+            tag("span", *self.save_buttons(), css="row"),
         ]
         self.run_controls.show(
             tag("p", file_note, role="status", css="muted", hidden=not file_note),
-            tag("div", *buttons, css="row spread"),
+            tag("div", *buttons, css="row close"),
             tag("progress", value=f"{runner.share_done:.3f}", aria_label="Progress", hidden=not runner.running),
             notice(runner.status, runner.error),
         )
@@ -98,7 +99,8 @@ class BatchView(ABC, Generic[Summary]):
     async def restore(self, kept: Kept, complain: Callable[[str], object]) -> None:
         if kept["file"] is not None:
             with restoring("The uploaded file", complain):
-                await self._read_instances(text(kept["file"]["name"]), await in_thread(unpacked, kept["file"]["data"]))
+                data = await in_thread(unpacked, kept["file"]["data"])
+                await self.open_file(text(kept["file"]["name"]), data, self._uploads.begin())
         if kept["choices"] is not None:
             with restoring("The sweep's settings", complain):
                 self.restore_choices(kept["choices"])
@@ -126,29 +128,8 @@ class BatchView(ABC, Generic[Summary]):
         elif name == "save" and self.runner.results:
             self.run_controls.download(self.runs_file_name, self.runner.results.csv)
 
-    async def open_file(self, name: str, data: bytes) -> None:
-        """Use a file that the visitor has opened."""
-        await self._read_instances(name, data)
-
-    def _save_button(self) -> Html:
-        return button("Save CSV", "save", enabled=self.runner.results is not None, title="A row for each run so far.")
-
-    async def _read(self, name: str, data: bytes) -> None:
-        request = self._uploads.begin()
-        self._reading_note = f"Reading {name}…"
-        self.runner.error = ""
-        self.update()
-        try:
-            await self.open_file(name, data)
-        except Exception as error:
-            if request.wanted:
-                self.runner.error = explained(error)
-        if request.wanted:
-            self._reading_note = ""
-            self.update()
-
-    async def _read_instances(self, name: str, data: bytes) -> None:
-        request = self._uploads.current
+    async def open_file(self, name: str, data: bytes, request: Request) -> None:
+        """Use a file that the visitor has opened, unless they open another meanwhile."""
         warnings: list[str] = []
         instances = await in_thread(uploaded, name, data, warnings.append, heavy=True)
         kept_data = await in_thread(packed, data)
@@ -157,6 +138,26 @@ class BatchView(ABC, Generic[Summary]):
             self._kept_file = {"name": name, "data": kept_data}
             self._uploaded_note = _about_upload(name, len(instances), warnings)
             self.use_upload()
+
+    def save_buttons(self) -> list[Html]:
+        has_runs = self.runner.results is not None
+        return [
+            button(self.save_runs_text, "save", enabled=has_runs, title="A CSV file with a row for each run so far.")
+        ]
+
+    async def _read(self, name: str, data: bytes) -> None:
+        request = self._uploads.begin()
+        self._reading_note = f"Reading {name}…"
+        self.runner.error = ""
+        self.update()
+        try:
+            await self.open_file(name, data, request)
+        except Exception as error:
+            if request.wanted:
+                self.runner.error = explained(error)
+        if request.wanted:
+            self._reading_note = ""
+            self.update()
 
 
 def _about_upload(name: str, instances: int, warnings: list[str]) -> str:

@@ -2,18 +2,14 @@
 
 from typing import Any
 
-import numpy as np
 from bokeh import models
 from bokeh.plotting import figure
 
-from pflp.model.jit import Array
 from pflp.plots import palette
+from pflp.plots.numbers import log_span, log_ticks, span
 
 TEXT_STYLE = {"text_font_size": "11px", "text_color": palette.INK}
 COMPACT_TICKS = "return tick.toLocaleString('en', {notation: 'compact', maximumSignificantDigits: 4})"
-_ONES_TWOS_AND_FIVES = np.array([digit * 10.0**power for power in range(-7, 14) for digit in (1, 2, 5)])
-_POWERS_OF_TEN = _ONES_TWOS_AND_FIVES[::3]
-_MOST_LOG_TICKS = 7
 
 
 class Chart:
@@ -49,16 +45,16 @@ class Chart:
             self.figure.xaxis.ticker = models.FixedTicker()
 
     def _fit_x(self, values: Any, margin: float) -> None:
-        start, end = _span(values, margin, margin)
+        start, end = span(values, margin, margin)
         self.figure.x_range.update(start=start, end=end)
 
     def _fit_log_x(self, values: Any, below: float, above: float) -> None:
-        start, end = np.exp(_span(np.log(values), below, above)).tolist()
+        start, end = log_span(values, below, above)
         self.figure.x_range.update(start=start, end=end)
         self.figure.xaxis.ticker.ticks = log_ticks(start, end).tolist()
 
     def _fit_y(self, values: Any, below: float = 0.08, above: float = 0.08) -> None:
-        start, end = _span(values, below, above)
+        start, end = span(values, below, above)
         self.figure.y_range.update(start=start, end=end)
 
     def _set_titles(self, title: str, x_label: str, y_label: str = "") -> None:
@@ -72,33 +68,3 @@ class Chart:
 
 def empty_source(*columns: str) -> models.ColumnDataSource:
     return models.ColumnDataSource({column: [] for column in (*columns, "tip")})
-
-
-def mean_text(value: float) -> str:
-    """A mean, to about three figures."""
-    if np.isnan(value):
-        return ""
-    for least, decimals in ((1000, 0), (10, 1), (1, 2)):
-        if value >= least:
-            return f"{value:,.{decimals}f}"
-    return f"{value:.3f}"
-
-
-def log_ticks(low: float, high: float) -> Array:
-    """Round numbers, a handful of them, for a logarithmic axis."""
-    for candidates in (_ONES_TWOS_AND_FIVES, _POWERS_OF_TEN, _POWERS_OF_TEN[::2]):
-        ticks = candidates[(low <= candidates) & (candidates <= high)]
-        if len(ticks) <= _MOST_LOG_TICKS:
-            break
-    if len(ticks) > 1:
-        return ticks
-    three_between = np.geomspace(low, high, 5)[1:-1]
-    return np.array([float(f"{tick:.2g}") for tick in three_between])
-
-
-def _span(values: Any, below: float, above: float) -> tuple[float, float]:
-    """The ends of these values with margins, given as shares of their spread."""
-    values = np.asarray(values, float)
-    low, high = float(values.min()), float(values.max())
-    spread = high - low or max(1, abs(low) / 10)
-    return low - below * spread, high + above * spread

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from bokeh import models
 
-from pflp.dashboard.tune.charts import TEXT_STYLE, Chart, empty_source, log_ticks
+from pflp.dashboard.tune.charts import TEXT_STYLE, Chart, empty_source
 from pflp.model.jit import Array
+from pflp.plots.numbers import log_ticks
 
 # The room that a run's name takes, as shares of the chart.
 _NAME_WIDTH = 0.05

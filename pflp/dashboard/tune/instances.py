@@ -67,7 +67,7 @@ def instance_of(run: Row, at_hand: Iterable[Instance]) -> Instance:
     for instance in candidates:
         if fingerprint(instance) == run["fingerprint"]:
             return instance
-    raise InputError(f"The results do not hold the instance {name[:60]}. Open its file or zip here first.")
+    raise InputError(f"the results do not hold the instance {name[:60]}. Open its file or zip here first.")
 
 
 def within_limits(instances: Iterable[Instance], where: str = "") -> list[Instance]:

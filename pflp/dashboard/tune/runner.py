@@ -8,11 +8,11 @@ from typing import Generic, NamedTuple, TypeVar
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.widgets.background import PROGRESS_SECONDS, LatestRequest, Request, ends_within, in_thread
 from pflp.dashboard.widgets.messages import explained
+from pflp.lab.statistics import counted
 from pflp.lab.sweeping import Sweep, failures
 from pflp.model.instance import Instance
 
 Summary = TypeVar("Summary")
-_GO_ON = " Run goes on from them."
 
 
 class Experiment(NamedTuple):
@@ -69,24 +69,27 @@ class SweepRunner(Generic[Summary]):
 
     async def open(self, results: Results, file_name: str = "") -> None:
         """Show results from a file, or with no name from the browser. If they cannot be shown, the last ones stay."""
-        summary = await in_thread(self._summarise, results)
+        summary = await self._summary_of(results)
         if self.running:
             self.error = "A sweep is running. Cancel it before you open another."
+        elif file_name:
+            self._take(results, summary)
+            self.status = f"{file_name}: {counted(len(results.rows), 'run')}."
         else:
-            self._take(results, summary, file_name or ("Done" if results.complete else "Cut off"))
+            self._take(results, summary)
+            self._note_end(results, "Cut off")
         self._notify()
 
     async def update_summary(self) -> None:
+        """The visitor has asked for another summary of the same results."""
+        self._summaries.begin()
         results = self.results
         if results is None:
             return
-        request = self._summaries.begin()
-        summary = await in_thread(self._summarise, results)
-        if request.wanted and results is self.results:
+        summary = await self._summary_of(results)
+        if results is self.results:
             self.summary = summary
             self._notify()
-        elif request.wanted:  # newer results came meanwhile, perhaps summarised in the old way
-            await self.update_summary()
 
     def cancel(self) -> None:
         self._runs.drop()
@@ -107,29 +110,32 @@ class SweepRunner(Generic[Summary]):
             results = self.results
             if results is None or results.outline is not outline or len(results.rows) < len(sweep.outcomes):
                 results = await in_thread(lambda: Results(sweep.rows(), outline))
-            stage = "Running"
+                self._take(results, await self._summary_of(results))
+            self.status = f"Running: {results.count_text()}."
             if is_over:
-                stage = "Done" if results.complete else "Cancelled"
-            self._take(results, await self._summary_of(results), stage)
+                self._note_end(results, "Cancelled")
             self._notify()
             pause = max(PROGRESS_SECONDS, 5 * (time.monotonic() - began))  # a large sweep reports less often
         await work
 
     async def _summary_of(self, results: Results) -> Summary | None:
-        while results is not self.results:
+        """It is made again if the visitor asks for another meanwhile."""
+        while True:
             request = self._summaries.current
             summary = await in_thread(self._summarise, results)
-            if request is self._summaries.current:  # or else the visitor has asked for another meanwhile
+            if request is self._summaries.current:
                 return summary
-        return self.summary
 
-    def _take(self, results: Results, summary: Summary | None, stage: str) -> None:
+    def _note_end(self, results: Results, if_unfinished: str) -> None:
+        if results.complete:
+            self.status = f"Done: {results.count_text()}."
+        else:
+            self.status = f"{if_unfinished}: {results.count_text()}. Run goes on from them."
+
+    def _take(self, results: Results, summary: Summary | None) -> None:
         self.results = results
         self.summary = summary
         self.share_done = results.share_done
-        self.status = f"{stage}: {results.count_text()}."
-        if stage != "Running" and not results.complete:
-            self.status += _GO_ON
         if failed := failures(results.rows):
             self.error = f"{len(failed):,} failed, first {failed[0]}"
 

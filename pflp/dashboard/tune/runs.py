@@ -10,13 +10,13 @@ import pandas as pd
 from pflp.dashboard.tune.keeping import Kept, method_from, method_json, one_of, restoring
 from pflp.dashboard.widgets.background import PROGRESS_SECONDS, LatestRequest, Request, ends_within, in_thread
 from pflp.dashboard.widgets.messages import explained
-from pflp.lab.plan import Row, instance_columns
+from pflp.lab.plan import Row, Setting, instance_columns
 from pflp.lab.running import VERSION, outcome_of
 from pflp.model.cost import count
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.search.methods import Method, Popmusic
+from pflp.search.methods import METHODS, Method, Popmusic
 from pflp.search.solving import solve
 
 NOW = "Now"
@@ -171,12 +171,15 @@ class LiveRuns:
 
 
 def title(method: Method) -> str:
+    return setting_title(method_json(method))
+
+
+def setting_title(setting: Setting) -> str:
     """As in "Popmusic, r = 30, border = fixed"."""
-    described = method.described()
-    shown = {name: described[name] for name in method.changed()}
-    if isinstance(method, Popmusic):
-        shown = {"r": method.r} | shown
-    return ", ".join([type(method).__name__, *(f"{key} = {value}" for key, value in shown.items())])
+    cls = METHODS[setting["method"]]
+    changed = [name for name in cls.parameter_names() if name in setting and setting[name] != cls.param[name].default]
+    names = dict.fromkeys(["r", *changed] if "r" in setting else changed)
+    return ", ".join([cls.__name__, *(f"{name} = {setting[name]}" for name in names)])
 
 
 def _solved(

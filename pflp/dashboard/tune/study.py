@@ -74,7 +74,7 @@ def _page_values(method: Method, name: str, text: str, optimisers: OfferedOptimi
 class Study:
     """What the Sweep view shows of some results."""
 
-    outline: Outline
+    results: Results
     findings: Findings
     sizes: list[str]
     measures: list[str]
@@ -99,10 +99,10 @@ def studied(results: Results, measure: str, size_text: str) -> Study | None:
     size = None if size_text == POOLED and len(sizes) > 1 else sizes.get(size_text, comparison.usual_size())
     measures = comparison.measures(size)
     findings = comparison.findings(measure if measure in measures else "f", size)
-    against_n = comparison.against_n(findings.measure, (size or comparison.usual_size()).p)
+    against_n = comparison.against_n(findings.measure, size)
     shown = comparison.runs_of(size)
     return Study(
-        outline,
+        results,
         findings,
         sizes=list(sizes),
         measures=measures,

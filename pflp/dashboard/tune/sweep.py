@@ -13,7 +13,7 @@ from pflp.dashboard.tune.runner import Experiment
 from pflp.dashboard.tune.runs import NOW, LiveRuns
 from pflp.dashboard.tune.study import Study, planned, studied
 from pflp.dashboard.tune.sweep_results import SweepResults
-from pflp.dashboard.widgets.background import in_thread, spawn
+from pflp.dashboard.widgets.background import Request, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form, choice, text_box
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
@@ -81,11 +81,11 @@ class SweepView(BatchView[Study]):
             setattr(self._run_on, name, checked(RunOn.param[name], kept["run_on"][name], on_page=True))
         self._results.restore(kept["shown"])
 
-    async def open_file(self, name: str, data: bytes) -> None:
+    async def open_file(self, name: str, data: bytes, request: Request) -> None:
         results = await in_thread(_results_in, name, data, heavy=True)
         if results is None:
-            await super().open_file(name, data)
-        else:
+            await super().open_file(name, data, request)
+        elif request.wanted:
             await self.runner.open(results, name)
 
     def use_upload(self) -> None:
@@ -116,7 +116,7 @@ class SweepView(BatchView[Study]):
             at_hand = [*self.runner.instances, *self.uploaded, self._runs.instance]
             instance = await in_thread(instance_of, run, at_hand, heavy=True)
         except Exception as error:
-            self.refuse(f"Watch cannot open this run. {explained(error)}")
+            self.refuse(f"Watch cannot open this run: {explained(error)}")
             return
         self.refuse("")
         self._open_in_watch(instance, method)

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from pflp.dashboard.tune.charts import mean_text
+from pflp.dashboard.tune.chart_row import ChartRow
 from pflp.dashboard.tune.keeping import Kept, text
-from pflp.dashboard.tune.layout import SNUG, change_models, chart_pane, line, main_area, side_by_side
+from pflp.dashboard.tune.layout import SNUG, line, main_area
+from pflp.dashboard.tune.runs import setting_title
 from pflp.dashboard.tune.study import POOLED, Study
-from pflp.dashboard.tune.sweep_charts import EffectChart, HeatMap, ParetoChart
 from pflp.dashboard.widgets.forms import Form, choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
 from pflp.lab.findings import MEASURES
 from pflp.lab.plan import Row, Setting
-from pflp.search.methods import METHODS
+from pflp.plots.numbers import mean_text
 
 _MOST_LISTED = 100  # settings, and instances to open
 
@@ -33,24 +33,16 @@ class SweepResults:
         self._open_in_watch = open_in_watch
         self._shown: Study | None = None
 
-        self._effect = EffectChart()
-        self._heat_map = HeatMap()
-        self._pareto = ParetoChart()
-        self._effect_pane = chart_pane(self._effect.figure)
-        self._heat_map_pane = chart_pane(self._heat_map.figure)
-        self._heat_map_pane.visible = False
-        self._panes = [self._effect_pane, self._heat_map_pane, chart_pane(self._pareto.figure)]
-        self._charts = side_by_side(*self._panes, share=3, min_height=200, min_width=320)
-
+        self._charts = ChartRow(on_error)
         self._comparison_form = Form(self._choose, on_error, inline=True)
         self._instance_form = Form(self._choose, on_error, inline=True, **SNUG)
         self._choices = line(self._comparison_form, self._instance_form)
         self._text = Markup(self._clicked, sizing_mode="stretch_both", styles={"flex": "2 1 0", "min-height": "190px"})
-        self.layout = main_area(self._charts, self._choices, self._text)
+        self.layout = main_area(self._charts.layout, self._choices, self._text)
 
     def show_none(self, reason: str) -> None:
         self._shown = None
-        self._charts.visible = self._choices.visible = False
+        self._charts.layout.visible = self._choices.visible = False
         self._text.show(tag("p", reason, css="empty"))
 
     def restore(self, kept: Kept) -> None:
@@ -58,15 +50,12 @@ class SweepResults:
         self.chosen = {name: text(kept[name]) for name in self.chosen}
 
     def show(self, study: Study) -> None:
-        if study is not self._shown:
-            change_models(lambda: self._plot(study), *self._panes)
+        self._charts.show(study)
         self._shown = study
-        self._charts.visible = self._choices.visible = True
+        self._charts.layout.visible = self._choices.visible = True
 
         findings = study.findings
-        listed = findings.settings
-        if len(listed) > _MOST_LISTED:
-            listed = listed.sort_values("mean", ascending=not MEASURES[findings.measure].more_is_better)[:_MOST_LISTED]
+        listed = findings.best(_MOST_LISTED)
         names = listed["name"].tolist()
         a = self.chosen["a"] if self.chosen["a"] in names else names[0]
         b = self.chosen["b"] if self.chosen["b"] in names else names[-1]
@@ -85,26 +74,14 @@ class SweepResults:
             [choice("instance", "Open runs on", instances)], {"instance": self._run_to_open(study)["fingerprint"]}
         )
 
-        verdict = tag("p", findings.verdict(a, b), " ", tag("span", study.outline.note, css="muted"), css="verdict")
+        verdict = tag(
+            "p", findings.verdict(a, b), " ", tag("span", study.results.outline.note, css="muted"), css="verdict"
+        )
         self._text.show(verdict, _settings_table(study, listed))
 
     def _run_to_open(self, study: Study) -> Row:
         offered = study.instances[:_MOST_LISTED]
         return next((run for run in offered if run["fingerprint"] == self.chosen["instance"]), offered[0])
-
-    def _plot(self, study: Study) -> None:
-        findings = study.findings
-        rows = findings.settings.assign(tip=[_tip(row) for row in findings.settings.itertuples()])
-        has_two_axes = len(findings.axes) == 2
-        self._effect_pane.visible = not has_two_axes
-        self._heat_map_pane.visible = has_two_axes
-        if has_two_axes:
-            x_label, y_label = findings.axes
-            self._heat_map.show(rows, x_label, y_label, findings.measure)
-            rows["name"] = rows["x"].astype(str) + ", " + rows["y"].astype(str)  # full names would collide
-        else:
-            self._effect.show(rows, findings.axes[0], findings.measure)
-        self._pareto.show(rows.assign(quality=rows[findings.quality]), findings.quality)
 
     def _choose(self, name: str, value: str) -> None:
         self.chosen[name] = value
@@ -116,18 +93,12 @@ class SweepResults:
             self._open_in_watch(self._run_to_open(study), study.settings[setting_name])
 
 
-def _tip(row: Any) -> str:
-    return f"{row.name}: f {mean_text(row.f)}, c {mean_text(row.c)}, {mean_text(row.seconds)} s"
-
-
 def _settings_table(study: Study, listed: pd.DataFrame) -> Html:
     findings = study.findings
     headings = [
-        "Setting" if len(listed) == len(findings.settings) else f"The best {_MOST_LISTED} settings",
-        "mean f",
-        "mean c",
-        "seconds",
-        f"95 % interval of {findings.measure}",
+        "Means for each setting" if len(listed) == len(findings.settings) else f"The best {_MOST_LISTED} settings",
+        *(MEASURES[measure].name for measure in study.measures),
+        f"95 % interval of {MEASURES[findings.measure].name}",
         f"{findings.unit}s",
         "Pareto",
         "",
@@ -135,21 +106,12 @@ def _settings_table(study: Study, listed: pd.DataFrame) -> Html:
     return table("Settings", headings, [_cells(study, row) for row in listed.itertuples()])
 
 
-def _described(setting: Setting) -> str:
-    """As in "Popmusic, r = 30, border = fixed"."""
-    cls = METHODS[setting["method"]]
-    changed = [name for name in cls.parameter_names() if name in setting and setting[name] != cls.param[name].default]
-    names = dict.fromkeys(["r", *changed] if "r" in setting else changed)
-    return ", ".join([cls.__name__, *(f"{name} = {setting[name]}" for name in names)])
-
-
 def _cells(study: Study, row: Any) -> list[Any]:
+    measure = study.findings.measure
     return [
-        f"{row.name}: {_described(study.settings[row.name])}" if study.outline.pins else row.name,
-        mean_text(row.f),
-        mean_text(row.c),
-        mean_text(row.seconds),
-        f"{mean_text(row.low)} to {mean_text(row.high)}" if row.count > 1 else "–",
+        f"{row.name}: {setting_title(study.settings[row.name])}" if study.results.outline.pins else row.name,
+        *(mean_text(getattr(row, each), each) for each in study.measures),
+        f"{mean_text(row.low, measure)} to {mean_text(row.high, measure)}" if row.count > 1 else "–",
         row.count,
         "◆" if row.on_front else "",
         button("Open in Watch", "watch", row.name, aria_label=f"Open in Watch: {row.name}"),

@@ -12,7 +12,7 @@ from pflp.dashboard.tune.layout import main_area, stack
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.tune.runner import Experiment
 from pflp.dashboard.widgets.forms import Form, choice
-from pflp.dashboard.widgets.markup import Html, Markup, tag
+from pflp.dashboard.widgets.markup import Html, Markup, button, tag
 from pflp.lab.paper import LEGEND, Table1, beside_the_paper, cell, paper_figures
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -30,6 +30,7 @@ _OPTIMUM_HELP = "The mean of the least f, proven, where the instances are Lorena
 
 class Table1View(BatchView[pd.DataFrame]):
     runs_file_name = "table1-runs.csv"
+    save_runs_text = "Save runs"
 
     def __init__(self, on_news: Callable[[], object]) -> None:
         super().__init__("Open a zip of Lorena's files", on_news)
@@ -62,6 +63,18 @@ class Table1View(BatchView[pd.DataFrame]):
 
     def restore_choices(self, kept: Kept) -> None:
         self._source = one_of(kept["source"], _SOURCE.objects)
+
+    def save_buttons(self) -> list[Html]:
+        has_table = self.runner.summary is not None
+        save_table = button("Save table", "table", enabled=has_table, title="Our means beside the paper's, as CSV.")
+        return [save_table, *super().save_buttons()]
+
+    def clicked(self, name: str, value: str) -> None:
+        if name == "table" and self.runner.summary is not None:
+            text = self.runner.summary.round(6).to_csv(index=False, lineterminator="\n")
+            self.run_controls.download("table1.csv", text.encode())
+        else:
+            super().clicked(name, value)
 
     def use_upload(self) -> None:
         self._source = "uploaded"
