@@ -160,7 +160,7 @@ def _open(font_file: str) -> FT2Font:
     """This thread's copy of a font."""
     with default_style():
         if matplotlib.__version_info__ < (3, 11):  # it divides kerning by the hinting factor, even if unscaled
-            return font_manager.get_font(font_file, hinting_factor=1)
+            return font_manager.get_font(font_file, hinting_factor=1)  # type: ignore[call-arg]
         return font_manager.get_font(font_file)
 
 
