@@ -21,6 +21,7 @@ _SWEEPS = {"fast": 60, "normal": 500, "thorough": 4000}  # moves for each label,
 _HEAT_BY_POINTS = (0.25, 0.08)  # the first temperature and the last
 _HEAT_WITH_LEADERS = (0.15, 0.003)
 _WIDER_MARGINS = (0.9, 0.55, 0.3)  # in lines of text; a label settles where it is clear by the widest that it can
+_MANY_LABELS = 30_000
 _BLOCK = 10_000  # labels that are annealed together, which keeps a large map's work in the cache
 _MOVES_PER_REPORT = 200_000
 _TURNS_PER_REPORT = 2000
@@ -78,6 +79,8 @@ class _Search:
         chosen = np.flatnonzero(self.has_track)
         if self._is_hidden()[chosen].any():
             sweeps = self.sweeps * np.clip(2000 / len(chosen), 1, 20)  # a small map can afford more
+            if self.setting.leaders:  # which will take up most of the few labels that a shorter search leaves out
+                sweeps *= min(_MANY_LABELS / len(chosen), 1) ** 0.5
             for block, temperatures in _stages(chosen, np.linspace(*_HEAT_BY_POINTS, int(sweeps)), progress):
                 anneal(self.shown, self.tracks, block, temperatures, self.rng)
             self._claim_room(lambda: progress(1))
@@ -116,9 +119,10 @@ class _Search:
         takes_part[hidden] = True
         chosen = np.flatnonzero(takes_part)
         sweeps = self.sweeps * np.clip(1500 / len(chosen), 0.05, 16)
+        tries = int(np.clip(800 / len(chosen), 1, 8))  # for a hidden label, whose gap is hard to hit
         worths = np.ones(len(labels))
         for block, temperatures in _stages(chosen, np.geomspace(*_HEAT_WITH_LEADERS, int(sweeps)), progress):
-            anneal_leaders(self.shown, self.tracks, surroundings, longest, worths, block, temperatures, self.rng)
+            anneal_leaders(self.shown, self.tracks, surroundings, longest, worths, block, temperatures, tries, self.rng)
 
         stride = next(stride for most, stride in _STRIDES.items() if len(hidden) <= most)
         for _ in range(_SETTLING_ROUNDS):

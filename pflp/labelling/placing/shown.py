@@ -81,9 +81,8 @@ def none_shown(labels: Records, line_height: float, word_gap: float, thin: bool)
         cell *= 1.3
     columns, rows = (extent / cell + 1).astype(int)
     pad = max(LINE_CLEARANCE, thin * (2 * reach + CLEAR_MARGIN)) + CLEARANCE
-    layout = Layout(
-        thin, line_height, word_gap, max(pad, word_gap + CLEARANCE), pad, *largest, *origin, *1 / cell, columns, rows
-    )
+    pads = (max(pad, word_gap + CLEARANCE), pad)
+    layout = Layout._make([thin, line_height, word_gap, *pads, *largest, *origin, *1 / cell, columns, rows])
     return Shown(
         labels=labels,
         first_in_cell=np.full(1 + rows * columns, _NO_LABEL, np.int64),
