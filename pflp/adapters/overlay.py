@@ -1,28 +1,28 @@
 """Labels over a HoloViews plot, placed again after each zoom or resize."""
 
 import warnings
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 import pandas as pd
-from bokeh.core.property.descriptors import UnsetValueError
-from bokeh.models import ColumnDataSource, FactorRange, LogScale
-from bokeh.util.serialization import convert_datetime_type
+from bokeh.models import ColumnDataSource, Ray
 
-from pflp.adapters.plot_points import PlotPoints, markers_in_view, read_plot_points
-from pflp.labelling.boxes import centres, is_known
+from pflp.adapters.chart import Chart, Request, own_radii, read_request
+from pflp.adapters.overlay_view import Frame
+from pflp.adapters.plot_points import PlotPoints, read_plot_points
+from pflp.adapters.positions import CENTRE
+from pflp.labelling.boxes import centres, grown, is_known
 from pflp.labelling.fonts import LINE_SPACING, Font
 from pflp.labelling.options import Options, with_option_help
-from pflp.labelling.pins import rectangles
-from pflp.labelling.placing.placer import Placement, PlacementProblem, place
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.plots import palette
 
-_AXES_ROOM = {"width": 110, "height": 70}  # pixels that a plot's axes are taken to need, until the browser has said
-_BOKEH_SIDE = 600  # of a plot that is given no size
+_LEADER_STYLE = {"line_color": palette.MUTED, "line_width": 0.6}
+_HALF_CURVE = 1.0  # pixels on each side of a curve that count as its ink
 
 
 @with_option_help
@@ -33,28 +33,38 @@ def label_overlay(
     text: Any = None,
     priority: Any = None,
     *,
+    position: str | None = None,
     pins: Any = None,
     keep_clear: Any = None,
+    leader_style: dict[str, Any] | None = None,
     font: str = Options.font,
     font_size: float = 11,
     marker: float = 3,
     gap: float = Options.gap,
-    leaders: bool = Options.leaders,
+    leaders: bool = True,
     keep_all: bool = Options.keep_all,
     effort: str = Options.effort,
 ) -> hv.DynamicMap:
     """Points with their labels, for HoloViews' Bokeh backend.
 
+    Labels keep clear of the plot's markers and curves. One with no clear place by its point gets a leader, as long as
+    it needs. `marker` is the least radius that markers count as having.
+
     Parameters
     ----------
     data
-        A Points or Scatter element, or a table as for `pflp.label`.
+        A Points or Scatter element, an overlay with such elements as from hvplot's `by=`, or a table as for
+        `pflp.label`.
     x, y, text, priority
         Columns of `data`, or sequences. An element gives its own x and y.
+    position
+        As for `pflp.label_axes`.
     pins
         As for `pflp.label`, with corners as offsets from the point.
     keep_clear
         Rectangles (x0, y0, x1, y1) that no label may enter, in fractions of the plot's area.
+    leader_style
+        Bokeh's line properties, such as `line_color` and `line_width`.
 
     Returns
     -------
@@ -64,37 +74,70 @@ def label_overlay(
     Raises
     ------
     InputError
-        If `data` is another kind of element, a column is missing, or an option is wrong.
+        If `data` holds no points, a column is missing, or an option is wrong.
 
     Warns
     -----
     UserWarning
-        If rows have no text or no place on the axes, or the font lacks glyphs.
+        If labels have no room, pins overlap, rows have no text or no place on the axes, or the font lacks glyphs.
     """
-    options = Options.checked(
-        font=font, font_size=font_size, marker=marker, gap=gap, leaders=leaders, keep_all=keep_all, effort=effort
-    )
-    if isinstance(data, hv.Element):
-        element = data
-        points = _read_element(element, text, priority, pins)
+    is_plot = isinstance(data, hv.core.Dimensioned)
+    if is_plot:
+        elements = _elements_with_points(data)
+        points = _read_elements(elements, text, priority, pins)
     else:
         points = read_plot_points(data, x, y, text, priority, pins)
-        element = _as_element(points, options.marker)
-    hook = _LabellingHook(points, options, rectangles(keep_clear))
+    placing = {"gap": gap, "marker": marker, "leaders": leaders, "keep_all": keep_all, "effort": effort}
+    request = read_request(points, keep_clear, position, font=font, font_size=font_size, **placing)
+    if not is_plot:
+        data = _as_element(points, request.options.marker)
+        elements = [data]
+
+    typeface = Font(font, points.texts)
+    hook = _LabellingHook(request, typeface, _checked_leader_style(leader_style))
     has_place = (points.x.notna() & points.y.notna()).to_numpy()
-    for note in (*points.notes(has_place), *hook.font.notes()):
+    for note in (*points.notes(has_place), *typeface.notes()):
         warnings.warn(note, stacklevel=2)
     # Only the Bokeh figure knows its scales and its size, so an empty layer's hook does the work.
-    layer = hv.Labels([], element.dimensions()[:2], "text").opts(hooks=[hook], apply_ranges=False, backend="bokeh")
-    return hv.DynamicMap(lambda **_: element * layer, streams=[hv.streams.RangeXY(), hv.streams.PlotSize()])
+    layer = hv.Labels([], elements[0].dimensions()[:2], "text").opts(hooks=[hook], apply_ranges=False, backend="bokeh")
+    callback = hv.core.spaces.Callable(partial(_overlaid, data, layer))
+    return hv.DynamicMap(callback, streams=[hv.streams.RangeXY(), hv.streams.PlotSize()])
 
 
-def _read_element(element: hv.Element, text: Any, priority: Any, pins: Any) -> PlotPoints:
-    if not isinstance(element, hv.Points | hv.Scatter) or len(element.dimensions()) < 2:
-        raise InputError(f"data must be a table, or a Points or Scatter element, not a {type(element).__name__}")
-    x, y, *_ = element.dimensions()
-    table = element.data if isinstance(element.data, pd.DataFrame) else element.dframe()
-    return read_plot_points(table, x.name, y.name, text, priority, pins)
+def _overlaid(plot: Any, layer: hv.Labels, **_view: Any) -> hv.Overlay:
+    return plot * layer
+
+
+def _elements_with_points(plot: Any) -> list[hv.Element]:
+    elements = []
+    if isinstance(plot, hv.Element | hv.Overlay | hv.NdOverlay):
+        elements = plot.traverse(specs=[hv.Points, hv.Scatter])
+    if not elements or any(len(element.dimensions()) < 2 for element in elements):
+        kinds = "a table, a Points or Scatter element, or an overlay with one"
+        raise InputError(f"data must be {kinds}, not this {type(plot).__name__}")
+    return elements
+
+
+def _read_elements(elements: list[hv.Element], text: Any, priority: Any, pins: Any) -> PlotPoints:
+    x, y = (dimension.name for dimension in elements[0].dimensions()[:2])
+    tables: list[pd.DataFrame] = []
+    for element in elements:
+        table = element.data if isinstance(element.data, pd.DataFrame) else element.dframe()
+        own_x, own_y, *_ = element.dimensions()
+        tables.append(table.assign(**{x: table[own_x.name], y: table[own_y.name]}) if tables else table)
+    table = pd.concat(tables)
+    if len(tables) > 1 and table.index.is_unique and table.index.dtype.kind == "i":
+        table = table.sort_index()  # groups of one table, whose order a sequence of texts has
+    return read_plot_points(table, x, y, text, priority, pins)
+
+
+def _checked_leader_style(style: dict[str, Any] | None) -> dict[str, Any]:
+    try:
+        style = _LEADER_STYLE | dict(style or {})
+        Ray(**style)
+    except (AttributeError, TypeError, ValueError) as error:
+        raise InputError(f"leader_style is wrong: {str(error)[:200]}") from None
+    return style
 
 
 def _as_element(points: PlotPoints, radius: float) -> hv.Points:
@@ -104,67 +147,58 @@ def _as_element(points: PlotPoints, radius: float) -> hv.Points:
     return element.opts(size=2 * radius, color=palette.LABEL, line_width=0, width=800, height=550, backend="bokeh")
 
 
-class _OnAxis(NamedTuple):
-    values: Array  # as Bokeh takes them
-    shares: Array  # how far each lies from the start of the axis to its end
-
-
 class _LabellingHook:
     """A plot hook. It adds a text and a leader glyph to the figure, and fills them for the present view."""
 
-    def __init__(self, points: PlotPoints, options: Options, keep_clear: Array) -> None:
-        self.points = points
-        self.options = options
-        self.keep_clear = keep_clear
-        self.font = Font(options.font, points.texts)
-        self.sizes = self.font.sizes(points.texts, options.font_size)
-        self.sizes[[not text for text in points.texts]] = np.nan
+    def __init__(self, request: Request, font: Font, leader_style: dict[str, Any]) -> None:
+        self.request = request
+        self.leader_style = leader_style
+        self.text_style = {
+            "text_font": {"value": ", ".join([*font.families, "Verdana", "sans-serif"])},
+            "text_font_size": f"{request.options.font_size:g}px",
+            "text_line_height": LINE_SPACING / (font.ascent + font.descent),
+        }
+        self.sizes = font.sizes(request.points.texts, request.options.font_size)
+        self.sizes[[not text for text in request.points.texts]] = np.nan
 
     def __call__(self, plot: Any, _: Any) -> None:
-        figure = plot.state
-        if "labels" not in plot.handles:
-            plot.handles["labels"] = self._add_glyphs(figure)
-        across, up = self.points.x, self.points.y
-        if plot.invert_axes:
-            across, up = up, across
-        x = _on_axis(across, figure.x_range, figure.x_scale)
-        y = _on_axis(up, figure.y_range, figure.y_scale)
-        size = np.array([_inner_length(figure, "width"), _inner_length(figure, "height")])
-        pixels = np.column_stack([x.shares, y.shares]) * size
-        if "placed_for" in plot.handles and np.array_equal(pixels, plot.handles["placed_for"], equal_nan=True):
+        is_first_view = "labels" not in plot.handles
+        if is_first_view:
+            plot.handles["labels"] = self._add_glyphs(plot.state)
+        points = self.request.points
+        frame = Frame(plot.state)
+        x, y = frame.on_axes(points.y, points.x) if plot.invert_axes else frame.on_axes(points.x, points.y)
+        pixels = frame.pixels(x, y)
+        if not is_first_view and np.array_equal(pixels, plot.handles["placed_for"], equal_nan=True):
             return
         plot.handles["placed_for"] = pixels
-        placement = self._place(pixels, size)
+        placement = self.request.place(self._chart(frame, pixels), self.sizes, points.pins)
         texts, leaders = plot.handles["labels"]
         texts.data = self._text_columns(x.values, y.values, placement.boxes, pixels)
         leaders.data = _leader_columns(x.values, y.values, placement.leaders)
+        if is_first_view:
+            for note in self.request.notes(placement, points.pins):
+                warnings.warn(note, stacklevel=1)
 
-    def _place(self, pixels: Array, size: Array) -> Placement:
-        radii = np.full(len(pixels), float(self.options.marker))
-        problem = PlacementProblem(
-            points=pixels,
-            sizes=self.sizes,
-            radii=radii,
-            markers=markers_in_view(np.column_stack([pixels, radii]), size),
-            bounds=(0, 0, *size),
-            keep_clear=self.keep_clear * np.tile(size, 2),
-            priority=self.points.priority,
-            pins=self.points.pins,
-        )
-        return place(problem, self.options)
+    def _chart(self, frame: Frame, pixels: Array) -> Chart:
+        markers = frame.markers()
+        radii = np.maximum(own_radii(pixels, markers), self.request.options.marker)
+        ink = grown(frame.ink(), _HALF_CURVE)
+        if self.request.position == CENTRE:  # such names are meant to lie over the marks
+            markers = markers[:0]
+            ink = ink[:0]
+        return Chart(size=frame.size, points=pixels, radii=radii, markers=markers, ink=ink, words=np.zeros((0, 4)))
 
     def _text_columns(self, x: Array, y: Array, boxes: Array, pixels: Array) -> dict[str, Any]:
         rows = np.flatnonzero(is_known(boxes))
         dx, dy = (centres(boxes) - pixels)[rows].T
-        texts = [self.points.texts[row] for row in rows]
+        texts = [self.request.points.texts[row] for row in rows]
         return {"x": x[rows].tolist(), "y": y[rows].tolist(), "text": texts, "dx": dx, "dy": -dy}  # Bokeh's dy is down
 
     def _add_glyphs(self, figure: Any) -> tuple[ColumnDataSource, ColumnDataSource]:
         texts = ColumnDataSource({name: [] for name in ("x", "y", "text", "dx", "dy")}, name="labels")
         leaders = ColumnDataSource({name: [] for name in ("x", "y", "length", "angle")}, name="leaders")
-        figure.ray(
-            "x", "y", "length", "angle", source=leaders, length_units="screen", color=palette.MUTED, line_width=0.6
-        )
+        figure.ray("x", "y", "length", "angle", source=leaders, length_units="screen", **self.leader_style)
         figure.text(
             source=texts,
             x_offset="dx",
@@ -172,9 +206,7 @@ class _LabellingHook:
             text_align="center",
             text_baseline="middle",
             text_color=palette.INK,
-            text_font={"value": ", ".join([*self.font.families, "Verdana", "sans-serif"])},
-            text_font_size=f"{self.options.font_size:g}px",
-            text_line_height=LINE_SPACING / (self.font.ascent + self.font.descent),
+            **self.text_style,
         )
         return texts, leaders
 
@@ -188,54 +220,3 @@ def _leader_columns(x: Array, y: Array, leaders: Array) -> dict[str, Any]:
         "length": np.hypot(x1 - x0, y1 - y0),
         "angle": np.arctan2(y1 - y0, x1 - x0),
     }
-
-
-def _from_browser(model: Any, name: str) -> Any:
-    """A property that the browser works out, or None until it has."""
-    try:
-        return getattr(model, name)
-    except UnsetValueError:
-        return None
-
-
-def _inner_length(figure: Any, side: str) -> float:
-    """The "width" or "height" in pixels of the area within a figure's axes."""
-    known = _from_browser(figure, f"inner_{side}") or getattr(figure, f"frame_{side}")
-    if known:
-        return float(known)
-    outer = getattr(figure, side) or _BOKEH_SIDE
-    return float(max(outer - _AXES_ROOM[side], 10))
-
-
-def _on_axis(values: pd.Series, axis_range: Any, scale: Any) -> _OnAxis:
-    start, end = _from_browser(axis_range, "start"), _from_browser(axis_range, "end")
-    if isinstance(axis_range, FactorRange):
-        return _on_categorical_axis(values, axis_range, start, end)
-    if values.dtype.kind in "biuf":
-        numbers = values.to_numpy(float, na_value=np.nan)
-    else:
-        numbers = np.array([np.nan if pd.isna(value) else _number(value) for value in values], float)
-    with np.errstate(all="ignore"):
-        scaled = np.log if isinstance(scale, LogScale) else np.asarray
-        start, end = scaled([_number(start), _number(end)])
-        return _OnAxis(numbers, (scaled(numbers) - start) / (end - start))
-
-
-def _on_categorical_axis(values: pd.Series, axis_range: FactorRange, start: Any, end: Any) -> _OnAxis:
-    """Each category has a band of width 1, with padding between them, and its points lie in the middle."""
-    middles = {factor: k + 0.5 + k * axis_range.factor_padding for k, factor in enumerate(axis_range.factors)}
-    categories = values.astype(str).to_numpy(object)
-    numbers = np.array([middles.get(category, np.nan) for category in categories])
-    if start == end:  # the browser has not said yet
-        start = 0
-        end = max(middles.values(), default=0.5) + 0.5
-    return _OnAxis(categories, (numbers - start) / (end - start))
-
-
-def _number(value: Any) -> float:
-    """A number, or a date in Bokeh's milliseconds."""
-    if isinstance(value, int | float | np.number):
-        return float(value)
-    if isinstance(value, pd.Timestamp):
-        value = value.tz_localize(None)
-    return convert_datetime_type(value)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pflp.labelling.notes import not_shown
@@ -52,12 +51,6 @@ def read_plot_points(data: Any, x: Any, y: Any, text: Any, priority: Any, pins: 
         priority=None if priority is None else required_numbers(table, "priority", "priority"),
         pins=read_pins(pins, texts, relative=True),
     )
-
-
-def markers_in_view(markers: Array, size: Array) -> Array:
-    """Those markers (x, y, radius) that reach into a view from (0, 0) to `size`."""
-    centres, radii = np.hsplit(markers, [2])
-    return markers[(np.abs(centres - size / 2) <= size / 2 + radii).all(axis=1)]
 
 
 def _columns_of(data: Any, given: dict[str, Any]) -> dict[str, pd.Series]:

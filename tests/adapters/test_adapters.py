@@ -14,6 +14,8 @@ import pflp
 from tests.support.data import ROOT
 from tests.support.legible import legible
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no room")
+
 TOWNS = ROOT / "assets" / "towns.csv"
 # x, y, and the options that make the axes so in Matplotlib and in HoloViews
 AXES = {
@@ -44,7 +46,9 @@ def drawn(ax, labels, dots):
     boxes = np.full((len(points), 4), np.nan)
     for row, text in labels.texts.items():
         boxes[row] = (text.get_window_extent().get_points() - corner).ravel()
-    assert set(np.flatnonzero(legible(points, boxes, ax.bbox.size, 9 * pixels, 3 * pixels))) == set(labels.texts)
+    assert set(np.flatnonzero(legible(points, boxes, ax.bbox.size, np.inf, 3 * pixels))) == set(labels.texts)
+    by_points = labels.table.eval("shown and not leader")
+    assert legible(points, boxes, ax.bbox.size, 9 * pixels)[by_points].all()
     assert set(ax.texts) == set(labels.texts.values())
     return set(labels.texts)
 
@@ -61,7 +65,7 @@ def test_labels_are_legible_on_any_axes(towns, kind):
 def test_zooming_and_resizing_reveal_labels(towns):
     ax = axes()
     dots = ax.scatter(towns.longitude, towns.latitude)
-    labels = pflp.label_axes(ax, text=towns.name, priority=towns.population, effort="fast")
+    labels = pflp.label_axes(ax, text=towns.name, priority=towns.population, leaders=False, effort="fast")
     small = drawn(ax, labels, dots)
     ax.figure.set_size_inches(12, 9)
     assert len(large := drawn(ax, labels, dots)) > len(small)
@@ -103,7 +107,7 @@ def test_sequences_must_match():
 @pytest.mark.parametrize("kind", AXES)
 def test_overlay_labels_are_legible_on_any_axes(towns, kind):
     x, y, _, scales = AXES[kind]
-    overlay = pflp.label_overlay(hv.Points(towns, [x, y]), effort="fast")
+    overlay = pflp.label_overlay(hv.Points(towns, [x, y]), leaders=False, effort="fast")
     figure = hv.render(overlay.opts(frame_width=500, frame_height=400, **scales), backend="bokeh")
     ends = [(span.start, span.end) for span in (figure.x_range, figure.y_range)]
     across, up = towns[x], towns[y]

@@ -1,0 +1,59 @@
+"""`label_overlay` on the plots of hvplot and HoloViews, measured on what Bokeh is given."""
+
+import holoviews as hv
+import hvplot.pandas  # noqa: F401 (it adds DataFrame.hvplot)
+import numpy as np
+import pandas as pd
+import pytest
+from bokeh.models import Ray
+
+import pflp
+
+TABLE = pd.DataFrame(
+    {"x": [0.0, 1, 2], "y": [0.0, 1, 0], "name": ["Alba", "Brin", "Cora"], "kind": list("uvu"), "s": [1600, 100, 2500]}
+)
+FRAME = {"frame_width": 500, "frame_height": 300, "padding": 0.3}
+
+
+def placed(overlay, name="labels"):
+    return pd.DataFrame(hv.render(overlay, backend="bokeh").select_one({"name": name}).data)
+
+
+@pytest.mark.parametrize("by", [None, "kind"])
+@pytest.mark.parametrize("text", ["name", ["Alba", "Brin", "Cora"]])
+def test_labels_lie_just_outside_bubbles_in_any_group(by, text):
+    labels = placed(pflp.label_overlay(TABLE.hvplot.scatter("x", "y", s="s", by=by, **FRAME), text=text))
+    assert labels[["x", "text"]].to_numpy().tolist() == TABLE[["x", "name"]].to_numpy().tolist()
+    away = np.hypot(np.maximum(labels.dx.abs() - 14, 0), np.maximum(labels.dy.abs() - 6.5, 0))
+    np.testing.assert_allclose(away, np.sqrt(TABLE.s) / 2 + 2, atol=2)
+
+
+def test_labels_avoid_a_curve():
+    points = hv.Points(TABLE[:1], ["x", "y"]).opts(xlim=(-1, 1), ylim=(-1, 1), **FRAME)
+    assert placed(pflp.label_overlay(points, text="name")).dx[0] > 0
+    assert placed(pflp.label_overlay(points * hv.Curve([(0, 0), (1, 0.6)]), text="name")).dx[0] < 0
+
+
+def test_a_crowd_gets_styled_leaders_or_a_warning():
+    x, y = np.random.default_rng(0).normal(size=(2, 2000))
+    crowd = hv.Points((x, y)).opts(size=4, **FRAME)
+    texts = [f"Item {k}" if k < 10 else "" for k in range(2000)]
+    with pytest.warns(UserWarning, match="no text"):
+        overlay = pflp.label_overlay(crowd, text=texts, leader_style={"line_color": "red"})
+        without = pflp.label_overlay(crowd, text=texts, leaders=False)
+    assert len(placed(overlay)) == 10 and len(placed(overlay, "leaders")) > 5
+    assert {ray.line_color for ray in hv.render(overlay).select({"type": Ray})} == {"red"}
+    with pytest.warns(UserWarning, match=r"^(\d|10) rows not shown: no room"):
+        placed(without)
+
+
+def test_labels_can_be_centred():
+    labels = placed(pflp.label_overlay(TABLE, position="center"))
+    assert len(labels) == 3 and np.allclose(labels[["dx", "dy"]], 0)
+
+
+def test_what_cannot_be_labelled_gets_its_cause():
+    with pytest.raises(pflp.InputError, match="not this Curve"):
+        pflp.label_overlay(hv.Curve([1, 2]))
+    with pytest.raises(pflp.InputError, match="leader_style is wrong"):
+        pflp.label_overlay(TABLE, leader_style={"colour": "red"})
