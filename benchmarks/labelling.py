@@ -12,7 +12,7 @@ from benchmarks.harness import Targets
 
 
 def main(pictures: Path | None = None) -> bool:
-    warnings.filterwarnings("ignore", "no room for")  # these maps are crowded on purpose
+    warnings.filterwarnings("ignore", ".*no room")  # these maps are crowded on purpose
     targets = Targets()
     labelling_scale.measure(targets)
     labelling_qgis.measure(targets, pictures)

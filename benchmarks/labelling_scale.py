@@ -6,14 +6,18 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 import pflp
-from benchmarks.harness import Targets, peak_megabytes, timed_warm
+from benchmarks.harness import Targets, peak_megabytes, timed, timed_warm
 
 AREA_PER_POINT = 2200  # px², as on the map of Germany
 FEW_ROWS = 10_000
 MANY_ROWS = 100_000
 MOST_GROWTH = 15
+FEW_ROWS_WITH_LEADERS = 20_000
+MANY_ROWS_WITH_LEADERS = 200_000
+MOST_GROWTH_WITH_LEADERS = 12
 PILE_ROWS = 50_000
 PILE_PAGE_SIDE = 1000
 PILE_DEVIATION = 5
@@ -58,12 +62,38 @@ def seconds_to_label_a_pile() -> float:
     return seconds
 
 
+def seconds_with_leaders_on_a_map(rows: int) -> float:
+    frame, size = scattered(rows)
+    _, seconds = timed(pflp.label, frame, size=size, pixels=True, leaders=True)
+    return seconds
+
+
+def seconds_with_leaders_on_a_chart(rows: int) -> float:
+    """A cloud on one Matplotlib Axes, which has room for very few of its names."""
+    rng = np.random.default_rng(0)
+    frame = with_made_up_names(*rng.normal(size=(2, rows)), rng)
+    ax = Figure((8, 6)).subplots()
+    ax.scatter(frame.x, frame.y, s=3)
+    _, seconds = timed(pflp.label_axes, ax, text=frame.name)
+    return seconds
+
+
+def measure_leaders(targets: Targets) -> None:
+    for where, cost in (("map", seconds_with_leaders_on_a_map), ("chart", seconds_with_leaders_on_a_chart)):
+        cost(1000)  # loads the kernels
+        few = cost(FEW_ROWS_WITH_LEADERS)
+        many = cost(MANY_ROWS_WITH_LEADERS)
+        rows = f"{MANY_ROWS_WITH_LEADERS:,} rows ({many:.1f} s) over {FEW_ROWS_WITH_LEADERS:,} ({few:.1f} s)"
+        targets.at_most(f"leaders on a {where}: time for {rows}", many / few, MOST_GROWTH_WITH_LEADERS)
+
+
 def measure(targets: Targets) -> None:
     for what, unit, cost in (("time", "s", seconds_to_label), ("memory", "MB", megabytes_to_label)):
         few = cost(FEW_ROWS)
         many = cost(MANY_ROWS)
         title = f"{what} for {MANY_ROWS:,} rows ({many:.1f} {unit}) over {FEW_ROWS:,} ({few:.1f} {unit})"
         targets.at_most(title, many / few, MOST_GROWTH)
+    measure_leaders(targets)
 
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:  # for a peak memory of its own
         seconds = pool.submit(seconds_to_label_a_pile).result()
