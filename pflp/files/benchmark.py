@@ -15,7 +15,7 @@ from pflp.files.source import marked_encoding
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance, adjacency, check_size, conflict_pairs
-from pflp.model.jit import Array, kernel
+from pflp.model.jit import Array, hot_kernel
 
 SUFFIXES = (".dat", ".txt")
 # What the kernels find.
@@ -152,12 +152,12 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if data[0] else "utf-16-be"
 
 
-@kernel
+@hot_kernel
 def _is_space(byte: int) -> bool:
     return byte == _SPACE or _TAB <= byte <= _RETURN
 
 
-@kernel
+@hot_kernel
 def _read_number(text: Array, offset: int) -> tuple[int, int, int, int]:
     """The next number: a fault, its value, and where it starts and ends."""
     start = offset
@@ -177,7 +177,7 @@ def _read_number(text: Array, offset: int) -> tuple[int, int, int, int]:
     return _OK, value, start, end
 
 
-@kernel
+@hot_kernel
 def _read_lists(text: Array, offset: int, n: int, p: int, indptr: Array, indices: Array) -> tuple[int, int, int]:
     """Fill `indptr`, and `indices` unless it is empty. Returns a fault, with its label and its place in the text."""
     labels = n * p

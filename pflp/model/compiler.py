@@ -1,8 +1,7 @@
 """numba's compiler, without the work that kernels do not need. That halves the time of a first run.
 
 numba optimises every function and makes machine code of it, and then does both again inside each caller. Here that
-happens once, for the kernel that Python calls. This overrides private methods of numba's: should they go, compiling
-only gets slower.
+happens once, for the kernel that Python calls. That takes overriding private methods of numba's.
 """
 
 import contextlib
@@ -13,6 +12,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -25,6 +25,15 @@ _parts: dict[tuple[Any, ...], Any] = {}
 class _Library(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         """Nothing: the passes over the linked whole include these."""
+
+    def _optimize_final_module(self) -> None:
+        """One round of passes. Kernels' loops are short: vectorising and unrolling only triple the code."""
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        options.loop_vectorization = options.loop_interleaving = options.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
+        passes.run(self._final_module, builder)
 
     def add_ir_module(self, module: Any) -> None:
         if module.name == "wrapper":  # it converts Python's arguments: long, and no faster for being optimised

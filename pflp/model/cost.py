@@ -6,7 +6,7 @@ import numpy as np
 
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance, check_instance
-from pflp.model.jit import Array, kernel
+from pflp.model.jit import Array, hot_kernel
 
 OVERLAP = 10
 # The paper's four corners, then east, north, west and south. Every weight stays below the cost of an overlap.
@@ -32,7 +32,8 @@ def checked_positions(instance: Instance, positions: Any) -> Array:
 def count(instance: Instance, positions: Any, preferences: bool = False) -> tuple[Array, int, int]:
     """How many chosen labels each chosen label overlaps, f(S), and c(S) in tenths."""
     w = weights(instance.p, preferences)
-    hits, c = _count(instance.indptr, instance.indices, w, checked_positions(instance, positions))
+    hits = np.zeros(instance.n, np.int32)
+    c = _count(instance.indptr, instance.indices, w, checked_positions(instance, positions), hits)
     return hits, int(np.count_nonzero(hits)), c
 
 
@@ -64,10 +65,10 @@ def evaluate(instance: Instance, positions: Any, preferences: bool = False) -> t
     return f, c / 10
 
 
-@kernel
-def _count(indptr: Array, indices: Array, w: Array, positions: Array) -> tuple[Array, int]:
+@hot_kernel
+def _count(indptr: Array, indices: Array, w: Array, positions: Array, hits: Array) -> int:
+    """Returns c, and adds to `hits`."""
     p = len(w)
-    hits = np.zeros(len(positions), np.int32)
     c = 0
     for point in range(len(positions)):
         label = point * p + positions[point]
@@ -77,4 +78,4 @@ def _count(indptr: Array, indices: Array, w: Array, positions: Array) -> tuple[A
             if positions[other] == k:
                 hits[point] += 1
                 c += OVERLAP + w[k]
-    return hits, c
+    return c

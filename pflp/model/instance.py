@@ -10,7 +10,7 @@ import numpy as np
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.geometry import Geometry, candidate_boxes, coordinates
-from pflp.model.jit import Array, Index, kernel
+from pflp.model.jit import Array, Index, hot_kernel
 from pflp.model.overlaps import find_overlaps
 
 _SOUND, _OWN_POINT, _UNSORTED, _ONE_SIDED = range(4)
@@ -192,7 +192,7 @@ def _frozen(array: Array, dtype: type) -> Array:
     return array
 
 
-@kernel
+@hot_kernel
 def _first_fault(indptr: Array, indices: Array, p: int) -> int:
     balance = np.uint64(0)  # each conflict adds its hash from one side and takes it off from the other
     for label in range(len(indptr) - 1):

@@ -65,7 +65,8 @@ class KernelCache(FunctionCache):
         return CompileResult._rebuild(context, *pickle.loads(code))
 
     def save_overload(self, signature: tuple[Any, ...], compiled: Any) -> None:
-        assert not compiled.library.has_dynamic_globals, "a kernel holds an address of this process"
+        if compiled.library.has_dynamic_globals:  # addresses that mean nothing to another process
+            return
         code = dumps(compiled._reduce())
         path = self.path(signature)
         unfinished = path.with_suffix(f".{uuid.uuid4().hex[:8]}.nbc")

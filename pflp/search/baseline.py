@@ -3,7 +3,7 @@
 import numpy as np
 
 from pflp.model.instance import Instance
-from pflp.model.jit import Array, hot_kernel, kernel
+from pflp.model.jit import Array, hot_kernel
 from pflp.model.records import Record, array_of, new_record
 from pflp.search.journal import Journal, is_full
 from pflp.search.methods import Tabu
@@ -57,7 +57,7 @@ class TabuRun(Run):
         return super()._described(journal)
 
 
-@kernel
+@hot_kernel
 def _iterate(
     sub: Sub, search: tabu.Search, counters: Record, constants: tabu.Constants, end: int, moves: Array,
     solution: Solution, best: Array, now: Record, journal: Journal, stop: Array,

@@ -63,7 +63,7 @@ class Job(NamedTuple):
     seed: int  # of the random numbers
 
 
-@kernel
+@hot_kernel
 def plan_batch(job: Job, planner: Planner, batch: Batch) -> int:
     """Plan the next batch, in at most one lap of the seeds, and return its size. Two empty ones in a row end a pass.
 

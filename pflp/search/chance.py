@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pflp.model.jit import Array, Index, hot_kernel, kernel
+from pflp.model.jit import Array, Index, hot_kernel
 
 
 @hot_kernel
@@ -20,7 +20,7 @@ def next_random(random: np.uint64) -> np.uint64:
     return random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
 
 
-@kernel
+@hot_kernel
 def shuffle(values: Array, seed: int) -> None:
     """Fisher and Yates's shuffle, in place."""
     for i in range(1, len(values)):

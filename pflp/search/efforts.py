@@ -1,5 +1,6 @@
 """The passes that Auto makes at each effort."""
 
+import functools
 from itertools import cycle, islice
 from typing import NamedTuple
 
@@ -30,11 +31,12 @@ _EFFORTS = {
 
 
 class Passes(NamedTuple):
-    each: list[Pass]
+    each: tuple[Pass, ...]
     ties_from: int  # the first that only breaks ties
     patience: int
 
 
+@functools.cache
 def passes(effort: str, on_c: bool, preferences: bool, p: int) -> Passes:
     sizes, most, patience, polish = _EFFORTS[effort]
     scale = max(1.0, (p - 1) / 3)  # a sweep tries one other position of each part
@@ -44,10 +46,10 @@ def passes(effort: str, on_c: bool, preferences: bool, p: int) -> Passes:
     for r, sweeps in islice(cycle(sizes), most):
         main.append(Pass(r, core=r // 2, on_c=on_c, schedule=schedule(round(sweeps * scale), on_c, ties)))
     if on_c:
-        return Passes(main, len(main), patience)
+        return Passes(tuple(main), len(main), patience)
     last = schedule(round(200 * scale), on_c=False)
     if preferences:
         last = last._replace(cold=0.02, c_energy=0.02)
         polish += 3
     finish = [Pass(r, core=r // 2, on_c=True, schedule=last) for r in islice(cycle((20, 35, 50, 70)), polish)]
-    return Passes(main + finish, len(main), patience)
+    return Passes((*main, *finish), len(main), patience)

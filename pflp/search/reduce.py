@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from pflp.model.jit import Array, hot_kernel, kernel
+from pflp.model.jit import Array, hot_kernel
 from pflp.search.subproblem import Graph, point_of
 from pflp.search.threads import share
 
@@ -107,7 +107,7 @@ def _within(graph: Graph, a: int, b: int) -> bool:
     return True
 
 
-@kernel
+@hot_kernel
 def _keep_alive(graph: Graph, indptr: Array, indices: Array, start: int, end: int) -> None:
     """Count each living label's living conflicts into `indptr` if `indices` is empty; otherwise list them."""
     for label in range(start, end):

@@ -15,7 +15,7 @@ from pflp.model.records import array_of
 from pflp.search.methods import Auto, Method
 from pflp.search.result import READING, Result
 from pflp.search.run import Run
-from pflp.search.starting import begin, check, compile_kernels
+from pflp.search.starting import begin, begin_unchecked, check, compile_kernels
 from pflp.search.trace import LOG_ROW, NO_SEED, Step
 
 _POLL = 0.05  # seconds between looks at the clock, Ctrl-C and `cancel`
@@ -152,7 +152,7 @@ class _Search:
 
     def _search(self) -> None:
         self.began = time.perf_counter()
-        self.run = run = begin(self.instance, self.method, self.start, self.stop)
+        self.run = run = begin_unchecked(self.instance, self.method, self.start, self.stop)
         self._note(array_of(run.now).copy(), run.steps_made)
         while not (run.done or self.stop[0]):
             rows = run.advance()

@@ -1,5 +1,6 @@
 """Starting a run of any method, and compiling its kernels beforehand."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -17,13 +18,17 @@ from pflp.search.popmusic_run import PopmusicRun
 from pflp.search.run import Run
 
 _RUNS: dict[str, Callable[..., Run]] = {"auto": AutoRun, "popmusic": PopmusicRun, "tabu": TabuRun, "exact": ExactRun}
-_compiled: set[str] = set()
 
 
 def begin(instance: Instance, method: Method, start: Any = None, stop: Array | None = None) -> Run:
     """A run that has made no step yet. It works on a copy of `method`."""
     check(instance, method)
-    return _RUNS[method.kind](instance, method.replace(), start, stop)
+    return begin_unchecked(instance, method.replace(), start, stop)
+
+
+def begin_unchecked(instance: Instance, method: Method, start: Any, stop: Array | None) -> Run:
+    """The same for a method that is checked and copied already. A copy takes a few per cent of a short run."""
+    return _RUNS[method.kind](instance, method, start, stop)
 
 
 def check(instance: Any, method: Any) -> None:
@@ -34,23 +39,24 @@ def check(instance: Any, method: Any) -> None:
 
 def compile_kernels(method: Method) -> None:
     """Compile the kernels that `method` needs, or load them from the cache, so that the clock need not count it."""
-    rehearsal = _rehearsal(method)
-    if repr(rehearsal) in _compiled:
-        return
-    begin(_ring(6), rehearsal).finish()
-    if getattr(method, "threads", 1) > 1:
+    _rehearse(type(method), **_quick_settings(method))
+
+
+@functools.cache
+def _rehearse(kind: type[Method], **settings: Any) -> None:
+    begin(_ring(6), kind(**settings)).finish()
+    if settings.get("threads", 1) > 1:
         begin(_ring(2000), Auto(effort="fast", threads=2)).finish()  # large enough for batches
-    _compiled.add(repr(rehearsal))
 
 
-def _rehearsal(method: Method) -> Method:
-    """A quick method that calls the same kernels. A user's function is called on the user's instance alone."""
+def _quick_settings(method: Method) -> dict[str, Any]:
+    """Those of a quick method that calls the same kernels. A user's function is called on the user's instance alone."""
     settings = method.settings()
     quick = {"r": 3, "iterations_per_point": 1, "effort": "fast", "threads": min(2, settings.get("threads", 1))}
     quick |= {name: settings[name] for name in ("optimiser", "order") if name in settings}
     stand_ins = {"optimiser": _move_the_seed, "related": _the_seed_and_the_next}
-    quick |= {name: stand_ins[name] for name in method.functions()}
-    return type(method)(**{name: value for name, value in quick.items() if name in settings})
+    quick |= {name: stand_in for name, stand_in in stand_ins.items() if callable(settings.get(name))}
+    return {name: value for name, value in quick.items() if name in settings}
 
 
 def _move_the_seed(sub: SubProblem) -> None:
