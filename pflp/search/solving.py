@@ -104,10 +104,10 @@ def solve(
     check(instance, method)
     start = np.zeros(instance.n, np.int8) if start is None else checked_positions(instance, start)
     search = _Search(instance, method.replace(), start)
-    # Python delivers Ctrl-C to the main thread, and only between kernels: so the kernels get a thread of their own.
-    threading.Thread(target=search.work, daemon=True).start()
     stopped = None
     try:
+        # Python delivers Ctrl-C to the main thread, and only between kernels: so the kernels get a thread of their own.
+        threading.Thread(target=search.work, daemon=True).start()
         while not stopped and not wait([search.over], search.patience()).done:
             if cancel is not None and cancel.is_set():
                 stopped = "interrupted"

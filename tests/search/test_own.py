@@ -178,7 +178,15 @@ def endless(sub, began=lambda: None):
             continue
 
 
-def test_a_time_limit_a_cancel_and_ctrl_c_end_an_endless_function_with_its_best():
+@pytest.fixture
+def ctrl_c():
+    """A shell's background job starts with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_a_time_limit_a_cancel_and_ctrl_c_end_an_endless_function_with_its_best(ctrl_c):
     start_f, _ = pflp.evaluate(CROWD, [0] * CROWD.n)
     method = pflp.Popmusic(border="fixed", optimiser=endless)
     assert pflp.solve(CROWD, method.replace(time_limit=0.1)).stopped == "time limit"
@@ -189,6 +197,17 @@ def test_a_time_limit_a_cancel_and_ctrl_c_end_an_endless_function_with_its_best(
         result = pflp.solve(CROWD, method.replace(optimiser=partial(endless, began=interrupt)), cancel=cancel)
         assert result.stopped == "interrupted"
         assert result.f == pflp.evaluate(CROWD, result.positions)[0] < start_f
+
+
+def test_ctrl_c_while_the_search_starts_stops_it_too(monkeypatch):
+    start = threading.Thread.start
+
+    def interrupted(thread):
+        start(thread)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "start", interrupted)
+    assert pflp.solve(CROWD, pflp.Popmusic(optimiser=endless)).stopped == "interrupted"
 
 
 def test_a_recorded_step_has_a_limit_on_its_moves(monkeypatch):
