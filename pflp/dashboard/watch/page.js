@@ -12,7 +12,7 @@ import { Tags } from "./tags.js"
 
 const FASTEST_GLIDE = 3 // steps a second
 const LARGE_MAP = 200 // points
-const WORKING = ["Working (a first run compiles the search)", null]
+const WORKING = ["Working", null]
 
 export class WatchPage {
   facts = {} // the latest of everything that frames have told
