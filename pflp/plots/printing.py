@@ -158,7 +158,7 @@ def _tags(axes: Axes, tags: list[Tag]) -> None:
     if sums:
         axes.text(0.01, 0.99, sums, transform=axes.transAxes, va="top", size=11, bbox=paper, zorder=100, **_TEXT)
     under_names = MAP_ROLES["zoom"].index("names") - 0.5
-    options = _TEXT | {"size": 9, "bbox": paper, "ha": "center", "va": "center", "zorder": under_names}
+    options: dict[str, Any] = _TEXT | {"size": 9, "bbox": paper, "ha": "center", "va": "center", "zorder": under_names}
     axes.apply_aspect()
     taken: list[Bbox] = []
     for tag in tags:

@@ -163,8 +163,8 @@ class StepMaps:
         if shown.phase == "outcome":
             states = (shown.replayed.before, shown.replayed.after)
             _, overlapped = made_outside(shown)
-            labels = [maker.boxes(parts, state.positions[parts]) for state in states]
-            return extent_of(np.vstack([*labels, maker.all_boxes[overlapped]]), 0.03)
+            old_and_new = [maker.boxes(parts, state.positions[parts]) for state in states]
+            return extent_of(np.vstack([*old_and_new, maker.all_boxes[overlapped]]), 0.03)
         boxes = maker.candidates(parts)
         if shown.phase == "growth":
             waiting, _ = inspection.waiting(shown.replayed, int(parts[0]), len(parts))
