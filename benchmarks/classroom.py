@@ -1,6 +1,8 @@
 """One server and a class, over real connections on loopback."""
 
 import asyncio
+import time
+from collections.abc import Awaitable
 
 import numpy as np
 import psutil
@@ -13,9 +15,26 @@ from tests.support.visitor import Visitor
 CLASS, SECONDS, VISITS = 30, 15, 200
 # Bokeh keeps a closed page for 15 to 32 s by default. Here it goes sooner, so that what is left is a leak.
 FORGETFUL = ("--check-unused-sessions", "500", "--unused-session-lifetime", "3000")
+SECONDS_TO_COME_BACK = 9  # a page asks once a second whether the server is there, and must be back within ten
 
 
-async def lesson(url: str, targets: Targets) -> None:
+async def come_back(url: str, pupils: list[Visitor], when: str, targets: Targets) -> None:
+    """All reload at once, and each must get the view that it had."""
+    began = time.perf_counter()
+
+    async def reload(pupil: Visitor) -> tuple[float, bool]:
+        status = pupil.facts["status"]
+        await pupil.open(url)
+        return time.perf_counter() - began, pupil.facts["status"] == status
+
+    seconds, are_same = zip(*await asyncio.gather(*map(reload, pupils)), strict=True)
+    targets.at_most(
+        f"{CLASS} reconnecting at once {when}: the last is back after, seconds", max(seconds), SECONDS_TO_COME_BACK
+    )
+    targets.at_most(f"{CLASS} reconnecting at once {when}: views that differ", are_same.count(False), 0)
+
+
+async def lesson(url: str, targets: Targets) -> list[Visitor]:
     pupils = [await Visitor().open(url, f"example=uniform&n=1000&points_seed={seed}") for seed in range(CLASS)]
     teacher = await Visitor().open(url, "example=random")
     await teacher.ask(do="prepare")
@@ -42,13 +61,27 @@ async def lesson(url: str, targets: Targets) -> None:
         await asyncio.sleep(SECONDS)
         visitor.close()
 
-    for title, others in (("playing", []), ("playing, an upload and a sweep", [upload(), sweep()])):
+    async def play(title: str, *others: Awaitable[None]) -> None:
         delays, *played = await asyncio.gather(step_and_pause(), *(pupil.play(SECONDS) for pupil in pupils), *others)
         rate, median = np.mean([len(frames) for frames in played[:CLASS]]) / SECONDS, np.median(delays)
         print(f"{CLASS} {title}: {rate:.1f} frames a second each; Step or Pause takes {median:.3f} s in the median")
         targets.at_most(f"{CLASS} {title}: slowest Step or Pause, seconds", max(delays), 1)
+
+    await play("playing")
+    await play("playing, an upload and a sweep", upload(), sweep())
+    for pupil in pupils:
+        pupil.close()
+    await come_back(url, pupils, "after the network failed", targets)
+    await play("playing after that")
     for visitor in (teacher, *pupils):
         visitor.close()
+    return pupils
+
+
+async def after_a_restart(url: str, pupils: list[Visitor], targets: Targets) -> None:
+    await come_back(url, pupils, "to a new server", targets)
+    for pupil in pupils:
+        pupil.close()
 
 
 async def visits(url: str, server: psutil.Process, targets: Targets) -> None:
@@ -74,8 +107,10 @@ async def visits(url: str, server: psutil.Process, targets: Targets) -> None:
 def main() -> bool:
     targets = Targets()
     with serving(panel_serve("app.py", *FORGETFUL), "app") as (url, process):
-        asyncio.run(lesson(url, targets))
+        pupils = asyncio.run(lesson(url, targets))
         asyncio.run(visits(url, psutil.Process(process.pid), targets))
+    with serving(panel_serve("app.py"), "app") as (url, _):
+        asyncio.run(after_a_restart(url, pupils, targets))
     return targets.met
 
 

@@ -1,5 +1,9 @@
 """The dashboard in a notebook, where Python can read and set what it shows."""
 
+import importlib.util
+import os
+import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -14,6 +18,11 @@ from pflp.replay.links import OPENING
 from pflp.replay.settings import Source, for_page, page_method
 from pflp.replay.shown import ShownState
 from pflp.search.methods import Method, Popmusic
+
+_NEEDS_BRIDGE = (
+    "In {host} the dashboard stays blank without jupyter_bokeh. Run `%pip install jupyter_bokeh` and restart the "
+    "kernel, or run `pflp serve` in a terminal."
+)
 
 
 class Explorer(Dashboard):
@@ -106,5 +115,16 @@ def explore(instance: Instance | None = None, method: Method | None = None) -> E
     """
     if not isinstance(instance, Instance | None) or not isinstance(method, Method | None):
         raise InputError("explore takes an instance from read, example or generate, and a method such as Popmusic()")
+    if host := _host_without_bridge():
+        warnings.warn(_NEEDS_BRIDGE.format(host=host), stacklevel=2)
     pn.extension(inline=True)  # the scripts travel with the notebook's output, so that it needs no network
     return Explorer(instance, method)
+
+
+def _host_without_bridge() -> str | None:
+    """VS Code's and Colab's notebooks carry Panel's messages only through jupyter_bokeh."""
+    if "ipykernel" not in sys.modules or importlib.util.find_spec("jupyter_bokeh"):
+        return None
+    if "google.colab" in sys.modules:
+        return "Colab"
+    return "VS Code" if {"VSCODE_PID", "VSCODE_CWD"} & os.environ.keys() else None

@@ -1,6 +1,7 @@
 // The header: the tabs, and Help with the keys and the glossary.
 import { element } from "./widgets/dom.js"
 import { glossaryRows } from "./widgets/terms.js"
+import { whenReady } from "./widgets/visit.js"
 
 const TABS = ["Watch", "Tune", "Label"]
 const KEYS = [
@@ -40,7 +41,8 @@ export function render({ model, el }) {
   const tabs = TABS.map((title) => element("button", { role: "tab", value: title.toLowerCase() }, title))
   el.querySelector("[role=tablist]").append(...tabs)
   for (const tab of tabs) {
-    tab.onclick = () => {
+    tab.onclick = async () => {
+      if (model.whole_page) await whenReady(model)
       model.tab = tab.value
     }
   }

@@ -9,10 +9,17 @@ from typing import Any
 import panel as pn
 import param
 
+from pflp.dashboard.keeper import Keeper
 from pflp.dashboard.label.tab import LabelTab
+from pflp.dashboard.lifeline import add_lifeline
 from pflp.dashboard.tune.tab import TuneTab
+from pflp.dashboard.watch.commands import is_link
 from pflp.dashboard.watch.tab import WatchTab
+from pflp.dashboard.widgets.background import spawn
 from pflp.dashboard.widgets.component import Component
+from pflp.dashboard.widgets.connection import send_in_order
+from pflp.dashboard.widgets.kept import State
+from pflp.dashboard.widgets.style import drop_linked_style_sheets
 from pflp.model.instance import Instance
 from pflp.search.methods import Method
 
@@ -34,36 +41,84 @@ class Dashboard(pn.viewable.Viewer):
         super().__init__()
         served = query is not None
         self._first_method = method
-        self._watch = WatchTab(instance, method, query or {}, whole_page=served, sizing_mode="stretch_both", margin=0)
         self._header = Header(whole_page=served, sizing_mode="stretch_width", height=44, margin=0)
+        self._watch = WatchTab(instance, method, query or {}, whole_page=served, sizing_mode="stretch_both", margin=0)
         self._tabs: dict[str, Any] = {"watch": self._watch}
         self._panes = {"watch": self._pane_of(self._watch)}
         size: dict[str, Any] = {"sizing_mode": "stretch_both"}
         if not served:
             size = {"sizing_mode": "stretch_width", "height": _NOTEBOOK_HEIGHT}
         self._page = pn.Column(self._header, self._panes["watch"], styles={"background": "white"}, **size)
-        self._header.param.watch(self._switch, "tab")
+        drop_linked_style_sheets(self._page)
         if (tab := (query or {}).get("tab")) in _TABS:
             self._header.tab = tab
+            self._show_only(tab)  # it is built once the kept work is back
+        self._header.param.watch(self._switch, "tab")
+
+        self._keeper: Keeper | None = None  # a notebook's page lives in its kernel, which a reload does not touch
+        self._is_back = False  # whether the work that the browser kept is back
+        if query is not None:
+            self._keeper = Keeper(self._come_back, names=["page", *_TABS], linked=_decided_by(query))
+            self._watch.on_change = functools.partial(self._note_change, "watch")
+            self._page.append(self._keeper)
 
     @staticmethod
     def _pane_of(tab: Any) -> pn.Column:
         return pn.Column(tab, sizing_mode="stretch_both", styles={"min-height": "0", "overflow": "auto"})
 
-    def _switch(self, _: Any) -> None:
+    def _switch(self, *_: Any) -> None:
         name = self._header.tab
         if name not in _TABS:
             return
+        self._show_only(name)
+        if name not in self._tabs:  # built on first use, so that a visit to Watch alone costs little
+            self._tabs[name] = self._new_tab(name)
+            self._panes[name] = self._pane_of(self._tabs[name])
+            self._page.append(self._panes[name])
+            if self._is_back:
+                spawn(self._restore, name)
+        self._note_change("page")
+
+    def _show_only(self, name: str) -> None:
         for other, pane in self._panes.items():
             pane.visible = other == name
         self._watch.active = name == "watch"
-        if name not in self._tabs:  # built on first use, so that a visit to Watch alone costs little
-            self._tabs[name] = self._tune_tab() if name == "tune" else LabelTab()
-            self._panes[name] = self._pane_of(self._tabs[name])
-            self._page.append(self._panes[name])
 
-    def _tune_tab(self) -> TuneTab:
-        return TuneTab(self._watch.instance, self._open_in_watch, self._first_method, on_runs=self._runs_changed)
+    def _new_tab(self, name: str) -> TuneTab | LabelTab:
+        on_change = functools.partial(self._note_change, name)
+        if name == "label":
+            return LabelTab(on_change=on_change)
+        return TuneTab(
+            self._watch.instance,
+            self._open_in_watch,
+            self._first_method,
+            on_runs=self._runs_changed,
+            on_change=on_change,
+        )
+
+    async def _come_back(self) -> None:
+        """Watch comes first, since Tune works on its instance. A tab that is not built yet follows when it is."""
+        assert self._keeper
+        await self._restore("watch")
+        self._is_back = True
+        for name in self._tabs.keys() - {"watch"}:
+            spawn(self._restore, name)
+        await self._keeper.restore("page", self._restore_page, lambda: {"tab": self._header.tab})
+        self._switch()
+
+    async def _restore(self, name: str) -> None:
+        assert self._keeper
+        tab = self._tabs[name]
+        await self._keeper.restore(name, tab.restore, tab.kept)
+
+    async def _restore_page(self, state: State) -> None:
+        has_chosen = len(self._tabs) > 1
+        if state["tab"] in _TABS and not has_chosen:
+            self._header.tab = state["tab"]
+
+    def _note_change(self, name: str) -> None:
+        if self._keeper:
+            self._keeper.note_change(name)
 
     def _runs_changed(self) -> None:
         """Tune has new results. Only in a notebook is there anyone to tell."""
@@ -74,11 +129,20 @@ class Dashboard(pn.viewable.Viewer):
 
     def close(self, *_: Any) -> None:
         """Stop all work that this page started."""
+        if self._keeper:
+            self._keeper.close()
         for tab in self._tabs.values():
             tab.close()
 
     def __panel__(self) -> pn.Column:
         return self._page
+
+
+def _decided_by(query: dict[str, str]) -> list[str]:
+    """The kept states that give way to this address."""
+    if is_link(query):
+        return ["page", "watch"]
+    return ["page"] if "tab" in query else []
 
 
 @functools.cache
@@ -92,7 +156,9 @@ def visit(instance: Instance | None = None) -> Dashboard:
     """A page for the visitor whose request is being served."""
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
     _tune_interpreter()
+    send_in_order()
     page = Dashboard(instance, None, query)
     if pn.state.curdoc and pn.state.curdoc.session_context:
+        add_lifeline(pn.state.curdoc)
         pn.state.on_session_destroyed(page.close)
     return page

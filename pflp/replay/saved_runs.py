@@ -17,7 +17,7 @@ from pflp.model.jit import Array
 from pflp.model.parameters import checked
 from pflp.replay.edits import edits_from, edits_json, own_functions
 from pflp.replay.narration.wording import listed
-from pflp.replay.player import BY, Player
+from pflp.replay.player import BY, Place, Player
 from pflp.replay.settings import Source, for_page, page_method
 from pflp.search.methods import Method
 
@@ -30,16 +30,16 @@ _MOST_VALUES = 1_000_000  # long arrays are base64, so that parsing a file canno
 
 def save(player: Player) -> bytes:
     timeline = player.timeline
-    positions = _packed(player.shown.positions, "i1")
+    positions = packed(player.shown.positions, "i1")
     document = {
         "format": FORMAT,
         "version": _REPLAYED,
         "pflp": version("pflp"),
-        "method": _method_json(timeline.method),
+        "method": method_json(timeline.method),
         "edits": edits_json(timeline.edits),
-        "view": {**player.place._asdict(), "by": player.by, "skip": player.skip},
+        "view": view_json(player),
         "source": player.source or None,
-        "start": None if timeline.start is None else _packed(timeline.start, "i1"),
+        "start": None if timeline.start is None else packed(timeline.start, "i1"),
         "positions": positions,
     }
     instance = timeline.instance
@@ -48,13 +48,13 @@ def save(player: Player) -> bytes:
         document |= {
             "version": _WITH_FUNCTIONS,
             "functions": functions,
-            "method": _method_json(player.shown.method),
+            "method": method_json(player.shown.method),
             "edits": [],
             "view": {"step": 0, "tick": None, "by": player.by, "skip": player.skip},
             "source": None,
             "start": positions,
         }
-    document["instance"] = _instance_json(instance)
+    document["instance"] = instance_json(instance)
     return json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace")
 
 
@@ -70,7 +70,7 @@ def load(data: bytes, name: str, warn: Callable[[str], object] = lambda _: None)
 
 def instance_in(data: bytes, name: str) -> Instance:
     """The instance that a saved run starts from."""
-    return _parsed(data, name, lambda document: _instance_from(document["instance"]))
+    return _parsed(data, name, lambda document: instance_from(document["instance"]))
 
 
 def _parsed(data: bytes, name: str, build: Callable[[dict[str, Any]], T]) -> T:
@@ -97,40 +97,52 @@ def _known_version(document: Any) -> dict[str, Any]:
 
 
 def _player(document: dict[str, Any], warn: Callable[[str], object]) -> Player:
-    instance = for_page(_instance_from(document["instance"]))
-    start = None
-    if document["start"] is not None:
-        start = checked_positions(instance, _unpacked(document["start"], "i1"))
-    method = page_method(*document["method"])
-    player = Player(instance, method, _source_from(document["source"]), start, edits_from(document["edits"]))
-
-    view = document["view"]
-    if view["by"] not in BY:
-        raise InputError(f"by must be one of {', '.join(BY)}")
-    player.by = view["by"]
-    player.skip = bool(view["skip"])
-    step = limits.whole(view["step"], "step", 0, 10**9)
-    tick = None if view["tick"] is None else limits.whole(view["tick"], "tick", 0, 10**9)
-    player.reopen(step, tick, _unpacked(document["positions"], "i1"))
+    instance = for_page(instance_from(document["instance"]))
+    player = player_from(document, instance, source_from(document["source"]))
+    step, tick = take_view(player, document["view"])
+    player.reopen(step, tick, unpacked(document["positions"], "i1"))
     if document["version"] == _WITH_FUNCTIONS:
         names = listed([str(name)[:40] for name in document["functions"][:5]] or ["a function"])
         warn(f"This run used {names}, and a file holds no code, so it cannot replay. It opens at its saved S.")
     return player
 
 
-def _method_json(method: Method) -> list[Any]:
+def player_from(run: dict[str, Any], instance: Instance, source: dict[str, Any] | None) -> Player:
+    """A run at its start, from its saved `method`, `start` and `edits`."""
+    start = None
+    if run["start"] is not None:
+        start = checked_positions(instance, unpacked(run["start"], "i1"))
+    return Player(instance, page_method(*run["method"]), source, start, edits_from(run["edits"]))
+
+
+def view_json(player: Player) -> dict[str, Any]:
+    return {**player.place._asdict(), "by": player.by, "skip": player.skip}
+
+
+def take_view(player: Player, view: dict[str, Any]) -> Place:
+    """Set a saved view's options, and return its place."""
+    if view["by"] not in BY:
+        raise InputError(f"by must be one of {', '.join(BY)}")
+    player.by = view["by"]
+    player.skip = bool(view["skip"])
+    step = limits.whole(view["step"], "step", 0, 10**9)
+    tick = None if view["tick"] is None else limits.whole(view["tick"], "tick", 0, 10**9)
+    return Place(step, tick)
+
+
+def method_json(method: Method) -> list[Any]:
     """Every parameter that a page takes, so that the run does not depend on their defaults."""
     settings = {name: value for name, value in method.settings().items() if not callable(value) and name != "related"}
     return [method.kind, settings]
 
 
-def _source_from(saved: Any) -> dict[str, Any] | None:
+def source_from(saved: Any) -> dict[str, Any] | None:
     if saved is None:
         return None
     return Source(**{name: checked(Source.param[name], value) for name, value in saved.items()}).used()
 
 
-def _instance_json(instance: Instance) -> dict[str, Any]:
+def instance_json(instance: Instance) -> dict[str, Any]:
     geometry = instance.geometry
     assert geometry is not None
     return {
@@ -141,17 +153,17 @@ def _instance_json(instance: Instance) -> dict[str, Any]:
         "kind": geometry.kind,
         "missing": geometry.missing,
         "extra": geometry.extra,
-        "indptr": _packed(instance.indptr, "<i4"),
-        "indices": _packed(instance.indices, "<i4"),
-        "points": _packed(geometry.points, "<f8"),
-        "boxes": _packed(geometry.boxes, "<f8"),
+        "indptr": packed(instance.indptr, "<i4"),
+        "indices": packed(instance.indices, "<i4"),
+        "points": packed(geometry.points, "<f8"),
+        "boxes": packed(geometry.boxes, "<f8"),
     }
 
 
-def _instance_from(saved: dict[str, Any]) -> Instance:
+def instance_from(saved: dict[str, Any]) -> Instance:
     geometry = Geometry(
-        points=_unpacked(saved["points"], "<f8").reshape(-1, 2),
-        boxes=_unpacked(saved["boxes"], "<f8").reshape(-1, 4),
+        points=unpacked(saved["points"], "<f8").reshape(-1, 2),
+        boxes=unpacked(saved["boxes"], "<f8").reshape(-1, 4),
         kind=saved["kind"],
         missing=limits.whole(saved["missing"], "missing", 0, 2 * limits.CONFLICTS),
         extra=limits.whole(saved["extra"], "extra", 0, 2 * limits.CONFLICTS),
@@ -159,17 +171,17 @@ def _instance_from(saved: dict[str, Any]) -> Instance:
     return Instance(
         n=saved["n"],
         p=saved["p"],
-        indptr=_unpacked(saved["indptr"], "<i4"),
-        indices=_unpacked(saved["indices"], "<i4"),
+        indptr=unpacked(saved["indptr"], "<i4"),
+        indices=unpacked(saved["indices"], "<i4"),
         name=str(saved["name"])[:200],
         geometry=geometry,
         names=None if saved["names"] is None else tuple(saved["names"]),
     )
 
 
-def _packed(array: Array, dtype: str) -> str:
+def packed(array: Array, dtype: str) -> str:
     return base64.b64encode(np.ascontiguousarray(array, dtype).tobytes()).decode()
 
 
-def _unpacked(text: str, dtype: str) -> Array:
+def unpacked(text: str, dtype: str) -> Array:
     return np.frombuffer(base64.b64decode(text, validate=True), dtype).copy()

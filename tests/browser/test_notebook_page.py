@@ -59,8 +59,6 @@ def test_the_page_and_python_follow_each_other_in_jupyterlab(page, tmp_path):
         tab.click("Settings")
         page.get_by_label("Instance", exact=True).select_option("The paper's Figure 1")
         tab.shows("f(S) = 3 · c(S) = 7")
-        # Panel inlines its style sheets only for what a cell first shows. Tabs that are built later do without.
-        page.route("https://cdn.holoviz.org/**/*.css*", lambda route: route.fulfill(content_type="text/css", body=""))
         for name, text in (("Tune", "3 points. Move a slider."), ("Label", "European cities (GeoNames).csv:")):
             page.get_by_role("tab", name=name, exact=True).click()
             expect(page.get_by_text(text)).to_be_visible()

@@ -12,7 +12,7 @@ import time
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -30,12 +30,14 @@ os.environ.setdefault("PFLP_PRECOMPILE", "0")
 
 
 @contextmanager
-def serving(command: list[object], path: str = "", **options: object) -> Iterator[tuple[str, subprocess.Popen]]:
-    """Run a server on a free loopback port, which stands as {port} in its command. Yields its URL and process.
+def serving(
+    command: list[object], path: str = "", port: int | None = None, **options: object
+) -> Iterator[tuple[str, subprocess.Popen]]:
+    """Run a server on a loopback port, by default a free one, which stands as {port} in its command.
 
-    Fails as soon as the server exits, its app raises, or it turns out to listen beyond loopback.
+    Yields its URL and process. Fails as soon as it exits, its app raises, or it turns out to listen beyond loopback.
     """
-    port = _free_port()
+    port = port or _free_port()
     url = f"http://localhost:{port}/{path}"
     words = [str(word).replace("{port}", str(port)) for word in command]
     with _running(words, options) as (process, log):
@@ -50,6 +52,11 @@ def panel_serve(script: str, *flags: str) -> list[object]:
     """The command that serves a script, for `serving`."""
     where = ["--address", "127.0.0.1", "--port", "{port}", "--allow-websocket-origin", "localhost:{port}"]
     return [sys.executable, "-m", "panel", "serve", ROOT / script, "--log-level", "warning", *where, *flags]
+
+
+def pflp_serve(*words: object) -> list[object]:
+    """The command `pflp serve`, for `serving`."""
+    return [sys.executable, "-m", "pflp", "serve", *words, "--port", "{port}", "--no-browser"]
 
 
 def chromium_path() -> str:
@@ -96,12 +103,17 @@ def _echo(log: Path, process: subprocess.Popen) -> None:
 
 
 def _stop(process: subprocess.Popen) -> None:
+    """Under --num-procs, the parent passes no signal on, and replaces a worker that ends before it does."""
+    workers = psutil.Process(process.pid).children() if "--num-procs" in process.args and process.poll() is None else []
     process.terminate()
     try:
         process.wait(SECONDS_TO_STOP)
     except subprocess.TimeoutExpired:
         process.kill()
         process.wait()
+    for worker in workers:
+        with suppress(psutil.NoSuchProcess):
+            worker.kill()
 
 
 def _wait_until_listening(process: subprocess.Popen) -> None:

@@ -49,10 +49,17 @@ def _entries(bokeh_map: dict[str, Any]) -> dict[str, Any]:
 class Visitor:
     def __init__(self) -> None:
         self.facts: dict[str, Any] = {}  # the latest of everything that the server has sent
-        self._components: list[dict[str, Any]] = []
+        self.kept: dict[str, dict[str, str]] = {}  # as a browser stores it: for each tab, the JSON of each part
+        self.version = 1  # of `kept`
         self._numbers = itertools.count()
 
     async def open(self, url: str, query: str = "") -> "Visitor":
+        """Opening it again is a reload: what was kept goes back to the server."""
+        self.facts = {}
+        self.title = ""
+        self.form_values: dict[str, Any] = {}  # the latest change of each control, by its name
+        self._components: list[dict[str, Any]] = []
+        self._arriving: dict[str, dict[str, str]] = {}
         client = AsyncHTTPClient(max_clients=100)
         page = await client.fetch(f"{url}?{query}", request_timeout=SECONDS_FOR_A_PAGE)
         token = re.search(r'"token":\s*"(?P<token>[^"]+)"', page.body.decode())["token"]
@@ -65,6 +72,8 @@ class Visitor:
         while "doc" not in await self._receive():  # changes may come first
             pass
         self._event("document_ready", {})
+        self._send_back()
+        await self.until(lambda: self.facts.get("restored"))
         await self.ask(do="hello")
         return self
 
@@ -92,12 +101,9 @@ class Visitor:
         return time.perf_counter() - began
 
     async def until(self, condition: Callable[[], object]) -> None:
-        """Take the server's messages into `facts` until the condition holds."""
+        """Take the server's messages until the condition holds."""
         while not condition():
-            for node in _objects(await self._receive()):
-                if node.get("name") == "esm_event":
-                    message = _entries(node["values"])["data"]
-                    self.facts |= _entries(message)
+            await self._receive()
 
     async def play(self, seconds: float) -> list[float]:
         """Play at 30 steps a second, pacing as the page does. Returns each frame's delay."""
@@ -123,6 +129,27 @@ class Visitor:
             self.facts["next"] = None
             self.send("Upload", {"name": name, "size": len(data), "offset": offset, "data": chunk})
             await self.until(answered)
+
+    def _send_back(self) -> None:
+        for tab, parts in self.kept.items():
+            for part, text in parts.items():
+                for start in range(0, len(text), CHUNK_BYTES):
+                    self.send("Keeper", {"do": "piece", "tab": tab, "part": part, "text": text[start:][:CHUNK_BYTES]})
+        self.send("Keeper", {"do": "return", "version": self.version})
+
+    def _take(self, message: dict[str, Any]) -> None:
+        if "texts" not in message:
+            self.facts |= message
+            return
+        tab = message["tab"]
+        change = self._arriving.setdefault(tab, {})
+        for part, text in message["texts"]:
+            change[part] = change.get(part, "") + text
+        if "parts" in message:
+            parts = self.kept.get(tab, {}) | self._arriving.pop(tab)
+            self.kept[tab] = {part: parts[part] for part in message["parts"]}
+        if message.get("wants_receipt"):
+            self.send("Keeper", {"do": "more", "tab": tab})
 
     def _next_in_play(self) -> dict[str, Any]:
         _at_start, at_end = self.facts["ends"]
@@ -152,5 +179,13 @@ class Visitor:
             header, _metadata, content = [json.loads(await self._socket.read_message()) for _ in range(3)]
             for _ in range(2 * header.get("num_buffers", 0)):
                 await self._socket.read_message()
-        self._components += [node for node in _objects(content) if "class_name" in node.get("attributes", ())]
+        for node in _objects(content):
+            if "class_name" in node.get("attributes", ()):
+                self._components.append(node)
+            elif node.get("kind") == "ModelChanged" and node["attr"] == "values":
+                self.form_values |= _entries(node["new"])
+            elif node.get("kind") == "TitleChanged":
+                self.title = node["title"]
+            elif node.get("name") == "esm_event":
+                self._take(_entries(_entries(node["values"])["data"]))
         return content

@@ -20,6 +20,11 @@ _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnima
 class Tab:
     """Labels do not glide unless `glides`, so that what a test reads is where they end."""
 
+    VIEW = f"""(plot) => {{
+        const {{ x_range: x, y_range: y }} = ({PLOT})(plot).model
+        return [x.start, y.start, x.end, y.end]
+    }}"""
+
     def __init__(self, page, url, glides=False):
         self.page = page
         self.status = page.locator("p#status")
@@ -52,6 +57,10 @@ class Tab:
         layers = [self.layer(role, plot) for plot in roles for role in roles[plot]]
         layers = [{column: values for column, values in layer.items() if values} for layer in layers]
         return self.status.inner_text(), self.sentence.inner_text(), layers
+
+    def view(self, plot="map"):
+        self.painted()
+        return self.page.evaluate(self.VIEW, plot)
 
     def painted(self):
         self.page.evaluate(_PAINTED)

@@ -18,6 +18,10 @@ export class Camera {
     return this.#chosen ?? this.#fitted()
   }
 
+  get chosen() {
+    return this.#chosen
+  }
+
   room() {
     return { width: this.#view.clientWidth - 2 * PADDING, height: this.#view.clientHeight - 2 * PADDING }
   }

@@ -1,5 +1,6 @@
 // The labelled page with its tools. What the visitor does goes to the server as `{action, ...}`: see tab.py.
 import { saveDownloads } from "../widgets/download.js"
+import { remember } from "../widgets/visit.js"
 import { Camera } from "./camera.js"
 import { forwardDroppedFiles } from "./file_drop.js"
 import { Gestures } from "./gestures.js"
@@ -17,6 +18,7 @@ export function render({ model, el }) {
   const page = new PageView(view)
   const camera = new Camera(view, page)
   const gestures = new Gestures({ view, page, camera, send, selected: () => model.marks.selected, showMarks })
+  let earlierPosition = remember("label", () => camera.chosen ?? earlierPosition)
 
   function showMarks() {
     showSelection(el, model.marks, gestures.isMarkingArea)
@@ -27,7 +29,8 @@ export function render({ model, el }) {
   function showPage() {
     const keptItsSize = page.show(model.svg)
     if (keptItsSize) camera.apply()
-    else camera.fit()
+    else camera.moveTo(earlierPosition)
+    if (page.svg) earlierPosition = null
     showMarks()
   }
 

@@ -46,6 +46,7 @@ class LabelState:
         self.keep_clear = rectangles(None)
         self.history: deque[tuple[Pins, Array]] = deque(maxlen=_MOST_UNDOS)  # pins and areas before each edit
         self._edited_areas: list[Array] | None = None  # since `result`; None is everywhere
+        self.held = self.pins.corners  # the latest labeller's: those of the pins, and of the labels that stay put
 
     @property
     def labelling(self) -> Labelling:
@@ -118,13 +119,15 @@ class LabelState:
     def labeller(self) -> Callable[..., Labelling]:
         """The labelling of things as they stand now, to be run in any thread. It takes the keyword `progress`."""
         assert self.table is not None
+        pins = self._pins_holding_the_rest()
+        self.held = pins.corners
         return partial(
             label_table,
             self.table,
             self.columns.param.values(),
             Options(**self.options.settings()),
             size=(self.size.width, self.size.height),
-            pins=self._pins_holding_the_rest(),
+            pins=pins,
             keep_clear=self.keep_clear,
             conflicts=limits.PAGE_CONFLICTS,
         )
@@ -133,11 +136,21 @@ class LabelState:
         self.result = result
         self._edited_areas = []
 
+    def resume(self, pins: Pins, keep_clear: Array, held: Array) -> None:
+        """Take another state's edits. With its `held`, the next labeller gives that state's very picture."""
+        limits.check(len(keep_clear), _MOST_CLEAR_AREAS, "areas to keep clear")
+        self.pins = pins
+        self.keep_clear = keep_clear
+        self.held = held
+        self._edited_areas = []
+
     def _pins_holding_the_rest(self) -> Pins:
         """The visitor's pins, and one for each other label that is far from every edit, so that it stays put."""
         pins = self.pins.copy()
-        if self.result is None or self._edited_areas is None:
+        if self._edited_areas is None:
             return pins
+        if self.result is None:
+            return replace(pins, corners=self.held)
         points = self._points()
         boxes = self._boxes()
         low = np.minimum(lower_left(boxes), points)

@@ -9,11 +9,13 @@ import panel as pn
 import param
 
 from pflp.dashboard.label.first_rows import FIRST_ROWS_CSS, first_rows
+from pflp.dashboard.label.keeping import edits_json, restored_state, settings_json, table_json
 from pflp.dashboard.label.settings import Reading, Size
 from pflp.dashboard.label.sheet import Sheet
 from pflp.dashboard.label.state import CHOICES, LabelState
 from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
+from pflp.dashboard.widgets.kept import State, refusing_damage
 from pflp.dashboard.widgets.markup import Markup
 from pflp.dashboard.widgets.messages import Message, explained
 from pflp.dashboard.widgets.style import heading, sidebar
@@ -32,8 +34,13 @@ _NOT_UNDERSTOOD = "That action was not understood. Please reload the page."
 
 
 class LabelTab(pn.viewable.Viewer):
-    def __init__(self) -> None:
+    """`on_change()` is called when `kept()` may have changed."""
+
+    def __init__(self, *, on_change: Callable[[], object] = lambda: None) -> None:
         super().__init__()
+        self._on_change = on_change
+        self._kept: State = {}
+        self._kept_table: State = {}
         self.state = LabelState()
         self._file_name = _SAMPLE_NAME
         self._file_data = _SAMPLE.read_bytes()
@@ -65,8 +72,33 @@ class LabelTab(pn.viewable.Viewer):
         self._layout = pn.Row(side, self._sheet, sizing_mode="stretch_both", styles={"min-height": "0"})
         self._show_settings()
 
+    def kept(self) -> State:
+        """All that a reload must not lose, as JSON in a few parts."""
+        return self._kept and self._kept | {"selected": self.state.selected}
+
+    async def restore(self, kept: State) -> None:
+        """Go back to what `kept` gave. If that cannot be used, InputError is raised and the tab starts as usual."""
+        request = self._changes.begin()
+        self._has_page_size = True
+        try:
+            with refusing_damage():
+                state, name, data = await in_thread(restored_state, kept, _SAMPLE.read_bytes(), heavy=True)
+            if request.wanted:  # or else the visitor has begun on something new
+                self.state = state
+                self._file_name = name
+                self._file_data = data
+                self._file_is_unread = False
+                self._kept_table = kept["table"]
+                self._kept = dict(kept)
+                self._show_table()
+                self._show_settings()
+        finally:
+            self._relabel()
+
     def close(self) -> None:
         self._changes.close()
+        self._kept = {}
+        self._kept_table = {}
         self._file_data = b""
         self.state = LabelState()
 
@@ -123,6 +155,7 @@ class LabelTab(pn.viewable.Viewer):
                 raise InputError(_NOT_UNDERSTOOD)
         self._show_warnings()  # in place of an earlier error
         self._sheet.show_marks(state)
+        self._on_change()
         if message["action"] == "find":
             self._sheet.reveal_selected()
 
@@ -193,18 +226,25 @@ class LabelTab(pn.viewable.Viewer):
     async def _read_file(self) -> None:
         if self._file_is_unread:
             self._file_is_unread = False
-            state = self.state
-            state.open(await in_thread(state.reader(self._file_name, self._file_data), heavy=True))
-            if state.table is not None:
-                self._first_rows.show(first_rows(state.table))
+            state, name, data = self.state, self._file_name, self._file_data
+            reading = Reading(**state.reading.param.values())
+            table = await in_thread(state.reader(name, data), heavy=True)
+            kept_table = await in_thread(table_json, name, None if data == _SAMPLE.read_bytes() else data, reading)
+            state.open(table)
+            if self.state.table is table:  # it was neither taken as pins, nor overtaken by `restore`
+                self._kept_table = kept_table
+            self._show_table()
             self._sheet.fit_page()
 
     async def _label(self, request: Request) -> None:
         state = self.state
         if state.table is None:
             return
+        labeller = state.labeller()
+        self._kept = {"table": self._kept_table, "settings": settings_json(state), "edits": edits_json(state)}
+        self._on_change()
         try:
-            result, svg = await in_thread(_labelled_with_svg, state.labeller(), request, heavy=True)
+            result, svg = await in_thread(_labelled_with_svg, labeller, request, heavy=True)
         except InputError as error:
             if request.wanted:
                 state.finish(None)  # the old picture is no longer what the controls say
@@ -217,6 +257,10 @@ class LabelTab(pn.viewable.Viewer):
             self._sheet.show_marks(state)
 
     # What the sidebar shows
+
+    def _show_table(self) -> None:
+        if self.state.table is not None:
+            self._first_rows.show(first_rows(self.state.table))
 
     def _show_settings(self) -> None:
         for form, names in ((self._table_form, _TABLE_SETTINGS), (self._page_form, _PAGE_SETTINGS)):

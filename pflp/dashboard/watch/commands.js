@@ -91,6 +91,12 @@ export class Commands {
     this.#advance()
   }
 
+  // The server has no frame for the command with this id.
+  failed(id) {
+    this.playing = false
+    this.received({ id, busy: false, wait: 0 }, true)
+  }
+
   close() {
     this.#closed = true
     clearTimeout(this.#playTimer)

@@ -9,7 +9,9 @@ from typing import Any
 import param
 
 from pflp.dashboard.watch.frames import Frames
+from pflp.dashboard.watch.keeping import KeptView, restored_view
 from pflp.dashboard.watch.view import PANELS, View
+from pflp.dashboard.widgets.kept import State
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.precompiling import without_waiting
 from pflp.model import limits
@@ -33,6 +35,11 @@ class _LinkedPanel(param.Parameterized):
     panel = param.Selector(objects=list(PANELS))
 
 
+def is_link(query: dict[str, str]) -> bool:
+    """Whether an address says what Watch is to show."""
+    return describes_a_run(query) or "lesson" in query
+
+
 class CommandHandler:
     """The first view is made on the first command, from what `explore` or the link asked for."""
 
@@ -45,6 +52,8 @@ class CommandHandler:
         self._frames = Frames()
         self._before_lessons: View | None = None
         self._shown_player: Player | None = None
+        self._kept_own = KeptView("own")
+        self._kept_lesson = KeptView("lesson")
 
     def instance(self) -> Instance:
         if self.view:
@@ -56,6 +65,21 @@ class CommandHandler:
         """Show another run, outside the lessons."""
         self.view = View(player, panel=self.view.panel if self.view else PANELS[0])
         self._before_lessons = None
+
+    def kept(self) -> State:
+        """The visitor's own run, and the lesson if one is open."""
+        if self.view and self.view.lesson:
+            return self._kept_own.parts(self._before_lessons) | self._kept_lesson.parts(self.view)
+        return self._kept_own.parts(self.view)
+
+    @without_waiting()
+    def restore(self, state: State, report: Callable[[float], object]) -> None:
+        """Go back to what `kept` gave, or raise and change nothing."""
+        default = self._instance = self._instance and for_page(self._instance)
+        own = restored_view(state, "own", default, report)
+        lesson = restored_view(state, "lesson", default, report)
+        self.view = lesson or own or self.view
+        self._before_lessons = own if lesson else None
 
     @without_waiting()
     def answer(self, command: Command, seconds: float) -> dict[str, Any]:

@@ -64,13 +64,15 @@ export class WatchPage {
 
   async #show(message) {
     if (message.plots && !this.plots.ready) await this.#embed(message.plots)
-    if (message.layers && !this.plots.ready) return // meant for another view of this page; ours starts with a full one
+    // Such a frame is meant for another view of this page, or follows a greeting that failed.
+    if (message.layers && !this.plots.ready) return this.commands.failed(message.id)
     if (message.loaded) {
       this.commands.playing = false
       this.notices.clear()
     }
     if (message.note) this.notices.say(message.note)
     if (message.error) this.notices.complain(message.error)
+    if ("failed" in message) this.commands.failed(message.failed)
     Object.assign(this.facts, message)
     if (!message.layers) return this.#showActivity()
 

@@ -70,12 +70,7 @@ export class Plots {
   // A change holds whole rows of 32-bit numbers: all of a layer's, or those listed in `at`.
   apply({ plot, role, rows, at }) {
     const values = new Float32Array(fromBase64(rows).buffer)
-    if (role === "extent" && CURVES.includes(plot)) {
-      const [left, bottom, right, top] = values
-      this.#views[plot].model.x_range.setv({ start: left, end: right })
-      this.#views[plot].model.y_range.setv({ start: bottom, end: top })
-      return
-    }
+    if (role === "extent" && CURVES.includes(plot)) return this.setView(plot, values)
     const columns = this.#columns[role]
     const source = this.source(plot, role)
     const count = values.length / columns.length
@@ -92,6 +87,11 @@ export class Plots {
   view(plot) {
     const { x_range: x, y_range: y } = this.#views[plot].model
     return [x.start, y.start, x.end, y.end]
+  }
+
+  setView(plot, [left, bottom, right, top]) {
+    this.#views[plot].model.x_range.setv({ start: left, end: right })
+    this.#views[plot].model.y_range.setv({ start: bottom, end: top })
   }
 
   // The size of a plot in pixels, and a function from a box in data units to one in those pixels, y down.

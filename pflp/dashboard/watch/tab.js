@@ -1,13 +1,41 @@
 // The Watch tab: the page, joined to the server and to the address bar.
 import { saveDownloads } from "../widgets/download.js"
+import { opening } from "../widgets/visit.js"
 import { bindControls } from "./controls.js"
 import { WatchPage } from "./page.js"
+import { rememberView } from "./remembered.js"
+
+const SILENCE = 10_000 // ms after which a notebook's page says that Python does not answer
+const NO_KERNEL = `Python does not answer. If no other cell is running, run this one again.
+VS Code and Colab need "pip install jupyter_bokeh", and then a new kernel.`
 
 export function render({ model, el }) {
   el.innerHTML = model.markup
   const root = el.firstElementChild
-  const send = (command) => model.send_msg(command)
-  const page = new WatchPage(root, { send, lessons: model.lessons, onIdle: showAddress })
+  const isOpen = model.whole_page ? opening : Promise.resolve()
+  const send = (command) => isOpen.then(() => model.send_msg(command))
+  const page = new WatchPage(root, { send, lessons: model.lessons, onIdle })
+  let isRemembered = !model.whole_page
+
+  function onIdle() {
+    if (!isRemembered) {
+      isRemembered = true
+      rememberView(page)
+    }
+    showAddress()
+  }
+
+  function hintIfUnanswered() {
+    if (page.facts.greeting) return
+    root.classList.add("unanswered")
+    page.notices.complain(NO_KERNEL)
+  }
+
+  function receive(message) {
+    if (root.classList.contains("unanswered")) page.notices.clear()
+    root.classList.remove("unanswered")
+    page.receive(message)
+  }
 
   function address() {
     const query = page.facts.link ? `?${page.facts.link}` : ""
@@ -15,7 +43,8 @@ export function render({ model, el }) {
   }
 
   function showAddress() {
-    if (model.whole_page && model.active && location.href !== address()) history.replaceState(null, "", address())
+    const isStale = model.whole_page && model.active && location.href !== address()
+    if (isStale) history.replaceState(history.state, "", address())
   }
 
   async function copyLink() {
@@ -41,12 +70,13 @@ export function render({ model, el }) {
   const unbindKeys = bindControls(page, model.whole_page ? document : root, () => model.active)
 
   saveDownloads(model)
-  model.on("msg:custom", (message) => page.receive(message))
+  model.on("msg:custom", receive)
   model.on("active", () => model.active || page.commands.pause())
   model.on("remove", () => {
     unbindKeys()
     page.remove()
   })
+  if (!model.whole_page) setTimeout(hintIfUnanswered, SILENCE)
   page.commands.add({ do: "hello" })
   page.commands.add({ do: "prepare" }) // apart from the greeting, so that the map shows while the search compiles
 }

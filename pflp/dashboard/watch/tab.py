@@ -5,6 +5,7 @@ Play is the browser asking again once it has drawn, so frames never queue and a 
 
 import asyncio
 import contextlib
+import contextvars
 import time
 import weakref
 from collections.abc import Callable, Iterable, Iterator
@@ -13,6 +14,7 @@ from typing import Any
 
 import param
 from panel.custom import Child
+from panel.io import unlocked
 
 from pflp.dashboard.watch import exports, levels
 from pflp.dashboard.watch.commands import Command, CommandHandler
@@ -20,12 +22,13 @@ from pflp.dashboard.watch.offline.recording import Report
 from pflp.dashboard.watch.view import View
 from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
-from pflp.dashboard.widgets.connection import send_at_once
 from pflp.dashboard.widgets.forms import Form, MethodForm
+from pflp.dashboard.widgets.kept import State, refusing_damage
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.precompiling import without_waiting
 from pflp.dashboard.widgets.upload import Upload
 from pflp.model import limits
+from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.plots.templates import plots
 from pflp.reading import only, parse_all
@@ -62,6 +65,8 @@ class WatchTab(Component):
         self._jobs: set[str] = set()
         self._progress: dict[Request, tuple[str, float | None]] = {}
         self.on_shown: Callable[[ShownState], object] = lambda _: None  # called after each frame
+        self.on_change: Callable[[], object] | None = None  # so is this; without it, nothing is kept
+        self._kept: State = {}
         self._source = Source()
         self._methods = MethodForm(method or Popmusic(), self.set_method, self._complain)
         self.source_form = Form(self._set_source, self._complain)
@@ -78,7 +83,24 @@ class WatchTab(Component):
         source = old.source if old and old.timeline.instance is instance else None
         self._load(f"Opening {instance.name}", lambda report: Player(for_page(instance, report), method, source))
 
+    def kept(self) -> State:
+        """All that a reload must not lose, as JSON in a few parts."""
+        return self._kept
+
+    async def restore(self, state: State) -> None:
+        """Go back to what `kept` gave. If that cannot be used, InputError is raised and nothing changes."""
+        request = self._loads.begin()
+        handler = self._handler
+        try:
+            with self._showing_progress("Restoring your run", request) as report, refusing_damage():
+                await self._in_turn(handler.restore, state, report)
+                self._kept = await self._in_turn(handler.kept)
+        except InputError:
+            if request.wanted:  # or else the visitor has chosen something new meanwhile
+                raise
+
     def close(self) -> None:
+        self._kept = {}
         self._visit.dropped.set()
         self._loads.close()
         if self._player:
@@ -102,7 +124,7 @@ class WatchTab(Component):
         if action in _JOBS:
             spawn(self._do_job, action, command)
         elif action == "hello":
-            send_at_once()
+            self.send(greeting=True)  # at once, so that the browser knows that Python hears it
         elif action == "lesson":
             self._loads.drop()
         spawn(self._answer, command)
@@ -136,22 +158,37 @@ class WatchTab(Component):
     # Replies
 
     async def _answer(self, command: Command, **more: Any) -> None:
+        """The browser waits for the frame, so even a fault of our own gets one."""
+        try:
+            if command.get("do") == "hello":
+                more["plots"] = await in_thread(plots)
+            async with self._turn:
+                if self._visit.wanted:
+                    await self._send_frame(command, more)
+        except Exception as error:
+            self.send(error=explained(error), failed=command.get("id"))
+
+    async def _send_frame(self, command: Command, more: dict[str, Any]) -> None:
         others = self._other_active_visitors()
-        if command.get("do") == "hello":
-            more["plots"] = await in_thread(plots)
-        async with self._turn:
-            if not self._visit.wanted:
-                return
-            frame = await in_thread(self._handler.answer, command, 0.1 / (1 + others / 3))
-            # With many visitors, each waits its share, so that the server keeps time to spare for a Step or a Pause.
-            frame["wait"] += others * max(8.0, 2 * min(frame.pop("cost"), 20))
+        handler = self._handler
+
+        def answer() -> tuple[dict[str, Any], State]:
+            return handler.answer(command, 0.1 / (1 + others / 3)), handler.kept() if self.on_change else {}
+
+        frame, self._kept = await in_thread(answer)
+        # With many visitors, each waits its share, so that the server keeps time to spare for a Step or a Pause.
+        frame["wait"] += others * max(8.0, 2 * min(frame.pop("cost"), 20))
+        with unlocked():  # all in one message, so that what the browser keeps is what it shows
             self.send(**frame, **more, id=command.get("id"))
+            if self.on_change:
+                self.on_change()
             if player := self._player:
-                self.on_shown(player.shown)
                 if player.shown.method.settings() != self._methods.method.settings():
                     self._methods.show(player.shown.method)
                 if frame.get("loaded") or command.get("do") == "reset":
                     self._show_source(player.source)
+        if player:
+            self.on_shown(player.shown)
 
     def _other_active_visitors(self) -> int:
         now = time.monotonic()
@@ -174,6 +211,7 @@ class WatchTab(Component):
     def _showing_progress(self, title: str, request: Request) -> Iterator[Report]:
         """Show `title` for as long as the block lasts. The report that it yields may be called from any thread."""
         loop = asyncio.get_running_loop()
+        context = contextvars.copy_context()  # without it, Panel sends a report late, maybe after the work's end
         key = Request()
 
         def show(share: float | None) -> None:
@@ -183,7 +221,7 @@ class WatchTab(Component):
 
         def report(share: float) -> None:
             request.check()
-            loop.call_soon_threadsafe(show, share)
+            loop.call_soon_threadsafe(show, share, context=context)
 
         show(None)
         try:

@@ -60,6 +60,12 @@ class View:
             plots |= self._curves()
         return facts, plots
 
+    def set_levels(self, levels: dict[str, tuple[str, float]]) -> None:
+        """Draw these lines for the points on show. They go when those change."""
+        if self._maker.instance is not self.player.shown.instance:
+            self._use(LayerMaker(self.player.shown.instance))
+        self.levels = levels
+
     def captioned_plots(self) -> CaptionedPlots:
         shown = self.player.shown
         maps = self._maps()

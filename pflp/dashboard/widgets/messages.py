@@ -1,13 +1,11 @@
 """Telling the visitor what happened."""
 
-import html
 import logging
 
 import panel as pn
 
-from pflp.dashboard.widgets.style import BASE_CSS
+from pflp.dashboard.widgets.markup import Markup, tag
 from pflp.model.errors import InputError
-from pflp.plots import palette
 from pflp.search.own import failure_of_a_function
 
 
@@ -30,14 +28,12 @@ class Message(pn.viewable.Viewer):
     def __init__(self) -> None:
         super().__init__()
         self.text = ""
-        self._pane = pn.pane.HTML(margin=0, sizing_mode="stretch_width", stylesheets=[BASE_CSS], visible=False)
+        self._markup = Markup(visible=False)  # Panel's HTML pane would link its style sheets again at each change
 
     def show(self, text: str = "", error: bool = False) -> None:
-        role = "alert" if error else "status"
-        colour = "#a63f00" if error else palette.MUTED
         self.text = text
-        markup = f'<div role="{role}" style="color: {colour}; overflow-wrap: anywhere">{html.escape(text)}</div>'
-        self._pane.param.update(object=markup, visible=bool(text))
+        self._markup.show(tag("p", text, role="alert" if error else "status", css="fault" if error else "muted"))
+        self._markup.visible = bool(text)
 
-    def __panel__(self) -> pn.pane.HTML:
-        return self._pane
+    def __panel__(self) -> Markup:
+        return self._markup

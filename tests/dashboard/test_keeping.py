@@ -1,0 +1,247 @@
+"""What the browser keeps, and what the server makes of it when it comes back."""
+
+import asyncio
+import copy
+import json
+import math
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pflp
+from pflp.dashboard import keeper
+from pflp.dashboard.label import tab as label_tab
+from pflp.dashboard.label.tab import LabelTab
+from pflp.dashboard.watch.commands import CommandHandler
+from pflp.dashboard.widgets.kept import refusing_damage
+from pflp.files import benchmark
+from pflp.replay.player import Player
+from tests.support.playing import junk
+from tests.support.servers import ROOT
+from tests.support.visitor import Visitor
+
+OWN = pflp.generate(60, 1, density=2)
+TOWNS = (ROOT / "assets" / "towns.csv").read_bytes()
+COMMANDS = [
+    {"do": "step", "count": 3},
+    {"do": "back"},
+    {"do": "finish"},
+    {"do": "reset"},
+    {"do": "options", "by": "move", "skip": False},
+    {"do": "panel", "name": "inspector"},
+    {"do": "edit", "kind": "label", "values": [3, 2]},
+    {"do": "edit", "kind": "delete", "values": [1]},
+    {"do": "edit", "kind": "add", "values": [30, 20]},
+    {"do": "edit", "kind": "method", "values": ["popmusic", {"r": 7}]},
+    {"do": "lesson", "number": 2},
+    {"do": "lesson", "number": None},
+    {"do": "answer", "choice": 0},
+]
+
+
+def through_json(state):
+    return json.loads(json.dumps(state))
+
+
+def paths_in(node, path=()):
+    for key, child in node.items() if isinstance(node, dict) else enumerate(node) if isinstance(node, list) else ():
+        yield (*path, key)
+        yield from paths_in(child, (*path, key))
+
+
+def damaged(state, data):
+    """A copy with junk in place of one value."""
+    state = node = copy.deepcopy(state)
+    *parents, last = data.draw(st.sampled_from(list(paths_in(state))))
+    for key in parents:
+        node = node[key]
+    node[last] = data.draw(junk)
+    return state
+
+
+# Watch
+
+
+def watching(commands, origin="file"):
+    handler = CommandHandler(
+        OWN if origin == "server" else None, None, {"example": "figure1"} if origin == "link" else {}
+    )
+    if origin == "file":
+        handler.open(Player(OWN, pflp.Popmusic(r=5)))
+    for command in [{"do": "hello"}, *commands]:
+        handler.answer(command, math.inf)
+    return handler
+
+
+def whole_frame(handler):
+    frame = handler.answer({"do": "hello"}, math.inf)
+    return {name: value for name, value in frame.items() if name not in ("cost", "loaded")}
+
+
+@given(st.lists(st.sampled_from(COMMANDS), max_size=6), st.sampled_from(["file", "link", "server"]))
+def test_watch_comes_back_with_the_same_frame_and_the_same_run_behind_its_lesson(commands, origin):
+    first = watching(commands, origin)
+    second = CommandHandler(OWN if origin == "server" else None, None, {})
+    second.restore(through_json(first.kept()), lambda _: None)
+    assert through_json(second.kept()) == through_json(first.kept())
+    assert whole_frame(second) == whole_frame(first)
+    if first.view.lesson:
+        for handler in (first, second):
+            handler.answer({"do": "lesson", "number": None}, math.inf)
+        assert whole_frame(second) == whole_frame(first)
+
+
+@pytest.fixture(scope="module")
+def kept_watch():
+    handler = watching([COMMANDS[0], COMMANDS[6], COMMANDS[9]])
+    handler.view.set_levels({"bound": ("optimum", 3)})
+    return through_json(handler.kept())
+
+
+def test_watch_keeps_the_line_of_the_optimum(kept_watch):
+    handler = CommandHandler(None, None, {})
+    handler.restore(kept_watch, lambda _: None)
+    assert whole_frame(handler)["levels"]["bound"] == "optimum 3"
+
+
+@given(data=st.data())
+def test_a_damaged_watch_is_refused_or_can_be_shown(kept_watch, data):
+    handler = CommandHandler(None, None, {})
+    try:
+        with refusing_damage():
+            handler.restore(damaged(kept_watch, data), lambda _: None)
+    except pflp.InputError:
+        assert handler.view is None
+    else:
+        assert "went wrong" not in whole_frame(handler).get("error", "")
+
+
+# Label
+
+
+@pytest.fixture
+def run_spawned(monkeypatch):
+    """Runs the given function, and then all that it has started in the background."""
+    spawned = []
+    monkeypatch.setattr(label_tab, "spawn", lambda function, *args: spawned.append(function(*args)))
+
+    async def run(function, *args):
+        try:
+            if started := function(*args):
+                await started
+        finally:
+            while spawned:
+                await spawned.pop(0)
+
+    return lambda function, *args: asyncio.run(run(function, *args))
+
+
+def edited_label_tab(run_spawned):
+    tab = LabelTab()
+    run_spawned(tab._open_file, "towns.csv", TOWNS)
+    run_spawned(tab._set, "width", 500)
+    run_spawned(tab._set, "leaders", True)
+    for action in (
+        {"action": "move", "row": 0, "dx": 40, "dy": 25},
+        {"action": "choose", "row": 5, "choice": "hidden"},
+        {"action": "choose", "row": 9, "choice": "south"},
+        {"action": "keep clear", "rectangle": [200, 300, 280, 340]},
+    ):
+        run_spawned(tab._act, action)
+    return tab
+
+
+@pytest.mark.parametrize("last_file", [None, "its own labels", "one that cannot be read"])
+def test_label_comes_back_with_the_very_same_picture(run_spawned, last_file):
+    first = edited_label_tab(run_spawned)
+    if last_file:
+        data = first.state.result.to_bytes("csv") if last_file == "its own labels" else b"\0\1\2"
+        run_spawned(first._open_file, "last.csv", data)
+    second = LabelTab()
+    run_spawned(second.restore, through_json(first.kept()))
+    pd.testing.assert_frame_equal(second.state.result.table, first.state.result.table)
+    assert second._sheet.svg == first._sheet.svg
+    assert second._sheet.marks == first._sheet.marks | {"can_undo": False}
+    assert second.kept() == first.kept()
+
+
+def test_a_damaged_label_tab_is_refused_and_shows_the_sample(run_spawned):
+    kept = through_json(edited_label_tab(run_spawned).kept())
+
+    @settings(max_examples=25)
+    @given(st.data())
+    def check(data):
+        tab = LabelTab()
+        try:
+            run_spawned(tab.restore, damaged(kept, data))
+        except pflp.InputError:
+            assert "European cities" in tab._sheet.status
+        assert not tab._sheet.busy and "went wrong" not in tab._message.text
+
+    check()
+
+
+# Between the server and the browser
+
+
+def test_a_large_upload_goes_to_the_browser_once_and_comes_back(server):
+    instance = pflp.generate(3000)
+
+    async def visit():
+        visitor = await Visitor().open(server)
+        await visitor.upload("large.dat", benchmark.encode(instance))
+        await visitor.until(lambda: visitor.kept["watch"]["own_instance"] != "null")
+        large = visitor.kept["watch"]["own_instance"]
+        await visitor.ask(do="step")
+        status = visitor.facts["status"]
+        await visitor.until(lambda: json.loads(visitor.kept["watch"]["own_view"])["step"] > 0)
+        visitor.close()
+        await visitor.open(server)
+        assert visitor.facts["status"] == status and "3,000" in visitor.facts["caption"]
+        await visitor.ask(do="step")
+        visitor.close()
+        assert len(large) > 500_000 and visitor.kept["watch"]["own_instance"] is large
+
+    asyncio.run(visit())
+
+
+@pytest.mark.parametrize(
+    ("version", "parts", "cause"),
+    [
+        (2, {"own_run": "{}"}, "it has version 2, and this pflp reads version 1"),
+        (1, {"own_run": '{"source'}, "it is damaged"),
+        (1, {"own_run": "[" * 100_000}, "it is damaged"),
+        (1, {"own_run": "[]", "own_view": "null"}, "it is damaged"),
+        (1, {"own_run": "[" + "0," * 3_000_000 + "0]"}, "larger than the limit of 50,000,000 bytes"),
+    ],
+    ids=range(5),
+)
+def test_what_cannot_be_restored_costs_one_line_and_the_page_works(server, version, parts, cause):
+    async def visit():
+        visitor = Visitor()
+        visitor.version = version
+        visitor.kept = {"watch": parts}
+        await visitor.open(server)
+        visitor.close()
+        assert cause in visitor.facts["error"] and visitor.facts["status"].startswith("Sub-problem 0")
+        assert json.loads(visitor.kept["watch"]["own_run"])["source"]["example"] == "swiss-towns"
+
+    asyncio.run(visit())
+
+
+def test_the_browser_is_told_of_a_state_that_is_too_large_and_gets_it_whole_once_it_fits(monkeypatch):
+    monkeypatch.setattr(keeper, "MOST_BYTES", 100)
+    sent = []
+    state = {"small": 1, "large": "x" * 200}
+    page = keeper.Keeper(None)
+    page.send = lambda **message: sent.append(message)
+    asyncio.run(page.restore("label", None, lambda: dict(state)))
+    state["large"] = "x"
+    page.note_change("label")
+    page.note_change("label")
+    assert sent == [
+        {"tab": "label", "texts": [], "parts": [], "too_large": True},
+        {"tab": "label", "texts": [["small", "1"], ["large", '"x"']], "parts": ["small", "large"]},
+    ]
