@@ -1,6 +1,5 @@
 """A sweep's rows apart from its plan: as a DataFrame, and read from any sweep's CSV file."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -88,8 +87,8 @@ def _checked_instance(row: Row) -> Row:
         raise InputError("the fingerprint is empty; mend or drop the row")
     return {
         "instance": row["instance"] or "",
-        "n": limits.whole(row["n"], "n", 0, limits.POINTS),
-        "p": limits.whole(row["p"], "p", 1, limits.POSITIONS),
+        "n": limits.whole(_as_whole(row["n"]), "n", 0, limits.POINTS),
+        "p": limits.whole(_as_whole(row["p"]), "p", 1, limits.POSITIONS),
         "fingerprint": row["fingerprint"],
     }
 
@@ -111,8 +110,12 @@ def _as_declared(parameter: param.Parameter, value: Any) -> Any:
     if type(value) not in (int, float) or not isinstance(parameter, param.Number):
         return value
     if isinstance(parameter, param.Integer):
-        return int(value) if value == math.floor(value) else value
+        return _as_whole(value)
     return float(value)
+
+
+def _as_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _column(name: str, values: list[Any]) -> pd.Series:

@@ -44,9 +44,9 @@ def encode(columns: Sequence[str], rows: Iterable[Row], header: bool = True) -> 
 
 
 def is_sweep(data: bytes) -> bool:
-    """Whether a file's first line has the columns by which a sweep is known."""
-    first_line, _, _ = data[:4000].replace(b"\0", b"").lower().strip().partition(b"\n")
-    return b"fingerprint" in first_line and b"own_weights" in first_line
+    """Whether a file's header has the columns by which a sweep is known. Excel may put a line before it."""
+    first_lines = data[:4000].replace(b"\0", b"").lower().strip().splitlines()[:2]
+    return any(b"fingerprint" in line and b"own_weights" in line for line in first_lines)
 
 
 def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) -> Iterator[tuple[int, Row]]:

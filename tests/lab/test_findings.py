@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import pflp
 from pflp.lab.findings import Comparison, Size
 from pflp.lab.runs import as_table, read_rows
+from pflp.lab.sweep_csv import is_sweep
 from tests.support.reference import Problem
 from tests.support.released import RELEASED
 
@@ -32,11 +33,13 @@ def swept(tmp_path_factory):
         lambda data: data + data[:-90].rpartition(b"\n")[2],
         lambda data: pd.read_csv(io.BytesIO(data)).drop(columns="format").assign(note="mine").to_csv().encode(),
         lambda data: pd.read_csv(io.BytesIO(data)).to_csv(index=False, sep=";", decimal=",").encode("utf-16"),
+        lambda data: b"sep=,\r\n" + data.replace(b",30,4,", b",30.0,4.0,"),
     ],
-    ids=["as written", "cut short", "from a DataFrame", "from a spreadsheet"],
+    ids=["as written", "cut short", "from a DataFrame", "from a spreadsheet", "for Excel"],
 )
 def test_a_file_reads_back_as_its_sweep(swept, save):
     runs, data = swept
+    assert is_sweep(save(data))
     pd.testing.assert_frame_equal(as_table(read_rows(save(data), "runs.csv")), runs)
 
 
