@@ -10,7 +10,7 @@ SNUG = {"sizing_mode": None, "styles": {"flex": "0 1 auto", "min-width": "0"}}
 
 
 def main_area(*children: Any) -> pn.Column:
-    styles = {"gap": "6px", "padding": "10px 14px", "min-width": "0", "min-height": "0"}
+    styles = {"gap": "6px", "padding": "10px 14px", "min-width": "0", "min-height": "0", "overflow-y": "auto"}
     return pn.Column(*children, sizing_mode="stretch_both", styles=styles)
 
 
@@ -24,14 +24,17 @@ def line(*children: Any) -> pn.Row:
 
 
 def side_by_side(*children: Any, share: int = 0, min_height: int = 0, min_width: int = 100) -> pn.Row:
-    """Equal columns that take `share` parts of the spare height. Below `min_width` pixels each, they stack."""
+    """Equal columns that take `share` parts of the spare height. Below `min_width` pixels each, they stack.
+
+    Each keeps its `min_height` then, and the main area scrolls.
+    """
     styles = {
         "display": "grid",
         "grid-template-columns": f"repeat(auto-fit, minmax({min_width}px, 1fr))",
-        "grid-auto-rows": "minmax(0, 1fr)",
+        "grid-auto-rows": f"minmax({min_height}px, 1fr)",
         "gap": "0 12px",
         "flex": f"{share} 1 0" if share else "none",
-        "min-height": f"{min_height}px",
+        "min-height": "min-content",
     }
     return pn.Row(*children, sizing_mode="stretch_both" if share else "stretch_width", styles=styles)
 

@@ -201,6 +201,7 @@ class ParetoChart(Chart):
 
         def note_area(side: str, _old: int, new: int) -> None:
             self._area[side] = new
+            self._clear_names()  # they were placed for another size
             on_resize()
 
         for side in self._area:
