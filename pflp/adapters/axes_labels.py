@@ -74,7 +74,7 @@ class AxesLabels(Artist):
         self._ruler = Ruler(ax.figure.dpi)
         self._turn: int = 1 + max((call._turn for call in self._calls()), default=0)  # earlier calls get room first
         self._placed_for: View | None = None
-        self._offsets: dict[int, tuple[float, ...]] = {}  # of each shown text's centre from its point
+        self._offsets: dict[int, tuple[float, float]] = {}  # of each shown text's centre from its point
         self._moved: dict[int, tuple[float, ...]] = {}  # the same, for those that the user has moved
         self._removed: set[int] = set()  # by the user
         self._hidden_with_me: list[Artist] = []
@@ -222,7 +222,7 @@ class AxesLabels(Artist):
 
         offsets = centres(self._from_points(boxes))
         sticks_out: Any = ((lower_left(boxes) < 0) | (upper_right(boxes) > view.size)).any(axis=1)
-        self._offsets = {row: tuple(offsets[row].tolist()) for row in rows}
+        self._offsets = {row: (x, y) for row, (x, y) in zip(rows, offsets[rows].tolist(), strict=True)}
         for row, text in self.texts.items():
             text.xyann = self._offsets[row]
             text.set_in_layout(bool(sticks_out[row]))  # so that a tight save or a layout engine makes room for it
