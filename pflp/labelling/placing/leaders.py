@@ -227,7 +227,7 @@ def anneal_leaders(
     labels = shown.labels
     line_height = shown.layout.line_height
     for temperature in temperatures:
-        crossing_loss = _CROSSING_LOSS_WHEN_HOT / math.sqrt(temperature)
+        crossing_loss = min(_CROSSING_LOSS_WHEN_HOT / math.sqrt(temperature), _CROSSING_LOSS)
         for i in chosen:
             label = labels[i]
             for _ in range(tries_if_hidden if label.track == HIDDEN else 1):
