@@ -4,7 +4,6 @@ What a visitor is likely to want first comes first.
 """
 
 import contextlib
-import importlib.util
 import os
 import sys
 import threading
@@ -13,10 +12,12 @@ import warnings
 import pflp
 from pflp.dashboard.widgets.precompiling import mark_of_a_full_cache
 from pflp.files import benchmark
+from pflp.model import compiler
 from pflp.model.kernel_cache import KernelCache
 from pflp.replay import inspection
 from pflp.replay.timeline import Edit, Timeline
 from pflp.search.methods import Method
+from pflp.search.optimisers import OPTIMISERS
 from pflp.search.starting import compile_kernels
 
 _LOW_PRIORITY = 10
@@ -29,13 +30,14 @@ def rehearse() -> None:
     _watch(villages, pflp.Tabu())
     _watch(pflp.example("swiss-towns"), pflp.Auto())
     pflp.recover(benchmark.parse(benchmark.encode(villages), "villages.dat"))
-    _watch(villages, pflp.Popmusic(r=3, optimiser="annealing", order="random"))
+    for name in OPTIMISERS:
+        with contextlib.suppress(pflp.InputError):  # it needs an extra that is not installed
+            _watch(villages, pflp.Popmusic(r=3, optimiser=name, order="random"))
     _label(leaders=True)
     compile_kernels(pflp.Popmusic(optimiser=print))  # which stands for any function, and is never called
     compile_kernels(pflp.Auto(threads=2))
-    if importlib.util.find_spec("ortools"):
+    with contextlib.suppress(pflp.InputError):
         compile_kernels(pflp.Exact())
-        compile_kernels(pflp.Popmusic(optimiser="exact"))
 
 
 def _watch(instance: pflp.Instance, method: Method) -> None:
@@ -65,6 +67,7 @@ def _end_with_the_server() -> None:
 
 def main() -> None:
     if "--in-background" in sys.argv:
+        compiler.has_told.set()  # nobody is waiting for this process
         threading.Thread(target=_end_with_the_server, daemon=True).start()
         if hasattr(os, "nice"):
             os.nice(_LOW_PRIORITY)

@@ -18,7 +18,7 @@ from numba.core.compiler import Compiler
 
 NOTICE = "pflp: compiling, which takes some seconds after an installation; later runs start at once"
 at_work = threading.Event()  # while it is set, numba makes any other thread wait that would load a kernel
-_has_told = threading.Event()
+has_told = threading.Event()
 _parts: dict[tuple[Any, ...], Any] = {}
 
 
@@ -109,9 +109,9 @@ def _working() -> Iterator[None]:
 
 def _tell_once() -> None:
     """Tell a person who is waiting, but not a pipe or a log, and not from each of a sweep's workers."""
-    if _has_told.is_set() or multiprocessing.parent_process():
+    if has_told.is_set() or multiprocessing.parent_process():
         return
-    _has_told.set()
+    has_told.set()
     from tqdm import tqdm  # it keeps the line clear of a progress bar
 
     if hasattr(sys.stdout, "parent_header"):  # a notebook, which would show standard error in red

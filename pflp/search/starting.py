@@ -43,7 +43,7 @@ def compile_kernels(method: Method) -> None:
 
 
 @functools.cache
-def _rehearse(kind: type[Method], **settings: Any) -> None:
+def _rehearse(kind: Callable[..., Method], **settings: Any) -> None:
     begin(_ring(6), kind(**settings)).finish()
     if settings.get("threads", 1) > 1:
         begin(_ring(2000), Auto(effort="fast", threads=2)).finish()  # large enough for batches

@@ -97,6 +97,14 @@ def test_a_full_disk_and_a_damaged_file_are_no_errors(package):
     assert outcome(start(package, "1")) == ([10], 0)
 
 
+def test_in_a_hurry_a_kernel_is_python_until_another_process_has_compiled_it(package):
+    hurry = "from pflp.model import interpreting, jit; hurry = jit.hurried(); hurry.__enter__()"
+    assert outcome(start(package, "3", before=hurry)) == ([30], 0)
+    assert not files(package)
+    assert outcome(start(package, "3")) == ([30], 1)
+    assert outcome(start(package, "3", before=f"{hurry}; del interpreting.interpret")) == ([30], 0)
+
+
 def test_a_terminal_is_told_once_and_only_of_compiling_and_a_pipe_never(package):
     def said_to_a_terminal(*arguments):
         screen, terminal = pty.openpty()

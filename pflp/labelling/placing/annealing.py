@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pflp.labelling.placing.compiling import lean_inner_kernel, lean_kernel
+from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import CLEAR_MARGIN, HIDDEN, TRACKS, Records
 from pflp.labelling.placing.shapes import clamp, narrow
 from pflp.labelling.placing.shown import Shown, list_on_track, take_track, weight_in_the_way
@@ -17,7 +17,7 @@ _POOR_BITS = np.uint64(11)
 _UNIT = 2.0**-53
 
 
-@lean_inner_kernel
+@lean_kernel
 def uniform(rng: Array) -> float:
     """A random number from 0 up to 1."""
     rng[0] = rng[0] * _MULTIPLIER + _INCREMENT

@@ -8,10 +8,4 @@ from pflp.model.jit import Function, kernel
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that Python calls."""
-    return kernel(function, _nrt=False)
-
-
-def lean_inner_kernel(function: Function) -> Function:
-    """A kernel that other kernels call."""
     return kernel(function, _nrt=False)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
-from pflp.labelling.placing.compiling import lean_inner_kernel
+from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import LARGEST_DOT, Record, Records, room_for_marker
 from pflp.labelling.placing.shapes import (
     CLEARANCE,
@@ -96,7 +96,7 @@ def _as_records(rows: Array, fields: np.dtype) -> Records:
     return rows.ravel().view(fields).view(np.recarray)
 
 
-@lean_inner_kernel
+@lean_kernel
 def free_range(obstacles: Obstacles, label: Record, band: Band, low: float, high: float, margin: float) -> Stretch:
     """Where from `low` to `high` a label may start in a band, clear by `margin`. If nowhere, low exceeds high."""
     shapes, nodes = obstacles
@@ -124,7 +124,7 @@ def free_range(obstacles: Obstacles, label: Record, band: Band, low: float, high
     return low, high
 
 
-@lean_inner_kernel
+@lean_kernel
 def line_meets_obstacle(obstacles: Obstacles, line: Box) -> bool:
     shapes, nodes = obstacles
     first_leaf = len(nodes) // 2
@@ -144,7 +144,7 @@ def line_meets_obstacle(obstacles: Obstacles, line: Box) -> bool:
     return False
 
 
-@lean_inner_kernel
+@lean_kernel
 def _skip_subtree(node: int) -> int:
     """The node after all those below `node`."""
     while node & 1:  # climb while it is a second child

@@ -2,7 +2,7 @@
 
 import math
 
-from pflp.labelling.placing.compiling import lean_inner_kernel, lean_kernel
+from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import HIDDEN, TRACKS, Record, Records
 from pflp.labelling.placing.shapes import X, clamp, narrow
 from pflp.labelling.placing.shown import Shown, list_on_track, take_track, weight_in_the_way
@@ -11,7 +11,7 @@ from pflp.model.jit import Array
 _LOWEST_RANK = 0
 
 
-@lean_inner_kernel
+@lean_kernel
 def evicts_below(label: Record) -> int:
     """The rank below which a label may evict others. Only a hidden one evicts any."""
     return label.rank if label.track == HIDDEN else _LOWEST_RANK

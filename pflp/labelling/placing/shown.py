@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pflp.labelling.placing.compiling import lean_inner_kernel
+from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import (
     CLEAR_MARGIN,
     HIDDEN,
@@ -98,26 +98,26 @@ def whiskers(boxes: Array, line_height: float, word_gap: float) -> Array:
     return np.column_stack([x0 - word_gap, y0 + half_line, x1 + word_gap, y1 - half_line])
 
 
-@lean_inner_kernel
+@lean_kernel
 def _row_and_column(layout: Record, x: float, y: float) -> tuple[int, int]:
     row = clamp((y - layout.bottom) * layout.rows_per_pixel, 0.0, layout.rows - 1.0)
     column = clamp((x - layout.left) * layout.columns_per_pixel, 0.0, layout.columns - 1.0)
     return int(row), int(column)
 
 
-@lean_inner_kernel
+@lean_kernel
 def box_of(label: Record) -> Box:
     return label.x0, label.y0, label.x1, label.y1
 
 
-@lean_inner_kernel
+@lean_kernel
 def with_point(label: Record, box: Box) -> Box:
     """The hull round a box and a label's point."""
     x0, y0, x1, y1 = box
     return min(x0, label.x), min(y0, label.y), max(x1, label.x), max(y1, label.y)
 
 
-@lean_inner_kernel
+@lean_kernel
 def show(shown: Shown, i: int, track: int, box: Box) -> None:
     """Show a label, or move it."""
     hide(shown, i)
@@ -135,7 +135,7 @@ def show(shown: Shown, i: int, track: int, box: Box) -> None:
     shown.first_in_cell[label.cell] = i
 
 
-@lean_inner_kernel
+@lean_kernel
 def hide(shown: Shown, i: int) -> None:
     labels = shown.labels
     label = labels[i]
@@ -151,7 +151,7 @@ def hide(shown: Shown, i: int) -> None:
     label.track = HIDDEN
 
 
-@lean_inner_kernel
+@lean_kernel
 def list_near(shown: Shown, i: int, box: Box, margin: float) -> int:
     """List the shown labels other than i that may be in the way of a box, and return how many."""
     labels, first_in_cell, found, layout = shown
@@ -183,7 +183,7 @@ def list_near(shown: Shown, i: int, box: Box, margin: float) -> int:
             row += 1
 
 
-@lean_inner_kernel
+@lean_kernel
 def blocked_by(other: Record, label: Record, band: Band, margin: float, layout: Record) -> Stretch:
     """The stretch of a band in which `label` would clash with a shown one, its leader, or the marker that it brings."""
     box = box_of(other)
@@ -207,7 +207,7 @@ def blocked_by(other: Record, label: Record, band: Band, margin: float, layout: 
     return stretch
 
 
-@lean_inner_kernel
+@lean_kernel
 def list_on_track(shown: Shown, i: int, track: Record, margin: float) -> int:
     """List the labels that block part of a track: label i may not start after `after` and before `before`."""
     labels, _, found, layout = shown
@@ -224,7 +224,7 @@ def list_on_track(shown: Shown, i: int, track: Record, margin: float) -> int:
     return count
 
 
-@lean_inner_kernel
+@lean_kernel
 def weight_in_the_way(shown: Shown, blockers: int, at: float) -> float:
     """The weight of those labels from `list_on_track` that a box would hit if it started `at`."""
     weight = 0.0
@@ -235,7 +235,7 @@ def weight_in_the_way(shown: Shown, blockers: int, at: float) -> float:
     return weight
 
 
-@lean_inner_kernel
+@lean_kernel
 def take_track(shown: Shown, i: int, number: int, track: Record, blockers: int, at: float) -> None:
     """Show a label on a track, and hide those labels from `list_on_track` that it hits."""
     for k in range(blockers):

@@ -6,7 +6,7 @@ A track is one of those eight, numbered as the compass positions are. The box ke
 
 import numpy as np
 
-from pflp.labelling.placing.compiling import lean_inner_kernel, lean_kernel
+from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import CLEAR_MARGIN, TRACKS, Record, Records, points_of, sizes_of
 from pflp.labelling.placing.obstacles import Obstacles, free_range
 from pflp.labelling.placing.shapes import Band, X, Y
@@ -56,7 +56,7 @@ def open_tracks(tracks: Records) -> Array:
     return tracks.low <= tracks.high
 
 
-@lean_inner_kernel
+@lean_kernel
 def band_of(track: Record) -> Band:
     return Band(track.axis, track.bottom, track.top)
 
