@@ -1,12 +1,11 @@
 // Runs in the browser whenever a map's view or size changes. Bokeh locks the aspect ratio only of ranges that follow
 // the data, so that is done here. On a crowded map, the candidates and full-size marks also make way for the labels.
 const MOST_CANDIDATES = 1200
-const SHRINKING_MARKS = ["points", "in_o", "parts", "seed"]
-const states = new WeakMap()
+const STATE = Symbol.for("pflp.map-view") // on the plot, since Bokeh may load this module several times
 
-export default ({ plot, layers, extent, refit }) => {
-  if (!states.has(plot)) states.set(plot, { fullSizes: {} })
-  const state = states.get(plot)
+export default ({ plot, layers, extent, fullSizes, refit }) => {
+  plot[STATE] ??= {}
+  const state = plot[STATE]
   if (refit) state.fitted = null
   if (state.queued) return
   state.queued = true
@@ -14,7 +13,7 @@ export default ({ plot, layers, extent, refit }) => {
     try {
       if (plot.properties.inner_width.is_unset || !(plot.inner_width > 1 && plot.inner_height > 1)) return
       keepAspect(plot, extent.data, state)
-      thinOut(plot, layers, state)
+      thinOut(plot, layers, fullSizes)
     } finally {
       state.queued = false
     }
@@ -40,7 +39,7 @@ function keepAspect({ x_range: x, y_range: y, inner_width: width, inner_height: 
   state.size = `${width} ${height}`
 }
 
-function thinOut({ x_range: x, y_range: y, inner_height: height }, layers, state) {
+function thinOut({ x_range: x, y_range: y, inner_height: height }, layers, fullSizes) {
   const points = layers.points.data_source.data
   let inView = 0
   for (let i = 0; i < points.x.length; i++) {
@@ -51,9 +50,8 @@ function thinOut({ x_range: x, y_range: y, inner_height: height }, layers, state
     layers.candidates.visible = inView * candidatesEach <= MOST_CANDIDATES
   }
   const smallPlot = Math.max(0.7, Math.min(1, height / 300))
-  for (const role of SHRINKING_MARKS.filter((each) => layers[each])) {
-    state.fullSizes[role] ??= layers[role].glyph.size.value
-    layers[role].glyph.size = { value: state.fullSizes[role] * (role === "seed" ? 1 : markScale(inView)) * smallPlot }
+  for (const [role, size] of Object.entries(fullSizes)) {
+    layers[role].glyph.size = { value: size * (role === "seed" ? 1 : markScale(inView)) * smallPlot }
   }
 }
 

@@ -25,6 +25,7 @@ from pflp.plots.styles import COLUMNS, CURVES, MAP, SPOTLIGHT, WHOLE_MAP, Style
 _VIEW_SCRIPT = Path(__file__).with_name("map_view.js").read_text(encoding="utf-8")
 _NAMES_SCRIPT = Path(__file__).with_name("map_names.js").read_text(encoding="utf-8")
 
+_SHRINKING = ("points", "in_o", "parts", "parts_in_o", "seed")  # on a crowded map
 _NAMED = {style.names_of for style in MAP.values()}
 
 
@@ -179,7 +180,8 @@ def _finish_map(extent: list[float], tooltips: bool, plot: Any, _: Any) -> None:
     figure.toolbar.update(active_scroll=wheel, logo=None)
     figure.update(output_backend="canvas", outline_line_color=None, lod_threshold=None)
 
-    arguments = {"plot": figure, "layers": layers, "extent": plot.handles["extent"]}
+    full_sizes = {role: MAP[role].size for role in _SHRINKING if role in layers}
+    arguments = {"plot": figure, "layers": layers, "extent": plot.handles["extent"], "fullSizes": full_sizes}
     fit = CustomJS(args=arguments | {"refit": False}, code=_VIEW_SCRIPT)
     _on_change(fit, figure, plot.handles["extent"], layers["points"].data_source)
     figure.js_on_event("reset", CustomJS(args=arguments | {"refit": True}, code=_VIEW_SCRIPT))

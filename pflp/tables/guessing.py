@@ -15,7 +15,7 @@ from pflp.tables.columns import Fit, NamedAxes
 from pflp.tables.table import Doubt, Table
 from pflp.tables.values import Values
 
-_SWEEP_FORMAT = "pflp-sweep-"
+_SWEEP_COLUMNS = {"fingerprint", "own_weights"}
 _GIS_COLUMNS = ("objectid", "fid", "pointx")
 _MAP_HEADING = re.compile("coord|centroid|wgs|gps|utm|lambert|lv95|lv03|etrs|epsg")
 _DEGREE_DECIMALS = 4  # as in 46.2044, which is exact to some metres
@@ -206,7 +206,5 @@ def _look_like_a_map(table: Table, x: Values, y: Values) -> bool:
 
 
 def _refuse_a_sweep(table: Table) -> None:
-    if table.lines is None or "format" not in table.frame.columns:
-        return
-    if any(str(cell).startswith(_SWEEP_FORMAT) for cell in table.frame["format"].head(1)):
+    if table.lines is not None and set(table.frame.columns) >= _SWEEP_COLUMNS:
         raise InputError(f"{table.name}: this holds a sweep's results, not points; the Tune tab opens it")

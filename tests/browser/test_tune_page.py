@@ -59,6 +59,16 @@ def grip_r(page):
     return slider, drag_to
 
 
+def test_both_maps_shrink_their_dots_once_however_often_their_script_loads(tune):
+    tune.wait_for_function(
+        """() => ["map-left", "map-right"].every((name) => {
+            const plot = Bokeh.documents[0].get_model_by_name(name)
+            const { glyph } = plot.renderers.find((each) => each.name === "points")
+            return Math.abs(glyph.size.value - 4 * 0.8 * Math.min(1, plot.inner_height / 300)) < 0.01
+        })"""
+    )
+
+
 def test_dragging_r_ends_on_the_last_value_and_the_page_answers_throughout(tune):
     control(tune, "Instance").select_option(EXAMPLES["random"])
     control(tune, "Preferences").check()

@@ -34,6 +34,9 @@ def test_a_sweeps_file_is_named(tmp_path, capsys, command):
     assert main([*command, out]) == 2
     assert "a sweep's results, not points; the Tune tab opens it" in capsys.readouterr().err
     assert pflp.read_table(out)["r"].tolist() == [2, 3]
+    pflp.sweep(pflp.generate(9), pflp.Popmusic(), r=[2, 3]).to_csv(out)
+    assert main([*command, out]) == 2
+    assert "a sweep's results" in capsys.readouterr().err
 
 
 @pytest.mark.filterwarnings("always::UserWarning")

@@ -248,7 +248,7 @@ print(as_table(polars.DataFrame({"name": ["A"], "x": [1.5]})).frame.to_dict("lis
         (b"<!DOCTYPE html><html>", "a web page"),
         ('<?xml version="1.0"?><rows/>'.encode("utf-16"), "an XML file"),
         (b'{"type": "Topology"}', "TopoJSON"),
-        (b"n,f,fingerprint,format\n25,2,ab,pflp-sweep-1\n", "a sweep's results.*the Tune tab opens it"),
+        (b"n,own_weights,fingerprint,format\n25,0,ab,pflp-sweep-1\n", "a sweep's results.*the Tune tab opens it"),
         (b"name x y z\nA 1 2 3\nB 4 5\nC 6 7 8\n", "line 3: it has 3 cells"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
