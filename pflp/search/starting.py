@@ -12,7 +12,7 @@ from pflp.model.jit import Array
 from pflp.search.auto import AutoRun
 from pflp.search.baseline import TabuRun
 from pflp.search.exact import ExactRun
-from pflp.search.methods import Auto, Method
+from pflp.search.methods import METHODS, Auto, Method
 from pflp.search.own import SubProblem
 from pflp.search.popmusic_run import PopmusicRun
 from pflp.search.run import Run
@@ -39,12 +39,12 @@ def check(instance: Any, method: Any) -> None:
 
 def compile_kernels(method: Method) -> None:
     """Compile the kernels that `method` needs, or load them from the cache, so that the clock need not count it."""
-    _rehearse(type(method), **_quick_settings(method))
+    _rehearse(method.kind, **_quick_settings(method))
 
 
 @functools.cache
-def _rehearse(kind: Callable[..., Method], **settings: Any) -> None:
-    begin(_ring(6), kind(**settings)).finish()
+def _rehearse(kind: str, **settings: Any) -> None:
+    begin(_ring(6), METHODS[kind](**settings)).finish()
     if settings.get("threads", 1) > 1:
         begin(_ring(2000), Auto(effort="fast", threads=2)).finish()  # large enough for batches
 
