@@ -40,7 +40,8 @@
 
   function onClose() {
     isClosed = true
-    for (const root of document.querySelectorAll("body > [data-root-id]")) root.inert = true
+    document.body.classList.add("closed")
+    for (const root of document.querySelectorAll("[data-root-id]")) root.inert = true
     say(hasOpened ? banner.dataset.lost : banner.dataset.refused)
   }
 

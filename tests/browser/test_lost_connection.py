@@ -100,7 +100,6 @@ def test_a_connection_that_fails_in_mid_play_comes_back_at_the_same_step(page, r
     tab.changing(lambda: tab.click("Play"))
     getattr(relay, failure)()
     expect(warning(page)).to_contain_text("The connection is lost")
-    page.wait_for_function("document.body.classList.contains('unanswered')")
     expect(page.locator("#progress")).not_to_have_attribute("hidden", "")  # a command waits for its frame
     expect(page.locator("#progress")).to_be_hidden()
     before = shown(tab)

@@ -20,6 +20,7 @@ from tests.support.visitor import Visitor
 # As the write of "first" ends, "second" is sent. Nothing follows that could push it out.
 RACING_APP = """
 import asyncio
+import threading
 import panel as pn
 from tornado.websocket import WebSocketHandler
 from pflp.dashboard.shell import visit
@@ -58,7 +59,15 @@ async def race(turns, is_overtaken):
     WebSocketHandler.write_message = write
     watch.send(second=True)
 
-watch._handle_msg = lambda command: spawn(race, *command["race"]) if "race" in command else handle(command)
+def handle_or_race(command):
+    if "race" in command:
+        spawn(race, *command["race"])
+    elif "which thread" in command:
+        watch.send(thread=threading.current_thread().name)
+    else:
+        handle(command)
+
+watch._handle_msg = handle_or_race
 """
 
 
@@ -93,6 +102,17 @@ def test_a_message_that_waits_for_a_write_is_not_overtaken(racing_server):
         assert visitor.facts.get("first")
         await visitor.until(lambda: visitor.facts.get("second"))
         visitor.close()
+
+    asyncio.run(visit())
+
+
+def test_a_message_from_the_browser_is_handled_in_the_thread_of_the_coroutines(racing_server):
+    async def visit():
+        visitor = await Visitor().open(racing_server, "example=figure1")
+        visitor.send("WatchTab", {"which thread": True})
+        await visitor.until(lambda: "thread" in visitor.facts)
+        visitor.close()
+        assert visitor.facts["thread"] == "MainThread"
 
     asyncio.run(visit())
 

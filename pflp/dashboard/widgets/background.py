@@ -50,6 +50,30 @@ def spawn(function: Callable[..., Awaitable[None]], *args: Any) -> None:
     pn.state.execute(task)
 
 
+def on_the_loop(callback: Callable[[], object]) -> None:
+    """Run a callback of the page's on the event loop, with the document's lock.
+
+    Bokeh 3.10 calls it in a thread, where it would race with the coroutines that change the same state.
+    """
+    is_served = pn.state.curdoc and pn.state.curdoc.session_context
+    if not is_served or _is_on_a_loop():
+        callback()
+        return
+
+    async def task() -> None:
+        callback()
+
+    pn.state.execute(pn.io.with_lock(task))
+
+
+def _is_on_a_loop() -> bool:
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return False
+    return True
+
+
 class Request:
     """One piece of work. `dropped` is set once nobody wants its result, and serves as a search's `cancel`."""
 

@@ -1,11 +1,13 @@
 """The base of everything on the page that has a script of its own."""
 
 import base64
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 from panel.custom import JSComponent
 
+from pflp.dashboard.widgets.background import on_the_loop
 from pflp.dashboard.widgets.scripts import with_imports
 from pflp.dashboard.widgets.style import BASE_CSS
 
@@ -30,3 +32,6 @@ class Component(JSComponent):
     def download(self, name: str, data: bytes) -> None:
         """Have the browser save a file. The script must call `saveDownloads` from download.js."""
         self.send(download=[name, base64.b64encode(data).decode()])
+
+    def _process_event(self, event: Any) -> None:
+        on_the_loop(partial(super()._process_event, event))
