@@ -100,7 +100,7 @@ export class WatchPage {
   }
 
   #paceFor(points, isNewRun) {
-    this.commands.fullFrameInterval = points > LARGE_MAP ? 250 + Math.min(points, 30_000) / 15 : 100
+    this.commands.fullFrameInterval = points > LARGE_MAP ? 300 + Math.min(points, 20_000) / 10 : 100
     if (isNewRun) this.setSpeed(SPEEDS.indexOf(points > LARGE_MAP && this.isLive ? 30 : 1))
   }
 

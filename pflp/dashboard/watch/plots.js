@@ -20,10 +20,8 @@ export class Plots {
       const [view] = await Bokeh.embed.embed_item(item, holderOf(plot))
       this.#views[plot] = view
       this.#sources[plot] = { extent: view.model.document.get_model_by_name("extent") }
-      for (const renderer of view.model.renderers) {
-        this.#sources[plot][renderer.name] = renderer.data_source
-        paintInBulk(view.views.get_one(renderer).glyph)
-      }
+      for (const renderer of view.model.renderers) this.#sources[plot][renderer.name] = renderer.data_source
+      paintInBulk(view)
     }
     this.ready = true
   }
