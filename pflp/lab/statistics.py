@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import scipy  # it loads scipy.stats, which takes a second, on first use
+from scipy.special import stdtrit  # scipy.stats takes a second to load, which would hold up a server
 
 from pflp.model.jit import Array
 
@@ -36,7 +36,7 @@ def summary(table: pd.DataFrame) -> pd.DataFrame:
     mean = table.mean()
     count = table.count()
     degrees_of_freedom = count.where(count > 1) - 1
-    margin = table.sem() * scipy.stats.t.ppf((1 + CONFIDENCE) / 2, degrees_of_freedom)
+    margin = table.sem() * stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)
     return pd.DataFrame({"mean": mean, "low": (mean - margin).clip(lower=0), "high": mean + margin, "count": count})
 
 
@@ -79,7 +79,8 @@ def paired(a: pd.Series, b: pd.Series) -> Difference:
     pairs = len(differences)
     mean = float(differences.mean())
     if differences.nunique() > 1:
-        low, high = scipy.stats.ttest_1samp(differences, 0).confidence_interval(CONFIDENCE)
+        margin = differences.sem() * stdtrit(pairs - 1, (1 + CONFIDENCE) / 2)
+        low, high = mean - margin, mean + margin
     elif pairs >= _LEAST_TIES or (pairs > 1 and mean == 0):
         low = high = mean
     else:

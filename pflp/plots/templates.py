@@ -1,8 +1,8 @@
 """The Watch tab's plots, empty, for each browser to embed and fill."""
 
 import functools
+import json
 import threading
-from typing import Any
 
 import holoviews as hv
 from bokeh.embed import json_item
@@ -13,19 +13,20 @@ from pflp.plots.styles import COLUMNS, CURVES, MAP, MAP_ROLES
 _BUILDING = threading.Lock()
 
 
-def plots() -> dict[str, Any]:
-    """Building them is slow, so all visitors share one copy."""
+def plots() -> str:
+    """As JSON. Building and encoding them is slow, so all visitors share one copy."""
     with _BUILDING:
         return _plots()
 
 
 @functools.cache
-def _plots() -> dict[str, Any]:
+def _plots() -> str:
     overlays = {name: map_overlay({}, roles, tooltips=False) for name, roles in MAP_ROLES.items()}
     overlays |= {name: curve_overlay(f"{name}(S)") for name in ("f", "c")}
     columns = {role: COLUMNS[style.kind] for role, style in (MAP | CURVES).items()}
-    return {
+    description = {
         "items": {name: json_item(hv.render(overlay, backend="bokeh")) for name, overlay in overlays.items()},
         "columns": columns | {"extent": COLUMNS["lines"]},
         "legend": {role: style._asdict() for role, style in MAP.items() if style.legend},
     }
+    return json.dumps(description, separators=(",", ":"))

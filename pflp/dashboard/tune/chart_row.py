@@ -34,15 +34,12 @@ class ChartRow:
         self._size = SizeChart()
         self._pareto = ParetoChart(self._name_the_front)
         self._effect_panes = {kind: chart_pane(chart.figure) for kind, chart in self._effects.items()}
-        panes = {
-            "effect": list(self._effect_panes.values()),
-            "size": [chart_pane(self._size.figure)],
-            "pareto": [chart_pane(self._pareto.figure)],
-        }
-        self._panes = [pane for each in panes.values() for pane in each]
-        self._captions = {chart: Markup(self._clicked, styles={"flex": "none"}) for chart in panes}
+        self._size_pane = chart_pane(self._size.figure)
+        self._pareto_pane = chart_pane(self._pareto.figure)
+        self._panes: list[pn.pane.Bokeh] = []  # those that are on the page
+        self._captions = {chart: Markup(self._clicked, styles={"flex": "none"}) for chart in _TITLES}
         self._columns = {
-            chart: pn.Column(*panes[chart], caption, sizing_mode="stretch_both", styles={"min-width": "0"})
+            chart: pn.Column(caption, sizing_mode="stretch_both", styles={"min-width": "0"})
             for chart, caption in self._captions.items()
         }
         self.layout = side_by_side(*self._columns.values(), share=3, min_height=230, min_width=250)
@@ -59,7 +56,17 @@ class ChartRow:
                 for each in _FORMATS
             ]
             caption.show(tag("div", tag("span", scope, css="muted"), *buttons, css="row under-chart"))
+        self._add("effect", self._effect_panes[effect_kind(study.findings)])
+        self._add("pareto", self._pareto_pane)
+        if study.against_n is not None:
+            self._add("size", self._size_pane)
         change_models(lambda: self._plot(study), *self._panes)
+
+    def _add(self, chart: str, pane: pn.pane.Bokeh) -> None:
+        """Sending a figure holds up every visitor, so each is put on the page only once it is needed."""
+        if pane not in self._panes:
+            self._panes.append(pane)
+            self._columns[chart].insert(0, pane)
 
     def _plot(self, study: Study) -> None:
         kind = effect_kind(study.findings)

@@ -14,6 +14,8 @@ from pflp.model.instance import Instance
 
 Summary = TypeVar("Summary")
 
+_LONGEST_PAUSE = 5  # seconds between reports
+
 
 class Experiment(NamedTuple):
     sweep: Sweep
@@ -115,7 +117,8 @@ class SweepRunner(Generic[Summary]):
             if is_over:
                 self._note_end(results, "Cancelled")
             self._notify()
-            pause = max(PROGRESS_SECONDS, 5 * (time.monotonic() - began))  # a large sweep reports less often
+            spent = time.monotonic() - began
+            pause = min(max(PROGRESS_SECONDS, 5 * spent), _LONGEST_PAUSE)  # a large sweep reports less often
         await work
 
     async def _summary_of(self, results: Results) -> Summary | None:

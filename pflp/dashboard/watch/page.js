@@ -63,7 +63,7 @@ export class WatchPage {
   }
 
   async #show(message) {
-    if (message.plots && !this.plots.ready) await this.#embed(message.plots)
+    if (message.plots && !this.plots.ready) await this.#embed(JSON.parse(message.plots))
     // Such a frame is meant for another view of this page, or follows a greeting that failed.
     if (message.layers && !this.plots.ready) return this.commands.failed(message.id)
     if (message.loaded) {
