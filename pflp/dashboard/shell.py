@@ -3,6 +3,7 @@
 import functools
 import gc
 import sys
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from pflp.dashboard.widgets.connection import send_in_order
 from pflp.dashboard.widgets.kept import State
 from pflp.dashboard.widgets.style import drop_linked_style_sheets
 from pflp.model.instance import Instance
+from pflp.plots.templates import plots
 from pflp.search.methods import Method
 
 _NOTEBOOK_HEIGHT = 580  # with its cell, it fits JupyterLab on a screen of 768 pixels
@@ -146,8 +148,9 @@ def _decided_by(query: dict[str, str]) -> list[str]:
 
 
 @functools.cache
-def _tune_interpreter() -> None:
+def _prepare_process() -> None:
     """For a process that serves many visitors from one event loop."""
+    threading.Thread(target=plots, daemon=True).start()  # they are built while the first browser loads its scripts
     sys.setswitchinterval(0.001)  # the loop waits this long for a busy Python thread after every read and write
     gc.freeze()  # Bokeh collects garbage as pages close, and need not look through the libraries each time
 
@@ -155,7 +158,7 @@ def _tune_interpreter() -> None:
 def visit(instance: Instance | None = None) -> Dashboard:
     """A page for the visitor whose request is being served."""
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
-    _tune_interpreter()
+    _prepare_process()
     send_in_order()
     page = Dashboard(instance, None, query)
     if pn.state.curdoc and pn.state.curdoc.session_context:
