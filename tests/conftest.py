@@ -17,12 +17,12 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
-@pytest.hookimpl(tryfirst=True)  # before -m selects by the markers
 def pytest_make_parametrize_id(val, argname):
     """Workers must agree on the tests' names, and the bytes of an archive hold the second in which it was made."""
     return argname if isinstance(val, bytes) else None
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects by the markers
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.is_relative_to(ROOT / "tests" / "browser") or "browser" in item.fixturenames:
