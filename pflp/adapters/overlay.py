@@ -47,8 +47,8 @@ def label_overlay(
 ) -> hv.DynamicMap:
     """Points with their labels, for HoloViews' Bokeh backend.
 
-    Labels keep clear of the plot's markers and curves. One with no clear place by its point gets a leader, as long as
-    it needs. `marker` is the least radius that markers count as having.
+    Labels keep clear of the plot's markers, lines and bars. One with no clear place by its point gets a leader,
+    as long as it needs. `marker` is the least radius that markers count as having.
 
     Parameters
     ----------
@@ -105,7 +105,10 @@ def label_overlay(
 
 
 def _overlaid(plot: Any, layer: hv.Labels, **_view: Any) -> hv.Overlay:
-    return plot * layer
+    if not isinstance(plot, hv.Overlay):
+        return plot * layer
+    options = plot.opts.get("plot", backend="bokeh", defaults=False).kwargs  # which `*` would drop
+    return (plot * layer).opts(**options, backend="bokeh")
 
 
 def _elements_with_points(plot: Any) -> list[hv.Element]:
@@ -183,7 +186,7 @@ class _LabellingHook:
     def _chart(self, frame: Frame, pixels: Array) -> Chart:
         markers = frame.markers()
         radii = np.maximum(own_radii(pixels, markers), self.request.options.marker)
-        ink = grown(frame.ink(), _HALF_CURVE)
+        ink = grown(frame.ink(standing=pixels), _HALF_CURVE)
         if self.request.position == CENTRE:  # such names are meant to lie over the marks
             markers = markers[:0]
             ink = ink[:0]

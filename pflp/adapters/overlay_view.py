@@ -1,17 +1,20 @@
 """What a Bokeh figure shows, in pixels from the lower left corner of its frame."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from bokeh.core.property.descriptors import UnsetValueError
-from bokeh.models import FactorRange, GlyphRenderer, Line, LogScale, Scatter
+from bokeh.models import FactorRange, GlyphRenderer, HBar, Line, LogScale, Quad, Scatter, Segment, VBar, Whisker
 from bokeh.util.serialization import convert_datetime_type
 
 from pflp.labelling.placing.obstacles import line_boxes
+from pflp.labelling.placing.shapes import X, Y
 from pflp.model.jit import Array
 
 _AXES_ROOM = {"width": 110, "height": 70}  # pixels that a plot's axes are taken to need, until the browser has said
+_RIM = 2  # pixels within an area's edge, where a point stands on that edge
 _BOKEH_SIDE = 600  # of a plot that is given no size
 
 
@@ -46,16 +49,47 @@ class Frame:
             markers.append(np.column_stack([pixels, np.resize(reach * sizes, len(pixels))]))
         return np.vstack(markers)
 
-    def ink(self) -> Array:
-        """Boxes over every curve."""
-        pieces = [np.zeros((0, 4))]
+    def ink(self, standing: Array) -> Array:
+        """Boxes over every line, error bar and bar. An area with a `standing` point well inside is only ground."""
+        lines = np.vstack([np.zeros((0, 4)), *self._lines()])
+        starts, ends = np.hsplit(lines, 2)
+        is_in_view = (np.maximum(starts, ends) >= 0) & (np.minimum(starts, ends) <= self.size)
+        is_drawn = is_in_view & np.isfinite(starts + ends)
+
+        one, other = np.hsplit(np.vstack([np.zeros((0, 4)), *self._areas()]), 2)
+        areas = np.hstack([np.minimum(one, other), np.maximum(one, other)]).clip(0, np.tile(self.size, 2))
+        marks = [area for area in areas[np.isfinite(areas).all(axis=1)] if not _is_ground(area, standing)]
+        return np.vstack([line_boxes(lines[is_drawn.all(axis=1)]), *marks])
+
+    def _lines(self) -> Iterator[Array]:
+        """Rows of x0, y0, x1, y1."""
         for renderer in self._renderers(Line):
             pixels = self._vertices(renderer)
-            starts, ends = pixels[:-1], pixels[1:]
-            is_in_view = (np.maximum(starts, ends) >= 0) & (np.minimum(starts, ends) <= self.size)
-            is_drawn = is_in_view & np.isfinite(starts + ends)
-            pieces.append(np.hstack([starts, ends])[is_drawn.all(axis=1)])
-        return line_boxes(np.vstack(pieces))
+            yield np.hstack([pixels[:-1], pixels[1:]])
+        for renderer in self._renderers(Segment):
+            yield np.hstack([self._vertices(renderer, "x0", "y0"), self._vertices(renderer, "x1", "y1")])
+        for whisker in self.figure.select({"type": Whisker}):
+            base, lower, upper = (_column(whisker, whisker.source, name) for name in ("base", "lower", "upper"))
+            order = 1 if whisker.dimension == "height" else -1
+            yield np.hstack([self.pixels(*self.on_axes(*(base, end)[::order])) for end in (lower, upper)])
+
+    def _areas(self) -> Iterator[Array]:
+        """Rows of two opposite corners."""
+        for renderer in self._renderers(Quad):
+            yield np.hstack([self._vertices(renderer, "left", "bottom"), self._vertices(renderer, "right", "top")])
+        for renderer in self._renderers(VBar):
+            half = np.outer(_values(renderer, "width") / 2, (self._pixels_per_unit()[X], 0))
+            foot, head = (self._vertices(renderer, "x", end) for end in ("bottom", "top"))
+            yield np.hstack([foot - half, head + half])
+        for renderer in self._renderers(HBar):
+            half = np.outer(_values(renderer, "height") / 2, (0, self._pixels_per_unit()[Y]))
+            foot, head = (self._vertices(renderer, end, "y") for end in ("left", "right"))
+            yield np.hstack([foot - half, head + half])
+
+    def _pixels_per_unit(self) -> Array:
+        """Along each axis, if it is linear or categorical."""
+        spans = [end - start for start, end in map(_ends, (self.figure.x_range, self.figure.y_range))]
+        return self.size / spans
 
     def _renderers(self, glyph: type) -> list[GlyphRenderer]:
         """Those that draw this kind of glyph against the figure's main axes."""
@@ -67,17 +101,28 @@ class Frame:
             and renderer.x_range_name == renderer.y_range_name == "default"
         ]
 
-    def _vertices(self, renderer: GlyphRenderer) -> Array:
-        return self.pixels(*self.on_axes(_values(renderer, "x"), _values(renderer, "y")))
+    def _vertices(self, renderer: GlyphRenderer, x: str = "x", y: str = "y") -> Array:
+        return self.pixels(*self.on_axes(_values(renderer, x), _values(renderer, y)))
 
 
-def _values(renderer: GlyphRenderer, name: str) -> Any:
-    """A glyph's property: a column of its source, or one value for all."""
-    spec = getattr(renderer.glyph, name)
+def _is_ground(area: Array, points: Array) -> bool:
+    low, high = area.reshape(2, 2)
+    return bool(((points > low + _RIM) & (points < high - _RIM)).all(axis=1).any())
+
+
+def _values(renderer: GlyphRenderer, name: str) -> pd.Series:
+    return _column(renderer.glyph, renderer.data_source, name)
+
+
+def _column(model: Any, source: Any, name: str) -> pd.Series:
+    """A property for each row of its source: a column of that, or one value for all."""
+    spec = getattr(model, name)
     if isinstance(spec, dict):
         spec = spec.get("field", spec.get("value"))
     spec = getattr(spec, "field", getattr(spec, "value", spec))
-    return renderer.data_source.data[spec] if isinstance(spec, str) else spec
+    if isinstance(spec, str) and spec in source.data:
+        return pd.Series(source.data[spec])
+    return pd.Series([spec] * max(map(len, source.data.values()), default=0))
 
 
 def _from_browser(model: Any, name: str) -> Any:
@@ -97,28 +142,34 @@ def _inner_length(figure: Any, side: str) -> float:
     return float(max(outer - _AXES_ROOM[side], 10))
 
 
-def _on_axis(values: pd.Series, axis_range: Any, scale: Any) -> OnAxis:
+def _ends(axis_range: Any) -> tuple[float, float]:
+    """An axis's start and end, as numbers. Each category has a band of width 1, with padding between them."""
     start, end = _from_browser(axis_range, "start"), _from_browser(axis_range, "end")
+    if isinstance(axis_range, FactorRange) and start == end:  # the browser has not said yet
+        count = max(len(axis_range.factors), 1)
+        return 0, count + (count - 1) * axis_range.factor_padding
+    return _number(start), _number(end)
+
+
+def _on_axis(values: pd.Series, axis_range: Any, scale: Any) -> OnAxis:
     if isinstance(axis_range, FactorRange):
-        return _on_categorical_axis(values, axis_range, start, end)
+        return _on_categorical_axis(values, axis_range)
     if values.dtype.kind in "biuf":
         numbers = values.to_numpy(float, na_value=np.nan)
     else:
         numbers = np.array([np.nan if pd.isna(value) else _number(value) for value in values], float)
     with np.errstate(all="ignore"):
         scaled = np.log if isinstance(scale, LogScale) else np.asarray
-        start, end = scaled([_number(start), _number(end)])
+        start, end = scaled(_ends(axis_range))
         return OnAxis(numbers, (scaled(numbers) - start) / (end - start))
 
 
-def _on_categorical_axis(values: pd.Series, axis_range: FactorRange, start: Any, end: Any) -> OnAxis:
-    """Each category has a band of width 1, with padding between them, and its points lie in the middle."""
+def _on_categorical_axis(values: pd.Series, axis_range: FactorRange) -> OnAxis:
+    """A category's points lie in the middle of its band."""
     middles = {factor: k + 0.5 + k * axis_range.factor_padding for k, factor in enumerate(axis_range.factors)}
     categories = values.astype(str).to_numpy(object)
     numbers = np.array([middles.get(category, np.nan) for category in categories])
-    if start == end:  # the browser has not said yet
-        start = 0
-        end = max(middles.values(), default=0.5) + 0.5
+    start, end = _ends(axis_range)
     return OnAxis(categories, (numbers - start) / (end - start))
 
 

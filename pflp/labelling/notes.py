@@ -44,7 +44,7 @@ def crowding(texts: list[str], reasons: Array, priority: Array | None, thin: boo
     if missed:
         note += f", including {_listed(missed)} of high priority"
     remedies = ["a larger size", "a smaller font_size"]
-    if not leaders:
+    if not leaders and (missed or not thin):  # on a thinned map, they let greater labels in but not more
         remedies.insert(0, "leaders")
     if not thin:
         remedies.insert(0, "thin")

@@ -34,6 +34,38 @@ def test_labels_avoid_a_curve():
     assert placed(pflp.label_overlay(points * hv.Curve([(0, 0), (1, 0.6)]), text="name")).dx[0] < 0
 
 
+@pytest.mark.parametrize(
+    "mark",
+    [
+        hv.Segments([(0, 0, 1, 0.6)]),
+        hv.ErrorBars([(0.08, 0, 0.5)]),
+        hv.Rectangles([(0.02, -0.5, 0.5, 0.5)]),
+        hv.Histogram(([0.02, 0.5], [0.5])),
+    ],
+    ids=lambda mark: type(mark).__name__,
+)
+def test_labels_avoid_other_marks_on_their_right(mark):
+    points = hv.Points(TABLE[:1], ["x", "y"]).opts(xlim=(-1, 1), ylim=(-1, 1), **FRAME)
+    label = placed(pflp.label_overlay(points * mark, text="name"))
+    assert label.dx[0] < 0 or (isinstance(mark, hv.Histogram) and label.dy[0] > 0)
+
+
+def test_a_label_may_lie_on_the_area_that_holds_its_point():
+    points = hv.Points(TABLE[:1], ["x", "y"]).opts(xlim=(-1, 1), ylim=(-1, 1), **FRAME)
+    assert placed(pflp.label_overlay(hv.Rectangles([(-0.9, -0.9, 0.9, 0.9)]) * points, text="name"), "leaders").empty
+
+
+@pytest.mark.parametrize("is_inverted", [False, True])
+def test_a_label_keeps_off_a_taller_bar(is_inverted):
+    bars = hv.Bars([("a", 1), ("b", 5), ("c", 1)], "x", "y")
+    point = hv.Scatter([("b", 4.99, "Alba")], "x", ["y", "name"])
+    plot = (bars * point).opts(invert_axes=is_inverted, ylim=(0, 5.1), frame_width=300, frame_height=300)
+    assert hv.render(pflp.label_overlay(plot, text="name")).frame_width == 300
+    label = placed(pflp.label_overlay(plot, text="name"))
+    across, size = (label.dy[0], 6) if is_inverted else (label.dx[0], 12)
+    assert abs(across) >= 40 + size  # the bar is 80 px wide, and there is no room beyond its end
+
+
 def test_a_crowd_gets_styled_leaders_or_a_warning():
     x, y = np.random.default_rng(0).normal(size=(2, 2000))
     crowd = hv.Points((x, y)).opts(size=4, **FRAME)
