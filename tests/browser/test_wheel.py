@@ -31,4 +31,4 @@ def test_the_wheel_solves_and_serves_outside_the_checkout(tmp_path, page):
         again = subprocess.run([*PFLP, "serve", "--port", str(listening[0].port)], capture_output=True, text=True)
         assert again.returncode == 2 and "choose another with --port" in again.stderr
         page.goto(url)
-        expect(page.locator("#caption")).to_contain_text("small: 2 points, 1 conflicts. No map fits")
+        expect(page.locator("#caption")).to_contain_text("small: 2 points. No map fits")

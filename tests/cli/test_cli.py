@@ -1,6 +1,4 @@
 import json
-import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +8,6 @@ import pytest
 import pflp
 from pflp.cli import main
 from tests.support.benchmark_files import as_dat
-from tests.support.servers import ROOT
 
 PFLP = [sys.executable, "-m", "pflp"]
 
@@ -99,21 +96,3 @@ def test_huge_claims_are_refused_under_a_memory_cap(tmp_path):
         cap = lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)  # noqa: E731
         done = subprocess.run([*PFLP, "solve", name], cwd=tmp_path, capture_output=True, text=True, preexec_fn=cap)
         assert done.returncode == 2 and done.stderr.startswith(f"pflp: {name}") and done.stderr.count("\n") == 1
-
-
-def test_kernels_load_from_the_cache_and_work_without_one(tmp_path):
-    script = "import pflp; from pflp.model.cost import _count as k; print(pflp.evaluate(pflp.Instance(1, 1, [0, 0], []), [0]), len(k.stats.cache_hits))"  # noqa: E501
-    shutil.copytree(ROOT / "pflp", tmp_path / "pflp", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "a-file").touch()
-    nowhere = {"HOME": str(tmp_path / "a-file"), "XDG_CACHE_HOME": str(tmp_path / "a-file"), "NUMBA_CACHE_DIR": ""}
-
-    def run():
-        return subprocess.check_output(
-            [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | nowhere, text=True
-        )
-
-    assert [run(), run()] == ["(0, 0.0) 0\n", "(0, 0.0) 1\n"]
-    # A file in the cache folder's place stops root too, which permissions would not.
-    shutil.rmtree(tmp_path / "pflp/model/__pycache__")
-    (tmp_path / "pflp/model/__pycache__").touch()
-    assert run() == "(0, 0.0) 0\n"

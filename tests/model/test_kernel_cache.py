@@ -75,6 +75,20 @@ def test_a_changed_constant_reaches_the_kernels_of_another_folder(package):
     assert len(files(package)) == 1
 
 
+def test_kernels_load_from_the_cache_and_work_where_no_folder_is_writable(package):
+    file = package.parent / "a-file"  # in a folder's place it stops root too, which permissions would not
+    file.touch()
+    nowhere = os.environ | {"HOME": str(file), "XDG_CACHE_HOME": str(file), "NUMBA_CACHE_DIR": ""}
+
+    def run():
+        return subprocess.check_output([sys.executable, "-c", REPORT, "1"], cwd=package.parent, env=nowhere, text=True)
+
+    assert [run(), run()] == ["([10], 1)\n", "([10], 0)\n"]
+    shutil.rmtree(package / "search/__pycache__")
+    (package / "search/__pycache__").touch()
+    assert run() == "([10], 1)\n"
+
+
 def test_processes_that_compile_at_once_each_leave_their_own_code(package):
     at_once = [start(package, *arguments) for arguments in (["3", "0.25"], ["0.25", "2j"], ["2j", "3"])]
     assert [outcome(process)[0] for process in at_once] == [[30, 2.5], [2.5, 20j], [20j, 30]]
