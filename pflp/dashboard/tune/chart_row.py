@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import panel as pn
 
+from pflp.dashboard.tune.charts import Chart
 from pflp.dashboard.tune.layout import change_models, chart_pane, side_by_side
 from pflp.dashboard.tune.study import Study
 from pflp.dashboard.tune.sweep_charts import ChoiceChart, CurveChart, HeatMap, ParetoChart, SizeChart
@@ -17,26 +19,26 @@ from pflp.plots.sweep_figures import sweep_figure
 
 _FORMATS = ("svg", "pdf")
 _TITLES = {"effect": "the means", "size": "the means against n", "pareto": "the Pareto front"}
+_EFFECT_CHARTS: dict[str, Callable[[], Chart]] = {"curve": CurveChart, "choices": ChoiceChart, "heat map": HeatMap}
 
 
 class ChartRow:
+    """Building and sending a figure holds up every visitor, so each comes on its own, and only once it is needed."""
+
     def __init__(self, on_error: Callable[[str], object]) -> None:
         self._on_error = on_error
         self._study: Study | None = None
+        self._is_building = False
         self._needs_names = False
         self._is_naming = False
 
-        self._effects: dict[str, CurveChart | ChoiceChart | HeatMap] = {
-            "curve": CurveChart(),
-            "choices": ChoiceChart(),
-            "heat map": HeatMap(),
+        self._makers: dict[str, Callable[[], Chart]] = {
+            **_EFFECT_CHARTS,
+            "size": SizeChart,
+            "pareto": partial(ParetoChart, self._name_the_front),
         }
-        self._size = SizeChart()
-        self._pareto = ParetoChart(self._name_the_front)
-        self._effect_panes = {kind: chart_pane(chart.figure) for kind, chart in self._effects.items()}
-        self._size_pane = chart_pane(self._size.figure)
-        self._pareto_pane = chart_pane(self._pareto.figure)
-        self._panes: list[pn.pane.Bokeh] = []  # those that are on the page
+        self._charts: dict[str, Any] = {}  # by kind, those that are on the page
+        self._panes: dict[str, pn.pane.Bokeh] = {}
         self._captions = {chart: Markup(self._clicked, styles={"flex": "none"}) for chart in _TITLES}
         self._columns = {
             chart: pn.Column(caption, sizing_mode="stretch_both", styles={"min-width": "0"})
@@ -56,26 +58,47 @@ class ChartRow:
                 for each in _FORMATS
             ]
             caption.show(tag("div", tag("span", scope, css="muted"), *buttons, css="row under-chart"))
-        self._add("effect", self._effect_panes[effect_kind(study.findings)])
-        self._add("pareto", self._pareto_pane)
-        if study.against_n is not None:
-            self._add("size", self._size_pane)
-        change_models(lambda: self._plot(study), *self._panes)
+        if not self._missing():
+            self._change(partial(self._plot, study))
+        elif not self._is_building:
+            self._is_building = True
+            spawn(self._build_and_plot)
 
-    def _add(self, chart: str, pane: pn.pane.Bokeh) -> None:
-        """Sending a figure holds up every visitor, so each is put on the page only once it is needed."""
-        if pane not in self._panes:
-            self._panes.append(pane)
-            self._columns[chart].insert(0, pane)
+    def _missing(self) -> list[str]:
+        """The kinds of chart that the study needs and the page lacks."""
+        assert self._study
+        needed = [effect_kind(self._study.findings), "pareto"]
+        if self._study.against_n is not None:
+            needed.append("size")
+        return [kind for kind in needed if kind not in self._charts]
+
+    async def _build_and_plot(self) -> None:
+        try:
+            while missing := self._missing():  # the study may change meanwhile
+                kind = missing[0]
+                self._add(kind, await in_thread(self._makers[kind]))
+        finally:
+            self._is_building = False
+        assert self._study
+        self._change(partial(self._plot, self._study))
+
+    def _add(self, kind: str, chart: Chart) -> None:
+        self._charts[kind] = chart
+        self._panes[kind] = chart_pane(chart.figure)
+        column = "effect" if kind in _EFFECT_CHARTS else kind
+        self._columns[column].insert(0, self._panes[kind])
+
+    def _change(self, change: Callable[[], object]) -> None:
+        change_models(change, *self._panes.values())
 
     def _plot(self, study: Study) -> None:
-        kind = effect_kind(study.findings)
-        for each, pane in self._effect_panes.items():
-            pane.visible = each == kind
-        self._effects[kind].show(study.findings)
+        effect = effect_kind(study.findings)
+        for kind in self._panes.keys() & _EFFECT_CHARTS:
+            self._panes[kind].visible = kind == effect
+        self._charts[effect].show(study.findings)
         if study.against_n is not None:
-            self._size.show(study.findings, study.against_n)
-        self._pareto.show(study.findings)
+            self._charts["size"].show(study.findings, study.against_n)
+        self._charts["pareto"].show(study.findings)
         self._name_the_front()
 
     def _name_the_front(self) -> None:
@@ -86,11 +109,12 @@ class ChartRow:
 
     async def _place_names(self) -> None:
         """One placing at a time, and then another if the chart has changed meanwhile."""
+        pareto = self._charts["pareto"]
         try:
-            while self._needs_names and (placing := self._pareto.placing()):
+            while self._needs_names and (placing := pareto.placing()):
                 self._needs_names = False
                 front, names = await in_thread(placing)
-                change_models(partial(self._pareto.show_names, front, names), *self._panes)
+                self._change(partial(pareto.show_names, front, names))
         except Exception as error:
             self._on_error(explained(error))
         finally:
