@@ -1,6 +1,8 @@
 """One server and a class, over real connections on loopback."""
 
 import asyncio
+import subprocess
+import sys
 import time
 from collections.abc import Awaitable
 
@@ -15,6 +17,7 @@ from tests.support.visitor import Visitor
 CLASS, SECONDS, VISITS = 30, 15, 200
 # Bokeh keeps a closed page for 15 to 32 s by default. Here it goes sooner, so that what is left is a leak.
 FORGETFUL = ("--check-unused-sessions", "500", "--unused-session-lifetime", "3000")
+SECONDS_TO_SETTLE = 15  # the last page is forgotten, and some seconds later Panel collects its garbage
 SECONDS_TO_COME_BACK = 9  # a page asks once a second whether the server is there, and must be back within ten
 
 
@@ -94,7 +97,7 @@ async def visits(url: str, server: psutil.Process, targets: Targets) -> None:
     async def settled(count: int) -> tuple[float, int]:
         for first in range(0, count, 5):
             await asyncio.gather(*map(visit, range(first, first + 5)))
-        await asyncio.sleep(10)
+        await asyncio.sleep(SECONDS_TO_SETTLE)
         return server.memory_info().rss / 1e6, server.num_threads()
 
     (before, threads_before), (after, threads) = await settled(VISITS // 2), await settled(VISITS)
@@ -106,6 +109,7 @@ async def visits(url: str, server: psutil.Process, targets: Targets) -> None:
 
 def main() -> bool:
     targets = Targets()
+    subprocess.run([sys.executable, "-m", "pflp.dashboard.rehearsal"], check=True)  # as on a used installation
     with serving(panel_serve("app.py", *FORGETFUL), "app") as (url, process):
         pupils = asyncio.run(lesson(url, targets))
         asyncio.run(visits(url, psutil.Process(process.pid), targets))

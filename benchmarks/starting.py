@@ -40,6 +40,12 @@ def measure_the_page(targets: Targets) -> None:
         _seconds_to_the_first_step(browser, used)  # so that both sides find Python's and Chromium's files in memory
         new_seconds = _seconds_to_the_first_step(browser, new)
         used_seconds = _seconds_to_the_first_step(browser, used)
+        with targets.section("a used installation beside the release's"), released_tree() as released:
+            with tempfile.TemporaryDirectory() as cache:
+                _seconds_to_the_first_step(browser, cache, released)  # which compiles
+                theirs = _seconds_to_the_first_step(browser, cache, released)
+            name = f"to the first Step's answer: used ({used_seconds:.1f} s) over the release's ({theirs:.1f} s)"
+            targets.at_most(name, used_seconds / theirs, 1)
     name = f"to the first Step's answer: new ({new_seconds:.1f} s) over used ({used_seconds:.1f} s)"
     targets.at_most(name, new_seconds / used_seconds, 2)
     with tempfile.TemporaryDirectory() as new, serving(panel_serve("app.py"), "app", env=_with(new)) as (url, _):
@@ -60,10 +66,10 @@ def measure_the_commands(targets: Targets) -> None:
             targets.at_most(f"a first {name} ({ours:.1f} s) over the release's ({theirs:.1f} s)", ours / theirs, 0.6)
 
 
-def _seconds_to_the_first_step(browser: Browser, cache: str) -> float:
+def _seconds_to_the_first_step(browser: Browser, cache: str, tree: Path = ROOT) -> float:
     page = browser.new_page()
     began = time.perf_counter()
-    with serving(panel_serve("app.py"), "app", env=_with(cache)) as (url, _):
+    with serving(panel_serve(str(tree / "app.py")), "app", cwd=tree, env=_with(cache, tree)) as (url, _):
         page.goto(url)
         expect(page.get_by_text("f(S) = ").first).to_be_visible(timeout=MILLISECONDS_TO_ANSWER)
         page.get_by_role("button", name="Step", exact=True).click()

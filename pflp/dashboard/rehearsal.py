@@ -1,6 +1,6 @@
 """`python -m pflp.dashboard.rehearsal` compiles every kernel, by doing a little of all that a visitor can do.
 
-What a visitor is likely to want first comes first.
+What a visitor is likely to want first comes first. At the end it stores the page's empty figures.
 """
 
 import contextlib
@@ -10,10 +10,12 @@ import threading
 import warnings
 
 import pflp
+from pflp.dashboard.tune.maps import empty_maps
 from pflp.dashboard.widgets.precompiling import mark_of_a_full_cache
 from pflp.files import benchmark
 from pflp.model import compiler
 from pflp.model.kernel_cache import KernelCache
+from pflp.plots.templates import plots
 from pflp.replay import inspection
 from pflp.replay.timeline import Edit, Timeline
 from pflp.search.methods import Method
@@ -73,6 +75,8 @@ def main() -> None:
             os.nice(_LOW_PRIORITY)
     with warnings.catch_warnings(action="ignore"):  # that labels are hidden
         rehearse()
+    for figures in (plots, empty_maps):
+        figures.store()
     mark = mark_of_a_full_cache()
     if mark and not KernelCache.has_failed:
         with contextlib.suppress(OSError):

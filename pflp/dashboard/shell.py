@@ -150,7 +150,7 @@ def _decided_by(query: dict[str, str]) -> list[str]:
 @functools.cache
 def _prepare_process() -> None:
     """For a process that serves many visitors from one event loop."""
-    threading.Thread(target=plots, daemon=True).start()  # they are built while the first browser loads its scripts
+    threading.Thread(target=plots, daemon=True).start()  # they are got ready while the first browser loads its scripts
     sys.setswitchinterval(0.001)  # the loop waits this long for a busy Python thread after every read and write
     gc.freeze()  # Bokeh collects garbage as pages close, and need not look through the libraries each time
 

@@ -55,24 +55,28 @@ class KernelCache(FunctionCache):
 
     def load_overload(self, signature: tuple[Any, ...], context: Any) -> Any:
         context.refresh()
+        code = self.read(signature)
+        return CompileResult._rebuild(context, *pickle.loads(code)) if code else None
+
+    def save_overload(self, signature: tuple[Any, ...], compiled: Any) -> None:
+        if not compiled.library.has_dynamic_globals:  # addresses that mean nothing to another process
+            self.write(signature, dumps(compiled._reduce()))
+
+    def read(self, signature: tuple[Any, ...]) -> bytes:
+        """What `write` stored. It is empty if the file is missing, or damaged as after a power cut."""
         try:
             stored = self.path(signature).read_bytes()
         except OSError:
-            return None
-        checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-        if not code or checksum != _checksum(code):  # as after a power cut
-            return None
-        return CompileResult._rebuild(context, *pickle.loads(code))
+            return b""
+        checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        return content if checksum == _checksum(content) else b""
 
-    def save_overload(self, signature: tuple[Any, ...], compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # addresses that mean nothing to another process
-            return
-        code = dumps(compiled._reduce())
+    def write(self, signature: tuple[Any, ...], content: bytes) -> None:
         path = self.path(signature)
         unfinished = path.with_suffix(f".{uuid.uuid4().hex[:8]}.nbc")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            unfinished.write_bytes(_checksum(code) + code)
+            unfinished.write_bytes(_checksum(content) + content)
             os.replace(unfinished, path)
         except OSError:
             KernelCache.has_failed = True
@@ -80,8 +84,8 @@ class KernelCache(FunctionCache):
                 unfinished.unlink()
 
 
-def _checksum(code: bytes) -> bytes:
-    return zlib.crc32(code).to_bytes(_CHECKSUM_BYTES)
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECKSUM_BYTES)
 
 
 @functools.cache

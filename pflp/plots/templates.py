@@ -1,26 +1,17 @@
 """The Watch tab's plots, empty, for each browser to embed and fill."""
 
-import functools
 import json
-import threading
 
 import holoviews as hv
 from bokeh.embed import json_item
 
 from pflp.plots.maps import curve_overlay, map_overlay
+from pflp.plots.prebuilt import Prebuilt
 from pflp.plots.styles import COLUMNS, CURVES, MAP, MAP_ROLES
 
-_BUILDING = threading.Lock()
 
-
+@Prebuilt
 def plots() -> str:
-    """As JSON. Building and encoding them is slow, so all visitors share one copy."""
-    with _BUILDING:
-        return _plots()
-
-
-@functools.cache
-def _plots() -> str:
     overlays = {name: map_overlay({}, roles, tooltips=False) for name, roles in MAP_ROLES.items()}
     overlays |= {name: curve_overlay(f"{name}(S)") for name in ("f", "c")}
     columns = {role: COLUMNS[style.kind] for role, style in (MAP | CURVES).items()}

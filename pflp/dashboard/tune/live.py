@@ -15,7 +15,6 @@ from pflp.dashboard.widgets.forms import Form, choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
 from pflp.model.instance import Instance
 from pflp.plots import palette
-from pflp.plots.templates import plots
 
 _SIDES = ("left", "right")
 _X_AXES = {"work": "work (moves weighed)", "seconds": "time (seconds)"}
@@ -61,7 +60,6 @@ class LiveView:
         )
 
     async def build_maps(self) -> None:
-        await in_thread(plots)  # Watch's come first: HoloViews cannot build in two threads at once
         maps = await in_thread(MapPair)
 
         def place() -> None:

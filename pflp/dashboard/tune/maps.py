@@ -1,12 +1,12 @@
 """Two solutions of one instance side by side, with linked zoom and the differing labels marked."""
 
-import functools
-import threading
+import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
+from bokeh.core.json_encoder import serialize_json
 from bokeh.core.serialization import Deserializer, Serializer
 
 from pflp.model.instance import Instance
@@ -15,12 +15,12 @@ from pflp.model.names import point_name, position_names
 from pflp.plots import palette
 from pflp.plots.layers import LayerMaker, PlotLayers
 from pflp.plots.maps import map_overlay
+from pflp.plots.prebuilt import Prebuilt
 from pflp.plots.styles import COLUMNS, MAP
 
 _ROLES = ["links", "candidates", "labels", "marked", "conflicts", "clashes", "names", "points", "in_o"]
 _FIXED_ROLES = ("links", "points")  # the same in every solution
 _CHANGING_ROLES = ("labels", "conflicts", "clashes", "marked")
-_BUILDING = threading.Lock()
 
 
 class Solution(NamedTuple):
@@ -32,9 +32,8 @@ def _renderers(figure: Any) -> dict[str, Any]:
     return {renderer.name: renderer for renderer in figure.renderers}
 
 
-@functools.cache
-def _blank() -> Any:
-    """Both maps, empty and serialised. HoloViews takes half a second to build them, so that is done once."""
+@Prebuilt
+def empty_maps() -> str:
     left, right = (hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2))
     for figure, other, name in ((left, right, "left"), (right, left, "right")):
         figure.name = f"map-{name}"
@@ -43,13 +42,12 @@ def _blank() -> Any:
         for end in ("start", "end"):
             figure.x_range.js_link(end, other.x_range, end)
             figure.y_range.js_link(end, other.y_range, end)
-    return Serializer(deferred=False).serialize([left, right])
+    return serialize_json(Serializer(deferred=False).serialize([left, right]))
 
 
 class MapPair:
     def __init__(self) -> None:
-        with _BUILDING:
-            self.figures = Deserializer().deserialize(_blank())
+        self.figures = Deserializer().deserialize(json.loads(empty_maps()))
         self._maps = [_Map(figure) for figure in self.figures]
         self._instance: Instance | None = None
 

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from pflp.model.jit import hurried
 from pflp.model.kernel_cache import KernelCache
+from pflp.plots.prebuilt import MADE_WITH
 
 _PROGRAM = "pflp.dashboard.rehearsal"
 _MOST_SECONDS = 600  # after which the process counts as stuck
@@ -38,7 +39,7 @@ def is_precompiling() -> bool:
 def mark_of_a_full_cache() -> Path | None:
     """The file that is there once all is compiled, or None if there is nowhere to write."""
     try:
-        return KernelCache(mark_of_a_full_cache).path(signature=())
+        return KernelCache(mark_of_a_full_cache).path(MADE_WITH)
     except RuntimeError:
         return None
 
