@@ -1,6 +1,7 @@
 """Empty figures as JSON. HoloViews takes seconds to build them, so they are stored beside the compiled kernels."""
 
 import contextlib
+import os
 import re
 import threading
 from collections.abc import Callable
@@ -16,6 +17,8 @@ MADE_WITH = (hv.__version__, bokeh.__version__, *_SCRIPTS)  # what figures depen
 
 _MODEL_ID = re.compile(r'"p(\d+)"')
 _BUILDING = threading.Lock()  # HoloViews cannot build in two threads at once
+if hasattr(os, "register_at_fork"):  # a server that forked in mid-build would leave its workers waiting for ever
+    os.register_at_fork(before=_BUILDING.acquire, after_in_parent=_BUILDING.release, after_in_child=_BUILDING.release)
 
 
 class Prebuilt:

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.data import ROOT
 
 STORE = """
@@ -35,6 +37,28 @@ plot_names = list(json.loads(plots())["items"])
 print(json.dumps([len(built), [each.name for each in maps] + plot_names, sorted(own_ids & map_ids)]))
 """
 
+# As `panel serve --warm --num-procs 2` may do.
+FORK_IN_MID_BUILD = """
+import os, signal, threading, time
+from pflp.plots.prebuilt import Prebuilt
+
+has_begun = threading.Event()
+
+def build():
+    has_begun.set()
+    time.sleep(0.5)
+    return "figures"
+
+figures = Prebuilt(build)
+threading.Thread(target=figures).start()
+has_begun.wait()
+if os.fork() == 0:
+    signal.alarm(20)
+    print(figures())
+else:
+    os.wait()
+"""
+
 
 def run(script, cache, *arguments):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
@@ -50,3 +74,8 @@ def test_a_used_installation_builds_no_figure_until_holoviews_changes(tmp_path):
     built_after_an_upgrade, names_after_an_upgrade, _ = json.loads(run(USE, tmp_path, ".1"))
     assert built_after_an_upgrade == len(names)
     assert names_after_an_upgrade == names
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_a_worker_that_is_forked_in_mid_build_gets_its_figures(tmp_path):
+    assert run(FORK_IN_MID_BUILD, tmp_path) == "figures\n"
