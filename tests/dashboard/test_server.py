@@ -4,6 +4,7 @@ import asyncio
 import base64
 import gc
 import gzip
+import threading
 import weakref
 
 import panel as pn
@@ -61,6 +62,9 @@ def test_a_closed_page_is_freed():
         pn.state._views.pop(root.ref["id"])  # as Panel does when a session ends
         return references
 
+    earlier = set(threading.enumerate())
     references = asyncio.run(visit())
+    for thread in set(threading.enumerate()) - earlier:
+        thread.join()  # the Step's thread holds the page for a moment after its answer
     gc.collect()
     assert [reference() for reference in references] == [None] * 3

@@ -56,6 +56,7 @@ def test_missing_glyphs_are_warned_of_once():
     assert ElementTree.fromstring(result.to_bytes("svg")) is not None
 
 
+@pytest.mark.filterwarnings("default:no room for")
 def test_the_command_prints_what_the_function_gives(capsys):
     assert main(["label", str(TOWNS), "--priority", "POPULATION", "--size", "700x500", "--gap", "3", "-o", "-"]) == 0
     out, err = capsys.readouterr()
