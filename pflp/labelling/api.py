@@ -161,6 +161,8 @@ def label_table(
     margin = _MARGIN * options.font_size + options.marker
     titles = str(points.columns["x"]), str(points.columns["y"])
     page, xy = lay_out(points.coordinates, points.kind, size, margin, titles)
+    if page.projection:
+        xy = xy.round(5)  # releases of PROJ differ in the last digits, which is enough to break a tie the other way
     own_sizes = given_sizes(table, points, numbers)
     points = without_flat_boxes(points, own_sizes)
     styles = choose_styles(

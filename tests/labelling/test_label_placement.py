@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import pflp
 from pflp.labelling.options import Options
+from pflp.labelling.page import Projection
 from pflp.labelling.pins import read_pins
 from pflp.labelling.placing import placer
 from tests.support.data import ROOT
@@ -229,6 +230,22 @@ def test_a_map_across_the_180th_meridian_stays_whole():
     suva, apia, vila = pflp.label(frame).table[["x", "y"]].to_numpy()
     assert vila[0] < suva[0] < apia[0] and apia[1] > suva[1]
     assert np.hypot(*suva - apia) / np.hypot(*suva - vila) == pytest.approx(1150 / 1070, rel=0.02)  # kilometres
+
+
+def test_the_last_digits_of_a_projection_change_no_label(monkeypatch):
+    def table():
+        return pflp.label(TOWNS, priority="population", size=(700, 500), gap=3).table
+
+    expected = table()
+    to_plane = Projection.to_plane
+    rng = np.random.default_rng(0)
+
+    def with_noise(projection, degrees):
+        return to_plane(projection, degrees) + rng.normal(0, 1e-9, degrees.shape)
+
+    monkeypatch.setattr(Projection, "to_plane", with_noise)
+    for _ in range(3):
+        pd.testing.assert_frame_equal(table(), expected)
 
 
 def test_the_same_input_gives_the_same_bytes():
