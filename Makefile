@@ -20,7 +20,7 @@ lint: .venv/with-test node_modules/.installed
 # Coverage cannot see into compiled code, so the kernels run as Python. A test that then takes over 10 s is skipped.
 coverage: .venv/with-test
 	NUMBA_DISABLE_JIT=1 PFLP_DATA= $(BIN)/python -m pytest --numprocesses 2 --dist loadfile \
-		-p tests.support.uncompiled --timeout 10 -m "not browser" \
+		-p tests.support.uncompiled --timeout 0 -m "not browser" \
 		--ignore tests/test_docs.py --ignore tests/model/test_kernel_cache.py \
 		--cov pflp --cov-report term-missing:skip-covered $(ARGS)
 

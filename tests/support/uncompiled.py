@@ -72,18 +72,36 @@ for _name in ("empty", "full", "ones", "zeros"):
 os.environ.pop("NUMBA_DISABLE_JIT", None)
 
 
-def skip_as_too_slow(*_):
-    pytest.skip("too slow with the kernels uncompiled")
+SECONDS_FOR_A_TEST = 10
+TOO_SLOW = "too slow with the kernels uncompiled"
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_timeout_set_timer(item, settings):
-    signal.signal(signal.SIGALRM, skip_as_too_slow)
-    signal.setitimer(signal.ITIMER_REAL, settings.timeout)
-    return True
+def skipped_if_slow():
+    """Wraps a test's setup or its call. Outside those, an alarm would strike pytest itself."""
+    has_rung = False
+
+    def ring(*_):
+        nonlocal has_rung
+        has_rung = True
+        pytest.skip(TOO_SLOW)
+
+    signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, SECONDS_FOR_A_TEST)
+    try:
+        return (yield)
+    except Exception:
+        if has_rung:  # and Hypothesis, say, has made another error of the skip
+            pytest.skip(TOO_SLOW)
+        raise
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_timeout_cancel_timer(item):
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    return True
+@pytest.hookimpl(wrapper=True, trylast=True)
+def pytest_runtest_setup():
+    return (yield from skipped_if_slow())
+
+
+@pytest.hookimpl(wrapper=True, trylast=True)
+def pytest_runtest_call():
+    return (yield from skipped_if_slow())
