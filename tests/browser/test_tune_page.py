@@ -63,6 +63,7 @@ def test_both_maps_shrink_their_dots_once_however_often_their_script_loads(tune)
     tune.wait_for_function(
         """() => ["map-left", "map-right"].every((name) => {
             const plot = Bokeh.documents[0].get_model_by_name(name)
+            if (!plot || plot.properties.inner_height.is_unset) return false // the maps come after the figures
             const { glyph } = plot.renderers.find((each) => each.name === "points")
             return Math.abs(glyph.size.value - 4 * 0.8 * Math.min(1, plot.inner_height / 300)) < 0.01
         })"""
@@ -199,7 +200,7 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     expect(tune.get_by_role("row", name="r = 20, border = fixed")).to_be_visible()
     press(tune, "Cancel")
     expect(tune.get_by_text("Cancelled:")).to_be_visible()
-    assert tune.evaluate("Bokeh.documents[0].get_model_by_name('heat').renderers[0].data_source.get_length()") == 4
+    tune.wait_for_function("Bokeh.documents[0].get_model_by_name('heat')?.renderers[0].data_source.get_length() == 4")
     assert fits(tune)
 
 
@@ -238,7 +239,7 @@ def test_a_sweeps_file_opens_with_its_sizes_apart_and_its_charts_download(tune, 
     expect(tune.get_by_role("row", name=f"r = 2 {means[50, 2]:.1f} ")).to_be_visible()
     control(tune, "Measure").select_option("work")
     expect(tune.get_by_text("“r = 8” is costlier than “r = 2”")).to_be_visible()
-    tune.wait_for_function("Bokeh.documents[0].get_model_by_name('front-names').get_length() == 3")
+    tune.wait_for_function("Bokeh.documents[0].get_model_by_name('front-names')?.get_length() == 3")
     assert fits(tune)
 
     with tune.expect_download() as download:
