@@ -202,7 +202,7 @@ def _look_like_a_map(table: Table, x: Values, y: Values) -> bool:
         return True
     sizes = abs(y.numbers)
     is_far_out = len(sizes) > 2 and sizes.min() > max(15, sizes.max() / 2)
-    return is_far_out and (_could_be_degrees(x, y, _DEGREE_DECIMALS) or sizes.min() > 100_000)
+    return bool(is_far_out and (_could_be_degrees(x, y, _DEGREE_DECIMALS) or sizes.min() > 100_000))
 
 
 def _refuse_a_sweep(table: Table) -> None:

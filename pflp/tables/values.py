@@ -87,7 +87,7 @@ class Values:
 
     def lie_within(self, most: float) -> bool:
         """Whether nearly all are numbers of at most this size."""
-        return self.are_numbers and (np.abs(self.numbers) <= most).sum() >= 0.8 * len(self.numbers)
+        return self.are_numbers and bool((np.abs(self.numbers) <= most).sum() >= 0.8 * len(self.numbers))
 
     def have_decimals(self, places: int) -> bool:
         """Whether many need at least this many decimal places."""
