@@ -2,6 +2,7 @@
 
 import multiprocessing
 import tracemalloc
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -58,6 +59,7 @@ def seconds_to_label_a_pile() -> float:
     rng = np.random.default_rng(0)
     x, y = rng.normal(PILE_PAGE_SIDE / 2, PILE_DEVIATION, (2, PILE_ROWS))
     frame = with_made_up_names(x, y, rng)
+    warnings.filterwarnings("ignore", "no room for")  # as is meant, in a pile
     _, seconds = timed_warm(lambda: pflp.label(frame, size=(PILE_PAGE_SIDE, PILE_PAGE_SIDE), pixels=True), repeats=1)
     return seconds
 

@@ -1,7 +1,7 @@
 """What never moves: markers, the rest of a chart, rectangles to keep clear, and pinned labels with their leaders.
 
-Each is a box, grown by a radius. They are held in a tree of bounding boxes, which a pile of markers slows no more
-than an even spread does.
+Each is a box, grown by a radius. They are held in a tree of bounding boxes, since a grid would put a whole pile of
+markers in one cell.
 """
 
 from typing import NamedTuple
