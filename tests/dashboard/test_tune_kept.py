@@ -2,9 +2,7 @@
 
 import asyncio
 import copy
-import io
 import json
-import zipfile
 
 import pandas as pd
 import pytest
@@ -15,6 +13,7 @@ from pflp.dashboard.tune.tab import TuneTab
 from pflp.lab import running
 from tests.support.benchmark_files import as_dat
 from tests.support.own_functions import descend, nearest
+from tests.support.table_files import zipped
 from tests.support.tuning import choose, idle, press, upload
 
 MAP = pflp.generate(60, density=2)
@@ -29,14 +28,6 @@ async def restored(state, method=None):
     await tab.restore(state)
     await idle()
     return tab
-
-
-def zipped(instances):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        for instance in instances:
-            archive.writestr(f"{instance.name}.dat", as_dat(instance))
-    return data.getvalue()
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +46,8 @@ def used():
         for name in ("table1", "sweep"):
             tab._clicked("view", name)
             view = tab._batch_views[name]
-            await upload(view, "mine.zip", zipped([pflp.generate(250, density=0.1)]))
+            mine = pflp.generate(250, density=0.1)
+            await upload(view, "mine.zip", zipped({f"{mine.name}.dat": as_dat(mine)}))
             if name == "sweep":
                 choose(view._first_form, "values", "2, 4, 6")
                 choose(view._run_on_form, "seeds", 2)

@@ -1,5 +1,4 @@
 import gzip
-import io
 import os
 import zipfile
 from contextlib import suppress
@@ -15,14 +14,7 @@ from pflp.model import limits
 from pflp.reading import parse_all
 from tests.support.benchmark_files import SMALL, as_dat
 from tests.support.reference import Problem, instances
-
-
-def zipped(files, method=zipfile.ZIP_DEFLATED):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", method) as archive:
-        for name, data in files.items():
-            archive.writestr(zipfile.ZipInfo(name), data, method)
-    return buffer.getvalue()
+from tests.support.table_files import zipped
 
 
 def parse(data, name="x.dat"):

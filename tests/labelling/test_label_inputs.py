@@ -1,7 +1,6 @@
 """Tables and pins in their rarer forms, and the message for each that cannot be used."""
 
 import json
-import zipfile
 
 import geopandas
 import pandas as pd
@@ -10,6 +9,7 @@ import pytest
 import shapely
 
 import pflp
+from tests.support.table_files import unzipped, zipped
 
 TOWNS = pd.DataFrame(
     {"name": ["Bern", "Chur", "Sion"], "longitude": [7.45, 9.53, 7.36], "latitude": [46.95, 46.85, 46.23]}
@@ -62,9 +62,10 @@ def test_json_that_is_no_table_gets_its_cause(tmp_path, text, message):
 
 def test_a_workbook_with_a_sheet_cut_short_is_called_damaged(tmp_path):
     TOWNS.to_excel(tmp_path / "whole.xlsx", index=False)
-    with zipfile.ZipFile(tmp_path / "whole.xlsx") as whole, zipfile.ZipFile(tmp_path / "cut.xlsx", "w") as cut:
-        for name in whole.namelist():
-            cut.writestr(name, whole.read(name)[:-200] if "worksheets" in name else whole.read(name))
+    parts = unzipped((tmp_path / "whole.xlsx").read_bytes())
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = parts[sheet][:-200]
+    (tmp_path / "cut.xlsx").write_bytes(zipped(parts))
     with pytest.raises(pflp.InputError, match="damaged"):
         pflp.label(tmp_path / "cut.xlsx")
 

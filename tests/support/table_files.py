@@ -37,12 +37,18 @@ def written(header, row):
     return "\n".join([header, *rows] if header else rows) + "\n"
 
 
-def zipped(files):
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    """The same bytes on every call: a ZipInfo has a fixed date."""
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in files.items():
-            archive.writestr(name, data)
+            archive.writestr(zipfile.ZipInfo(name), data, method, compresslevel=1)
     return buffer.getvalue()
+
+
+def unzipped(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
 
 
 def workbook(*sheets):

@@ -8,7 +8,6 @@ import json
 import re
 import subprocess
 import sys
-import zipfile
 from xml.etree import ElementTree
 
 import numpy as np
@@ -22,7 +21,7 @@ from pflp.tables.numbers import number
 from pflp.tables.points import guess_columns, read_points
 from pflp.tables.table import parse_table
 from tests.support.data import ROOT
-from tests.support.table_files import TOWNS, read, workbook, written, zipped
+from tests.support.table_files import TOWNS, read, unzipped, workbook, written, zipped
 
 PLAIN = written("name,lon,lat", "{name},{x},{y}")
 RECORDS = [{"lon": x, "lat": y, "city": name} for name, x, y in TOWNS]
@@ -271,8 +270,7 @@ def test_the_sheet_option_picks_a_table_from_a_zip():
     ("rows", "cells", "message"), [(1, 500_000, "more than 2,000 columns"), (2_100_000, 1, "2,100,000 rows")]
 )
 def test_an_oversized_sheet_is_refused_before_it_is_parsed(rows, cells, message, monkeypatch):
-    with zipfile.ZipFile(io.BytesIO(workbook())) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts = unzipped(workbook())
     body = (b"<row>" + b"<c><v>1</v></c>" * cells + b"</row>") * rows
     parts["xl/worksheets/sheet1.xml"] = b"<worksheet><sheetData><row/>" + body + b"</sheetData></worksheet>"
     monkeypatch.delattr("openpyxl.load_workbook")

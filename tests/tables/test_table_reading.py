@@ -1,8 +1,6 @@
 import contextlib
 import gzip
-import io
 import json
-import zipfile
 
 import numpy as np
 import pytest
@@ -15,7 +13,7 @@ from pflp.tables import table as tables
 from pflp.tables.numbers import number
 from pflp.tables.points import read_points
 from pflp.tables.request import MOST_CELLS
-from tests.support.table_files import workbook
+from tests.support.table_files import workbook, zipped
 
 ROWS = [("Zürich", 8.55, 47.367), ("NA", -7.5, 46.0), ("007", 6.125, 46.2), ("None", 9.0, -45.25)]
 CLEAN = "name,lon,lat\n" + "".join(f"{name},{x},{y}\n" for name, x, y in ROWS)
@@ -143,11 +141,9 @@ def test_limits_come_before_the_memory():
         points(CLEAN, most_rows=3)
     with pytest.raises(pflp.InputError, match="cells"):
         points("a,b\n" + "," * (MOST_CELLS + 1))
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", b" " * 2_000_000)
+    file = zipped({"xl/worksheets/sheet1.xml": b" " * 2_000_000})
     with pytest.raises(pflp.InputError, match="bytes unpacked"):
-        points(file.getvalue(), unpacked=1_000_000)
+        points(file, unpacked=1_000_000)
 
 
 def test_a_column_that_is_named_brings_its_partner():
