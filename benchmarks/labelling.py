@@ -4,7 +4,6 @@ python -m benchmarks.labelling [--pictures FOLDER]
 """
 
 import argparse
-import warnings
 from pathlib import Path
 
 from benchmarks import labelling_matplotlib, labelling_qgis, labelling_scale
@@ -12,7 +11,7 @@ from benchmarks.harness import Targets
 
 
 def main(pictures: Path | None = None) -> bool:
-    warnings.filterwarnings("ignore", ".*no room")  # these maps are crowded on purpose
+    labelling_scale.allow_crowding()
     targets = Targets()
     labelling_scale.measure(targets)
     labelling_qgis.measure(targets, pictures)

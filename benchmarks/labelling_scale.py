@@ -25,6 +25,11 @@ PILE_DEVIATION = 5
 PILE_MEGABYTES = 2000
 
 
+def allow_crowding() -> None:
+    """Keep this process from warning of hidden labels: the benchmarks' maps are crowded on purpose."""
+    warnings.filterwarnings("ignore", ".*no room")
+
+
 def with_made_up_names(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
     letters = list("aeioulmnrstk")
     names = ["".join(rng.choice(letters, length)).title() for length in rng.integers(4, 13, len(x))]
@@ -59,7 +64,6 @@ def seconds_to_label_a_pile() -> float:
     rng = np.random.default_rng(0)
     x, y = rng.normal(PILE_PAGE_SIDE / 2, PILE_DEVIATION, (2, PILE_ROWS))
     frame = with_made_up_names(x, y, rng)
-    warnings.filterwarnings("ignore", "no room for")  # as is meant, in a pile
     _, seconds = timed_warm(lambda: pflp.label(frame, size=(PILE_PAGE_SIDE, PILE_PAGE_SIDE), pixels=True), repeats=1)
     return seconds
 
@@ -97,7 +101,8 @@ def measure(targets: Targets) -> None:
         targets.at_most(title, many / few, MOST_GROWTH)
     measure_leaders(targets)
 
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:  # for a peak memory of its own
+    new_process = multiprocessing.get_context("spawn")  # for a peak memory of its own
+    with ProcessPoolExecutor(1, new_process, initializer=allow_crowding) as pool:
         seconds = pool.submit(seconds_to_label_a_pile).result()
         with targets.section("a pile's memory"):
             title = f"{PILE_ROWS:,} points in one pile ({seconds:.1f} s): MB of the whole process"
