@@ -1,4 +1,5 @@
-// The header: the tabs, and Help with the keys and the glossary.
+// The header: the tabs, Undo and Redo, and Help with the keys and the glossary.
+import { bindUndoKeys } from "./undo_keys.js"
 import { element } from "./widgets/dom.js"
 import { glossaryRows } from "./widgets/terms.js"
 import { whenReady } from "./widgets/visit.js"
@@ -11,6 +12,7 @@ const KEYS = [
   ["Home and End", "Go to the start, and finish"],
   ["N", "Next improvement"],
   ["P", "Present"],
+  ["Ctrl-Z", "Undo, in every tab; with Shift, redo"],
   ["?", "This help"],
 ]
 const MARKUP = `
@@ -18,6 +20,8 @@ const MARKUP = `
     <h1>pflp</h1>
     <div role="tablist" aria-label="Tabs"></div>
     <span>POPMUSIC for point-feature label placement</span>
+    <button id="redo" hidden>Redo</button>
+    <button id="undo">Undo</button>
     <button id="help" aria-label="Help and keys (?)" title="Help, keys and glossary">?</button>
   </header>
   <dialog aria-label="Help">
@@ -52,6 +56,20 @@ export function render({ model, el }) {
   model.on("tab", showTab)
   showTab()
 
+  const [undo, redo] = ["#undo", "#redo"].map((id) => el.querySelector(id))
+  undo.onclick = () => model.send_msg({ do: "undo" })
+  redo.onclick = () => model.send_msg({ do: "redo" })
+  function showHistory() {
+    undo.ariaDisabled = !model.to_undo
+    undo.title = model.to_undo ? `Undo ${model.to_undo} (Ctrl-Z)` : "There is nothing to undo in this tab."
+    if (!model.to_redo && redo.matches(":focus")) undo.focus()
+    redo.hidden = !model.to_redo
+    redo.title = `Redo ${model.to_redo} (Ctrl-Shift-Z)`
+  }
+  model.on("to_undo", showHistory)
+  model.on("to_redo", showHistory)
+  showHistory()
+
   const dialog = el.querySelector("dialog")
   el.querySelector("#help").onclick = () => dialog.showModal()
   function onKey(event) {
@@ -59,5 +77,12 @@ export function render({ model, el }) {
     if (event.key === "?" && model.whole_page && !isTyping) dialog.showModal()
   }
   document.addEventListener("keydown", onKey)
-  model.on("remove", () => document.removeEventListener("keydown", onKey))
+
+  // In a notebook, only keys that are pressed inside the dashboard are ours.
+  const isOurs = (event) => model.whole_page || event.composedPath().includes(el.getRootNode().host.getRootNode())
+  const stopUndoKeys = bindUndoKeys(isOurs, { undo: undo.onclick, redo: redo.onclick })
+  model.on("remove", () => {
+    document.removeEventListener("keydown", onKey)
+    stopUndoKeys()
+  })
 }

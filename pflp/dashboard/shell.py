@@ -4,22 +4,24 @@ import functools
 import gc
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 import param
 
-from pflp.dashboard.keeper import Keeper
+from pflp.dashboard.browser_storage import BrowserStorage
 from pflp.dashboard.label.tab import LabelTab
-from pflp.dashboard.lifeline import add_lifeline
+from pflp.dashboard.reconnection import add_reconnection
 from pflp.dashboard.tune.tab import TuneTab
 from pflp.dashboard.watch.commands import is_link
 from pflp.dashboard.watch.tab import WatchTab
 from pflp.dashboard.widgets.background import spawn
 from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.connection import send_in_order
-from pflp.dashboard.widgets.kept import State
+from pflp.dashboard.widgets.history import History
+from pflp.dashboard.widgets.stored import Stored
 from pflp.dashboard.widgets.style import drop_linked_style_sheets
 from pflp.model.instance import Instance
 from pflp.plots.templates import plots
@@ -32,8 +34,26 @@ _TABS = ("watch", "tune", "label")
 class Header(Component):
     tab = param.String("watch")
     whole_page = param.Boolean(False)
+    to_undo = param.String("", doc="The action that Undo would take back in the tab on show, if there is one.")
+    to_redo = param.String("")
 
     _script = Path(__file__).with_name("header.js")
+
+    def __init__(self, history: Callable[[], History[Any] | None], **params: Any) -> None:
+        """`history()` is that of the tab on show."""
+        super().__init__(**params)
+        self._history = history
+
+    def show_history(self) -> None:
+        history = self._history()
+        self.param.update(to_undo=history.to_undo if history else "", to_redo=history.to_redo if history else "")
+
+    def _handle_msg(self, message: Any) -> None:
+        history = self._history()
+        if history and message == {"do": "undo"}:
+            history.undo()
+        elif history and message == {"do": "redo"}:
+            history.redo()
 
 
 class Dashboard(pn.viewable.Viewer):
@@ -43,10 +63,13 @@ class Dashboard(pn.viewable.Viewer):
         super().__init__()
         served = query is not None
         self._first_method = method
-        self._header = Header(whole_page=served, sizing_mode="stretch_width", height=44, margin=0)
+        self._header = Header(
+            self._history_on_show, whole_page=served, sizing_mode="stretch_width", height=44, margin=0
+        )
         self._watch = WatchTab(instance, method, query or {}, whole_page=served, sizing_mode="stretch_both", margin=0)
         self._tabs: dict[str, Any] = {"watch": self._watch}
         self._panes = {"watch": self._pane_of(self._watch)}
+        self._follow_history("watch")
         size: dict[str, Any] = {"sizing_mode": "stretch_both"}
         if not served:
             size = {"sizing_mode": "stretch_width", "height": _NOTEBOOK_HEIGHT}
@@ -57,12 +80,14 @@ class Dashboard(pn.viewable.Viewer):
             self._show_only(tab)  # it is built once the kept work is back
         self._header.param.watch(self._switch, "tab")
 
-        self._keeper: Keeper | None = None  # a notebook's page lives in its kernel, which a reload does not touch
+        self._storage: BrowserStorage | None = (
+            None  # a notebook's page lives in its kernel, which a reload does not touch
+        )
         self._is_back = False  # whether the work that the browser kept is back
         if query is not None:
-            self._keeper = Keeper(self._come_back, names=["page", *_TABS], linked=_decided_by(query))
+            self._storage = BrowserStorage(self._come_back, names=["page", *_TABS], linked=_decided_by(query))
             self._watch.on_change = functools.partial(self._note_change, "watch")
-            self._page.append(self._keeper)
+            self._page.append(self._storage)
 
     @staticmethod
     def _pane_of(tab: Any) -> pn.Column:
@@ -77,9 +102,19 @@ class Dashboard(pn.viewable.Viewer):
             self._tabs[name] = self._new_tab(name)
             self._panes[name] = self._pane_of(self._tabs[name])
             self._page.append(self._panes[name])
+            self._follow_history(name)
             if self._is_back:
                 spawn(self._restore, name)
+        self._header.show_history()
         self._note_change("page")
+
+    def _history_on_show(self) -> History[Any] | None:
+        return getattr(self._tabs.get(self._header.tab), "history", None)
+
+    def _follow_history(self, name: str) -> None:
+        if history := getattr(self._tabs[name], "history", None):
+            history.listen(self._header.show_history)
+            history.listen(functools.partial(self._note_change, name))
 
     def _show_only(self, name: str) -> None:
         for other, pane in self._panes.items():
@@ -100,27 +135,28 @@ class Dashboard(pn.viewable.Viewer):
 
     async def _come_back(self) -> None:
         """Watch comes first, since Tune works on its instance. A tab that is not built yet follows when it is."""
-        assert self._keeper
+        assert self._storage
         await self._restore("watch")
         self._is_back = True
         for name in self._tabs.keys() - {"watch"}:
             spawn(self._restore, name)
-        await self._keeper.restore("page", self._restore_page, lambda: {"tab": self._header.tab})
+        await self._storage.restore("page", self._restore_page, lambda: {"tab": self._header.tab})
         self._switch()
 
     async def _restore(self, name: str) -> None:
-        assert self._keeper
+        assert self._storage
         tab = self._tabs[name]
-        await self._keeper.restore(name, tab.restore, tab.kept)
+        stored = (lambda: tab.history.now.stored()) if hasattr(tab, "history") else tab.kept
+        await self._storage.restore(name, tab.restore, stored)
 
-    async def _restore_page(self, state: State) -> None:
+    async def _restore_page(self, state: Stored) -> None:
         has_chosen = len(self._tabs) > 1
         if state["tab"] in _TABS and not has_chosen:
             self._header.tab = state["tab"]
 
     def _note_change(self, name: str) -> None:
-        if self._keeper:
-            self._keeper.note_change(name)
+        if self._storage:
+            self._storage.note_change(name)
 
     def _runs_changed(self) -> None:
         """Tune has new results. Only in a notebook is there anyone to tell."""
@@ -131,8 +167,8 @@ class Dashboard(pn.viewable.Viewer):
 
     def close(self, *_: Any) -> None:
         """Stop all work that this page started."""
-        if self._keeper:
-            self._keeper.close()
+        if self._storage:
+            self._storage.close()
         for tab in self._tabs.values():
             tab.close()
 
@@ -162,6 +198,6 @@ def visit(instance: Instance | None = None) -> Dashboard:
     send_in_order()
     page = Dashboard(instance, None, query)
     if pn.state.curdoc and pn.state.curdoc.session_context:
-        add_lifeline(pn.state.curdoc)
+        add_reconnection(pn.state.curdoc)
         pn.state.on_session_destroyed(page.close)
     return page

@@ -30,6 +30,8 @@ def source_digest(package: Path) -> str:
     """A short hash of every Python file in the package, whatever its line ends."""
     digest = hashlib.sha256()
     for path in sorted(package.rglob("*.py")):
+        if path.parent.name not in ("model", "search", "paper", "placing") and path.name != "benchmark.py":
+            continue
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:8]
 

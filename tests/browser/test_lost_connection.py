@@ -52,7 +52,7 @@ def relay(relayed_server):
 
 
 def warning(page):
-    return page.locator("#lifeline")
+    return page.locator("#connection-warning")
 
 
 def control(page, label):

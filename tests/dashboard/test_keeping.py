@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pflp
-from pflp.dashboard import keeper
+from pflp.dashboard import browser_storage
 from pflp.dashboard.label import tab as label_tab
 from pflp.dashboard.label.tab import LabelTab
 from pflp.dashboard.watch.commands import CommandHandler
-from pflp.dashboard.widgets.kept import refusing_damage
+from pflp.dashboard.widgets.stored import refusing_damage
 from pflp.files import benchmark
 from pflp.replay.player import Player
 from tests.support.playing import junk
@@ -232,10 +232,10 @@ def test_what_cannot_be_restored_costs_one_line_and_the_page_works(server, versi
 
 
 def test_the_browser_is_told_of_a_state_that_is_too_large_and_gets_it_whole_once_it_fits(monkeypatch):
-    monkeypatch.setattr(keeper, "MOST_BYTES", 100)
+    monkeypatch.setattr(browser_storage, "MOST_BYTES", 100)
     sent = []
     state = {"small": 1, "large": "x" * 200}
-    page = keeper.Keeper(None)
+    page = browser_storage.BrowserStorage(None)
     page.send = lambda **message: sent.append(message)
     asyncio.run(page.restore("label", None, lambda: dict(state)))
     state["large"] = "x"

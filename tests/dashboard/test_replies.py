@@ -12,7 +12,7 @@ from panel.io.state import set_curdoc
 
 import pflp
 from pflp.dashboard.watch.tab import WatchTab
-from pflp.dashboard.widgets.background import Request
+from pflp.dashboard.widgets.background import Job
 from tests.support.servers import panel_serve, serving
 from tests.support.visitor import Visitor
 
@@ -144,7 +144,7 @@ def test_a_report_from_a_thread_is_sent_for_its_own_page():
     document = Document()
 
     async def work():
-        with set_curdoc(document), tab._showing_progress("Reading", Request()) as report:
+        with set_curdoc(document), tab._showing_progress("Reading", Job()) as report:
             thread = threading.Thread(target=report, args=(0.5,))
             thread.start()
             thread.join()

@@ -8,7 +8,7 @@ import pytest
 
 import pflp
 from pflp.dashboard.widgets import scripts
-from pflp.dashboard.widgets.background import LatestRequest, ends_within, in_thread
+from pflp.dashboard.widgets.background import HEAVY, LatestJob, ends_within, in_thread
 from pflp.dashboard.widgets.forms import Form, choice, text_box
 from pflp.dashboard.widgets.markup import tag
 from pflp.dashboard.widgets.upload import Upload
@@ -61,7 +61,7 @@ def test_heavy_jobs_take_turns_and_never_hold_up_light_ones():
         gate.wait()
 
     async def use():
-        jobs = [in_thread(job, heavy=True) for _ in range(20)]
+        jobs = [in_thread(job, queue=HEAVY) for _ in range(20)]
         try:
             for _ in range(8):
                 await in_thread(started.acquire)
@@ -74,7 +74,7 @@ def test_heavy_jobs_take_turns_and_never_hold_up_light_ones():
 
 
 def test_only_the_latest_request_is_wanted_and_none_after_closing():
-    requests = LatestRequest()
+    requests = LatestJob()
     first, second = requests.begin(), requests.begin()
     assert first.dropped.is_set() and second.wanted
     second.check(0.5)

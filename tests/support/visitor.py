@@ -134,8 +134,10 @@ class Visitor:
         for tab, parts in self.kept.items():
             for part, text in parts.items():
                 for start in range(0, len(text), CHUNK_BYTES):
-                    self.send("Keeper", {"do": "piece", "tab": tab, "part": part, "text": text[start:][:CHUNK_BYTES]})
-        self.send("Keeper", {"do": "return", "version": self.version})
+                    self.send(
+                        "BrowserStorage", {"do": "piece", "tab": tab, "part": part, "text": text[start:][:CHUNK_BYTES]}
+                    )
+        self.send("BrowserStorage", {"do": "return", "version": self.version})
 
     def _take(self, message: dict[str, Any]) -> None:
         if "texts" not in message:
@@ -149,7 +151,7 @@ class Visitor:
             parts = self.kept.get(tab, {}) | self._arriving.pop(tab)
             self.kept[tab] = {part: parts[part] for part in message["parts"]}
         if message.get("wants_receipt"):
-            self.send("Keeper", {"do": "more", "tab": tab})
+            self.send("BrowserStorage", {"do": "more", "tab": tab})
 
     def _next_in_play(self) -> dict[str, Any]:
         _at_start, at_end = self.facts["ends"]

@@ -8,7 +8,7 @@ import param
 
 from pflp.dashboard.label.settings import Reading
 from pflp.dashboard.label.state import LabelState
-from pflp.dashboard.widgets.kept import State
+from pflp.dashboard.widgets.stored import Stored
 from pflp.labelling.options import Options
 from pflp.labelling.pins import NO_CLASS, NO_POSITION, Pins, rectangles
 from pflp.labelling.styles import RANK_CLASSES
@@ -42,7 +42,7 @@ def edits_json(state: LabelState) -> dict[str, Any]:
     }
 
 
-def restored_state(kept: State, sample: bytes) -> tuple[LabelState, str, bytes]:
+def restored_state(kept: Stored, sample: bytes) -> tuple[LabelState, str, bytes]:
     """A state that is ready to be labelled, with its file's name and bytes. It may be made in any thread."""
     state = LabelState()
     file = kept["table"]

@@ -13,11 +13,11 @@ from pflp.dashboard.label.keeping import edits_json, restored_state, settings_js
 from pflp.dashboard.label.settings import Reading, Size
 from pflp.dashboard.label.sheet import Sheet
 from pflp.dashboard.label.state import CHOICES, LabelState
-from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
+from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
-from pflp.dashboard.widgets.kept import State, refusing_damage
 from pflp.dashboard.widgets.markup import Markup
 from pflp.dashboard.widgets.messages import Message, explained
+from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.dashboard.widgets.style import heading, sidebar
 from pflp.dashboard.widgets.upload import Upload
 from pflp.labelling.result import FORMATS, Labelling
@@ -39,14 +39,14 @@ class LabelTab(pn.viewable.Viewer):
     def __init__(self, *, on_change: Callable[[], object] = lambda: None) -> None:
         super().__init__()
         self._on_change = on_change
-        self._kept: State = {}
-        self._kept_table: State = {}
+        self._kept: Stored = {}
+        self._kept_table: Stored = {}
         self.state = LabelState()
         self._file_name = _SAMPLE_NAME
         self._file_data = _SAMPLE.read_bytes()
         self._file_is_unread = True
         self._has_page_size = False
-        self._changes = LatestRequest()
+        self._changes = LatestJob()
         self._is_working = False
 
         self._message = Message()
@@ -72,18 +72,18 @@ class LabelTab(pn.viewable.Viewer):
         self._layout = pn.Row(side, self._sheet, sizing_mode="stretch_both", styles={"min-height": "0"})
         self._show_settings()
 
-    def kept(self) -> State:
+    def kept(self) -> Stored:
         """All that a reload must not lose, as JSON in a few parts."""
         return self._kept and self._kept | {"selected": self.state.selected}
 
-    async def restore(self, kept: State) -> None:
+    async def restore(self, kept: Stored) -> None:
         """Go back to what `kept` gave. If that cannot be used, InputError is raised and the tab starts as usual."""
-        request = self._changes.begin()
+        job = self._changes.begin()
         self._has_page_size = True
         try:
             with refusing_damage():
-                state, name, data = await in_thread(restored_state, kept, _SAMPLE.read_bytes(), heavy=True)
-            if request.wanted:  # or else the visitor has begun on something new
+                state, name, data = await in_thread(restored_state, kept, _SAMPLE.read_bytes(), queue=HEAVY)
+            if job.wanted:  # or else the visitor has begun on something new
                 self.state = state
                 self._file_name = name
                 self._file_data = data
@@ -194,7 +194,7 @@ class LabelTab(pn.viewable.Viewer):
     async def _download(self, result: Labelling, kind: str) -> None:
         stem = PurePath(self.state.table.name).stem if self.state.table else "table"
         try:
-            self._sheet.download(f"{stem} labels.{kind}", await in_thread(result.to_bytes, kind, heavy=True))
+            self._sheet.download(f"{stem} labels.{kind}", await in_thread(result.to_bytes, kind, queue=HEAVY))
         except Exception as error:
             self._refuse(explained(error))
 
@@ -210,14 +210,14 @@ class LabelTab(pn.viewable.Viewer):
     async def _catch_up(self) -> None:
         """Label again and again, until no change has overtaken the work."""
         while not self._changes.closed:
-            request = self._changes.current
+            job = self._changes.current
             try:
                 await self._read_file()
-                await self._label(request)
+                await self._label(job)
             except Exception as error:
-                if request.wanted:
+                if job.wanted:
                     self._refuse(explained(error))
-            if request.wanted:
+            if job.wanted:
                 self._show_settings()
                 self._sheet.busy = False
                 break
@@ -228,7 +228,7 @@ class LabelTab(pn.viewable.Viewer):
             self._file_is_unread = False
             state, name, data = self.state, self._file_name, self._file_data
             reading = Reading(**state.reading.param.values())
-            table = await in_thread(state.reader(name, data), heavy=True)
+            table = await in_thread(state.reader(name, data), queue=HEAVY)
             kept_table = await in_thread(table_json, name, None if data == _SAMPLE.read_bytes() else data, reading)
             state.open(table)
             if self.state.table is table:  # it was neither taken as pins, nor overtaken by `restore`
@@ -236,7 +236,7 @@ class LabelTab(pn.viewable.Viewer):
             self._show_table()
             self._sheet.fit_page()
 
-    async def _label(self, request: Request) -> None:
+    async def _label(self, job: Job) -> None:
         state = self.state
         if state.table is None:
             return
@@ -244,13 +244,13 @@ class LabelTab(pn.viewable.Viewer):
         self._kept = {"table": self._kept_table, "settings": settings_json(state), "edits": edits_json(state)}
         self._on_change()
         try:
-            result, svg = await in_thread(_labelled_with_svg, labeller, request, heavy=True)
+            result, svg = await in_thread(_labelled_with_svg, labeller, job, queue=HEAVY)
         except InputError as error:
-            if request.wanted:
+            if job.wanted:
                 state.finish(None)  # the old picture is no longer what the controls say
                 self._sheet.param.update(svg="", marks={}, status=f"{state.table.name}: not labelled", advice="")
             raise InputError(f"{error} {_as_notes(state.table.notes)}".strip()) from None  # they may tell why
-        if request.wanted:
+        if job.wanted:
             state.finish(result)
             self._show_warnings()
             self._sheet.param.update(svg=svg, status=f"{state.table.name}: {result}", advice=_as_notes(result.crowding))
@@ -281,8 +281,8 @@ def _as_notes(warnings: list[str]) -> str:
     return " ".join(f"Note: {warning}." for warning in warnings)
 
 
-def _labelled_with_svg(labeller: Callable[..., Labelling], request: Request) -> tuple[Labelling, str]:
-    result = labeller(progress=request.check)
+def _labelled_with_svg(labeller: Callable[..., Labelling], job: Job) -> tuple[Labelling, str]:
+    result = labeller(progress=job.check)
     return result, result.to_bytes("svg").decode()
 
 

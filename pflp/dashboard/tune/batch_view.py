@@ -10,7 +10,7 @@ from pflp.dashboard.tune.instances import uploaded
 from pflp.dashboard.tune.keeping import Kept, packed, restoring, text, unpacked
 from pflp.dashboard.tune.results import Results
 from pflp.dashboard.tune.runner import Experiment, Summary, SweepRunner
-from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
+from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.markup import Html, Markup, button, notice, tag
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.upload import Upload
@@ -46,7 +46,7 @@ class BatchView(ABC, Generic[Summary]):
         )
         self.run_controls = Markup(self.clicked)
         self._on_news = on_news
-        self._uploads = LatestRequest()
+        self._uploads = LatestJob()
         self._kept_file: Kept | None = None
         self._uploaded_note = ""
         self._reading_note = ""
@@ -106,7 +106,7 @@ class BatchView(ABC, Generic[Summary]):
                 self.restore_choices(kept["choices"])
         if kept["runs"] is not None:
             with restoring("The finished runs", complain):
-                await self.runner.open(await in_thread(Results.from_kept, kept["runs"], heavy=True))
+                await self.runner.open(await in_thread(Results.from_kept, kept["runs"], queue=HEAVY))
         self.update()
 
     def refuse(self, message: str) -> None:
@@ -128,12 +128,12 @@ class BatchView(ABC, Generic[Summary]):
         elif name == "save" and self.runner.results:
             self.run_controls.download(self.runs_file_name, self.runner.results.csv)
 
-    async def open_file(self, name: str, data: bytes, request: Request) -> None:
+    async def open_file(self, name: str, data: bytes, job: Job) -> None:
         """Use a file that the visitor has opened, unless they open another meanwhile."""
         warnings: list[str] = []
-        instances = await in_thread(uploaded, name, data, warnings.append, heavy=True)
+        instances = await in_thread(uploaded, name, data, warnings.append, queue=HEAVY)
         kept_data = await in_thread(packed, data)
-        if request.wanted:
+        if job.wanted:
             self.uploaded = instances
             self._kept_file = {"name": name, "data": kept_data}
             self._uploaded_note = _about_upload(name, len(instances), warnings)
@@ -146,16 +146,16 @@ class BatchView(ABC, Generic[Summary]):
         ]
 
     async def _read(self, name: str, data: bytes) -> None:
-        request = self._uploads.begin()
+        job = self._uploads.begin()
         self._reading_note = f"Reading {name}…"
         self.runner.error = ""
         self.update()
         try:
-            await self.open_file(name, data, request)
+            await self.open_file(name, data, job)
         except Exception as error:
-            if request.wanted:
+            if job.wanted:
                 self.runner.error = explained(error)
-        if request.wanted:
+        if job.wanted:
             self._reading_note = ""
             self.update()
 

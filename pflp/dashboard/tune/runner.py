@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
 from pflp.dashboard.tune.results import Outline, Results
-from pflp.dashboard.widgets.background import PROGRESS_SECONDS, LatestRequest, Request, ends_within, in_thread
+from pflp.dashboard.widgets.background import PROGRESS_SECONDS, Job, LatestJob, ends_within, in_thread
 from pflp.dashboard.widgets.messages import explained
 from pflp.lab.statistics import counted
 from pflp.lab.sweeping import Sweep, failures
@@ -35,8 +35,8 @@ class SweepRunner(Generic[Summary]):
         self.error = ""
         self._summarise = summarise
         self._on_news = notify
-        self._runs = LatestRequest()
-        self._summaries = LatestRequest()
+        self._runs = LatestJob()
+        self._summaries = LatestJob()
 
     async def run(self, prepare: Callable[[], Experiment]) -> None:
         """Make an experiment in a thread and run its sweep. If it cannot be made, the last results stay.
@@ -45,7 +45,7 @@ class SweepRunner(Generic[Summary]):
         """
         if self.running or self._runs.closed:
             return
-        request = self._runs.begin()
+        job = self._runs.begin()
         status_of_results = self.status
         self.running = True
         self.share_done = 0.0
@@ -56,9 +56,9 @@ class SweepRunner(Generic[Summary]):
             experiment = await in_thread(prepare)
             if self.results and not self.results.complete:
                 await in_thread(experiment.sweep.take_over, self.results.rows)
-            if request.wanted:
+            if job.wanted:
                 status_of_results = ""
-                await self._run_sweep(experiment, request)
+                await self._run_sweep(experiment, job)
             else:
                 self.status = status_of_results
         except Exception as error:
@@ -100,10 +100,10 @@ class SweepRunner(Generic[Summary]):
         self._runs.close()
         self._summaries.close()
 
-    async def _run_sweep(self, experiment: Experiment, request: Request) -> None:
+    async def _run_sweep(self, experiment: Experiment, job: Job) -> None:
         sweep, outline = experiment
         self.instances = sweep.plan.instances
-        work: asyncio.Future[None] = in_thread(lambda: sweep.run(cancel=request.dropped))
+        work: asyncio.Future[None] = in_thread(lambda: sweep.run(cancel=job.dropped))
         pause = PROGRESS_SECONDS
         is_over = False
         while not is_over:
@@ -124,9 +124,9 @@ class SweepRunner(Generic[Summary]):
     async def _summary_of(self, results: Results) -> Summary | None:
         """It is made again if the visitor asks for another meanwhile."""
         while True:
-            request = self._summaries.current
+            job = self._summaries.current
             summary = await in_thread(self._summarise, results)
-            if request is self._summaries.current:
+            if job is self._summaries.current:
                 return summary
 
     def _note_end(self, results: Results, if_unfinished: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pflp.dashboard.tune.keeping import Kept, method_from, method_json, one_of, restoring
-from pflp.dashboard.widgets.background import PROGRESS_SECONDS, LatestRequest, Request, ends_within, in_thread
+from pflp.dashboard.widgets.background import PROGRESS_SECONDS, Job, LatestJob, ends_within, in_thread
 from pflp.dashboard.widgets.messages import explained
 from pflp.lab.plan import Row, Setting, instance_columns
 from pflp.lab.running import VERSION, outcome_of
@@ -56,7 +56,7 @@ class LiveRuns:
         self._notify = notify
         self._solved: dict[str, Solved | None] = {}  # by the method's repr; None if it failed
         self._solving: str | None = None  # that repr, for the run in hand
-        self._solves = LatestRequest()
+        self._solves = LatestJob()
 
     @property
     def closed(self) -> bool:
@@ -139,7 +139,7 @@ class LiveRuns:
 
     async def _solve(self, name: str) -> None:
         method = self.methods[name]
-        request = self._solves.begin()
+        job = self._solves.begin()
         share_done = 0.0
 
         def note_progress(share: float, _best_f: int | None) -> None:
@@ -148,7 +148,7 @@ class LiveRuns:
 
         self._solving = repr(method)
         self.status = f"Solving {name}…"
-        work = in_thread(_solved, self.instance, method, request, note_progress)
+        work = in_thread(_solved, self.instance, method, job, note_progress)
         solved = None
         try:
             self._notify()
@@ -160,7 +160,7 @@ class LiveRuns:
             self.error = explained(error)
         finally:
             self._solving = None
-        if request.wanted:
+        if job.wanted:
             self._solved[repr(method)] = solved
 
     def _drop_stale(self) -> None:
@@ -183,9 +183,9 @@ def setting_title(setting: Setting) -> str:
 
 
 def _solved(
-    instance: Instance, method: Method, request: Request, progress: Callable[[float, int | None], object]
+    instance: Instance, method: Method, job: Job, progress: Callable[[float, int | None], object]
 ) -> Solved | None:
-    result = solve(instance, method, cancel=request.dropped, progress=progress)
+    result = solve(instance, method, cancel=job.dropped, progress=progress)
     if result.stopped:
         return None
     outcome = outcome_of(instance, method.preferences, result)

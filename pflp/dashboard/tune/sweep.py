@@ -13,7 +13,7 @@ from pflp.dashboard.tune.runner import Experiment
 from pflp.dashboard.tune.runs import NOW, LiveRuns
 from pflp.dashboard.tune.study import Study, planned, studied
 from pflp.dashboard.tune.sweep_results import SweepResults
-from pflp.dashboard.widgets.background import Request, in_thread, spawn
+from pflp.dashboard.widgets.background import HEAVY, Job, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form, choice, text_box
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
@@ -81,11 +81,11 @@ class SweepView(BatchView[Study]):
             setattr(self._run_on, name, checked(RunOn.param[name], kept["run_on"][name], on_page=True))
         self._results.restore(kept["shown"])
 
-    async def open_file(self, name: str, data: bytes, request: Request) -> None:
-        results = await in_thread(_results_in, name, data, heavy=True)
+    async def open_file(self, name: str, data: bytes, job: Job) -> None:
+        results = await in_thread(_results_in, name, data, queue=HEAVY)
         if results is None:
-            await super().open_file(name, data, request)
-        elif request.wanted:
+            await super().open_file(name, data, job)
+        elif job.wanted:
             await self.runner.open(results, name)
 
     def use_upload(self) -> None:
@@ -114,7 +114,7 @@ class SweepView(BatchView[Study]):
         try:
             method = method_from(setting, self._runs.functions)
             at_hand = [*self.runner.instances, *self.uploaded, self._runs.instance]
-            instance = await in_thread(instance_of, run, at_hand, heavy=True)
+            instance = await in_thread(instance_of, run, at_hand, queue=HEAVY)
         except Exception as error:
             self.refuse(f"Watch cannot open this run: {explained(error)}")
             return

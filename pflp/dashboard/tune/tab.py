@@ -13,7 +13,7 @@ from pflp.dashboard.tune.live import LiveView
 from pflp.dashboard.tune.runs import NOW, LiveRuns
 from pflp.dashboard.tune.sweep import SweepView
 from pflp.dashboard.tune.table1 import Table1View
-from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
+from pflp.dashboard.widgets.background import Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form, MethodForm, choice
 from pflp.dashboard.widgets.markup import Markup, button, notice, tag
 from pflp.dashboard.widgets.messages import explained
@@ -56,7 +56,7 @@ class TuneTab(pn.viewable.Viewer):
         self._open_in_watch = open_in_watch
         self._watched = current()
         self._source = _FROM_WATCH
-        self._loads = LatestRequest()
+        self._loads = LatestJob()
         self._presets = presets()
         own = method if method and method.functions() else None
         self.live_runs = LiveRuns(self._watched, self._show, own)
@@ -213,9 +213,9 @@ class TuneTab(pn.viewable.Viewer):
         self._source = source
         spawn(self._read_and_load, source, self._loads.begin())
 
-    async def _read_and_load(self, source: str, request: Request) -> None:
+    async def _read_and_load(self, source: str, job: Job) -> None:
         instance = self._watched if source == _FROM_WATCH else await in_thread(example, source)
-        if request.wanted:
+        if job.wanted:
             if instance is not self.live_runs.instance:
                 self.live_runs.load(instance)
             self._show_and_solve()

@@ -11,9 +11,9 @@ import param
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.keeping import KeptView, restored_view
 from pflp.dashboard.watch.view import PANELS, View
-from pflp.dashboard.widgets.kept import State
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.precompiling import without_waiting
+from pflp.dashboard.widgets.stored import Stored
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
@@ -66,14 +66,14 @@ class CommandHandler:
         self.view = View(player, panel=self.view.panel if self.view else PANELS[0])
         self._before_lessons = None
 
-    def kept(self) -> State:
+    def kept(self) -> Stored:
         """The visitor's own run, and the lesson if one is open."""
         if self.view and self.view.lesson:
             return self._kept_own.parts(self._before_lessons) | self._kept_lesson.parts(self.view)
         return self._kept_own.parts(self.view)
 
     @without_waiting()
-    def restore(self, state: State, report: Callable[[float], object]) -> None:
+    def restore(self, state: Stored, report: Callable[[float], object]) -> None:
         """Go back to what `kept` gave, or raise and change nothing."""
         default = self._instance = self._instance and for_page(self._instance)
         own = restored_view(state, "own", default, report)

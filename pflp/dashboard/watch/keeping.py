@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pflp.dashboard.watch.view import PANELS, View
-from pflp.dashboard.widgets.kept import State
+from pflp.dashboard.widgets.stored import Stored
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
@@ -29,7 +29,7 @@ class KeptView:
         self._name = name
         self._made: dict[str, tuple[Any, Any]] = {}
 
-    def parts(self, view: View | None) -> State:
+    def parts(self, view: View | None) -> Stored:
         if view is None:
             return {}
         player = view.player
@@ -48,7 +48,7 @@ class KeptView:
         return self._made[part][1]
 
 
-def restored_view(state: State, name: str, default: Instance | None, report: Callable[[float], object]) -> View | None:
+def restored_view(state: Stored, name: str, default: Instance | None, report: Callable[[float], object]) -> View | None:
     """The view that was kept under this name, at its step. `default` is the instance that the server was given."""
     if f"{name}_run" not in state:
         return None

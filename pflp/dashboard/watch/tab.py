@@ -20,12 +20,12 @@ from pflp.dashboard.watch import exports, levels
 from pflp.dashboard.watch.commands import Command, CommandHandler
 from pflp.dashboard.watch.offline.recording import Report
 from pflp.dashboard.watch.view import View
-from pflp.dashboard.widgets.background import LatestRequest, Request, in_thread, spawn
+from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.forms import Form, MethodForm
-from pflp.dashboard.widgets.kept import State, refusing_damage
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.precompiling import without_waiting
+from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.dashboard.widgets.upload import Upload
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -60,13 +60,13 @@ class WatchTab(Component):
         super().__init__(**params)
         self._handler = CommandHandler(instance, method, query)
         self._turn = asyncio.Lock()  # one thread at a time may use the handler
-        self._visit = Request()
-        self._loads = LatestRequest()
+        self._visit = Job()
+        self._loads = LatestJob()
         self._jobs: set[str] = set()
-        self._progress: dict[Request, tuple[str, float | None]] = {}
+        self._progress: dict[Job, tuple[str, float | None]] = {}
         self.on_shown: Callable[[ShownState], object] = lambda _: None  # called after each frame
         self.on_change: Callable[[], object] | None = None  # so is this; without it, nothing is kept
-        self._kept: State = {}
+        self._kept: Stored = {}
         self._source = Source()
         self._methods = MethodForm(method or Popmusic(), self.set_method, self._complain)
         self.source_form = Form(self._set_source, self._complain)
@@ -83,25 +83,25 @@ class WatchTab(Component):
         source = old.source if old and old.timeline.instance is instance else None
         self._load(f"Opening {instance.name}", lambda report: Player(for_page(instance, report), method, source))
 
-    def kept(self) -> State:
+    def kept(self) -> Stored:
         """All that a reload must not lose, as JSON in a few parts."""
         return self._kept
 
-    async def restore(self, state: State) -> None:
+    async def restore(self, state: Stored) -> None:
         """Go back to what `kept` gave. If that cannot be used, InputError is raised and nothing changes."""
-        request = self._loads.begin()
+        job = self._loads.begin()
         handler = self._handler
         try:
-            with self._showing_progress("Restoring your run", request) as report, refusing_damage():
+            with self._showing_progress("Restoring your run", job) as report, refusing_damage():
                 await self._in_turn(handler.restore, state, report)
                 self._kept = await self._in_turn(handler.kept)
         except InputError:
-            if request.wanted:  # or else the visitor has chosen something new meanwhile
+            if job.wanted:  # or else the visitor has chosen something new meanwhile
                 raise
 
     def close(self) -> None:
         self._kept = {}
-        self._visit.dropped.set()
+        self._visit.drop()
         self._loads.close()
         if self._player:
             self._player.timeline.close()
@@ -153,7 +153,7 @@ class WatchTab(Component):
             instances = parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, notes.append)
             return Player(for_page(only(instances, name), report), method)
 
-        self._load(f"Reading {name}", build, heavy=True, notes=notes)
+        self._load(f"Reading {name}", build, queue=HEAVY, notes=notes)
 
     # Replies
 
@@ -172,7 +172,7 @@ class WatchTab(Component):
         others = self._other_active_visitors()
         handler = self._handler
 
-        def answer() -> tuple[dict[str, Any], State]:
+        def answer() -> tuple[dict[str, Any], Stored]:
             return handler.answer(command, 0.1 / (1 + others / 3)), handler.kept() if self.on_change else {}
 
         frame, self._kept = await in_thread(answer)
@@ -208,11 +208,11 @@ class WatchTab(Component):
     # Long work, during which the visitor can go on stepping
 
     @contextlib.contextmanager
-    def _showing_progress(self, title: str, request: Request) -> Iterator[Report]:
+    def _showing_progress(self, title: str, job: Job) -> Iterator[Report]:
         """Show `title` for as long as the block lasts. The report that it yields may be called from any thread."""
         loop = asyncio.get_running_loop()
         context = contextvars.copy_context()  # without it, Panel sends a report late, maybe after the work's end
-        key = Request()
+        key = Job()
 
         def show(share: float | None) -> None:
             if key.wanted:
@@ -220,37 +220,37 @@ class WatchTab(Component):
             self.send(progress=next(map(list, reversed(self._progress.values())), None))
 
         def report(share: float) -> None:
-            request.check()
+            job.check()
             loop.call_soon_threadsafe(show, share, context=context)
 
         show(None)
         try:
             yield report
         finally:
-            key.dropped.set()
+            key.drop()
             del self._progress[key]
             show(None)
 
     def _load(
-        self, title: str, build: Callable[[Report], Player], heavy: bool = False, notes: Iterable[str] = ()
+        self, title: str, build: Callable[[Report], Player], queue: Any = None, notes: Iterable[str] = ()
     ) -> None:
         """Replace the run, if `build` succeeds and nothing else was chosen meanwhile.
 
         `notes` go with the new run's first frame, since the page then clears what it was told earlier.
         """
-        request = self._loads.begin()
+        job = self._loads.begin()
 
         async def load() -> None:
             try:
-                with self._showing_progress(title, request) as report:
-                    player = await in_thread(without_waiting()(build), report, heavy=heavy)
+                with self._showing_progress(title, job) as report:
+                    player = await in_thread(without_waiting()(build), report, queue=queue)
                     async with self._turn:
-                        request.check()
+                        job.check()
                         await in_thread(self._handler.open, player)
                         self._handler.notes.extend(f"{note.rstrip('.')}." for note in notes)
                     await self._answer({"do": "loaded"})
             except Exception as error:
-                if request.wanted:
+                if job.wanted:
                     self._complain(explained(error))
                     self._show_source(self._player.source if self._player else None)
 
@@ -267,7 +267,7 @@ class WatchTab(Component):
                     await self._export(view, command, report)
                 else:
                     wants_proof = action == "optimum"
-                    result = await in_thread(levels.solve_beside, view, wants_proof, self._visit.dropped, heavy=True)
+                    result = await in_thread(levels.solve_beside, view, wants_proof, self._visit.dropped, queue=HEAVY)
                     await self._answer({}, note=levels.show_level(view, result))
         except Exception as error:
             self._complain(explained(error))
@@ -276,7 +276,7 @@ class WatchTab(Component):
 
     async def _export(self, view: View, command: Command, report: Report) -> None:
         name, make = await self._in_turn(exports.prepared, view, command)
-        self.download(name, await in_thread(make, report, heavy=True))
+        self.download(name, await in_thread(make, report, queue=HEAVY))
 
     async def _in_turn(self, function: Callable[..., Any], *args: Any) -> Any:
         async with self._turn:

@@ -13,20 +13,20 @@ from pflp.model.errors import InputError
 
 T = TypeVar("T")
 PROGRESS_SECONDS = 0.3  # between reports of long work to the page
-_HEAVY_JOBS = threading.BoundedSemaphore(8)
+
+# The queues of `in_thread`. Each lets only so many jobs run at once, whichever visitors they are for.
+HEAVY = threading.BoundedSemaphore(8)  # for a job that may take much memory, such as reading or writing a file
+LONG = threading.BoundedSemaphore(2)  # for one that may take many seconds, such as a proof. It holds up no heavy one.
 
 
-def in_thread(function: Callable[..., T], *args: Any, heavy: bool = False) -> "asyncio.Future[T]":
-    """Call `function` in a thread of its own, so that a long job never delays a Step. It must not touch Panel.
-
-    A job that may take much memory, such as reading a file, is `heavy`: only a few of those run at once.
-    """
+def in_thread(function: Callable[..., T], *args: Any, queue: threading.Semaphore | None = None) -> "asyncio.Future[T]":
+    """Call `function` in a thread of its own, so that a long job never delays a Step. It must not touch Panel."""
     future: Future[T] = Future()
     future.set_running_or_notify_cancel()
 
     def work() -> None:
         try:
-            with _HEAVY_JOBS if heavy else contextlib.nullcontext():
+            with queue or contextlib.nullcontext():
                 future.set_result(function(*args))
         except BaseException as error:
             future.set_exception(error)
@@ -74,15 +74,34 @@ def _is_on_a_loop() -> bool:
     return True
 
 
-class Request:
+class Job:
     """One piece of work. `dropped` is set once nobody wants its result, and serves as a search's `cancel`."""
 
     def __init__(self) -> None:
         self.dropped = threading.Event()
+        self._task: asyncio.Future[Any] | None = None
 
     @property
     def wanted(self) -> bool:
         return not self.dropped.is_set()
+
+    def drop(self) -> None:
+        self.dropped.set()
+        if self._task:
+            self._task.get_loop().call_soon_threadsafe(self._task.cancel)
+
+    async def unless_dropped(self, work: Callable[["Job"], Awaitable[T]]) -> T | None:
+        """What `work(self)` gives, or None as soon as the job is dropped. A thread that it started is left to end."""
+        if not self.wanted:
+            return None
+        task = self._task = asyncio.ensure_future(work(self))
+        try:
+            await asyncio.wait([task])
+        finally:
+            self._task = None
+        if task.cancelled() or (task.exception() and not self.wanted):
+            return None
+        return task.result() if self.wanted else None
 
     def check(self, *_: Any) -> None:
         """End work that is no longer wanted, by raising. It can serve as a progress callback."""
@@ -90,24 +109,24 @@ class Request:
             raise InputError("The work was overtaken by a change.")
 
 
-class LatestRequest:
-    """Requests of one kind, of which only the latest is wanted."""
+class LatestJob:
+    """Jobs of one kind, of which only the latest is wanted."""
 
     def __init__(self) -> None:
-        self.current = Request()
+        self.current = Job()
         self.closed = False
 
-    def begin(self) -> Request:
-        """Drop the request in hand for a new one."""
+    def begin(self) -> Job:
+        """Drop the job in hand for a new one."""
         self.drop()
         if not self.closed:
-            self.current = Request()
+            self.current = Job()
         return self.current
 
     def drop(self) -> None:
-        self.current.dropped.set()
+        self.current.drop()
 
     def close(self) -> None:
-        """The page is gone: drop this request and all later ones."""
+        """The page is gone: drop this job and all later ones."""
         self.closed = True
         self.drop()

@@ -23,7 +23,7 @@ function save(visit) {
   try {
     sessionStorage.setItem(KEY, JSON.stringify(visit))
   } catch {
-    // The browser allows no storage, and the keeper says so.
+    // The browser allows no storage, and browser_storage.js says so.
   }
 }
 

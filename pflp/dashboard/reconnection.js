@@ -1,4 +1,4 @@
-// Says when the connection is lost, and reloads the page once the server is back. The keeper then restores the work.
+// Says when the connection is lost, and reloads the page once the server is back. The stored work then returns.
 //
 // This is a plain script in the page's HTML, so it also runs when the WebSocket never opens and nothing is rendered.
 // It watches the socket itself: Bokeh tells neither of one that has gone silent, nor of any after a "Stay on page".
@@ -11,7 +11,7 @@
   const BETWEEN_LOADS = 5
 
   const SILENT_RELOADS = "pflp.silent-reloads"
-  const banner = document.getElementById("lifeline")
+  const banner = document.getElementById("connection-warning")
 
   let hasOpened = false
   let isClosed = false
@@ -45,7 +45,7 @@
     say(hasOpened ? banner.dataset.lost : banner.dataset.refused)
   }
 
-  // The keeper cancels the event if it has sent a message for the server to answer.
+  // browser_storage.js cancels the event if it has sent a message for the server to answer.
   function ping() {
     isPinged ||= !dispatchEvent(new Event("pflp-ping", { cancelable: true }))
   }

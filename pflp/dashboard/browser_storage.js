@@ -1,5 +1,5 @@
-// The browser's side of keeper.py. It stores each part of a tab's state as text, and never looks inside.
-import { Store } from "./store.js"
+// The browser's side of browser_storage.py. It stores each part of a tab's state as text, and never looks inside.
+import { Store } from "./indexed_db.js"
 import { element } from "./widgets/dom.js"
 import { beginVisit, open, whenReady } from "./widgets/visit.js"
 

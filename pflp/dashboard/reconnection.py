@@ -1,4 +1,4 @@
-"""The part of a served page that outlives its connection: see lifeline.js."""
+"""The part of a served page that outlives its connection: see reconnection.js."""
 
 from pathlib import Path
 
@@ -8,6 +8,6 @@ _TEMPLATE = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
 
-def add_lifeline(document: Document) -> None:
+def add_reconnection(document: Document) -> None:
     document.template = _TEMPLATE
-    document.template_variables["lifeline_script"] = _SCRIPT
+    document.template_variables["reconnection_script"] = _SCRIPT

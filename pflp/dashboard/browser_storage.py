@@ -8,11 +8,11 @@ from typing import Any
 
 import param
 
-from pflp.dashboard.widgets.background import in_thread, spawn
+from pflp.dashboard.widgets.background import HEAVY, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.connection import send_at_once
-from pflp.dashboard.widgets.kept import State, refusing_damage
 from pflp.dashboard.widgets.messages import explained
+from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.model.errors import InputError
 
 VERSION = 1
@@ -24,7 +24,7 @@ _LONGEST_NAME = 200
 Message = dict[str, Any]
 
 
-class Keeper(Component):
+class BrowserStorage(Component):
     """The browser first sends what it has kept for the tabs that `names` lists. Then `on_return()` is awaited.
 
     A state is a dict of parts, each of which JSON can hold. Only the parts that have changed are sent, so a tab must
@@ -35,7 +35,7 @@ class Keeper(Component):
     linked = param.List(doc="Whose states give way to the page's address, unless the page was reloaded.")
     version = param.Integer(VERSION)
 
-    _script = Path(__file__).with_name("keeper.js")
+    _script = Path(__file__).with_name("browser_storage.js")
 
     def __init__(self, on_return: Callable[[], Awaitable[None]], **params: Any) -> None:
         super().__init__(height=0, margin=0, **params)
@@ -45,14 +45,16 @@ class Keeper(Component):
         self._returned: dict[str, _Returned] = defaultdict(_Returned)
         self._copies: dict[str, _Copy] = {}
 
-    async def restore(self, name: str, restore: Callable[[State], Awaitable[None]], kept: Callable[[], State]) -> None:
+    async def restore(
+        self, name: str, restore: Callable[[Stored], Awaitable[None]], kept: Callable[[], Stored]
+    ) -> None:
         """Give a tab what was kept of it, if anything. From then on, what `kept()` gives is kept."""
         copy = _Copy(kept)
         try:
             if returned := self._returned.pop(name, None):
                 self._check_version()
                 with refusing_damage():
-                    state, sizes = await in_thread(returned.parsed, heavy=True)
+                    state, sizes = await in_thread(returned.parsed, queue=HEAVY)
                     copy = _Copy(kept, dict(state), sizes)
                     await restore(state)
         except Exception as error:
@@ -109,7 +111,7 @@ class _Returned:
         if not self._is_too_large:
             self._pieces[part].append(text)
 
-    def parsed(self) -> tuple[State, dict[str, int]]:
+    def parsed(self) -> tuple[Stored, dict[str, int]]:
         """The state, and the size of each part."""
         if self._is_too_large:
             raise InputError(f"it is larger than the limit of {MOST_BYTES:,} bytes.")
@@ -130,7 +132,7 @@ class _Copy:
     """
 
     def __init__(
-        self, kept: Callable[[], State], state: State | None = None, sizes: dict[str, int] | None = None
+        self, kept: Callable[[], Stored], state: Stored | None = None, sizes: dict[str, int] | None = None
     ) -> None:
         self._kept = kept
         self._state = state or {}
