@@ -23,8 +23,7 @@ def finished(experiment, measure):
 
 
 def test_the_form_offers_a_function_by_name_and_takes_no_other():
-    errors = []
-    form = MethodForm(pflp.Popmusic(optimiser=descend, related=nearest), lambda method: None, errors.append)
+    form = MethodForm(pflp.Popmusic(optimiser=descend, related=nearest), lambda method: None)
     controls = form.__panel__()
 
     def choose(name, value):
@@ -38,8 +37,8 @@ def test_the_form_offers_a_function_by_name_and_takes_no_other():
     choose("related", "print")
     choose("optimiser", "print")
     assert form.method.functions() == {"optimiser": descend, "related": nearest}
-    assert errors == ["optimiser must be one of tabu, annealing, exact, descend, not 'print'"]
-    other_visitors = MethodForm(pflp.Popmusic(), print, print)
+    assert controls.refused == {"optimiser": {"reason": "Optimiser must be one of tabu, annealing, exact, descend."}}
+    other_visitors = MethodForm(pflp.Popmusic(), print)
     assert "descend" not in other_visitors.optimisers.parameter().objects
 
 
@@ -66,7 +65,7 @@ def test_a_sweep_varies_the_offered_functions_over_seeds():
 
     function = partial(stroll, moves=2, rounds=3)
     method = pflp.Popmusic(r=5, optimiser=function)
-    offered = MethodForm(method, print, print).optimisers
+    offered = MethodForm(method, print).optimisers
     axes = Axes(method, offered)
     axes.choose(axes.first, "optimiser")
     assert axes.chosen() == {"optimiser": "tabu, annealing, stroll(moves=2, rounds=3)"}

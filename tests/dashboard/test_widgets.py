@@ -2,7 +2,11 @@
 
 import asyncio
 import base64
+import io
+import math
+import re
 import threading
+import zipfile
 
 import pytest
 
@@ -12,6 +16,7 @@ from pflp.dashboard.widgets.background import HEAVY, LatestJob, ends_within, in_
 from pflp.dashboard.widgets.forms import Form, choice, text_box
 from pflp.dashboard.widgets.markup import tag
 from pflp.dashboard.widgets.upload import Upload
+from pflp.labelling.options import Options
 
 
 def test_imports_become_names_for_the_modules_however_indirect_or_circular(tmp_path, monkeypatch):
@@ -84,17 +89,73 @@ def test_only_the_latest_request_is_wanted_and_none_after_closing():
     assert not second.wanted and not requests.begin().wanted
 
 
+def form_of_three(on_change):
+    form = Form(on_change)
+    parameters = [choice("map", "Map", {1: "Alps", 2: "Alps"}), text_box("note", "Note"), Options.param.font_size]
+    form.show(parameters, {"map": 1, "note": "", "font_size": 12})
+    return form, parameters
+
+
+def enter(form, name, value, gesture=None):
+    form._handle_msg({"name": name, "value": value, "number": form.values["_answered"] + 1, "gesture": gesture})
+
+
 def test_a_form_checks_each_change_and_answers_it():
-    changes, errors = [], []
-    form = Form(lambda *change: changes.append(change), errors.append)
-    parameters = [choice("map", "Map", {1: "Alps", 2: "Alps"}), text_box("note", "Note"), pflp.Popmusic.param.r]
-    form.show(parameters, {"map": 1, "note": "", "r": 30})
-    messages = [("map", "Alps (2)"), ("note", "hello"), ("r", 151), ("map", "Andes"), ("gone", 1)]
-    for number, (name, value) in enumerate(messages, start=1):
-        form._handle_msg({"name": name, "value": value, "number": number})
+    changes = []
+    form, _ = form_of_three(lambda *change: changes.append(change))
+    for name, value in [("map", "Alps (2)"), ("note", "hello"), ("font_size", 1e6), ("map", "Andes"), ("gone", 1)]:
+        enter(form, name, value)
     assert changes == [("map", 2), ("note", "hello")]
-    assert [error.split(" must")[0] for error in errors] == ["r", "map"]
-    assert form.values == {"map": "Alps (2)", "note": "hello", "r": 30, "_answered": 5}
+    assert form.refused["map"] == {"reason": "Map must be one of Alps, Alps (2)."}
+    assert form.values == {"map": "Alps (2)", "note": "hello", "font_size": 12, "_answered": 5}
+
+
+@pytest.mark.parametrize("wrong", [-1, math.nan, "big"])
+def test_a_refusal_is_in_the_fields_words_and_lasts_until_the_value_is_replaced(wrong):
+    changes = []
+    form, parameters = form_of_three(lambda *change: changes.append(change))
+    enter(form, "font_size", wrong)
+    enter(form, "note", "another field")
+    form.show(parameters, {"map": 2, "note": "", "font_size": 12})
+    assert re.fullmatch(r"Font size must be a number from \d+ to \d+\.", form.refusal)
+    enter(form, "font_size", 12)
+    assert not form.refused and changes == [("note", "another field")]
+
+    enter(form, "font_size", wrong)
+    form.show(parameters, {"map": 2, "note": "", "font_size": 14})
+    assert not form.refused
+
+
+def test_a_tab_can_refuse_a_value_at_once_or_later():
+    def on_change(name, value):
+        if value == "rude":
+            raise pflp.InputError("Be kind.")
+
+    form, _ = form_of_three(on_change)
+    form.refuse("map", "It is lost.")
+    assert form.refused == {"map": {"reason": "It is lost."}} and not form.refusal
+    enter(form, "note", "rude")
+    assert form.refused == {"note": {"reason": "Be kind.", "typed": "rude"}} and form.values["note"] == ""
+
+
+def test_the_values_of_one_gesture_continue_its_first():
+    changes = []
+    form, _ = form_of_three(lambda _, value: changes.append((value, form.continues)))
+    for value, gesture in [(13, 0), (14, 0), (14, 0), (-1, 1), (15, 1), (16, 1), (17, None), (18, None)]:
+        enter(form, "font_size", value, gesture)
+    assert changes == [(13, False), (14, True), (15, False), (16, True), (17, False), (18, False)]
+
+
+def test_several_files_arrive_as_a_zip_or_are_refused():
+    files, errors = [], []
+    chunk = {"name": "2 files", "size": 5, "members": [["a", 2], ["b", 3]], "offset": 0}
+    for several in (False, True):
+        upload = Upload(lambda *file: files.append(file), errors.append, several=several)
+        upload._handle_msg(chunk | {"data": base64.b64encode(b"12345")})
+    [(name, data)], [error] = files, errors
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    assert (name, archive.read("a"), archive.read("b")) == ("2 files", b"12", b"345")
+    assert "2 files. Open one at a time" in error
 
 
 def test_an_upload_arrives_whole_or_not_at_all():

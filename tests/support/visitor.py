@@ -186,6 +186,9 @@ class Visitor:
                 self._components.append(node)
             elif node.get("kind") == "ModelChanged" and node["attr"] == "values":
                 self.form_values |= _entries(node["new"])
+            elif node.get("kind") == "ModelChanged" and node["attr"] == "refused":
+                for refusal in _entries(node["new"]).values():
+                    self.facts["error"] = _entries(refusal)["reason"]
             elif node.get("kind") == "TitleChanged":
                 self.title = node["title"]
             elif node.get("name") == "esm_event":

@@ -17,8 +17,9 @@ from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, 
 from pflp.dashboard.widgets.forms import Form
 from pflp.dashboard.widgets.markup import Markup
 from pflp.dashboard.widgets.messages import Message, explained
+from pflp.dashboard.widgets.sidebar import sidebar, with_sidebar
 from pflp.dashboard.widgets.stored import Stored, refusing_damage
-from pflp.dashboard.widgets.style import heading, sidebar
+from pflp.dashboard.widgets.style import heading
 from pflp.dashboard.widgets.upload import Upload
 from pflp.labelling.result import FORMATS, Labelling
 from pflp.labelling.styles import STYLE_ROLES
@@ -52,8 +53,8 @@ class LabelTab(pn.viewable.Viewer):
         self._message = Message()
         self._first_rows = Markup(stylesheets=[FIRST_ROWS_CSS])
         self._sheet = Sheet(self._act)
-        self._table_form = Form(self._set, self._refuse, more="Encoding, decimal, sheet")
-        self._page_form = Form(self._set, self._refuse)
+        self._table_form = Form(self._set, more="Encoding, decimal, sheet")
+        self._page_form = Form(self._set)
         upload = Upload(
             self._open_file,
             self._refuse,
@@ -69,7 +70,7 @@ class LabelTab(pn.viewable.Viewer):
             heading("Page and labels"),
             self._page_form,
         )
-        self._layout = pn.Row(side, self._sheet, sizing_mode="stretch_both", styles={"min-height": "0"})
+        self._layout = with_sidebar(side, self._sheet)
         self._show_settings()
 
     def kept(self) -> Stored:

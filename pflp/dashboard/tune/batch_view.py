@@ -42,6 +42,7 @@ class BatchView(ABC, Generic[Summary]):
             lambda name, data: spawn(self._read, name, data),
             self.refuse,
             caption=upload_caption,
+            several=True,
             hint=f"A benchmark file or a table, or a zip of them. A table is {formats.IN_BRIEF}.",
         )
         self.run_controls = Markup(self.clicked)

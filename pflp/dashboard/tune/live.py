@@ -46,10 +46,10 @@ class LiveView:
         chart_panes = [chart_pane(chart.figure) for chart in self._charts]
         self._panes = map_panes + chart_panes
 
-        self._run_forms = {side: Form(self._choose, on_error, inline=True, **SNUG) for side in _SIDES}
+        self._run_forms = {side: Form(self._choose, inline=True, **SNUG) for side in _SIDES}
         self._figures = {side: Markup(sizing_mode=None, align="center", styles={"flex": "none"}) for side in _SIDES}
         self._legend = Markup(align="center")
-        self._against_form = Form(self._choose, on_error, inline=True, **SNUG)
+        self._against_form = Form(self._choose, inline=True, **SNUG)
         self._table = Markup(on_action, styles={"flex": "none"})
         self.layout = main_area(
             side_by_side(*(line(self._run_forms[side], self._figures[side]) for side in _SIDES)),

@@ -49,9 +49,9 @@ class SweepView(BatchView[Study]):
         self._axes = Axes(runs.methods[NOW], optimisers)
         self._run_on = RunOn()
 
-        self._first_form = Form(lambda name, value: self._set_axis(self._axes.first, name, value), self.refuse)
-        self._second_form = Form(lambda name, value: self._set_axis(self._axes.second, name, value), self.refuse)
-        self._run_on_form = Form(self._set_run_on, self.refuse)
+        self._first_form = Form(lambda name, value: self._set_axis(self._axes.first, name, value))
+        self._second_form = Form(lambda name, value: self._set_axis(self._axes.second, name, value))
+        self._run_on_form = Form(self._set_run_on)
         self.controls = stack(
             self._first_form, self._second_form, heading("Run on"), self._run_on_form, self.upload, self.run_controls
         )

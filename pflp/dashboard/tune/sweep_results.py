@@ -34,8 +34,8 @@ class SweepResults:
         self._shown: Study | None = None
 
         self._charts = ChartRow(on_error)
-        self._comparison_form = Form(self._choose, on_error, inline=True)
-        self._instance_form = Form(self._choose, on_error, inline=True, **SNUG)
+        self._comparison_form = Form(self._choose, inline=True)
+        self._instance_form = Form(self._choose, inline=True, **SNUG)
         self._choices = line(self._comparison_form, self._instance_form)
         self._text = Markup(self._clicked, sizing_mode="stretch_both", styles={"flex": "2 1 0", "min-height": "190px"})
         self.layout = main_area(self._charts.layout, self._choices, self._text)

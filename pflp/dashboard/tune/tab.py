@@ -17,7 +17,8 @@ from pflp.dashboard.widgets.background import Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form, MethodForm, choice
 from pflp.dashboard.widgets.markup import Markup, button, notice, tag
 from pflp.dashboard.widgets.messages import explained
-from pflp.dashboard.widgets.style import heading, sidebar
+from pflp.dashboard.widgets.sidebar import sidebar, with_sidebar
+from pflp.dashboard.widgets.style import heading
 from pflp.files.examples import EXAMPLES, example
 from pflp.lab.paper import presets
 from pflp.lab.runs import as_table
@@ -66,7 +67,7 @@ class TuneTab(pn.viewable.Viewer):
         self._batch_views: dict[str, SweepView | Table1View] = {}  # each is built on first use
 
         self._view_buttons = Markup(self._clicked, report_shown=True)
-        self._source_form = Form(lambda _, source: self._load(source), self._refuse)
+        self._source_form = Form(lambda _, source: self._load(source))
         pin_button = Markup(self._clicked)
         pin_button.show(
             button("Pin this run", "pin", css="primary", title="Keep this setting, to compare others with it.")
@@ -74,12 +75,12 @@ class TuneTab(pn.viewable.Viewer):
         self._live_controls = stack(self._source_form, pin_button)
         self._view_controls = stack(self._live_controls)
         self._notice = Markup()
-        self._preset_form = Form(lambda _, name: self._use_preset(name), self._refuse)
-        self._sliders = MethodForm(self.live_runs.methods[NOW], self._tune, self._refuse, live=True)
+        self._preset_form = Form(lambda _, name: self._use_preset(name))
+        self._sliders = MethodForm(self.live_runs.methods[NOW], self._tune, live=True)
         self._method_controls = stack(heading("Method"), self._preset_form, self._sliders)
 
         side = sidebar(self._view_buttons, self._view_controls, self._notice, self._method_controls)
-        self._layout = pn.Row(side, self._live.layout, sizing_mode="stretch_both", styles={"min-height": "0"})
+        self._layout = with_sidebar(side, self._live.layout)
         self._show_and_solve()
         spawn(self._live.build_maps)
         self._reported_results = self._results_on_show()

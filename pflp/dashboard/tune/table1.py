@@ -36,7 +36,7 @@ class Table1View(BatchView[pd.DataFrame]):
         super().__init__("Open a zip of Lorena's files", on_news)
         self._source = "generated"
         self._paper = paper_figures()
-        self._form = Form(self._set_source, self.refuse)
+        self._form = Form(self._set_source)
         self._table = Markup(sizing_mode="stretch_both")
         introduction = Markup()
         introduction.show(tag("p", _HELP, css="muted"))

@@ -68,8 +68,8 @@ class WatchTab(Component):
         self.on_change: Callable[[], object] | None = None  # so is this; without it, nothing is kept
         self._kept: Stored = {}
         self._source = Source()
-        self._methods = MethodForm(method or Popmusic(), self.set_method, self._complain)
-        self.source_form = Form(self._set_source, self._complain)
+        self._methods = MethodForm(method or Popmusic(), self.set_method)
+        self.source_form = Form(self._set_source)
         self.method_form = self._methods.__panel__()
         hint = f"A benchmark file (.dat, .txt, .gz, .zip), a saved run, or a table of points: {formats.IN_BRIEF}"
         self.upload = Upload(self._open_file, self._complain, hint=hint)

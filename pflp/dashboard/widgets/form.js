@@ -6,11 +6,12 @@ import { makeField } from "./form_fields.js"
 //
 // A drag or a held key makes values faster than a busy server or browser deals with them. So such passing values go
 // one at a time, and only the latest waits for the answer. A value that is settled on goes at once, so that a click
-// on a button elsewhere cannot overtake it.
+// on a button elsewhere cannot overtake it. The values of one drag or held key share the number of their `gesture`.
 class Outbox {
   #model
   #sent
   #waiting = null
+  #gesture = 0
 
   constructor(model) {
     this.#model = model
@@ -28,7 +29,7 @@ class Outbox {
   send(name, value) {
     if (this.#waiting?.name === name) this.#waiting = null
     this.#sent += 1
-    this.#model.send_msg({ name, value, number: this.#sent })
+    this.#model.send_msg({ name, value, number: this.#sent, gesture: this.#gesture })
   }
 
   sendPassing(name, value) {
@@ -39,31 +40,48 @@ class Outbox {
   sendWaiting() {
     if (this.#waiting) this.send(this.#waiting.name, this.#waiting.value)
   }
+
+  endGesture() {
+    this.sendWaiting()
+    this.#gesture += 1
+  }
+}
+
+// A line that comes or goes moves the buttons under it, and one that moves while it is pressed gets no click.
+function afterAnyPress(action) {
+  if (document.documentElement.matches(":active")) requestAnimationFrame(() => afterAnyPress(action))
+  else action()
 }
 
 export function render({ model, el }) {
   const outbox = new Outbox(model)
   let fields = new Map()
   let builtLayout = null
-  let keyIsHeld = false
+  let keyIsDown = false
+  let keyRepeats = false
 
   const listener = {
     dragged(name, value) {
       if (model.live) outbox.sendPassing(name, value)
     },
     changed(name, value) {
-      if (keyIsHeld) outbox.sendPassing(name, value)
+      if (keyRepeats) outbox.sendPassing(name, value)
       else outbox.send(name, value)
+      if (!keyIsDown) outbox.endGesture()
     },
   }
 
   function releaseKey() {
-    keyIsHeld = false
-    outbox.sendWaiting()
+    keyIsDown = false
+    keyRepeats = false
+    outbox.endGesture()
   }
 
   function writeValues() {
-    for (const [name, field] of fields) field.write(model.values[name])
+    for (const [name, field] of fields) field.write(model.values[name], model.refused[name]?.typed)
+    afterAnyPress(() => {
+      for (const [name, field] of fields) field.showRefusal(model.refused[name]?.reason ?? "")
+    })
   }
 
   function showValues() {
@@ -102,11 +120,13 @@ export function render({ model, el }) {
   }
 
   el.addEventListener("keydown", (event) => {
-    keyIsHeld = event.repeat
+    keyIsDown = true
+    keyRepeats = event.repeat
   })
   el.addEventListener("keyup", releaseKey)
   el.addEventListener("focusout", releaseKey)
   model.on("fields", showFields)
   model.on("values", showValues)
+  model.on("refused", showValues)
   showFields()
 }

@@ -4,7 +4,7 @@ import { keepDragSteady } from "./steady_drag.js"
 import { withTerms } from "./terms.js"
 import { explainOnKeyboardFocus } from "./tooltip.js"
 
-// Returns the field's `row`, `write(value)`, and for a choice `setOptions(texts)`.
+// Returns the field's `row`, `write(value, refusedValue)`, `showRefusal(reason)`, and for a choice `setOptions(texts)`.
 // The listener's `changed(name, value)` gets each new value, and its `dragged` those that a slider passes.
 export function makeField(description, listener) {
   const { name, label, doc, type, wide } = description
@@ -20,7 +20,19 @@ export function makeField(description, listener) {
     control.title = doc
     explainOnKeyboardFocus(control, doc)
   }
-  return { row, ...methods }
+  const refusal = element("p", { id: `${id}-refusal`, className: "refusal", role: "alert" })
+  controls[0].setAttribute("aria-describedby", refusal.id)
+
+  function showRefusal(reason) {
+    if (refusal.textContent === reason) return
+    refusal.textContent = reason
+    controls[0].ariaInvalid = String(Boolean(reason))
+    if (!reason) return refusal.remove()
+    controls[0].after(refusal)
+    refusal.scrollIntoView({ block: "nearest" })
+  }
+
+  return { row, showRefusal, ...methods }
 }
 
 const MAKERS = { choice: makeChoice, switch: makeSwitch, text: makeText, number: makeNumber, slider: makeSlider }
@@ -38,8 +50,9 @@ function connect(control, property, report) {
     isEdited = false
     report.changed(control[property])
   })
-  return (value) => {
-    if (!isEdited && control[property] !== value) control[property] = value
+  return (value, refusedValue) => {
+    const shown = refusedValue ?? value
+    if (!isEdited && !Object.is(control[property], shown)) control[property] = shown
   }
 }
 
@@ -84,8 +97,8 @@ function makeSlider(id, { label, min, max, step }, report) {
     report.dragged(slider.valueAsNumber)
   })
 
-  function write(value) {
-    writeBox(value)
+  function write(value, refusedValue) {
+    writeBox(value, refusedValue)
     writeSlider(value)
   }
 

@@ -10,7 +10,7 @@ import param
 from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.model.errors import InputError
-from pflp.model.parameters import FOLDED, checked, is_on_page
+from pflp.model.parameters import FOLDED, allowed, checked, is_on_page
 from pflp.replay.settings import page_method
 from pflp.search.methods import Method, TabuConstants
 from pflp.search.optimisers import optimiser_of
@@ -23,67 +23,92 @@ class Form(Component):
     """Labelled native controls, usable by keyboard, for Selector, Boolean, Number and String parameters.
 
     `show(parameters, values)` sets what it displays. A visitor's change is checked against the soft bounds, and then
-    goes to `on_change(name, value)`; a wrong one goes to `on_error(message)`, and the control snaps back.
+    goes to `on_change(name, value)`, which may refuse it too by raising InputError. The reason stands under the field.
+    A refused text or number stays in its box until it is corrected, or until `show` gives that field another value.
+
+    During `on_change`, `continues` says whether the change belongs to the same drag or held key as the one before it,
+    and so to the same step of Undo.
     """
 
     fields = param.List(doc="A description of each control, for form_fields.js.")
     values = param.Dict({}, doc="Each control's value, and under `_answered` the number of the last change seen.")
+    refused = param.Dict({}, doc="For each field with a refused value, the `reason` and any value that was `typed`.")
     live = param.Boolean(False, doc="Whether a slider reports while it is dragged, or only when it is let go.")
     inline = param.Boolean(False, doc="Whether the fields stand in a row.")
     more = param.String("More", doc="The caption of the folded fields.")
 
     _script = Path(__file__).with_name("form.js")
 
-    def __init__(
-        self, on_change: Callable[[str, Any], object], on_error: Callable[[str], object], **params: Any
-    ) -> None:
+    def __init__(self, on_change: Callable[[str, Any], object], **params: Any) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width"} | params)
+        self.continues = False
         self._on_change = on_change
-        self._on_error = on_error
         self._answered = 0
+        self._last_gesture: tuple[str, int] | None = None
         self._shown: dict[str, param.Parameter] = {}
         self._values: dict[str, Any] = {}
 
-    @classmethod
-    def of(cls, target: param.Parameterized, on_error: Callable[[str], object], *names: str, **params: Any) -> "Form":
-        """A form that sets and follows these parameters of `target`."""
-        form = cls(lambda name, value: setattr(target, name, value), on_error, **params)
-
-        def follow(*_: Any) -> None:
-            form.show([target.param[name] for name in names], target.param.values())
-
-        target.param.watch(follow, list(names))
-        follow()
-        return form
+    @property
+    def refusal(self) -> str:
+        """Why a value that is still in its box was refused, or "" if the form shows what is in force."""
+        return next((each["reason"] for each in self.refused.values() if "typed" in each), "")
 
     def show(self, parameters: list[param.Parameter], values: Mapping[str, Any]) -> None:
         self._shown = {parameter.name: parameter for parameter in parameters}
+        unchanged = [name for name in self._shown if values[name] == self._values.get(name)]
         self._values = dict(values)
         control_values = {each.name: _control_value(each, values[each.name]) for each in parameters}
         self.param.update(
             values=control_values | {"_answered": self._answered},
+            refused={name: each for name, each in self.refused.items() if name in unchanged},
             fields=[_description(parameter) for parameter in parameters],
         )
+
+    def refuse(self, name: str, reason: str) -> None:
+        """Say under a field why its change failed, where that is known only later. It goes with the next change."""
+        self.refused = self.refused | {name: {"reason": reason}}
 
     def _handle_msg(self, message: Any) -> None:
         if not isinstance(message, dict) or not isinstance(message.get("number"), int):
             return
         self._answered = message["number"]
         try:
-            self._change(str(message.get("name")), message.get("value"))
-        except InputError as error:
-            self._on_error(str(error))
+            if parameter := self._shown.get(str(message.get("name"))):  # or else its control has gone meanwhile
+                self._change(parameter, message.get("value"), message.get("gesture"))
         finally:  # the browser waits for this answer
             self.show(list(self._shown.values()), self._values)
 
-    def _change(self, name: str, value: Any) -> None:
-        parameter = self._shown.get(name)
-        if parameter is None:  # its control has gone meanwhile
+    def _change(self, parameter: param.Parameter, entered: Any, gesture: int | None) -> None:
+        name = parameter.name
+        in_force = self._values[name]
+        was_refused = "typed" in self.refused.get(name, {})
+        self.refused = {other: each for other, each in self.refused.items() if other != name and "typed" in each}
+        self.continues = gesture is not None and (name, gesture) == self._last_gesture
+        if entered == in_force and (was_refused or self.continues):
             return
-        if isinstance(parameter, param.Selector):
-            value = _options(parameter).get(str(value), value)
-        self._values[name] = checked(parameter, value, on_page=True)
-        self._on_change(name, self._values[name])
+        try:
+            self._values[name] = _accepted(parameter, entered)
+            self._on_change(name, self._values[name])
+            self._last_gesture = None if gesture is None else (name, gesture)
+        except InputError as error:
+            self._values[name] = in_force
+            is_typed = isinstance(parameter, param.Number | param.String)
+            self.refused = self.refused | {name: {"reason": str(error)} | ({"typed": entered} if is_typed else {})}
+        finally:
+            self.continues = False
+
+
+def _accepted(parameter: param.Parameter, entered: Any) -> Any:
+    """The value that a control's entry stands for. A refusal uses the words that the form shows."""
+    if isinstance(parameter, param.Selector):
+        options = _options(parameter)
+        if str(entered) not in options:
+            raise InputError(f"{parameter.label} must be one of {', '.join(options)}.")
+        return options[str(entered)]
+    try:
+        return checked(parameter, entered, on_page=True)
+    except InputError:
+        raise InputError(f"{parameter.label} must be {allowed(parameter, on_page=True)}.") from None
 
 
 def choice(name: str, label: str, options: Mapping[Any, str] | Iterable[str], doc: str = "") -> param.Selector:
@@ -159,17 +184,11 @@ class MethodForm(pn.viewable.Viewer):
     Once it has shown a method with a user's function as its optimiser, it goes on offering that function.
     """
 
-    def __init__(
-        self,
-        method: Method,
-        on_change: Callable[[Method], object],
-        on_error: Callable[[str], object],
-        live: bool = False,
-    ) -> None:
+    def __init__(self, method: Method, on_change: Callable[[Method], object], live: bool = False) -> None:
         super().__init__()
         self.optimisers = OfferedOptimisers()
         self._on_change = on_change
-        self._form = Form(self._changed, on_error, live=live, more="More parameters")
+        self.form = Form(self._changed, live=live, more="More parameters")
         self.show(method)
 
     def show(self, method: Method) -> None:
@@ -180,7 +199,7 @@ class MethodForm(pn.viewable.Viewer):
         if not optimiser_of(method).uses_tabu_constants:
             tabu_constants = set(TabuConstants.param) - set(Method.param)
             parameters = [parameter for parameter in parameters if parameter.name not in tabu_constants]
-        self._form.show([_KIND, *parameters], method.described() | {"kind": method.kind})
+        self.form.show([_KIND, *parameters], method.described() | {"kind": method.kind})
 
     def _changed(self, name: str, value: Any) -> None:
         if name == "kind":
@@ -192,4 +211,4 @@ class MethodForm(pn.viewable.Viewer):
         self._on_change(self.method)
 
     def __panel__(self) -> Form:
-        return self._form
+        return self.form

@@ -1,6 +1,8 @@
 """Taking a file from the visitor."""
 
 import base64
+import io
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,13 +17,14 @@ _LONGEST_NAME = 200
 
 
 class Upload(Component):
-    """A drop zone. Calls `on_file(name, data)`, or `on_error(message)` for a file past the limit.
+    """A drop zone. Calls `on_file(name, data)`, or `on_error(message)` for files that it cannot take.
 
     Panel's FileInput loses the connection on large files, and its FileDropper checks sizes only in the browser.
     """
 
     caption = param.String("Open or drop a file")
     hint = param.String("")
+    several = param.Boolean(False, doc="Whether it takes several files at once, which `on_file` gets as one zip.")
 
     _script = Path(__file__).with_name("upload.js")
 
@@ -37,6 +40,11 @@ class Upload(Component):
         try:
             name = str(chunk["name"])[-_LONGEST_NAME:]
             size = int(chunk["size"])
+            members = [(str(member)[-_LONGEST_NAME:], int(length)) for member, length in chunk.get("members", [])]
+            if len(members) > 1 and not self.several:
+                raise InputError(
+                    f"That is {len(members)} files. Open one at a time, or a zip of those that belong together."
+                )
             limits.check(size, limits.PAGE_BYTES, "bytes", name)
             self._append(chunk["offset"], base64.b64decode(chunk["data"], validate=True), size)
         except (KeyError, TypeError, ValueError, OverflowError) as error:
@@ -48,7 +56,7 @@ class Upload(Component):
             return
         data = bytes(self._received)
         self._end_upload()
-        self._on_file(name, data)
+        self._on_file(name, _zipped(members, data) if len(members) > 1 else data)
 
     def _append(self, offset: int, data: bytes, size: int) -> None:
         if offset == 0:
@@ -60,3 +68,12 @@ class Upload(Component):
     def _end_upload(self) -> None:
         self._received = bytearray()
         self.send(next=None)
+
+
+def _zipped(members: list[tuple[str, int]], end_to_end: bytes) -> bytes:
+    source = io.BytesIO(end_to_end)
+    zipped = io.BytesIO()
+    with zipfile.ZipFile(zipped, "w") as archive:
+        for name, length in members:
+            archive.writestr(zipfile.ZipInfo(name), source.read(length))
+    return zipped.getvalue()
