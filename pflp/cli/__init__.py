@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import pflp
 from pflp.cli.console import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, say
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, naming
 
 _COMMANDS = {
     "serve": "open the dashboard",
@@ -38,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _show_guessed_columns()
     try:
         args = _parser(words).parse_args(words)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), naming({}):  # a command names the flags that it has
             warnings.showwarning = _show_warning
             return _module(args.command).run(args)
     except InputError as error:

@@ -13,6 +13,7 @@ from pflp.files.output import check_output
 from pflp.labelling.api import label_table
 from pflp.labelling.options import Options
 from pflp.labelling.result import format_of
+from pflp.model.errors import naming
 from pflp.tables import formats
 from pflp.tables.points import as_table
 
@@ -65,6 +66,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    with naming({name: _flag(name) for name in vars(args)}):
+        return _label(args)
+
+
+def _label(args: argparse.Namespace) -> int:
     if args.output != "-":
         inputs = [path for path in (args.file, args.pins) if path]
         format_of(check_output(args.output, inputs))  # a wrong name fails before the work

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import param
 
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, naming
 from pflp.model.parameters import from_text, has_text_form
 from pflp.search.methods import METHODS, Method
 
@@ -52,7 +52,8 @@ def method_from(args: argparse.Namespace, varied: Iterable[str] = ()) -> Method:
     for name in texts:
         if name not in cls.param and name not in _HARMLESS:
             raise InputError(f"{flag(name)} does not apply to --method {kind}")
-    return cls(**{name: from_text(cls.param[name], text) for name, text in texts.items() if name in cls.param})
+    with naming({name: flag(name) for name in texts}):
+        return cls(**{name: from_text(cls.param[name], text) for name, text in texts.items() if name in cls.param})
 
 
 def _first_method_with(names: list[str]) -> str:

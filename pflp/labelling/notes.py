@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from pflp.labelling.placing.placer import NO_ROOM, SWITCHED_OFF
+from pflp.model.errors import advice
 from pflp.model.jit import Array
 from pflp.tables.table import Table
 
@@ -43,14 +44,14 @@ def crowding(texts: list[str], reasons: Array, priority: Array | None, thin: boo
     note = f"no room for {hidden:,} of {wanted:,} labels"
     if missed:
         note += f", including {_listed(missed)} of high priority"
-    remedies = ["a larger size", "a smaller font_size"]
+    remedies = [advice("a larger {size}", "a larger page"), advice("a smaller {font_size}", "smaller type")]
     if not leaders and (missed or not thin):  # on a thinned map, they let greater labels in but not more
-        remedies.insert(0, "leaders")
+        remedies.insert(0, advice("{leaders}"))
     if not thin:
-        remedies.insert(0, "thin")
+        remedies.insert(0, advice("{thin}"))
     note += f"; try {', '.join(remedies[:-1])} or {remedies[-1]}"
     if priority is None:
-        note += ", or say with priority which matter most"
+        note += advice(", or say with {priority} which matter most")
     return [note]
 
 

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 import param
 
 from pflp.labelling.fonts import DEFAULT_FONT
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, named
 from pflp.model.parameters import FOLDED, Settings, allowed
 
 PAGE_SIDE = 100_000
@@ -68,7 +68,8 @@ class Options(Settings):
     def checked(cls, **values: Any) -> "Options":
         options = cls(**values)
         if options.leaders and options.keep_all:
-            raise InputError("leaders and keep_all do not go together: keep_all leaves every label by its point")
+            leaders, keep_all = named("leaders"), named("keep_all")
+            raise InputError(f"{leaders} and {keep_all} do not go together: {keep_all} leaves every label by its point")
         return options
 
 
@@ -87,7 +88,7 @@ def page_size(size: Any) -> tuple[float, float] | None:
             return width, height
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"size must be a width and a height from 1 to {PAGE_SIDE:,} pixels, such as 1400x900")
+    raise InputError(f"{named('size')} must be a width and a height from 1 to {PAGE_SIDE:,} pixels, such as 1400x900")
 
 
 def with_option_help(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

@@ -13,7 +13,7 @@ import pandas as pd
 from pflp.labelling.boxes import lower_left, upper_right
 from pflp.labelling.output.exports import CSV_VERSION, VERSION_COLUMN
 from pflp.labelling.styles import PLAIN, RANK_CLASSES
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, named
 from pflp.model.geometry import COMPASS, coordinates
 from pflp.model.jit import Array
 from pflp.tables.columns import plain
@@ -195,6 +195,6 @@ def rectangles(values: Any) -> Array:
         given = np.atleast_2d(np.asarray([] if values is None else values, float))
     except (TypeError, ValueError):
         raise InputError("keep_clear must be rectangles, each as x0, y0, x1, y1") from None
-    given = coordinates(given, 4, "keep_clear")
+    given = coordinates(given, 4, named("keep_clear"))
     one, opposite = lower_left(given), upper_right(given)
     return np.hstack([np.minimum(one, opposite), np.maximum(one, opposite)])

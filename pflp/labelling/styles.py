@@ -10,7 +10,7 @@ from matplotlib.colors import CSS4_COLORS, to_hex
 
 from pflp.labelling.fonts import Font
 from pflp.labelling.options import Options
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, named
 from pflp.model.jit import Array
 from pflp.tables.points import clean_texts, required_numbers
 from pflp.tables.table import Table
@@ -117,7 +117,8 @@ def _lengths(table: Table, columns: dict[str, Any], role: str, bounds: tuple[flo
     is_wrong = (lengths < low) | (lengths > high)
     if is_wrong.any():
         row = int(is_wrong.argmax())
-        raise InputError(f"{table.where(row)}: {role} must be from {low} to {high} pixels, not {lengths[row]:g}")
+        wanted = f"{named(role)} must be from {low} to {high} pixels"
+        raise InputError(f"{table.where(row)}: {wanted}, not {lengths[row]:g}")
     return np.where(np.isnan(lengths), usual, lengths)
 
 
@@ -127,7 +128,7 @@ def _words(table: Table, column: Any) -> pd.Series:
 
 def _weights(table: Table, column: Any, usual: Array) -> Array:
     words = _words(table, column)
-    _refuse(table, words, ~words.isin(["", *_BOLD, *_REGULAR]), "text_weight must be bold or normal")
+    _refuse(table, words, ~words.isin(["", *_BOLD, *_REGULAR]), f"{named('text_weight')} must be bold or normal")
     return np.where(words == "", usual, words.isin(_BOLD))
 
 
@@ -135,12 +136,12 @@ def _colours(table: Table, column: Any) -> Array:
     """The colours that a column names, or else one for each of its few values."""
     words = _words(table, column)
     values = [value for value in words.unique() if value]
-    named = {value: to_hex(value) for value in values if value in CSS4_COLORS or _HEX_COLOUR.fullmatch(value)}
-    if len(named) < len(values) / 2 and len(values) <= len(_GROUP_COLOURS):
-        named = dict(zip(sorted(values), _GROUP_COLOURS, strict=False))
-    wanted = f"text_colour needs colours such as navy or #0072b2, or at most {len(_GROUP_COLOURS)} names of groups"
-    _refuse(table, words, ~words.isin(["", *named]), wanted)
-    return np.array([named.get(word, "") for word in words], object)
+    colours = {value: to_hex(value) for value in values if value in CSS4_COLORS or _HEX_COLOUR.fullmatch(value)}
+    if len(colours) < len(values) / 2 and len(values) <= len(_GROUP_COLOURS):
+        colours = dict(zip(sorted(values), _GROUP_COLOURS, strict=False))
+    wanted = f"colours such as navy or #0072b2, or at most {len(_GROUP_COLOURS)} names of groups"
+    _refuse(table, words, ~words.isin(["", *colours]), f"{named('text_colour')} needs {wanted}")
+    return np.array([colours.get(word, "") for word in words], object)
 
 
 def _refuse(table: Table, words: pd.Series, is_wrong: pd.Series, wanted: str) -> None:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 import numpy as np
 import param
 
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, named
 
 FOLDED = 2
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
@@ -131,7 +131,7 @@ def checked(parameter: param.Parameter, value: Any, on_page: bool = False) -> An
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     if not _fits(parameter, value, on_page):
-        raise InputError(f"{parameter.name} must be {allowed(parameter, on_page)}, not {repr(value)[:40]}")
+        raise InputError(f"{named(parameter.name)} must be {allowed(parameter, on_page)}, not {repr(value)[:40]}")
     return value
 
 
@@ -166,7 +166,7 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
             return int(text)
         return float(text)
     except (KeyError, ValueError):
-        raise InputError(f"{parameter.name} must be {allowed(parameter)}, not {text[:40]!r}") from None
+        raise InputError(f"{named(parameter.name)} must be {allowed(parameter)}, not {text[:40]!r}") from None
 
 
 def has_text_form(parameter: param.Parameter) -> bool:

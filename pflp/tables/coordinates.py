@@ -8,7 +8,7 @@ import numpy as np
 from pflp.model.errors import InputError
 from pflp.tables.cells import as_headings
 from pflp.tables.columns import plain
-from pflp.tables.request import Columns, Request
+from pflp.tables.source import Columns, Source
 
 _WGS84 = 4326
 _EPSG = re.compile(r"EPSG\D{1,12}(?:[\d.]+[:/])?(?P<code>\d{4,6})$", re.IGNORECASE)  # perhaps after a version
@@ -19,10 +19,10 @@ _MAY_NAME_FILES = re.compile(
 _POINT, _MULTIPOINT = 0, 4  # Shapely's type ids
 
 
-def coordinate_columns(xs: list[float], ys: list[float], crs: str | None, request: Request) -> Columns:
+def coordinate_columns(xs: list[float], ys: list[float], crs: str | None, source: Source) -> Columns:
     """Longitude and latitude; or easting and northing, if the system is not known and the numbers are too large."""
     if crs:
-        xs, ys = _to_degrees(xs, ys, crs, request)
+        xs, ys = _to_degrees(xs, ys, crs, source)
     sizes = np.abs([xs, ys])
     is_known = np.isfinite(sizes).all(axis=0)
     is_off_globe = is_known & (sizes.T > (360, 180)).any(axis=1)
@@ -38,33 +38,33 @@ def with_properties(coordinates: Columns, properties: Columns) -> Columns:
     return dict(zip(as_headings([*coordinates, *titles]), cells, strict=True))
 
 
-def shape_columns(shapely: Any, wkb: list[Any], crs: str | None, request: Request) -> Columns:
+def shape_columns(shapely: Any, wkb: list[Any], crs: str | None, source: Source) -> Columns:
     """A point for each shape: the first of a MultiPoint, and one inside a line or an area."""
     shapes = shapely.from_wkb(np.array(wkb, object), on_invalid="ignore")
     shapes[shapely.is_empty(shapes)] = None
     types = shapely.get_type_id(shapes)
     is_multipoint = types == _MULTIPOINT
-    note_dropped_points(int((shapely.get_num_geometries(shapes[is_multipoint]) - 1).sum()), request)
+    note_dropped_points(int((shapely.get_num_geometries(shapes[is_multipoint]) - 1).sum()), source)
     shapes[is_multipoint] = shapely.get_geometry(shapes[is_multipoint], 0)
     is_extended = (types > _POINT) & ~is_multipoint
     if is_extended.any():
-        request.notes.append(f"{request.name}: lines and areas ({is_extended.sum():,}) are labelled at a point inside")
+        source.notes.append(f"{source.name}: lines and areas ({is_extended.sum():,}) are labelled at a point inside")
     try:
         shapes[is_extended] = shapely.point_on_surface(shapes[is_extended])
         xs, ys = shapely.get_x(shapes), shapely.get_y(shapes)
     except shapely.errors.ShapelyError as error:
-        raise InputError(f"{request.name}: a shape in it is damaged ({str(error)[:80]})") from None
-    return coordinate_columns(xs.tolist(), ys.tolist(), crs, request)
+        raise InputError(f"{source.name}: a shape in it is damaged ({str(error)[:80]})") from None
+    return coordinate_columns(xs.tolist(), ys.tolist(), crs, source)
 
 
-def note_dropped_points(count: int, request: Request) -> None:
+def note_dropped_points(count: int, source: Source) -> None:
     if count > 0:
-        request.notes.append(
-            f"{request.name}: a MultiPoint is labelled at its first point, and the others ({count:,}) were left out"
+        source.notes.append(
+            f"{source.name}: a MultiPoint is labelled at its first point, and the others ({count:,}) were left out"
         )
 
 
-def _to_degrees(xs: list[float], ys: list[float], crs: str, request: Request) -> tuple[list[float], list[float]]:
+def _to_degrees(xs: list[float], ys: list[float], crs: str, source: Source) -> tuple[list[float], list[float]]:
     """The points in WGS 84, or as they are, with a note, if their system cannot be used."""
     import pyproj
 
@@ -82,8 +82,8 @@ def _to_degrees(xs: list[float], ys: list[float], crs: str, request: Request) ->
         except (pyproj.exceptions.ProjError, ValueError, TypeError, RecursionError):
             continue
     if epsg:
-        raise InputError(f"{request.name}: its coordinate system {crs[:80]!r} is unknown")
-    request.notes.append(
-        f"{request.name}: its coordinate system {crs[:40]!r} cannot be used, so the coordinates are taken as they are"
+        raise InputError(f"{source.name}: its coordinate system {crs[:80]!r} is unknown")
+    source.notes.append(
+        f"{source.name}: its coordinate system {crs[:40]!r} cannot be used, so the coordinates are taken as they are"
     )
     return xs, ys

@@ -18,7 +18,7 @@ from pflp.model import limits
 from pflp.model.errors import InputError, import_extra
 from pflp.tables import formats
 from pflp.tables.coordinates import shape_columns, with_properties
-from pflp.tables.request import MOST_CELLS, Columns, Request
+from pflp.tables.source import MOST_CELLS, Columns, Source
 from pflp.tables.text import decode
 
 _DRIVERS = {
@@ -40,76 +40,76 @@ _DECLARED_ENCODING = re.compile(rb"""(?i)\s*<\?xml[^>]{0,40}encoding\s*=\s*["'](
 _SECONDS = 120
 
 
-def shapefile_columns(parts: dict[str, bytes], request: Request) -> Columns:
+def shapefile_columns(parts: dict[str, bytes], source: Source) -> Columns:
     """The columns of a shapefile, from its files by their suffixes."""
     if lacking := [f"{suffix} file ({content})" for suffix, content in _SHAPEFILE_NEEDS.items() if suffix not in parts]:
         raise InputError(
-            f"{request.name}: this shapefile lacks its {' and its '.join(lacking)}; "
+            f"{source.name}: this shapefile lacks its {' and its '.join(lacking)}; "
             "keep its parts in one folder, or in one zip for an upload"
         )
     files = {suffix: content for suffix, content in parts.items() if suffix != ".prj"}  # which could name other files
-    [layer] = _read_layers(files, formats.SHAPEFILE, request)
+    [layer] = _read_layers(files, formats.SHAPEFILE, source)
     layer["crs"] = parts.get(".prj", b"").decode("utf-8-sig", "replace").strip()
-    return _joined([layer], request)
+    return _joined([layer], source)
 
 
-def layer_columns(data: bytes, found: formats.Format, request: Request) -> Columns:
+def layer_columns(data: bytes, found: formats.Format, source: Source) -> Columns:
     """The columns of the layer that the sheet option picks, or else the first with points. KML's folders are joined."""
     suffix, _ = _DRIVERS[found]
     if found != formats.GEOPACKAGE:
-        data = _xml_in_utf8(data, request)
-    layers = _read_layers({suffix: data}, found, request)
+        data = _xml_in_utf8(data, source)
+    layers = _read_layers({suffix: data}, found, source)
     titles = [layer["name"] for layer in layers]
-    wanted = request.wanted_part(titles, "layer")
+    wanted = source.wanted_part(titles, "layer")
     if wanted is not None:
-        return _joined([layers[wanted]], request)
+        return _joined([layers[wanted]], source)
     if found == formats.KML:
-        return _joined(layers, request)
+        return _joined(layers, source)
     first = next((layer for layer in layers if "Point" in layer["type"]), layers[0])
     if len(layers) > 1:
-        request.note_part(titles, "layer", first["name"])
-    return _joined([first], request)
+        source.note_part(titles, "layer", first["name"])
+    return _joined([first], source)
 
 
-def _xml_in_utf8(data: bytes, request: Request) -> bytes:
+def _xml_in_utf8(data: bytes, source: Source) -> bytes:
     """GDAL knows few other encodings. A declared one counts unless it is Unicode, which the bytes show better."""
     declared = _DECLARED_ENCODING.match(data)
-    encoding = request.encoding or (declared[1].decode() if declared else None)
-    text = decode(data, request.name, encoding, request.notes).lstrip()
+    encoding = source.encoding or (declared[1].decode() if declared else None)
+    text = decode(data, source.name, encoding, source.notes).lstrip()
     return (text.partition("?>")[2] if text.startswith("<?xml ") else text).encode(errors="replace")
 
 
-def _joined(layers: list[dict[str, Any]], request: Request) -> Columns:
+def _joined(layers: list[dict[str, Any]], source: Source) -> Columns:
     """The rows of layers in one coordinate system, without the fields that are always empty."""
     fields = dict.fromkeys(field for layer in layers for field in layer["fields"])
     shapes = [shape for layer in layers for shape in layer["shapes"]]
-    request.check_size(len(shapes), len(fields))
+    source.check_size(len(shapes), len(fields))
     properties: Columns = {field: [] for field in fields}
     for layer in layers:
         for field, cells in properties.items():
             cells += layer["fields"].get(field) or [""] * len(layer["shapes"])
-    shapely = import_extra("shapely", "gis", f"{request.name}: reading it")
-    return with_properties(shape_columns(shapely, shapes, layers[0]["crs"], request), properties)
+    shapely = import_extra("shapely", "gis", f"{source.name}: reading it")
+    return with_properties(shape_columns(shapely, shapes, layers[0]["crs"], source), properties)
 
 
-def _read_layers(files: dict[str, bytes], found: formats.Format, request: Request) -> list[dict[str, Any]]:
+def _read_layers(files: dict[str, bytes], found: formats.Format, source: Source) -> list[dict[str, Any]]:
     """The layers that have features, as `gdal_process.py` describes them."""
-    name = request.name
+    name = source.name
     suffix, drivers = _DRIVERS[found]
     pyogrio = import_extra("pyogrio", "gis", f"{name}: this is {found.title}, and reading it")
     others = sorted(set(pyogrio.list_drivers()) - drivers)
     job = {
         "file": f"points{suffix}",
         "drivers": sorted(drivers),
-        "encoding": request.encoding if found == formats.SHAPEFILE else None,
-        "most_rows": request.most_rows,
+        "encoding": source.encoding if found == formats.SHAPEFILE else None,
+        "most_rows": source.most_rows,
         "most_cells": MOST_CELLS,
     }
     with tempfile.TemporaryDirectory(prefix="pflp-") as temporary:
         folder = Path(temporary)
         for part, content in files.items():
             (folder / f"points{part}").write_bytes(content)
-        answer = _run(job, folder, others, request)
+        answer = _run(job, folder, others, source)
     if "error" in answer:
         raise InputError(f"{name}: {answer['error']}")
     if "damage" in answer:
@@ -120,7 +120,7 @@ def _read_layers(files: dict[str, bytes], found: formats.Format, request: Reques
     return answer["layers"]
 
 
-def _run(job: dict[str, Any], folder: Path, skipped_drivers: list[str], request: Request) -> dict[str, Any]:
+def _run(job: dict[str, Any], folder: Path, skipped_drivers: list[str], source: Source) -> dict[str, Any]:
     script = Path(__file__).with_name("gdal_process.py")
     command = [sys.executable, "-P", str(script), json.dumps(job)]  # -P, or numbers.py would hide Python's own
     already_skipped = os.environ.get("GDAL_SKIP", "").replace(",", " ").split()
@@ -130,9 +130,9 @@ def _run(job: dict[str, Any], folder: Path, skipped_drivers: list[str], request:
             command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"{request.name}: reading it takes more than {_SECONDS} s, which is the limit") from None
+        raise InputError(f"{source.name}: reading it takes more than {_SECONDS} s, which is the limit") from None
     if done.returncode:
         return {"damage": done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "GDAL stopped"}
     answer = folder / "answer.json"
-    limits.check(answer.stat().st_size, request.unpacked, "bytes unpacked", request.name)
+    limits.check(answer.stat().st_size, source.unpacked, "bytes unpacked", source.name)
     return json.loads(answer.read_bytes())

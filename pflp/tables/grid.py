@@ -10,7 +10,7 @@ from pflp.tables.cells import as_headings
 from pflp.tables.header import Row, Start, count_filled, find_start, is_comment, is_data
 from pflp.tables.numbers import is_number
 from pflp.tables.pairs import is_number_or_pair
-from pflp.tables.request import MOST_CELLS, MOST_COLUMNS, Columns, Contents, Request
+from pflp.tables.source import MOST_CELLS, MOST_COLUMNS, Columns, Contents, Source
 from pflp.tables.text import NumberedRows
 
 HEADER_WITHIN = 60  # filled rows from the start
@@ -19,11 +19,11 @@ _FOOTNOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuente|fonte|bron)\s*:|©
 _RULE_MARKS = "-+=:|` "  # of a line that is drawn across a printed table
 
 
-def to_columns(rows: NumberedRows, request: Request, delimiter: str | None = None) -> Contents:
+def to_columns(rows: NumberedRows, source: Source, delimiter: str | None = None) -> Contents:
     """The columns, and each row's line in the file. Titles, comments, footers and empty rows are passed over."""
-    start, body = _split_off_header(_filled_rows(rows, request.name), request, is_text=delimiter is not None)
+    start, body = _split_off_header(_filled_rows(rows, source.name), source, is_text=delimiter is not None)
     width = len(start.headings)
-    most_rows = min(request.most_rows, MOST_CELLS // width)
+    most_rows = min(source.most_rows, MOST_CELLS // width)
     columns: list[list[Any]] = [[] for _ in range(width)]
     lines: list[int] = []
     comments = []
@@ -33,20 +33,20 @@ def to_columns(rows: NumberedRows, request: Request, delimiter: str | None = Non
             comments.append(line)
             continue
         if delimiter is None and len(cells) > width:  # in a sheet, a column may lack a heading
-            request.check_size(len(lines), len(cells))
+            source.check_size(len(lines), len(cells))
             columns += [[""] * len(lines) for _ in cells[width:]]
             width = len(cells)
             most_rows = min(most_rows, MOST_CELLS // width)
         if len(cells) != width:
             if _is_misfit(cells, width, delimiter):
-                misfits[line] = _misfit_error(f"{request.name}, line {line:,}", len(cells), start, delimiter)
+                misfits[line] = _misfit_error(f"{source.name}, line {line:,}", len(cells), start, delimiter)
                 if is_data(cells) or len(misfits) > _FOOTER_WITHIN:
                     raise next(iter(misfits.values()))
             cells = cells + [""] * (width - len(cells))
         lines.append(line)
         if len(lines) > most_rows:
             raise InputError(
-                f"{request.name}: it has more than {most_rows:,} rows, which is the limit for {width} columns"
+                f"{source.name}: it has more than {most_rows:,} rows, which is the limit for {width} columns"
             )
         for column, cell in zip(columns, cells, strict=False):
             column.append(cell)
@@ -54,8 +54,8 @@ def to_columns(rows: NumberedRows, request: Request, delimiter: str | None = Non
     end = _footer_start(columns, lines, start.numeric, set(misfits))
     if errors := [error for line, error in misfits.items() if line not in lines[end:]]:
         raise errors[0]
-    _note_passed_over(comments, "for starting with #", request)
-    _note_passed_over(lines[end:], "as a footer", request)
+    _note_passed_over(comments, "for starting with #", source)
+    _note_passed_over(lines[end:], "as a footer", source)
     for column in (*columns, lines):
         del column[end:]
     headings = start.headings + [""] * (width - len(start.headings))
@@ -81,25 +81,25 @@ def _is_rule(cells: Row) -> bool:
     return max(map(len, cells)) > 2  # a short dash stands for an empty cell
 
 
-def _split_off_header(rows: NumberedRows, request: Request, is_text: bool) -> tuple[Start, NumberedRows]:
+def _split_off_header(rows: NumberedRows, source: Source, is_text: bool) -> tuple[Start, NumberedRows]:
     """The table's start, and its rows from there on."""
-    name = request.name
+    name = source.name
     first_rows = _first_rows(rows)
     if not first_rows:
         raise InputError(f"{name}: the file is empty; it needs a header, such as name,x,y")
     start = find_start([cells for _, cells in first_rows], [line for line, _ in first_rows], is_text)
     if start.header is None:
-        request.notes.append(f"{name} has no header, so its columns are called 'column 1', 'column 2' and so on")
+        source.notes.append(f"{name} has no header, so its columns are called 'column 1', 'column 2' and so on")
         above = [line for line, cells in first_rows[: start.body] if _is_worth_a_note(cells)]
     else:
         above = [line for line, cells in first_rows[: start.header] if is_data(cells)]
         header_line, header = first_rows[start.header]
         if len(header) < len(start.headings):
-            request.notes.append(
+            source.notes.append(
                 f"{name}, line {header_line:,}: the header is one cell short, as R writes it, "
                 "so the first column was taken as the rows' names and is called 'column 1'"
             )
-    _note_passed_over(above, "above the table", request)
+    _note_passed_over(above, "above the table", source)
     return start, itertools.chain(first_rows[start.body :], rows)
 
 
@@ -151,10 +151,10 @@ def _footer_start(columns: list[list[Any]], lines: list[int], numeric: set[int],
     return start
 
 
-def _note_passed_over(lines: list[int], why: str, request: Request) -> None:
+def _note_passed_over(lines: list[int], why: str, source: Source) -> None:
     if lines:
         count = "1 line was" if len(lines) == 1 else f"{len(lines):,} lines were"
-        request.notes.append(f"{request.name}: {count} passed over {why} (first in line {lines[0]:,})")
+        source.notes.append(f"{source.name}: {count} passed over {why} (first in line {lines[0]:,})")
 
 
 def _named(header: Row, columns: list[list[Any]]) -> Columns:

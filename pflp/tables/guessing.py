@@ -6,9 +6,10 @@ Headings propose (columns.py) and values confirm (values.py). Where neither sett
 import functools
 import itertools
 import re
+from collections.abc import Collection
 from typing import Any
 
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, advice
 from pflp.tables import columns as names
 from pflp.tables.cells import is_unnamed
 from pflp.tables.columns import Fit, NamedAxes
@@ -48,12 +49,18 @@ def guess_kind(table: Table, chosen: dict[str, Any]) -> str:
             return kind
     if pairs and _look_like_a_map(table, x, y):
         kind = "degrees" if _could_be_degrees(x, y) else "plane"
-        note = (
-            f"{table.name}: {x.column!r} and {y.column!r} are stretched as a chart; "
-            f"if they are a map's, set the coordinates option to {kind}"
-        )
+        headings = "longitude and latitude" if kind == "degrees" else "easting and northing"
+        remedy = advice("set {coordinates} to " + kind, f"head them {headings}")
+        note = f"{table.name}: {x.column!r} and {y.column!r} are stretched as a chart; if they are a map's, {remedy}"
         table.keep_doubts(chosen, [Doubt({}, note)])
     return "chart"
+
+
+def how_to_choose(roles: Collection[str]) -> str:
+    """A sentence on how to say which columns have these roles."""
+    in_header = f"put {' and '.join(roles)} in the header"
+    settings = " and ".join("{" + role + "}" for role in roles)
+    return advice(f"Choose with {settings}, or {in_header}", in_header.capitalize())
 
 
 class _Guess:
@@ -109,10 +116,11 @@ class _Guess:
         taken = self._take({role: each.column for role, each in zip(roles, numeric, strict=False)})
         if len(numeric) < 2:
             return
-        advice = ""
+        why = "no heading says which columns are x and y, so they were taken by position"
         if len(roles) == 2 and is_unnamed(taken["x"]) and _could_be_degrees(numeric[1], numeric[0]):
-            advice = "; if they are latitude and longitude, swap them and set the coordinates option to degrees"
-        self._doubt(taken, f"no heading says which columns are x and y, so they were taken by position{advice}")
+            why += "; if they are latitude and longitude, "
+            why += advice("swap them and set {coordinates} to degrees", "head them so")
+        self._doubt(taken, why)
 
     def text_by_position(self) -> None:
         unused = self._unused()
@@ -145,11 +153,7 @@ class _Guess:
 
     def _doubt(self, taken: dict[str, Any], why: str) -> None:
         choice = " and ".join(f"{role} is {column!r}" for role, column in taken.items())
-        roles = " and ".join(taken)
-        flags = ", ".join(f"--{role}" for role in taken)
-        options = "options" if len(taken) > 1 else "option"
-        advice = f"Choose with the {roles} {options} (pflp label {flags}), or put {roles} in the header"
-        self.doubts.append(Doubt(taken, f"{self.table.name}: {choice}: {why}. {advice}"))
+        self.doubts.append(Doubt(taken, f"{self.table.name}: {choice}: {why}. {how_to_choose(taken)}"))
 
     def _holds_coordinates(self, pair: NamedAxes) -> bool:
         x, y = self.values(pair.x), self.values(pair.y)

@@ -12,7 +12,7 @@ from pflp.model.errors import InputError
 from pflp.tables.columns import names_axes
 from pflp.tables.coordinates import coordinate_columns, note_dropped_points, with_properties
 from pflp.tables.grid import to_columns
-from pflp.tables.request import MOST_CELLS, Columns, Contents, Request
+from pflp.tables.source import MOST_CELLS, Columns, Contents, Source
 
 _MOST_VALUES = 2 * MOST_CELLS
 _DEEPEST = 4  # objects within a record that are looked into
@@ -22,24 +22,24 @@ _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")  # RFC 7464 starts each with a rec
 _NO_POINT = (math.nan, math.nan)
 
 
-def json_contents(text: str, request: Request) -> Contents:
-    name = request.name
+def json_contents(text: str, source: Source) -> Contents:
+    name = source.name
     document = _parse(text, name)
     if _member(document, "format") == "pflp-run":
-        raise InputError(f"{name}: this is a saved run, not a table; the Watch tab and pflp solve open it")
+        raise InputError(f"{name}: this is a saved run, not a table; open it in the Watch tab, or solve it")
     if _type_of(document) == "topology":
         raise InputError(f"{name}: this is TopoJSON; export its points as CSV or GeoJSON")
-    items = _items(document, request)
+    items = _items(document, source)
     if items is None:
         raise InputError(f"{name}: this JSON holds no table: it needs a list of records, or GeoJSON's features")
     first = items[0] if items else None
     if isinstance(_member(document, "features"), list) or _type_of(first) == "feature":
-        limits.check(len(items), request.most_rows, "features", name)
-        return Contents(_feature_columns(items, _crs(document), request))
+        limits.check(len(items), source.most_rows, "features", name)
+        return Contents(_feature_columns(items, _crs(document), source))
     if all(isinstance(item, list) for item in items):
         rows = ((number, [_cell(value) for value in row]) for number, row in enumerate(items, 1))
-        return Contents(to_columns(rows, request).columns)
-    limits.check(len(items), request.most_rows, "records", name)
+        return Contents(to_columns(rows, source).columns)
+    limits.check(len(items), source.most_rows, "records", name)
     for number, record in enumerate(items, 1):
         if not isinstance(record, dict):
             raise InputError(f"{name}, record {number:,}: a record must be a JSON object")
@@ -76,7 +76,7 @@ def _next_document(text: str, offset: int) -> int:
     return gap.end() if gap else offset
 
 
-def _items(document: Any, request: Request) -> list[Any] | None:
+def _items(document: Any, source: Source) -> list[Any] | None:
     """A document's features, records or rows."""
     if isinstance(document, list):
         return document
@@ -90,7 +90,7 @@ def _items(document: Any, request: Request) -> list[Any] | None:
     if len(members) > 2 and all(map(_is_pair, members)) and not names_axes(document):
         return [{"name": name, "coordinates": pair} for name, pair in document.items()]
     if lists := dict(_record_lists(document, ())):
-        return _chosen_list(lists, request)
+        return _chosen_list(lists, source)
     if len(members) > 1 and all(isinstance(member, list) and len(member) == len(members[0]) for member in members):
         return [dict(zip(document, row, strict=True)) for row in zip(*members, strict=True)]
     if members and all(isinstance(member, dict) for member in members):
@@ -109,16 +109,16 @@ def _record_lists(document: dict[str, Any], path: tuple[str, ...]) -> Iterator[t
             yield from _record_lists(member, (*path, key))
 
 
-def _chosen_list(lists: dict[str, list[Any]], request: Request) -> list[Any]:
+def _chosen_list(lists: dict[str, list[Any]], source: Source) -> list[Any]:
     """The one that the sheet option picks; or else the longest, of those with x and y if any has them."""
     titles = list(lists)
     if len(titles) == 1:
         return lists[titles[0]]
-    wanted = request.wanted_part(titles, "list")
+    wanted = source.wanted_part(titles, "list")
     if wanted is not None:
         return lists[titles[wanted]]
     best = max(titles, key=lambda title: (names_axes(lists[title][0]), len(lists[title])))
-    request.note_part(titles, "list", best)
+    source.note_part(titles, "list", best)
     return lists[best]
 
 
@@ -158,21 +158,21 @@ def _nested_paths(record: dict[str, Any], path: tuple[str, ...]) -> Iterator[tup
             yield from _nested_paths(value, (*path, key))
 
 
-def _feature_columns(features: list[Any], crs: str | None, request: Request) -> Columns:
+def _feature_columns(features: list[Any], crs: str | None, source: Source) -> Columns:
     """Each feature's coordinates and properties. A feature that is no point has no coordinates."""
-    properties = _record_columns(_properties(features, request.name), request.name)
+    properties = _record_columns(_properties(features, source.name), source.name)
     geometries = [feature.get("geometry") for feature in features]
     types = set(map(_type_of, geometries)) - {""}
     if types and types.isdisjoint({"point", "multipoint"}):
         raise InputError(
-            f"{request.name}: it holds no points, only {min(types)[:40]!r} features; export their centroids"
+            f"{source.name}: it holds no points, only {min(types)[:40]!r} features; export their centroids"
         )
     places = list(map(_places, geometries))
-    note_dropped_points(sum(len(own) - 1 for own in places if own), request)
+    note_dropped_points(sum(len(own) - 1 for own in places if own), source)
     points = [_point(own[0]) if own else _NO_POINT for own in places]
     xs = [x for x, _ in points]
     ys = [y for _, y in points]
-    return with_properties(coordinate_columns(xs, ys, crs, request), properties)
+    return with_properties(coordinate_columns(xs, ys, crs, source), properties)
 
 
 def _properties(features: list[Any], name: str) -> list[dict[str, Any]]:

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, advice
 from pflp.tables import columns as names
 from pflp.tables.coordinates import coordinate_columns
 from pflp.tables.numbers import any_number, is_number, split_off_compass
-from pflp.tables.request import Columns, Request, listing
+from pflp.tables.source import Columns, Source, listing
 
 _WKT = re.compile(r"(?i)(?:SRID=(?P<srid>\d+);)?\s*POINT\s*Z?M?\s*\(\s*(?P<x>[^\s()]+)\s+(?P<y>[^\s()]+)[^(),]*\)")
 _SEPARATORS = tuple(map(re.compile, (";", r",\s", ",", "/", r"\s+", r"(?<=[NSEW])\s+", r"\s+(?=[NSEW])")))
@@ -66,7 +66,7 @@ def holds_places(heading: Any, sample: list[Any], is_last_resort: bool) -> bool:
     return is_last_resort or is_named or pairs[0].is_x_first is not None
 
 
-def pair_columns(heading: Any, cells: Iterable[Any], request: Request) -> Columns:
+def pair_columns(heading: Any, cells: Iterable[Any], source: Source) -> Columns:
     """A column of pairs as x and y."""
     cells = list(cells)
     pairs = [split_pair(cell) or _NO_PAIR for cell in cells]
@@ -74,10 +74,8 @@ def pair_columns(heading: Any, cells: Iterable[Any], request: Request) -> Column
     if is_x_first is None:
         is_x_first = any(str(cell).startswith("[") for cell in cells)  # as in GeoJSON
         order = "longitude, latitude" if is_x_first else "latitude, longitude"
-        request.notes.append(
-            f"{request.name}: {heading!r} was read as {order}; if it is the other way round, "
-            "swap the x and y options and set the coordinates option to degrees"
-        )
+        remedy = advice("swap {x} and {y} and set {coordinates} to degrees", "give each a column of its own")
+        source.notes.append(f"{source.name}: {heading!r} was read as {order}; if it is the other way round, {remedy}")
     xs, ys = [], []
     for pair in pairs:
         starts_with_x = is_x_first if pair.is_x_first is None else pair.is_x_first
@@ -85,8 +83,8 @@ def pair_columns(heading: Any, cells: Iterable[Any], request: Request) -> Column
         ys.append(pair.second if starts_with_x else pair.first)
     systems = {pair.crs for pair in pairs if pair.crs}
     if len(systems) > 1:
-        raise InputError(f"{request.name}: {heading!r} mixes the coordinate systems {listing(sorted(systems))}")
-    return coordinate_columns(xs, ys, min(systems, default=None), request)
+        raise InputError(f"{source.name}: {heading!r} mixes the coordinate systems {listing(sorted(systems))}")
+    return coordinate_columns(xs, ys, min(systems, default=None), source)
 
 
 def _order(heading: Any, pairs: list[Pair]) -> bool | None:

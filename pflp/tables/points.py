@@ -9,10 +9,10 @@ import pandas as pd
 
 from pflp.files.source import read_with_parts
 from pflp.model import limits
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, advice, named
 from pflp.model.jit import Array
 from pflp.tables.cells import CONTROLS, as_text
-from pflp.tables.guessing import guess_columns, guess_kind
+from pflp.tables.guessing import guess_columns, guess_kind, how_to_choose
 from pflp.tables.table import Table, parse_table, with_plain_coordinates
 
 _FARTHEST = 1e150  # beyond this a coordinate counts as infinite, since its square would be
@@ -87,8 +87,8 @@ def read_points(table: Table, kind: str, x: Any, y: Any, text: Any) -> TablePoin
         return TablePoints(columns, "chart" if kind == "auto" else kind, np.zeros((0, 2)), [], np.zeros(0, object))
     if unknown := [role for role, column in columns.items() if column is None]:
         raise InputError(
-            f"{table.name}: cannot tell which column holds {' and '.join(unknown)}; "
-            f"name it with that option. The columns are {table.listing()}"
+            f"{table.name}: cannot tell which column holds {' and '.join(unknown)}. "
+            f"{how_to_choose(unknown)}. The columns are {table.listing()}"
         )
     if kind == "auto":
         kind = guess_kind(table, columns)
@@ -113,10 +113,8 @@ def _off_the_globe(table: Table, degrees: Array) -> Array:
     if is_off.sum() > is_finite.sum() / 2:
         row = int(is_off.argmax())
         x, y = degrees[row]
-        raise InputError(
-            f"{table.where(row)}: {x:g}, {y:g} is no longitude and latitude; swap x and y, "
-            "or set the coordinates option to plane or chart"
-        )
+        remedy = advice("swap {x} and {y}, or set {coordinates} to plane or chart", "head the columns x and y")
+        raise InputError(f"{table.where(row)}: {x:g}, {y:g} is no longitude and latitude; {remedy}")
     return is_off
 
 
@@ -127,7 +125,8 @@ def required_numbers(table: Table, column: Any, role: str) -> Array:
     values = np.full(len(series), np.nan) if is_time_or_complex else table.numbers(column)
     if np.isnan(values).all() and (row := table.first_filled(column)) is not None:
         example = str(series.iloc[row])[:40]
-        raise InputError(f"{table.where(row)}: {role} needs numbers, and the column {column!r} holds {example!r}")
+        cause = f"{named(role)} needs numbers, and the column {column!r} holds {example!r}"
+        raise InputError(f"{table.where(row)}: {cause}")
     return values
 
 

@@ -14,14 +14,14 @@ import pandas as pd
 
 from pflp.files.source import read_with_parts
 from pflp.model import limits
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, advice, named
 from pflp.model.jit import Array
 from pflp.tables.angle_parts import angle_parts, whole_angles
 from pflp.tables.columns import TEXTS, NamedAxes, find, named_axes, names_an_angle, plain
 from pflp.tables.contents import read_contents
 from pflp.tables.numbers import decimal_mark, is_blank, is_number, number
 from pflp.tables.pairs import holds_places, pair_columns
-from pflp.tables.request import Columns, Request, listing
+from pflp.tables.source import Columns, Source, listing
 
 BOX_COLUMNS = ("x0", "y0", "x1", "y1")
 # A spreadsheet would run such a cell. Our CSV puts an apostrophe before it, which is taken off again here.
@@ -80,7 +80,7 @@ class Table:
             found = [column for column in self.frame.columns if plain(column) == plain(wanted)]
         if len(found) != 1:
             fault = "there are several columns" if found else "there is no column"
-            raise InputError(f"{self.name}: {fault} {wanted!r} for {role}; it has {self.listing()}")
+            raise InputError(f"{self.name}: {fault} {wanted!r} for {named(role)}; it has {self.listing()}")
         return found[0]
 
     def listing(self) -> str:
@@ -124,7 +124,7 @@ class Table:
             if isinstance(cell, str) and "," in cell and is_number(cell):
                 raise InputError(
                     f"{self.where(row)}: {cell[:40]!r} in {column!r} may have a decimal comma or grouped thousands; "
-                    "set the decimal option to ',' or '.'"
+                    + advice("set {decimal} to ',' or '.'", "write the numbers with a decimal point alone")
                 )
 
 
@@ -197,16 +197,16 @@ def parse_table(
     """The table in a file's bytes. The format is told from those, since files are often misnamed."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {str(decimal)[:40]!r}")
-    request = Request(name, encoding, sheet, most_rows, unpacked)
-    columns, lines, delimiter = read_contents(data, request)
+    source = Source(name, encoding, sheet, most_rows, unpacked)
+    columns, lines, delimiter = read_contents(data, source)
     if delimiter:
         _unguard_formulas(columns)
     sample = [cell for cells in columns.values() for cell in cells[:_SAMPLE]]
     likely_decimal = decimal_mark(sample)
     if delimiter == ";" and not likely_decimal and not decimal:
-        likely_decimal = _decimal_with_semicolons(sample, name, request.notes)
+        likely_decimal = _decimal_with_semicolons(sample, name, source.notes)
     frame = pd.DataFrame(columns, dtype=object)
-    return with_plain_coordinates(Table(frame, name, lines, decimal, likely_decimal, request.notes))
+    return with_plain_coordinates(Table(frame, name, lines, decimal, likely_decimal, source.notes))
 
 
 def with_plain_coordinates(table: Table) -> Table:
@@ -218,8 +218,8 @@ def with_plain_coordinates(table: Table) -> Table:
     lacks_numbers = len(table.distinct_columns) - len(others) < 2
     for column in others:
         if holds_places(column, table.sample(column), lacks_numbers):
-            request = Request(table.name, notes=table.notes)
-            return _with_columns(table, pair_columns(column, table.frame[column], request))
+            source = Source(table.name, notes=table.notes)
+            return _with_columns(table, pair_columns(column, table.frame[column], source))
     return table
 
 
@@ -251,5 +251,6 @@ def _decimal_with_semicolons(cells: list[str], name: str, notes: list[str]) -> s
     if any("," in cell for cell in ambiguous):
         return ","  # which is why such files have semicolons
     if dotted := next((cell for cell in ambiguous if "." in cell), None):
-        notes.append(f"{name}: {dotted} was read with a decimal point; if it is not, set the decimal option to ','")
+        remedy = advice("set {decimal} to ','", "write the numbers without it")
+        notes.append(f"{name}: {dotted} was read with a decimal point; if it is not, {remedy}")
     return None

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pflp.files.source import marked_encoding
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, advice
+from pflp.tables.formats import UNKNOWN
 from pflp.tables.pairs import is_number_or_pair
 from pflp.tables.spaced import best_splitter, is_spaced
 
@@ -17,7 +18,6 @@ NumberedRows = Iterator[tuple[int, list[Any]]]  # each row's line number and cel
 # What other code pages look like when read as Windows-1252: runs of accented letters, or symbols inside words.
 _GARBLED = re.compile(r"[^\x00-\x7f]{4}|[£¥¦¨¯¹¼¾¤¬ƒˆ˜†‡‰Ÿ][^\W\d]{3}|[^\W\d][£¥³¹¼¾¿±¶][^\W\d]|[ÃÂ][\x80-\xbf]|\ufffd")
 _END = "\uffff"  # a last line of our own, which an open quote swallows
-_NO_TEXT = "this is not a text file, nor in a format that pflp knows; save the table as CSV, xlsx or GeoJSON"
 _DELIMITERS = "\t;|,"  # the earlier wins a tie
 _DECLARED_DELIMITER = re.compile(r'"?sep=(?P<delimiter>[,;|\t])"?\s*[\r\n]', re.IGNORECASE)  # as Excel reads it
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")  # with any line end, or none
@@ -49,17 +49,16 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
         line = data.count(b"\n", 0, error.start) + 1
         where = f"{name}, line {line:,}"
         if is_guessed and encoding:
-            raise InputError(f"{name}: {_NO_TEXT}") from None
+            raise UNKNOWN.refusal(name) from None
         if encoding:
             raise InputError(f"{where}: this is not {encoding} text, or it is cut short") from None
         text = _decode_as_western(data, where)
-        notes.append(
-            f"{name} is not UTF-8 and was read as Windows-1252; if accents look wrong, use the encoding option"
-        )
+        remedy = advice("name its code page with {encoding}", "save it as UTF-8")
+        notes.append(f"{name} is not UTF-8 and was read as Windows-1252; if accents look wrong, {remedy}")
     except (LookupError, ValueError):
         raise InputError(f"{name}: there is no text encoding {str(encoding)[:40]!r}") from None
     if "\0" in text:
-        raise InputError(f"{name}: {_NO_TEXT}")
+        raise UNKNOWN.refusal(name)
     return text.lstrip("\ufeff").rstrip("\x1a")  # a byte-order mark, and the Ctrl-Z that ends a DOS file
 
 
@@ -74,10 +73,8 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _decode_as_western(data: bytes, where: str) -> str:
     text = data.decode("cp1252", "replace")
     if "\0" not in text and _GARBLED.search(text):
-        raise InputError(
-            f"{where}: this is not UTF-8, and it does not say which code page it is in; "
-            "name one with the encoding option, such as cp1250, cp1251 or shift_jis"
-        ) from None
+        remedy = advice("name one with {encoding}, such as cp1250, cp1251 or cp932", "save it as UTF-8")
+        raise InputError(f"{where}: this is not UTF-8, and it does not say which code page it is in; {remedy}")
     return text
 
 

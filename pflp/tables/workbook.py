@@ -7,7 +7,7 @@ from typing import Any
 from pflp.files.source import unzip
 from pflp.model import limits
 from pflp.model.errors import InputError
-from pflp.tables.request import MOST_CELLS, MOST_COLUMNS, Request
+from pflp.tables.source import MOST_CELLS, MOST_COLUMNS, Source
 from pflp.tables.text import NumberedRows
 
 _STYLE_BYTES = 10_000_000  # openpyxl holds every part but the sheets as a tree, many times its size
@@ -19,15 +19,15 @@ _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")  # how a control character is stored
 _CORNER = 60  # the rows and columns of a sheet in which a table is looked for
 
 
-def workbook_rows(data: bytes, request: Request) -> NumberedRows:
+def workbook_rows(data: bytes, source: Source) -> NumberedRows:
     """The rows of the sheet with this name or number, or of the first visible one that holds a table."""
     import openpyxl
 
-    name = request.name
-    _check_parts(data, request)
+    name = source.name
+    _check_parts(data, source)
     try:
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        chosen = _choose_sheet(book.worksheets, request)
+        chosen = _choose_sheet(book.worksheets, source)
         chosen.reset_dimensions()  # some programs write wrong ones
         for line, cells in enumerate(chosen.iter_rows(), 1):
             limits.check(line, limits.POINTS, "rows", name)
@@ -38,14 +38,14 @@ def workbook_rows(data: bytes, request: Request) -> NumberedRows:
         raise InputError(f"{name}: this is not an xlsx workbook, or it is damaged ({str(error)[:80]})") from error
 
 
-def _check_parts(data: bytes, request: Request) -> None:
+def _check_parts(data: bytes, source: Source) -> None:
     """Refuse a workbook if a sheet, or a part that openpyxl reads whole, is too large."""
-    for part, content in unzip(data, request.name, request.unpacked):
+    for part, content in unzip(data, source.name, source.unpacked):
         if sheet := _SHEET_DATA.search(content, 0, _STYLE_BYTES):
-            _check_sheet(content, sheet["prefix"], request.name)
+            _check_sheet(content, sheet["prefix"], source.name)
         if part.endswith((".xml", ".rels")) and not _STREAMED_OR_UNREAD.search(part):
             most = _STRING_BYTES if "sharedstrings" in part.lower() else _STYLE_BYTES
-            limits.check(len(content), most, f"bytes in {part}", request.name)
+            limits.check(len(content), most, f"bytes in {part}", source.name)
 
 
 def _check_sheet(xml: bytes, prefix: bytes, name: str) -> None:
@@ -60,16 +60,16 @@ def _check_sheet(xml: bytes, prefix: bytes, name: str) -> None:
     limits.check(sum(map(xml.count, cell_tags)), MOST_CELLS, "cells", name)
 
 
-def _choose_sheet(sheets: list[Any], request: Request) -> Any:
+def _choose_sheet(sheets: list[Any], source: Source) -> Any:
     titles = [sheet.title for sheet in sheets]
-    wanted = request.wanted_part(titles, "sheet")
+    wanted = source.wanted_part(titles, "sheet")
     if wanted is not None:
         return sheets[wanted]
     widths = {sheet: _visible_width(sheet) for sheet in sheets}
     with_tables = [sheet for sheet in sheets if widths[sheet] > 2]
     first = with_tables[0] if with_tables else max(sheets, key=widths.__getitem__)
     if len(with_tables) > 1:
-        request.note_part(titles, "sheet", first.title)
+        source.note_part(titles, "sheet", first.title)
     return first
 
 

@@ -108,7 +108,7 @@ def test_a_visitor_switches_the_base_map_and_brings_back_a_place_that_was_left_o
     expect(page.locator("text[data-row]").get_by_text(name, exact=True)).to_be_visible()
 
     page.get_by_label("Thin", exact=True).select_option("off")
-    expect(page.locator("#advice")).to_contain_text("try thin")
+    expect(page.locator("#advice")).to_contain_text("try Thin")
     expect(page.get_by_text(re.compile("markers left out"))).to_have_count(0)
 
 

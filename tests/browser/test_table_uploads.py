@@ -22,4 +22,4 @@ def test_a_choice_by_position_is_a_warning(server, page, tab):
         page.get_by_role("button", name="Sweep", exact=True).click()
     zone = page.get_by_title(re.compile("shapefile, GeoPackage")).locator("visible=true")
     zone.locator("input").set_input_files({"name": "t.json", "mimeType": "application/json", "buffer": RECORDS})
-    expect(page.get_by_text(re.compile("x is 'a' and y is 'b'.*by position.*--x, --y"))).to_be_visible()
+    expect(page.get_by_text(re.compile("x is 'a' and y is 'b'.*by position.*x and y in the header"))).to_be_visible()

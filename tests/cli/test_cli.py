@@ -46,7 +46,7 @@ def test_solve_prints_what_the_api_returns(file, capsys, flags, method):
         ("solve FILE gone.dat", "gone.dat: cannot read it"),
         ("solve FILE -r 0", "r must be a whole number from 1"),
         ("solve FILE --method auto -r 5", "-r does not apply to --method auto"),
-        ("solve FILE --time-limit soon", "time_limit must be a number of 0 or more"),
+        ("solve FILE --time-limit soon", "--time-limit must be a number of 0 or more"),
         ("solve", "FILE"),
         ("dance", "invalid choice"),
         ("serve --port 99999", "--port must be"),

@@ -63,6 +63,7 @@ def test_the_command_prints_what_the_function_gives(capsys):
     expected = pflp.label(TOWNS, priority="population", size=(700, 500), gap=3)
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out))[["shown", *BOX]], expected.table[["shown", *BOX]])
     (crowded,) = expected.warnings
+    crowded = crowded.replace("font_size=", "--font-size").replace("size=", "--size")
     assert err == f"pflp: warning: {crowded}\npflp: {expected}; guessed --x 'longitude' --y 'latitude' --text 'name'\n"
 
 

@@ -86,16 +86,16 @@ def test_a_thinned_map_comes_back_from_its_csv(tmp_path):
 
 def test_a_hidden_city_is_named_with_the_option_that_shows_it():
     towns = ringed_city(villages=60)
-    with pytest.warns(UserWarning, match="including 'City' of high priority; try thin, leaders,"):
+    with pytest.warns(UserWarning, match="including 'City' of high priority; try thin=, leaders=,"):
         assert not pflp.label(towns, priority="people", pixels=True).table["shown"][0]
     with warnings.catch_warnings(action="error"):
         assert pflp.label(towns, priority="people", pixels=True, thin=True).table["shown"][0]
 
 
 def test_many_hidden_labels_get_a_warning_that_names_only_options_not_in_use():
-    with pytest.warns(UserWarning, match=r"no room for \d+ of 95 labels; try thin, leaders, .* with priority"):
+    with pytest.warns(UserWarning, match=r"no room for \d+ of 95 labels; try thin=, leaders=, .* with priority="):
         pflp.label(TOWNS, **SMALL)
-    with pytest.warns(UserWarning, match="; try a larger size or a smaller font_size$"):
+    with pytest.warns(UserWarning, match="; try a larger size= or a smaller font_size=$"):
         pflp.label(TOWNS, priority="population", leaders=True, size=(250, 170), effort="fast")
 
 

@@ -18,7 +18,7 @@ import shapely
 
 import pflp
 from pflp.tables import formats, gis
-from pflp.tables.request import Request
+from pflp.tables.source import Source
 from tests.support.table_files import TOWNS, read, written, zipped
 
 NAMES, XS, YS = zip(*TOWNS, strict=True)
@@ -66,7 +66,7 @@ def test_layers_are_picked_folders_are_joined_and_rows_are_limited(tmp_path):
     write(tmp_path / "t.gpkg", shapes=shapely.buffer(shapely.points(YS, XS), 1), layer="areas")
     data = write(tmp_path / "t.gpkg", layer="towns")
     found = read(data)
-    assert found.points == TOWNS and "sheet option" in found.notes
+    assert found.points == TOWNS and "sheet= picks another" in found.notes
     assert "lines and areas (5)" in read(data, sheet="areas").notes
     with pytest.raises(pflp.InputError, match="5 features, and the limit is 4"):
         read(data, most_rows=4)
@@ -144,10 +144,10 @@ def test_a_virtual_file_is_not_followed_even_if_it_reaches_gdal(tmp_path, host, 
     _, _, shapes, _ = pyogrio.raw.read(tmp_path / "points.kml")
     assert len(shapes) == len(TOWNS)  # unguarded, GDAL follows it
     for source in (other_file, f"/vsicurl/{host}/other.csv"):
-        with pytest.raises(pflp.InputError, match="points to other files"):
+        with pytest.raises(pflp.InputError, match="neither KML nor GPX"):
             read(virtual(source), "t.kml")
         with pytest.raises(pflp.InputError, match="a KML file, but it is damaged"):
-            gis.layer_columns(virtual(source), formats.KML, Request("t.kml"))
+            gis.layer_columns(virtual(source), formats.KML, Source("t.kml"))
 
 
 def test_links_in_kml_are_not_followed(tmp_path, host, other_file, monkeypatch):

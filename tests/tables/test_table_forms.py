@@ -5,6 +5,7 @@ import datetime
 import gzip
 import io
 import json
+import lzma
 import re
 import subprocess
 import sys
@@ -25,7 +26,7 @@ from tests.support.table_files import TOWNS, read, unzipped, workbook, written, 
 
 PLAIN = written("name,lon,lat", "{name},{x},{y}")
 RECORDS = [{"lon": x, "lat": y, "city": name} for name, x, y in TOWNS]
-BY_POSITION = "taken by position.*--x, --y"
+BY_POSITION = "taken by position.*Choose with x= and y="
 
 
 def feature(x, y, **properties):
@@ -48,7 +49,7 @@ CASES = {
     "country": (written("country_name,city_name,lat,lon", "Xland,{name},{y},{x}"), "degrees", None),
     "dates": (written("when,kind,what,lat,lon", "2020-01-1{k},node,{name},{y},{x}"), "degrees", None),
     "two pairs": (written("name,a_lat,a_lon,b_lat,b_lon", "{name},{y},{x},1,2"), "degrees", "'b_lon' and 'b_lat'"),
-    "from a GIS": (written("X,Y,OBJECTID,NAME", "{x},{y},{k},{name}"), "chart", "coordinates option to degrees"),
+    "from a GIS": (written("X,Y,OBJECTID,NAME", "{x},{y},{k},{name}"), "chart", "coordinates= to degrees"),
     "index": (written(",country,income,health", "{k},{name},{x},{y}"), "chart", BY_POSITION),
     "codes": (written("who,PLZ,area,a,b", "{name},90{m},0{m},{x},{y}"), "chart", BY_POSITION),
     "xlsx index": (
@@ -72,7 +73,7 @@ CASES = {
     "named pair": (written("name,lon_lat", '{name},"{x},{y}"'), "degrees", None),
     "WKT": (written("WKT,name", "POINT ({x} {y}),{name}"), "degrees", None),
     "address": (written("name,Location", '{name},"{m} Main St\n({y}, {x})"'), "degrees", "as latitude, longitude"),
-    "partners": (written("name,y,x_coord,y_coord", "{name},{m},{x},{y}"), "chart", "coordinates option to degrees"),
+    "partners": (written("name,y,x_coord,y_coord", "{name},{m},{x},{y}"), "chart", "coordinates= to degrees"),
     "French": (written("nom,Ylatitude,Xlongitude", "{name},{y},{x}"), "degrees", None),
     "Greek": (written("Όνομα,Γεωγραφικό πλάτος,Γεωγραφικό μήκος", "{name},{y},{x}"), "degrees", None),
     "mostly empty": (written("name,a,b,c", "{name},,{x},{y}").replace("Dale,", "Dale,3"), "chart", BY_POSITION),
@@ -244,6 +245,9 @@ print(as_table(polars.DataFrame({"name": ["A"], "x": [1.5]})).frame.to_dict("lis
         (zipped({"points.shp": b"\0\0\x27\x0a"}), r"lacks its \.shx file .* and its \.dbf file"),
         (b"\0\0\x27\x0a" + bytes(96), "this shapefile lacks"),
         (b"%PDF-1.7", "a PDF document"),
+        (b"\x89PNG\r\n", "a picture"),
+        (lzma.compress(bytes(range(256)) + PLAIN.encode()), "not a text file, nor in a format that pflp knows"),
+        (b"\x93NUMPY\x01\x00" + bytes(800), "not a text file, nor in a format that pflp knows"),
         (b"<!DOCTYPE html><html>", "a web page"),
         ('<?xml version="1.0"?><rows/>'.encode("utf-16"), "an XML file"),
         (b'{"type": "Topology"}', "TopoJSON"),
@@ -261,7 +265,7 @@ def test_what_is_not_read_is_named(data, message, tmp_path):
 
 def test_the_sheet_option_picks_a_table_from_a_zip():
     data = zipped({"a.csv": "name,x,y\n", "b.csv": PLAIN})
-    with pytest.raises(pflp.InputError, match="sheet option"):
+    with pytest.raises(pflp.InputError, match="pick one with sheet="):
         read(data)
     assert read(data, sheet="b.csv").points == TOWNS
 

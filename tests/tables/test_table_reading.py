@@ -12,7 +12,7 @@ from pflp.labelling.instance import table_instance
 from pflp.tables import table as tables
 from pflp.tables.numbers import number
 from pflp.tables.points import read_points
-from pflp.tables.request import MOST_CELLS
+from pflp.tables.source import MOST_CELLS
 from tests.support.table_files import workbook, zipped
 
 ROWS = [("Zürich", 8.55, 47.367), ("NA", -7.5, 46.0), ("007", 6.125, 46.2), ("None", 9.0, -45.25)]
@@ -87,14 +87,14 @@ def test_numbers_as_people_type_them(cell, mark, value):
 @pytest.mark.parametrize(
     ("data", "message", "option", "expected"),
     [
-        ('name,x,y\nA,"1,234",2\n', "line 2.*decimal option", {"decimal": ","}, ("A", 1.234, 2)),
+        ('name,x,y\nA,"1,234",2\n', "line 2.*decimal=", {"decimal": ","}, ("A", 1.234, 2)),
         (
             "name,x,y\nМосква,1,2\n".encode("cp1251"),
-            "line 2.*encoding option",
+            "line 2.*encoding=",
             {"encoding": "cp1251"},
             ("Москва", 1, 2),
         ),
-        ("name,x,y\nŁódź,1,2\n".encode("cp1250"), "line 2.*encoding option", {"encoding": "cp1250"}, ("Łódź", 1, 2)),
+        ("name,x,y\nŁódź,1,2\n".encode("cp1250"), "line 2.*encoding=", {"encoding": "cp1250"}, ("Łódź", 1, 2)),
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(data, message, option, expected):
@@ -104,11 +104,11 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(data, message, optio
 
 
 def test_a_guessed_code_page_mark_or_sheet_is_said():
-    assert "decimal option" in tables.parse_table(b"name;x;y\nA;1.234;2\n", "t.csv").notes[0]
+    assert "decimal=" in tables.parse_table(b"name;x;y\nA;1.234;2\n", "t.csv").notes[0]
     assert points("name;x;y\nA;1.234;2\n", decimal=",") == [("A", 1234, 2)]
     assert "Windows-1252" in tables.parse_table(SAVED["cp1252"], "t.csv").notes[0]
     book = workbook([["name", "x", "y"], ["A", 1, 2]], [["name", "x", "y"], ["B", 3, 4]])
-    assert "sheet option" in tables.parse_table(book, "t.xlsx").notes[0]
+    assert "sheet=" in tables.parse_table(book, "t.xlsx").notes[0]
     assert points(book, sheet="sheet 2") == [("B", 3, 4)]
 
 
@@ -120,9 +120,9 @@ def test_a_guessed_code_page_mark_or_sheet_is_said():
         ("name,x,y\nA,1,2\nWashington, DC,3,4\n", "line 3: it has 4 cells"),
         ("name,x,y\nA,left,2\n", "line 2: x needs numbers"),
         ("name,size\nA,1\n", "which column holds y"),
-        ("name,lon,lat\nA,47,120\n", "swap x and y"),
+        ("name,lon,lat\nA,47,120\n", "swap x= and y="),
         ("name,x,y\n" + "A" * 1001 + ",1,2\n", "line 2: 1,001 characters"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "a PNG picture"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "a picture"),
         (bytes(range(200)), "not a text file"),
         (SAVED["xlsx"][:900], "damaged"),
         (geojson(ROWS)[:-9], "not valid JSON"),

@@ -50,7 +50,7 @@ class Columns(param.Parameterized):
     marker_size = _style_column("A column of the markers' radii, in pixels.")
 
 
-class Size(param.Parameterized):
+class PageSize(param.Parameterized):
     width = param.Integer(1000, bounds=(100, 20_000), label="Page width", doc="In pixels. More room shows more labels.")
     height = param.Integer(
         620, bounds=(100, 20_000), label="Page height", doc="In pixels. More room shows more labels."

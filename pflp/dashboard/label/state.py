@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import param
 
-from pflp.dashboard.label.settings import NO_COLUMN, Columns, Reading, Size
+from pflp.dashboard.label.settings import NO_COLUMN, Columns, PageSize, Reading
 from pflp.labelling.api import label_table
 from pflp.labelling.boxes import lower_left, upper_right
 from pflp.labelling.options import Options
@@ -37,7 +37,7 @@ class LabelState:
     def __init__(self) -> None:
         self.reading = Reading()
         self.columns = Columns()
-        self.size = Size()
+        self.size = PageSize()
         self.options = Options(font_size=11, marker=2)
         self.table: Table | None = None
         self.result: Labelling | None = None

@@ -10,7 +10,7 @@ import param
 
 from pflp.dashboard.label.first_rows import FIRST_ROWS_CSS, first_rows
 from pflp.dashboard.label.keeping import edits_json, restored_state, settings_json, table_json
-from pflp.dashboard.label.settings import Reading, Size
+from pflp.dashboard.label.settings import PageSize, Reading
 from pflp.dashboard.label.sheet import Sheet
 from pflp.dashboard.label.state import CHOICES, LabelState
 from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
@@ -23,7 +23,7 @@ from pflp.dashboard.widgets.style import heading
 from pflp.dashboard.widgets.upload import Upload
 from pflp.labelling.result import FORMATS, Labelling
 from pflp.labelling.styles import STYLE_ROLES
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, naming
 from pflp.tables import formats
 
 _SAMPLE = Path(__file__).with_name("sample.csv")
@@ -188,7 +188,7 @@ class LabelTab(pn.viewable.Viewer):
             return
         self._has_page_size = True
         for name, room in (("width", width), ("height", height)):
-            least, most = Size.param[name].bounds
+            least, most = PageSize.param[name].bounds
             in_tens = int(room // 10) * 10
             self._set(name, min(max(in_tens, least), most))
 
@@ -213,8 +213,9 @@ class LabelTab(pn.viewable.Viewer):
         while not self._changes.closed:
             job = self._changes.current
             try:
-                await self._read_file()
-                await self._label(job)
+                with naming(self._labels()):
+                    await self._read_file()
+                    await self._label(job)
             except Exception as error:
                 if job.wanted:
                     self._refuse(explained(error))
@@ -258,6 +259,9 @@ class LabelTab(pn.viewable.Viewer):
             self._sheet.show_marks(state)
 
     # What the sidebar shows
+
+    def _labels(self) -> dict[str, str]:
+        return {name: self.state.owner_of(name).param[name].label for name in (*_TABLE_SETTINGS, *_PAGE_SETTINGS)}
 
     def _show_table(self) -> None:
         if self.state.table is not None:

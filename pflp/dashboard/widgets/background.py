@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import contextvars
 import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
@@ -31,7 +32,8 @@ def in_thread(function: Callable[..., T], *args: Any, queue: threading.Semaphore
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=work, name="pflp-work", daemon=True).start()
+    context = contextvars.copy_context()  # so that its messages are worded as the caller's are
+    threading.Thread(target=context.run, args=[work], name="pflp-work", daemon=True).start()
     return asyncio.wrap_future(future)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pflp.model import limits
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, advice
 from pflp.tables.columns import plain
 
 MOST_CELLS = 16_000_000
@@ -20,8 +20,8 @@ class Contents(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Request:
-    """A file's name, the user's options and the limits. Readers add their warnings to `notes`."""
+class Source:
+    """A file that is being read: its name, the user's options and the limits. Readers add their warnings to `notes`."""
 
     name: str
     encoding: str | None = None
@@ -47,9 +47,8 @@ class Request:
         raise InputError(f"{self.name}: there is no {noun} {self.sheet!r}; it has {listing(titles)}")
 
     def note_part(self, titles: list[str], noun: str, read: str) -> None:
-        self.notes.append(
-            f"{self.name} has the {noun}s {listing(titles)}; {read!r} was read, and the sheet option picks another"
-        )
+        remedy = advice(", and {sheet} picks another")
+        self.notes.append(f"{self.name} has the {noun}s {listing(titles)}; {read!r} was read{remedy}")
 
 
 def listing(names: list[Any], most: int = 20) -> str:
