@@ -6,7 +6,7 @@ import holoviews as hv
 import panel as pn
 
 import pflp
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.plots.layers import PlotLayers
 from pflp.plots.styles import MAP
 from pflp.replay.player import Player
@@ -15,12 +15,12 @@ hv.extension("bokeh")
 
 
 def whole_maps() -> list[PlotLayers]:
-    view = View(Player(pflp.example("random"), pflp.Popmusic()))
+    scene = Scene(Player(pflp.example("random"), pflp.Popmusic()))
     maps = []
     for _ in range(200):
-        view.player.forward()
-        view.player.work()
-        maps.append(view.captioned_plots().plots["map"])
+        scene.player.forward()
+        scene.player.work()
+        maps.append(scene.captioned_plots().plots["map"])
     return maps
 
 

@@ -87,7 +87,7 @@ def test_watch_comes_back_with_the_same_frame_and_the_same_run_behind_its_lesson
     second.restore(through_json(first.kept()), lambda _: None)
     assert through_json(second.kept()) == through_json(first.kept())
     assert whole_frame(second) == whole_frame(first)
-    if first.view.lesson:
+    if first.scene.lesson:
         for handler in (first, second):
             handler.answer({"do": "lesson", "number": None}, math.inf)
         assert whole_frame(second) == whole_frame(first)
@@ -96,7 +96,7 @@ def test_watch_comes_back_with_the_same_frame_and_the_same_run_behind_its_lesson
 @pytest.fixture(scope="module")
 def kept_watch():
     handler = watching([COMMANDS[0], COMMANDS[6], COMMANDS[9]])
-    handler.view.set_levels({"bound": ("optimum", 3)})
+    handler.scene.set_levels({"bound": ("optimum", 3)})
     return through_json(handler.kept())
 
 
@@ -113,7 +113,7 @@ def test_a_damaged_watch_is_refused_or_can_be_shown(kept_watch, data):
         with refusing_damage():
             handler.restore(damaged(kept_watch, data), lambda _: None)
     except pflp.InputError:
-        assert handler.view is None
+        assert handler.scene is None
     else:
         assert "went wrong" not in whole_frame(handler).get("error", "")
 

@@ -156,7 +156,7 @@ def test_a_report_from_a_thread_is_sent_for_its_own_page():
 
 def test_a_fault_in_making_a_frame_still_gets_a_reply(monkeypatch):
     tab, sent = recording_tab()
-    monkeypatch.setattr("pflp.dashboard.watch.view.View.contents", lambda *_: 1 / 0)
+    monkeypatch.setattr("pflp.dashboard.watch.scene.Scene.contents", lambda *_: 1 / 0)
     asyncio.run(tab._answer({"do": "step", "id": "mine"}))
     assert sent[-1]["failed"] == "mine" and "ZeroDivisionError" in sent[-1]["error"]
 

@@ -56,7 +56,7 @@ def test_a_closed_page_is_freed():
         page, document = Dashboard(None, None, {}), Document()
         root = page.__panel__().get_root(document)
         await page._watch._answer({"do": "step"})
-        references = [weakref.ref(each) for each in (page, page._watch, page._watch._handler.view.player.timeline)]
+        references = [weakref.ref(each) for each in (page, page._watch, page._watch._handler.scene.player.timeline)]
         page.close()
         page.__panel__()._cleanup(root)
         pn.state._views.pop(root.ref["id"])  # as Panel does when a session ends

@@ -19,7 +19,7 @@ import pflp
 from pflp.dashboard.watch import exports, panels
 from pflp.dashboard.watch.commands import CommandHandler
 from pflp.dashboard.watch.offline import recording
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.plots.printing import still
 from pflp.replay import narration, saved_runs
 from pflp.replay.player import Player
@@ -83,7 +83,7 @@ def test_after_any_commands_the_browser_holds_the_view(commands):
         frame = handler.answer(command, math.inf)
         assert "went wrong" not in frame.get("error", "")
         browser.take(frame)
-    _, plots = handler.view.contents()
+    _, plots = handler.scene.contents()
     layers = {(plot, role): rows for plot in plots for role, rows in plots[plot].items() if len(rows)}
     assert browser.drawn() == {key: rows.astype("f4").ravel().tolist() for key, rows in layers.items()}
 
@@ -114,10 +114,10 @@ def test_a_brief_frame_leaves_out_the_base_and_the_last_frame_of_a_run_does_not(
 def test_leaving_the_lessons_returns_to_the_run_from_before():
     handler = CommandHandler(CROWD, METHODS[0], {})
     handler.answer({"do": "step", "count": 4}, math.inf)
-    before = picture_of(handler.view.player)
+    before = picture_of(handler.scene.player)
     for number in (0, 7, None):
         handler.answer({"do": "lesson", "number": number}, math.inf)
-    assert picture_of(handler.view.player) == before
+    assert picture_of(handler.scene.player) == before
 
 
 @pytest.mark.parametrize("edits", ['[[2,"seed",999]]', '[[5000,"seed",1]]'])
@@ -125,7 +125,7 @@ def test_edits_that_cannot_be_made_are_dropped(edits):
     handler = CommandHandler(None, None, {"edits": edits, "step": "9999"})
     assert "are dropped" in handler.answer({"do": "hello"}, math.inf)["error"]
     assert "error" not in handler.answer({"do": "finish"}, math.inf)
-    assert handler.view.player.shown.score.f == pflp.solve(handler.instance(), pflp.Popmusic()).f
+    assert handler.scene.player.shown.score.f == pflp.solve(handler.instance(), pflp.Popmusic()).f
 
 
 def test_pictures_have_a_legend_and_keep_text_as_text():
@@ -135,7 +135,7 @@ def test_pictures_have_a_legend_and_keep_text_as_text():
     player.by = "move"
     shown = do(player, "forward", 2)
     assert "<b>&" not in panels.inspector(shown) + panels.matrix(shown)
-    captioned = View(player).captioned_plots()
+    captioned = Scene(player).captioned_plots()
     texts = {
         element.text for element in ET.fromstring(still(captioned, "svg")).iter("{http://www.w3.org/2000/svg}text")
     }
@@ -184,9 +184,9 @@ def test_a_users_functions_are_stepped_narrated_and_undone():
     frame = handler.answer({"do": "step"}, math.inf)
     assert frame["sentence"].startswith(f"point {first.moves[0].point} moves from")
     assert handler.answer({"do": "back"}, math.inf)["sentence"] == growth["sentence"]
-    assert handler.view.contents()[0]["link"] is None
+    assert handler.scene.contents()[0]["link"] is None
     handler.answer({"do": "finish"}, math.inf)
-    assert handler.view.player.shown.positions.tolist() == pflp.solve(CROWD, method).positions.tolist()
+    assert handler.scene.player.shown.positions.tolist() == pflp.solve(CROWD, method).positions.tolist()
 
 
 def test_a_saved_run_of_a_users_function_opens_at_its_solution_and_says_why():
@@ -204,7 +204,7 @@ def test_a_saved_run_of_a_users_function_opens_at_its_solution_and_says_why():
 def test_no_command_names_a_function(name):
     handler = CommandHandler(CROWD, METHODS[0], {name: "os.system"})
     handler.answer({"do": "edit", "kind": "method", "values": ["popmusic", {name: "os.system"}]}, math.inf)
-    assert not handler.view.player.shown.method.functions()
+    assert not handler.scene.player.shown.method.functions()
 
 
 def test_a_functions_own_exception_comes_with_its_traceback_and_the_page_lives_on():
@@ -228,14 +228,14 @@ def test_pause_ends_a_function_that_never_returns():
 
     handler = CommandHandler(CROWD, pflp.Popmusic(optimiser=endless), {})
     handler.answer({"do": "hello"}, math.inf)
-    threading.Thread(target=lambda: running.wait() and handler.view.player.timeline.interrupt(), daemon=True).start()
+    threading.Thread(target=lambda: running.wait() and handler.scene.player.timeline.interrupt(), daemon=True).start()
     frame = handler.answer({"do": "step"}, math.inf)
     assert "error" not in frame and not frame["busy"]
-    assert handler.view.player.at_start
+    assert handler.scene.player.at_start
 
 
 def exported(player, **command):
-    name, make = exports.prepared(View(player), command)
+    name, make = exports.prepared(Scene(player), command)
     return name, make(lambda _: None)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pflp
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.model.geometry import COMPASS
 from pflp.replay import narration
 from pflp.replay.course import OpenLesson
@@ -111,7 +111,7 @@ def test_delta():
         f"{NAMES[point]}'s {COMPASS[position]} candidate overlaps {overlapped(PLAIN, taken.s, point, position)},"
     )
     taken.says(f"raise c(S) by {(WEIGHTED.c(taken.s | {point: position}) - WEIGHTED.c(taken.s)) / 10:g},")
-    drawn = View(taken.answered, taken.open.answered(0)).captioned_plots().tags[0].text
+    drawn = Scene(taken.answered, taken.open.answered(0)).captioned_plots().tags[0].text
     taken.says(drawn.replace("weight ", ""))
 
 
@@ -159,7 +159,7 @@ def test_aspiration():
     shown, move = taken.asked.shown, taken.answered.shown.move
     assert (move.point, move.target, move.aspiration, taken.right) == (CEDAR, NORTH_EAST, True, "Yes")
     assert taken.lesson.asks_about == (move.point, move.target)
-    drawn = View(taken.asked, taken.open).captioned_plots().plots["map"]
+    drawn = Scene(taken.asked, taken.open).captioned_plots().plots["map"]
     assert drawn["asked"][:, -2:].tolist() == [[CEDAR, NORTH_EAST]] and CEDAR in drawn["tabu"][:, -1]
     assert (shown.move.point, shown.move.source) in PLAIN.near[CEDAR, NORTH_EAST]
     assert shown.move.point == FERN and not PLAIN.hit(taken.s, CEDAR, NORTH_EAST)
@@ -183,7 +183,7 @@ def test_growth():
     taken.says(*(f"{NAMES[x]}, with cost {cost(x, (ALDER, BIRCH))}" for x in taken.asked.shown.waiting[0]))
     assert taken.right.startswith(NAMES[taken.answered.shown.parts[-1]])
     assert cost(HAZEL, [ALDER]) > cost(DAMSON, [ALDER])
-    shaded = View(taken.answered).captioned_plots().plots["zoom"]["counted"]
+    shaded = Scene(taken.answered).captioned_plots().plots["zoom"]["counted"]
     taken.says(f"Damson's {len(shaded)} overlaps are shaded")
     assert len(do(taken.answered, "forward").parts) == taken.asked.shown.method.r
 

@@ -49,8 +49,8 @@ def first_view(**query):
 
 
 def test_a_visit_opens_on_small_subproblems_and_a_link_on_the_papers():
-    assert first_view()[0].view.player.shown.method.r == 6
-    assert first_view(step="0")[0].view.player.shown.method.r == 30
+    assert first_view()[0].scene.player.shown.method.r == 6
+    assert first_view(step="0")[0].scene.player.shown.method.r == 30
 
 
 def test_a_link_keeps_the_lesson_its_answer_and_the_panel():
@@ -59,7 +59,7 @@ def test_a_link_keeps_the_lesson_its_answer_and_the_panel():
     handler.answer({"do": "step"}, math.inf)
     query = handler.answer({"do": "panel", "name": "matrix"}, math.inf)["link"]
     again, frame = first_view(**dict(parse_qsl(query)))
-    assert picture_of(again.view.player) == picture_of(handler.view.player)
+    assert picture_of(again.scene.player) == picture_of(handler.scene.player)
     assert (frame["panel"], frame["lesson"]["answer"], frame["lesson"]["verdict"]["right"]) == ("matrix", 1, True)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import pflp
 from pflp.dashboard.watch import panels
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.plots.stepping import Asked
 from pflp.replay import narration
 from pflp.replay.narration.pseudocode import listings
@@ -20,12 +20,12 @@ SHORT_LIST = pflp.Popmusic(r=8, min_candidates=1, candidate_factor=0.3, iteratio
 
 def walk(method, by, steps=25):
     """Each view that Step shows, with the working copy from before that press."""
-    view = View(Player(CROWD, method))
-    view.player.by = by
-    while view.player.place.step < steps and not view.player.at_end:
-        before = view.player.shown.working_copy
-        do(view.player, "forward")
-        yield view, before
+    scene = Scene(Player(CROWD, method))
+    scene.player.by = by
+    while scene.player.place.step < steps and not scene.player.at_end:
+        before = scene.player.shown.working_copy
+        do(scene.player, "forward")
+        yield scene, before
 
 
 def chosen(positions, points):
@@ -35,8 +35,8 @@ def chosen(positions, points):
 def test_a_move_is_told_as_it_was_made():
     problem = Problem(CROWD)
     told = set()
-    for view, before in walk(SHORT_LIST, "move"):
-        shown = view.player.shown
+    for scene, before in walk(SHORT_LIST, "move"):
+        shown = scene.player.shown
         text = narration.sentence(shown)
         assert ". " not in text
         assert any(listing.lit for listing in listings(shown))
@@ -59,9 +59,9 @@ def test_a_move_is_told_as_it_was_made():
 @pytest.mark.parametrize("method", [SHORT_LIST, pflp.Tabu(iterations_per_point=4)], ids=repr)
 def test_a_tenure_has_one_value_on_the_map_and_in_the_table_and_ends_with_its_search(method):
     free_after = {}
-    for view, _ in walk(method, "move", steps=4):
-        shown = view.player.shown
-        captioned = view.captioned_plots()
+    for scene, _ in walk(method, "move", steps=4):
+        shown = scene.player.shown
+        captioned = scene.captioned_plots()
         crosses = captioned.plots["zoom"].get("tabu", np.zeros((0, 3)))[:, 2].tolist()
         if shown.phase != "move":
             assert not crosses
@@ -83,15 +83,15 @@ def test_a_tenure_has_one_value_on_the_map_and_in_the_table_and_ends_with_its_se
 
 def test_a_delta_shows_its_weight_and_each_overlap():
     problem = Problem(CROWD, preferences=True)
-    for view, before in walk(pflp.Popmusic(r=6, preferences=True, iterations_per_point=1), "move", steps=5):
-        shown = view.player.shown
+    for scene, before in walk(pflp.Popmusic(r=6, preferences=True, iterations_per_point=1), "move", steps=5):
+        shown = scene.player.shown
         if shown.phase != "move":
             continue
         s = chosen(before, shown.parts.tolist())
         point = int(shown.parts[-1])
         for position in range(4):
-            view.pointed_at = Asked(4 * point + position, "list")
-            captioned = view.captioned_plots()
+            scene.pointed_at = Asked(4 * point + position, "list")
+            captioned = scene.captioned_plots()
             addends = [float(tag.text) for tag in captioned.tags if tag.look == "addend"]
             assert len(addends) == len(captioned.plots["zoom"]["counted"]) == len(problem.hit(s, point, position))
             assert sum(addends) + problem.w[position] / 10 == pytest.approx(problem.delta(s, point, position) / 10)
@@ -101,21 +101,21 @@ def test_a_delta_shows_its_weight_and_each_overlap():
 
 def test_the_overlaps_of_a_joining_points_cost_are_marked():
     problem = Problem(CROWD)
-    for view, _ in walk(pflp.Popmusic(r=6), "part", steps=8):
-        shown = view.player.shown
+    for scene, _ in walk(pflp.Popmusic(r=6), "part", steps=8):
+        shown = scene.player.shown
         if shown.phase != "growth" or len(shown.parts) == 1:
             continue
         *earlier, joining = shown.parts.tolist()
         cost = sum(other in earlier for k in range(4) for other, _ in problem.near[joining, k])
-        assert len(view.captioned_plots().plots["zoom"]["counted"]) == cost
+        assert len(scene.captioned_plots().plots["zoom"]["counted"]) == cost
         assert re.search(rf": {cost} overlaps? between", narration.sentence(shown))
 
 
 def test_an_outcome_names_only_those_that_leave_o_and_marks_the_overlaps_made_outside():
     problem = Problem(CROWD)
     seen = set()
-    for view, _ in walk(pflp.Popmusic(r=3), "sub-problem", steps=200):
-        shown = view.player.shown
+    for scene, _ in walk(pflp.Popmusic(r=3), "sub-problem", steps=200):
+        shown = scene.player.shown
         if shown.finished:
             break
         text = narration.sentence(shown)
@@ -124,7 +124,7 @@ def test_an_outcome_names_only_those_that_leave_o_and_marks_the_overlaps_made_ou
         assert sorted(map(int, re.findall(r"\d+", said[1]) if said else ())) == leaving
         s = chosen(shown.positions, range(CROWD.n))
         outside = [y for x, _, k in shown.step.changes for y, _ in problem.hit(s, x, k) if y not in shown.parts]
-        assert len(view.captioned_plots().plots["zoom"]["crossing"]) == len(outside)
+        assert len(scene.captioned_plots().plots["zoom"]["crossing"]) == len(outside)
         assert ("outside R" in text) == bool(outside)
         assert ("written back" in narration.close_up_caption(shown)[1]) == bool(shown.step.changes)
         seen |= {("leaving", bool(leaving)), ("outside", bool(outside))}

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import pflp
 from pflp.dashboard.watch.frames import Frames
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.replay import saved_runs, timeline
 from pflp.replay.player import BY, Player
 from tests.support.playing import CROWD, METHODS, do, picture_of
@@ -33,15 +33,15 @@ actions = st.one_of(
 @settings(max_examples=150)
 def test_any_way_to_a_place_shows_what_stepping_straight_there_does(method, sequence):
     player = Player(CROWD, method)
-    view = View(player)
+    scene = Scene(player)
     frames = Frames()
     for action, *args in sequence:
         if action == "by":
             player.by, player.skip = args
         elif not (args[:1] == ["seed"] and player.shown.method.kind == "tabu"):
             do(player, action, *args)
-        for view.panel in ("code", "inspector"):
-            json.dumps(frames.next(*view.contents()))
+        for scene.panel in ("code", "inspector"):
+            json.dumps(frames.next(*scene.contents()))
 
     straight = Player(CROWD, player.timeline.method, edits=player.timeline.edits)
     straight.skip = False
@@ -122,7 +122,7 @@ def test_the_earlier_run_stays_as_a_ghost_when_a_parameter_changes():
     do(player, "reset")
     assert player.ghost is None
     do(player, "edit", "method", pflp.Popmusic(r=9))
-    facts, plots = View(player).contents()
+    facts, plots = Scene(player).contents()
     assert plots["f"]["ghost"][:, 1].tolist() == pflp.solve(CROWD, pflp.Popmusic(r=5)).history["f"].tolist()
     assert facts["levels"] == {"ghost": "before: r = 5"}
 
@@ -145,9 +145,9 @@ def test_hands_on():
     do(player, "go", 3)
     do(player, "edit", "method", pflp.Popmusic(r=9))
     do(player, "edit", "method", pflp.Popmusic(r=8))
-    assert list(player.timeline.edits) == [4] and View(player).captioned_plots().plots["f"]["edits"][:, 0].tolist() == [
-        4
-    ]
+    assert list(player.timeline.edits) == [4] and Scene(player).captioned_plots().plots["f"]["edits"][
+        :, 0
+    ].tolist() == [4]
     assert (
         do(player, "go", math.inf).positions.tolist()
         == pflp.solve(CROWD, pflp.Popmusic(r=8), start=before).positions.tolist()

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import pflp
 from pflp.dashboard.watch.commands import CommandHandler
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.replay import saved_runs
 from pflp.replay.player import Player
 from tests.support.playing import CROWD, METHODS, do, junk, picture_of
@@ -42,7 +42,7 @@ def test_a_damaged_saved_run_is_refused_or_opens(data):
     with suppress(pflp.InputError):
         player = saved_runs.load(json.dumps(document).encode(), "run.json")
         player.work()
-        assert View(player).contents()[0]["status"].startswith("Sub-problem")
+        assert Scene(player).contents()[0]["status"].startswith("Sub-problem")
 
 
 @pytest.mark.parametrize(
@@ -67,4 +67,4 @@ def test_a_saved_solution_survives_a_replay_that_differs():
     handler = CommandHandler(None, None, {})
     handler.open(saved_runs.load(saved_runs.save(player).replace(b'"r": 5', b'"r": 2'), "run.json"))
     assert "do not replay" in handler.answer({"do": "loaded"}, math.inf)["error"]
-    assert handler.view.player.shown.positions.tolist() == saved
+    assert handler.scene.player.shown.positions.tolist() == saved

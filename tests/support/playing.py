@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 from hypothesis import strategies as st
 
 import pflp
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.replay.links import follow
 
 CROWD = pflp.generate(40, 3, density=2.5)
@@ -34,7 +34,7 @@ class Picture(NamedTuple):
 
 
 def picture_of(player):
-    captioned = View(player).captioned_plots()
+    captioned = Scene(player).captioned_plots()
     maps = {(plot, role): rows.tolist() for plot in ("map", "zoom") for role, rows in captioned.plots[plot].items()}
     positions, in_o = player.shown.positions.tolist(), player.shown.in_o.tolist()
     return Picture(positions, in_o, captioned.status, captioned.sentence, maps, captioned.tags)

@@ -10,7 +10,7 @@ import param
 
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.keeping import KeptView, restored_view
-from pflp.dashboard.watch.view import PANELS, View
+from pflp.dashboard.watch.scene import PANELS, Scene
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.precompiling import without_waiting
 from pflp.dashboard.widgets.stored import Stored
@@ -44,33 +44,33 @@ class CommandHandler:
     """The first view is made on the first command, from what `explore` or the link asked for."""
 
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str]) -> None:
-        self.view: View | None = None
+        self.scene: Scene | None = None
         self.notes: list[str] = []  # for the visitor, with the next frame
         self._instance = instance
         self._method = method
         self._query = query
         self._frames = Frames()
-        self._before_lessons: View | None = None
+        self._before_lessons: Scene | None = None
         self._shown_player: Player | None = None
         self._kept_own = KeptView("own")
         self._kept_lesson = KeptView("lesson")
 
     def instance(self) -> Instance:
-        if self.view:
-            return self.view.player.shown.instance
+        if self.scene:
+            return self.scene.player.shown.instance
         self._instance = self._instance and for_page(self._instance)
         return self._instance or Source().build()
 
     def open(self, player: Player) -> None:
         """Show another run, outside the lessons."""
-        self.view = View(player, panel=self.view.panel if self.view else PANELS[0])
+        self.scene = Scene(player, panel=self.scene.panel if self.scene else PANELS[0])
         self._before_lessons = None
 
     def kept(self) -> Stored:
         """The visitor's own run, and the lesson if one is open."""
-        if self.view and self.view.lesson:
-            return self._kept_own.parts(self._before_lessons) | self._kept_lesson.parts(self.view)
-        return self._kept_own.parts(self.view)
+        if self.scene and self.scene.lesson:
+            return self._kept_own.parts(self._before_lessons) | self._kept_lesson.parts(self.scene)
+        return self._kept_own.parts(self.scene)
 
     @without_waiting()
     def restore(self, state: Stored, report: Callable[[float], object]) -> None:
@@ -78,31 +78,31 @@ class CommandHandler:
         default = self._instance = self._instance and for_page(self._instance)
         own = restored_view(state, "own", default, report)
         lesson = restored_view(state, "lesson", default, report)
-        self.view = lesson or own or self.view
+        self.scene = lesson or own or self.scene
         self._before_lessons = own if lesson else None
 
     @without_waiting()
     def answer(self, command: Command, seconds: float) -> dict[str, Any]:
         """The frame after a command, which may be anything. If the frame is "busy", "more" carries the work on."""
         began = time.thread_time()
-        self.view = self.view or self._first_view()
+        self.scene = self.scene or self._first_scene()
         try:
-            self._obey(self.view, command)
-            self._work(self.view.player, command, seconds)
+            self._obey(self.scene, command)
+            self._work(self.scene.player, command, seconds)
         except Interrupted:
             pass
         except Exception as error:
-            self.notes.append(self._explained(self.view.player, error))
-        frame = self._frame(self.view, wants_brief=command.get("brief") is True)
+            self.notes.append(self._explained(self.scene.player, error))
+        frame = self._frame(self.scene, wants_brief=command.get("brief") is True)
         return frame | {"cost": 1000 * (time.thread_time() - began)}
 
-    def _frame(self, view: View, wants_brief: bool) -> dict[str, Any]:
-        player = view.player
+    def _frame(self, scene: Scene, wants_brief: bool) -> dict[str, Any]:
+        player = scene.player
         is_new_run = player is not self._shown_player
         self._shown_player = player
-        awaits_race = view.awaits_race
+        awaits_race = scene.awaits_race
         brief = wants_brief and not (is_new_run or player.at_end or player.timeline.edits or self.notes)
-        frame = self._frames.next(*view.contents(brief), brief)
+        frame = self._frames.next(*scene.contents(brief), brief)
         frame |= {"busy": player.busy or awaits_race, "wait": _RACE_POLL if awaits_race else 0}
         if is_new_run:
             frame["loaded"] = True
@@ -127,26 +127,26 @@ class CommandHandler:
             return f"Your function failed, and the run stays where it was.\n{''.join(calls)}"
         return explained(error)
 
-    def _first_view(self) -> View:
+    def _first_scene(self) -> Scene:
         query, complain = self._query, self.notes.append
         instance = None
         try:
             instance = self._instance = self._instance and for_page(self._instance)
             if self._method:
                 method = page_method(self._method.kind, self._method.settings())
-                return View(Player(instance or Source().build(), method))
+                return Scene(Player(instance or Source().build(), method))
             lesson = OpenLesson.in_link(query, complain)
             panel = link_values(_LinkedPanel, query, complain).get("panel")
             if lesson and not describes_a_run(query):
-                return View(lesson.player(complain), lesson, panel or lesson.lesson.panel)
+                return Scene(lesson.player(complain), lesson, panel or lesson.lesson.panel)
             player = follow(query if describes_a_run(query) else OPENING, instance, complain)
-            return View(player, lesson, panel or PANELS[0])
+            return Scene(player, lesson, panel or PANELS[0])
         except InputError as error:
             complain(f"{error}; the default is shown.")
-            return View(follow(OPENING, instance, complain))
+            return Scene(follow(OPENING, instance, complain))
 
-    def _obey(self, view: View, command: Command) -> None:
-        player = view.player
+    def _obey(self, scene: Scene, command: Command) -> None:
+        player = scene.player
         actions: dict[str, Callable[[], object]] = {
             "hello": self._greet,
             "step": lambda: player.forward(limits.whole(command.get("count", 1), "count", 1, 10_000)),
@@ -158,12 +158,12 @@ class CommandHandler:
             "reset": player.reset,
             "edit": lambda: _edit(player, command),
             "options": lambda: _set_options(player, command),
-            "panel": lambda: _set_panel(view, command),
-            "explain": lambda: _point_at(view, command),
-            "lesson": lambda: self._choose_lesson(view, command.get("number")),
-            "answer": lambda: self._take_answer(view, command.get("choice")),
+            "panel": lambda: _set_panel(scene, command),
+            "explain": lambda: _point_at(scene, command),
+            "lesson": lambda: self._choose_lesson(scene, command.get("number")),
+            "answer": lambda: self._take_answer(scene, command.get("choice")),
         }
-        view.pointed_at = None
+        scene.pointed_at = None
         if action := actions.get(str(command.get("do"))):
             action()
 
@@ -171,23 +171,23 @@ class CommandHandler:
         """A browser that has nothing yet needs a full frame."""
         self._frames = Frames()
 
-    def _choose_lesson(self, view: View, number: Any) -> None:
+    def _choose_lesson(self, scene: Scene, number: Any) -> None:
         """None leaves the lessons, for the run that was on show before them."""
         if number is None:
-            self.view = self._before_lessons or View(follow(OPENING, self._instance, self.notes.append))
+            self.scene = self._before_lessons or Scene(follow(OPENING, self._instance, self.notes.append))
             return
         lesson = OpenLesson.numbered(number)
-        if not view.lesson:
-            view.player.pause()
-            self._before_lessons = view
+        if not scene.lesson:
+            scene.player.pause()
+            self._before_lessons = scene
         self._open_lesson(lesson)
 
-    def _take_answer(self, view: View, choice: Any) -> None:
-        if view.lesson:
-            self._open_lesson(view.lesson.answered(choice))
+    def _take_answer(self, scene: Scene, choice: Any) -> None:
+        if scene.lesson:
+            self._open_lesson(scene.lesson.answered(choice))
 
     def _open_lesson(self, lesson: OpenLesson) -> None:
-        self.view = View(lesson.player(self.notes.append), lesson, lesson.lesson.panel)
+        self.scene = Scene(lesson.player(self.notes.append), lesson, lesson.lesson.panel)
 
 
 def _edit(player: Player, command: Command) -> None:
@@ -201,13 +201,13 @@ def _set_options(player: Player, command: Command) -> None:
     player.skip = bool(command.get("skip"))
 
 
-def _set_panel(view: View, command: Command) -> None:
+def _set_panel(scene: Scene, command: Command) -> None:
     if command.get("name") in PANELS:
-        view.panel = command["name"]
+        scene.panel = command["name"]
 
 
-def _point_at(view: View, command: Command) -> None:
-    instance = view.player.shown.instance
+def _point_at(scene: Scene, command: Command) -> None:
+    instance = scene.player.shown.instance
     label, where = command.get("label"), command.get("where")
     if type(label) is int and 0 <= label < instance.n * instance.p and where in ("map", "zoom", "list"):
-        view.pointed_at = Asked(label, where)
+        scene.pointed_at = Asked(label, where)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pflp.dashboard.watch.offline.page import stretch_page
 from pflp.dashboard.watch.offline.recording import Report
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.files import benchmark
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -28,9 +28,9 @@ from pflp.tables.writing import as_cell, csv_bytes
 MOST_FRAMES = 150
 
 
-def prepared(view: View, command: dict[str, Any]) -> tuple[str, Callable[[Report], bytes]]:
+def prepared(scene: Scene, command: dict[str, Any]) -> tuple[str, Callable[[Report], bytes]]:
     """A file's name, and a function that makes it. That no longer needs the view, so the visitor can go on."""
-    player, kind = view.player, str(command.get("kind"))
+    player, kind = scene.player, str(command.get("kind"))
     stem = re.sub(r"[^\w.-]+", "_", player.timeline.instance.name)[:80]
     name = f"{stem}-step{player.place.step}"
     first, last, rectangle = command.get("first"), command.get("last"), command.get("view")
@@ -43,7 +43,7 @@ def prepared(view: View, command: dict[str, Any]) -> tuple[str, Callable[[Report
         instance = player.shown.instance
         return f"{stem}.dat", lambda _: benchmark.encode(instance)
     if kind in ("svg", "png"):
-        captioned = zoomed(view.captioned_plots(), rectangle)
+        captioned = zoomed(scene.captioned_plots(), rectangle)
         return f"{name}.{kind}", lambda _: still(captioned, kind)
     if kind == "gif":
         return f"{stem}.gif", partial(film, copy_of(player), first, last, rectangle)
@@ -105,10 +105,10 @@ def film(player: Player, first: Any, last: Any, rectangle: Any = None, report: R
     last = limits.whole(last, "the animation's last step", first, 10**9)
     player.reach(last, lambda: report(0))
     stops = _stops_between(player, first, last)
-    view = View(player)
+    scene = Scene(player)
     frames = []
     for player.shown in stops:
-        frames.append(gif_frame(zoomed(view.captioned_plots(), rectangle)))
+        frames.append(gif_frame(zoomed(scene.captioned_plots(), rectangle)))
         report(len(frames) / len(stops))
     return animation(frames, seconds_each=0.6)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pflp.dashboard.watch.view import PANELS, View
+from pflp.dashboard.watch.scene import PANELS, Scene
 from pflp.dashboard.widgets.stored import Stored
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -29,7 +29,7 @@ class KeptView:
         self._name = name
         self._made: dict[str, tuple[Any, Any]] = {}
 
-    def parts(self, view: View | None) -> Stored:
+    def parts(self, view: Scene | None) -> Stored:
         if view is None:
             return {}
         player = view.player
@@ -48,7 +48,7 @@ class KeptView:
         return self._made[part][1]
 
 
-def restored_view(state: Stored, name: str, default: Instance | None, report: Callable[[float], object]) -> View | None:
+def restored_view(state: Stored, name: str, default: Instance | None, report: Callable[[float], object]) -> Scene | None:
     """The view that was kept under this name, at its step. `default` is the instance that the server was given."""
     if f"{name}_run" not in state:
         return None
@@ -58,7 +58,7 @@ def restored_view(state: Stored, name: str, default: Instance | None, report: Ca
     player.ghost = _ghost_from(state[f"{name}_ghost"])
     if kept["panel"] not in PANELS:
         raise InputError(f"panel must be one of {', '.join(PANELS)}")
-    view = View(player, _lesson_from(kept), kept["panel"])
+    view = Scene(player, _lesson_from(kept), kept["panel"])
 
     step, tick = saved_runs.take_view(player, kept)
     player.go(step, tick)
@@ -80,7 +80,7 @@ def _run_json(player: Player) -> dict[str, Any]:
     }
 
 
-def _view_json(view: View) -> dict[str, Any]:
+def _view_json(view: Scene) -> dict[str, Any]:
     return saved_runs.view_json(view.player) | {
         "known": view.player.timeline.known,
         "panel": view.panel,

@@ -19,7 +19,7 @@ from panel.io import unlocked
 from pflp.dashboard.watch import exports, levels
 from pflp.dashboard.watch.commands import Command, CommandHandler
 from pflp.dashboard.watch.offline.recording import Report
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.forms import Form, MethodForm
@@ -109,7 +109,7 @@ class WatchTab(Component):
 
     @property
     def _player(self) -> Player | None:
-        return self._handler.view.player if self._handler.view else None
+        return self._handler.scene.player if self._handler.scene else None
 
     # What the visitor does
 
@@ -257,25 +257,25 @@ class WatchTab(Component):
         spawn(load)
 
     async def _do_job(self, action: str, command: Command) -> None:
-        view = self._handler.view
-        if not view or action in self._jobs:
+        scene = self._handler.scene
+        if not scene or action in self._jobs:
             return
         self._jobs.add(action)
         try:
             with self._showing_progress(_JOBS[action], self._visit) as report:
                 if action == "export":
-                    await self._export(view, command, report)
+                    await self._export(scene, command, report)
                 else:
                     wants_proof = action == "optimum"
-                    result = await in_thread(levels.solve_beside, view, wants_proof, self._visit.dropped, queue=HEAVY)
-                    await self._answer({}, note=levels.show_level(view, result))
+                    result = await in_thread(levels.solve_beside, scene, wants_proof, self._visit.dropped, queue=HEAVY)
+                    await self._answer({}, note=levels.show_level(scene, result))
         except Exception as error:
             self._complain(explained(error))
         finally:
             self._jobs.discard(action)
 
-    async def _export(self, view: View, command: Command, report: Report) -> None:
-        name, make = await self._in_turn(exports.prepared, view, command)
+    async def _export(self, scene: Scene, command: Command, report: Report) -> None:
+        name, make = await self._in_turn(exports.prepared, scene, command)
         self.download(name, await in_thread(make, report, queue=HEAVY))
 
     async def _in_turn(self, function: Callable[..., Any], *args: Any) -> Any:

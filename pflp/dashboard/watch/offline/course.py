@@ -4,7 +4,7 @@ from typing import Any
 
 from pflp.dashboard.watch import race_panel
 from pflp.dashboard.watch.offline.recording import Report, record
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.model.errors import InputError
 from pflp.model.names import position_names
 from pflp.replay.course import OpenLesson
@@ -17,7 +17,7 @@ _FREE_STEPS = 20  # of the run that is on show outside the lessons
 
 def recorded_course(report: Report) -> dict[str, Any]:
     """`tracks` are recorded runs. A lesson is a list of openings: the question's, and then each answer's."""
-    tracks = [record(View(follow(OPENING, None, _fail)), 0, _FREE_STEPS)]
+    tracks = [record(Scene(follow(OPENING, None, _fail)), 0, _FREE_STEPS)]
     lessons = []
     for number, lesson in enumerate(LESSONS):
         make = _task_openings if lesson.judge else _question_openings
@@ -62,7 +62,7 @@ def _opening(player: Player, lesson: OpenLesson, tracks: list[Any]) -> dict[str,
         first, last = 0, 1 + len(player.timeline.edits)  # one step of it is fifty moves
     else:
         first, last = 0, 10**9
-    tracks.append(record(View(player, lesson, lesson.lesson.panel), first, last))
+    tracks.append(record(Scene(player, lesson, lesson.lesson.panel), first, last))
     return {"track": len(tracks) - 1, "place": list(place), "by": player.by}
 
 

@@ -12,7 +12,7 @@ from bokeh.resources import Resources
 
 from pflp.dashboard.watch.offline.course import recorded_course
 from pflp.dashboard.watch.offline.recording import Report, record
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.widgets.scripts import with_imports
 from pflp.dashboard.widgets.style import BASE_CSS
 from pflp.plots.templates import plots
@@ -24,7 +24,7 @@ _HERE = Path(__file__).parent
 def stretch_page(player: Player, first: Any, last: Any, report: Report = lambda _: None) -> bytes:
     """The run from step `first` to `last`. It moves `player`, so give it a copy."""
     title = f"POPMUSIC on {player.timeline.instance.name}"
-    return _page(title, {"tracks": [record(View(player), first, last, report)], "by": player.by})
+    return _page(title, {"tracks": [record(Scene(player), first, last, report)], "by": player.by})
 
 
 def course_page(report: Report = lambda _: None) -> bytes:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from pflp.dashboard.watch.frames import Frames
-from pflp.dashboard.watch.view import View
+from pflp.dashboard.watch.scene import Scene
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.replay.player import BY, Player
@@ -20,12 +20,12 @@ _NOT_RECORDED = ("link", "timeline", "ends", "options", "lesson")
 Report = Callable[[float], object]
 
 
-def record(view: View, first: Any, last: Any, report: Report = lambda _: None) -> list[dict[str, Any]]:
+def record(scene: Scene, first: Any, last: Any, report: Report = lambda _: None) -> list[dict[str, Any]]:
     """Every place from the end of step `first` to that of `last`. It moves the view's player, so give it a copy.
 
     Each frame holds what differs from the one before, its `place`, and in `stops` the step sizes that halt at it.
     """
-    player = view.player
+    player = scene.player
     first = limits.whole(first, "the first step", 0, 10**9)
     last = limits.whole(last, "the last step", first, 10**9)
     last = player.reach(last, lambda: report(0))
@@ -41,7 +41,7 @@ def record(view: View, first: Any, last: Any, report: Report = lambda _: None) -
     for step in range(first, last + 1):
         for shown in _places(player, step, step == first):
             player.shown = shown
-            recorded.append(_frame(view, frames, is_an_end=step in (first, last)))
+            recorded.append(_frame(scene, frames, is_an_end=step in (first, last)))
             size += len(packer.compress(json.dumps(recorded[-1]).encode()))
             if size > MOST_BYTES:
                 raise _too_long(first, step - 1, f"{MOST_BYTES // 10**6} MB")
@@ -57,11 +57,11 @@ def _places(player: Player, step: int, is_first: bool) -> Iterator[ShownState]:
     yield outcome
 
 
-def _frame(view: View, frames: Frames, is_an_end: bool) -> dict[str, Any]:
-    player = view.player
+def _frame(scene: Scene, frames: Frames, is_an_end: bool) -> dict[str, Any]:
+    player = scene.player
     step, tick = player.place
     brief = bool(tick and player.shown.growth)  # inside a sub-problem, S and the curves stay as they are
-    facts, plots = view.contents(brief)
+    facts, plots = scene.contents(brief)
     frame = frames.next({name: facts[name] for name in facts if name not in _NOT_RECORDED}, plots, brief)
     if tick is not None:
         stops = [by for by in BY if tick in stops_of(player.shown, by)]

@@ -19,7 +19,7 @@ from pflp.replay.player import Player
 PANELS = ("code", "inspector", "matrix")
 
 
-class View:
+class Scene:
     def __init__(self, player: Player, lesson: OpenLesson | None = None, panel: str = PANELS[0]) -> None:
         self.player = player
         self.lesson = lesson
