@@ -1,4 +1,4 @@
-"""What users stored with the released commit opens whole: links, saved runs, a sweep's CSV and pins."""
+"""What users stored with a release opens whole: links, saved runs, a sweep's CSV and pins."""
 
 from urllib.parse import parse_qsl
 
@@ -9,7 +9,7 @@ import pflp
 from pflp.replay import saved_runs
 from pflp.replay.links import follow
 from tests.support.playing import from_link, picture_of
-from tests.support.released import RELEASED, digits, records
+from tests.support.released import RELEASED, SECOND_RELEASE, digits, records, released_file
 
 
 def on_show(player):
@@ -37,7 +37,7 @@ def test_a_link_opens_the_released_view(record):
 
 @pytest.mark.parametrize("record", records("runs.json"), ids=lambda record: record["file"])
 def test_a_saved_run_opens_the_released_view(record):
-    player = saved_runs.load((RELEASED / record["file"]).read_bytes(), record["file"])
+    player = saved_runs.load(released_file(record["file"]).read_bytes(), record["file"])
     assert {"file": record["file"], **on_show(player)} == record
 
 
@@ -55,11 +55,12 @@ def test_a_sweep_resumes_from_its_released_rows(tmp_path):
     pd.testing.assert_frame_equal(resumed[results], released[results])
 
 
-def test_released_labels_come_back_as_pins():
-    released = pd.read_csv(RELEASED / "labels.csv")
-    pins = RELEASED / "labels.csv"
+@pytest.mark.parametrize("pins", [RELEASED / "labels.csv", SECOND_RELEASE / "labels.csv"], ids=["v1", "v2"])
+def test_released_labels_come_back_as_pins(pins):
+    released = pd.read_csv(pins)
     table = pflp.label(RELEASED / "towns.csv", priority="population", size=(700, 450), leaders=True, pins=pins).table
     columns = ["text", "shown", "x0", "y0", "x1", "y1", "x", "y", "leader"]
+    columns += [name for name in ("rank_class", "font_size", "bold") if name in released]
     pd.testing.assert_frame_equal(table[columns], released[columns], check_dtype=False, atol=0.002)
 
 

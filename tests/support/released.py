@@ -1,13 +1,28 @@
-"""What the released commit gave and wrote."""
+"""What the released commits gave and wrote."""
 
 import json
 from pathlib import Path
 
-RELEASED = Path(__file__).parent.parent / "compatibility" / "released"
+_FOLDER = Path(__file__).parent.parent / "compatibility" / "released"
+RELEASED = _FOLDER / "d78fb06"
+SECOND_RELEASE = _FOLDER / "80fb6ca"
+
+
+def read_json(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def released_file(name):
+    """The one file of this name, whichever release wrote it."""
+    (path,) = _FOLDER.glob(f"*/{name}")
+    return path
 
 
 def records(name):
-    return json.loads((RELEASED / name).read_text(encoding="utf-8"))
+    """Those of every release that has a file of this name."""
+    paths = sorted(_FOLDER.glob(f"*/{name}"))
+    assert paths, f"no release has {name}"
+    return [record for path in paths for record in read_json(path)]
 
 
 def digits(values):

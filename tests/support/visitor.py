@@ -46,6 +46,15 @@ def _entries(bokeh_map: dict[str, Any]) -> dict[str, Any]:
     return dict(bokeh_map.get("entries", []))
 
 
+def decoded(value: Any) -> Any:
+    """The JSON value that Bokeh has sent in this form. A visitor's facts are decoded only at the top."""
+    if isinstance(value, dict) and value.get("type") == "map":
+        return {key: decoded(item) for key, item in _entries(value).items()}
+    if isinstance(value, list):
+        return [decoded(item) for item in value]
+    return value
+
+
 class Visitor:
     def __init__(self) -> None:
         self.facts: dict[str, Any] = {}  # the latest of everything that the server has sent
