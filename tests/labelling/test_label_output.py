@@ -1,8 +1,10 @@
 import csv
 import io
 import json
+import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
@@ -13,6 +15,7 @@ from tests.support.data import ROOT
 from tests.support.odd_texts import BOX, ODD, assert_ink_fills_the_boxes, label_odd_texts
 
 TOWNS = ROOT / "assets" / "towns.csv"
+SVG = "{http://www.w3.org/2000/svg}"
 
 
 @pytest.fixture
@@ -26,8 +29,30 @@ def test_the_png_has_its_text_in_the_measured_boxes(odd):
 
 
 def test_text_stays_text_in_svg(odd):
-    texts = ElementTree.fromstring(odd.to_bytes("svg")).iter("{http://www.w3.org/2000/svg}text")
+    texts = ElementTree.fromstring(odd.to_bytes("svg")).iter(f"{SVG}text")
     assert [text.text for text in texts] == "\n".join(ODD).split("\n")
+
+
+def test_each_dot_lies_on_its_point_with_its_radius_in_svg_and_png():
+    towns = pd.DataFrame({"name": ["A", "B", "C"], "x": [30, 120, 260], "y": [20, 170, 60], "radius": [3, 5, 8]})
+    result = pflp.label(towns, pixels=True, size=(300, 200), marker_size="radius")
+    from_the_top = [(30, 180, 3), (120, 30, 5), (260, 140, 8)]
+    circles = ElementTree.fromstring(result.to_bytes("svg")).iter(f"{SVG}circle")
+    assert sorted(tuple(float(circle.get(name)) for name in ("cx", "cy", "r")) for circle in circles) == from_the_top
+
+    red, _, blue = np.asarray(Image.open(io.BytesIO(result.to_bytes("png", 4))).convert("RGB"), int).T
+    blue_pixels = (np.argwhere(blue - red > 90) + 0.5) / 4
+    for x, y, radius in from_the_top:
+        dot = blue_pixels[np.hypot(*(blue_pixels - (x, y)).T) < 20]
+        assert dot.mean(axis=0) == pytest.approx((x, y), abs=0.3)
+        assert np.ptp(dot, axis=0) == pytest.approx([2 * radius] * 2, abs=0.6)
+
+
+def test_a_leader_in_svg_runs_from_its_point_to_its_box():
+    town = {"name": ["A"], "x": [30], "y": [20]}
+    result = pflp.label(town, pixels=True, size=(300, 200), leaders=True, pins={"A": (90, 70)})
+    (path,) = ElementTree.fromstring(result.to_bytes("svg")).iter(f"{SVG}path")
+    assert [float(number) for number in re.findall(r"[\d.]+", path.get("d"))] == [30, 180, 90, 130]
 
 
 def test_the_csv_runs_no_formula_and_reads_back(odd, tmp_path):

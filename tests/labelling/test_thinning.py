@@ -75,6 +75,16 @@ def test_a_district_under_its_citys_dot_is_left_out_unless_it_is_pinned():
     assert pflp.label(towns, **options, marker=0).table["shown"].all()
 
 
+@pytest.mark.parametrize(("city", "district"), [(8, 3), (3, 8)])
+@pytest.mark.parametrize(("distance", "is_left_out"), [(10.5, True), (11.5, False)])
+def test_a_place_is_left_out_just_if_the_two_dots_would_touch(city, district, distance, is_left_out):
+    towns = pd.DataFrame({"name": ["City", "District"], "x": [100, 100 + distance], "y": 100, "people": [9, 5]})
+    towns["radius"] = [city, district]
+    table = pflp.label(towns, priority="people", pixels=True, size=(300, 200), thin=True, marker_size="radius").table
+    assert table["marker"].tolist() == [city, district]
+    assert table["drawn"].tolist() == [True, not is_left_out]
+
+
 def test_a_thinned_map_comes_back_from_its_csv(tmp_path):
     first = pflp.label(TOWNS, priority="population", **SMALL)
     first.save(tmp_path / "pins.csv")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import pflp
+from tests.support.reference import Problem
 
 
 def layers_of(overlay):
@@ -19,6 +20,44 @@ def test_the_solution_is_drawn_with_its_conflicts_and_marks():
     assert layers["labels"]["left"].tolist() == figure.geometry.boxes[[3, 5, 10], 0].tolist()
     assert len(layers["conflicts"]["left"]) == pflp.evaluate(figure, [3, 1, 2])[0]
     assert layers["marked"]["left"].tolist() == [figure.geometry.boxes[10, 0]]
+
+
+def boxes_in(layer):
+    return np.column_stack([layer[side] for side in ("left", "bottom", "right", "top")])
+
+
+def test_every_dot_box_and_name_is_where_the_instance_and_the_solution_put_it():
+    towns = pflp.example("swiss-towns")
+    positions = np.random.default_rng(0).integers(0, towns.p, towns.n)
+    layers = layers_of(pflp.draw(towns, positions, marked=[5, -1]))
+    chosen = towns.geometry.boxes.reshape(towns.n, towns.p, 4)[np.arange(towns.n), positions]
+    solution = dict(enumerate(positions.tolist()))
+    problem = Problem(towns)
+    in_conflict = [point for point, position in solution.items() if problem.hit(solution, point, position)]
+    assert 0 < len(in_conflict) < towns.n
+
+    dots = np.column_stack([layers["points"]["x"], layers["points"]["y"]])
+    np.testing.assert_allclose(dots, towns.geometry.points, atol=1e-3)
+    np.testing.assert_allclose(boxes_in(layers["candidates"]), towns.geometry.boxes, atol=1e-3)
+    np.testing.assert_allclose(boxes_in(layers["labels"]), chosen, atol=1e-3)
+    np.testing.assert_allclose(boxes_in(layers["conflicts"]), chosen[in_conflict], atol=1e-3)
+    np.testing.assert_allclose(boxes_in(layers["marked"]), chosen[[5, -1]], atol=1e-3)
+    assert list(layers["labels"]["name"]) == list(towns.names)
+    x, y = towns.geometry.points.T
+    north_or_south = np.where(chosen[:, 1] + chosen[:, 3] > 2 * y, "north-", "south-")
+    east_or_west = np.where(chosen[:, 0] + chosen[:, 2] > 2 * x, "east", "west")
+    assert list(layers["labels"]["place"]) == np.char.add(north_or_south, east_or_west).tolist()
+
+
+def test_the_view_holds_every_candidate_with_little_to_spare():
+    instance = pflp.generate(50)
+    figure = hv.render(pflp.draw(instance), backend="bokeh")
+    low, high = instance.geometry.boxes[:, :2].min(axis=0), instance.geometry.boxes[:, 2:].max(axis=0)
+    margins = [
+        *(low - (figure.x_range.start, figure.y_range.start)),
+        *((figure.x_range.end, figure.y_range.end) - high),
+    ]
+    assert all(0 < margin < 0.1 * (high - low).max() for margin in margins)
 
 
 def test_an_example_has_its_country_and_a_namesake_has_none():
