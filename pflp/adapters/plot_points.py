@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from pflp.labelling.labels_csv import read_pins
 from pflp.labelling.notes import not_shown
-from pflp.labelling.pins import Pins, read_pins
+from pflp.labelling.pins import Pins
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.tables.points import as_table, clean_texts, guess_columns, required_numbers
@@ -49,7 +50,7 @@ def read_plot_points(data: Any, x: Any, y: Any, text: Any, priority: Any, pins: 
         y=series["y"],
         texts=texts,
         priority=None if priority is None else required_numbers(table, "priority", "priority"),
-        pins=read_pins(pins, texts, relative=True),
+        pins=read_pins(pins, texts),
     )
 
 

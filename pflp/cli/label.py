@@ -10,12 +10,11 @@ from tqdm import tqdm
 
 from pflp.cli.console import SUCCESS, print_bytes, say
 from pflp.files.output import check_output
-from pflp.labelling.api import label_table
+from pflp.labelling.api import label_table, with_saved_settings
 from pflp.labelling.options import Options
 from pflp.labelling.result import format_of
 from pflp.model.errors import naming
 from pflp.tables import formats
-from pflp.tables.points import as_table
 
 _COLUMNS = {
     "x": "x or longitude (default: guessed)",
@@ -29,7 +28,7 @@ _COLUMNS = {
     "text_colour": "colours such as navy or #0072b2, or up to seven groups",
     "marker_size": "each marker's radius in pixels",
 }
-_SETTINGS = [name for name in Options.param if name != "name"]
+_SETTINGS = Options.parameter_names()
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +48,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for name in _SETTINGS:
         placement.add_argument(_flag(name), **_argument(Options.param[name]))
     placement.add_argument(
-        "--pins", metavar="FILE", help="an earlier run's CSV, edited: its rows are pinned, forced on or forced off"
+        "--pins",
+        metavar="FILE",
+        help="an earlier CSV, edited or not: its pins, areas and settings; flags overrule it",
     )
     placement.add_argument(
         "--keep-clear", action="append", type=rectangle, metavar="X0,Y0,X1,Y1", help="where no label may go; repeatable"
@@ -74,16 +75,15 @@ def _label(args: argparse.Namespace) -> int:
     if args.output != "-":
         inputs = [path for path in (args.file, args.pins) if path]
         format_of(check_output(args.output, inputs))  # a wrong name fails before the work
-    settings = {name: getattr(args, name) for name in _SETTINGS}
+    flags = {name: value for name, value in vars(args).items() if value is not None}
     if args.pixels:
-        settings["coordinates"] = "pixels"
-    options = Options.checked(**settings)
-    table = as_table(args.file, encoding=args.encoding, decimal=args.decimal, sheet=args.sheet)
-    columns = {role: getattr(args, role) for role in _COLUMNS}
+        flags["coordinates"] = "pixels"
+    given = with_saved_settings(flags | {"data": args.file})
+    options = Options.checked(**{name: given[name] for name in _SETTINGS if name in given})
+    columns = {role: given.get(role) for role in _COLUMNS}
+    arguments = given["data"], columns, options, given.get("size"), given["pins"], args.keep_clear
     with tqdm(total=1.0, delay=1, leave=False, disable=None, bar_format="placing {l_bar}{bar}| {remaining}") as bar:
-        result = label_table(
-            table, columns, options, args.size, args.pins, args.keep_clear, lambda done: bar.update(done - bar.n)
-        )
+        result = label_table(*arguments, progress=lambda done: bar.update(done - bar.n))
     if args.output == "-":
         print_bytes(result.to_bytes("csv").removeprefix(codecs.BOM_UTF8))
     else:
@@ -107,11 +107,9 @@ def _flag(name: str) -> str:
 
 def _argument(parameter: param.Parameter) -> dict[str, Any]:
     """The keywords of `add_argument` for an option."""
-    if parameter.default is None or parameter.default is True:  # a switch that needs a --no- form
-        return {"action": argparse.BooleanOptionalAction, "default": parameter.default, "help": parameter.doc}
-    if isinstance(parameter, param.Boolean):
-        return {"action": "store_true", "help": parameter.doc}
-    described = {"default": parameter.default, "help": f"{parameter.doc} (default: {parameter.default})"}
+    if parameter.default is None or isinstance(parameter, param.Boolean):
+        return {"action": argparse.BooleanOptionalAction, "help": parameter.doc}
+    described = {"help": f"{parameter.doc} (default: {parameter.default})"}
     if isinstance(parameter, param.Selector):
         return described | {"choices": parameter.objects}
     if isinstance(parameter, param.Number):

@@ -124,7 +124,7 @@ class Dashboard(pn.viewable.Viewer):
     def _new_tab(self, name: str) -> TuneTab | LabelTab:
         on_change = functools.partial(self._note_change, name)
         if name == "label":
-            return LabelTab(on_change=on_change)
+            return LabelTab()
         return TuneTab(
             self._watch.instance,
             self._open_in_watch,

@@ -1,36 +1,68 @@
 """From a table to its labels."""
 
+import functools
+import hashlib
+import inspect
 import warnings
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
+from pflp.labelling.edits import Placed, holding_the_rest
 from pflp.labelling.label_sizes import box_sizes, given_sizes, without_flat_boxes
+from pflp.labelling.labels_csv import NUMBER_ROLES, as_pins, read_edits, saved_settings
 from pflp.labelling.notes import crowding, unusable_rows
-from pflp.labelling.options import Options, page_size, refusing_unknown_options, with_option_help
+from pflp.labelling.options import Arguments, Options, page_size, with_option_help
 from pflp.labelling.page import lay_out
-from pflp.labelling.pins import NO_CLASS, Pins, read_pins, rectangles
+from pflp.labelling.pins import NO_CLASS, Pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
 from pflp.labelling.placing.placer import Placement, PlacementProblem, place
 from pflp.labelling.result import Labelling
 from pflp.labelling.styles import PLAIN, STYLE_ROLES, Styles, choose_styles, rank_classes
 from pflp.labelling.thinning import without_covered_places
 from pflp.model import limits
+from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.model.overlaps import find_overlaps
-from pflp.tables.points import TablePoints, as_table, read_points, required_numbers
+from pflp.tables.points import TablePoints, as_table, clean_texts, read_points, required_numbers
 from pflp.tables.table import BOX_COLUMNS, Table
 
 _MARGIN = 3  # between the outermost points and the page's bounds, in ems
 _DIGITS = 3  # after the decimal point, in the result's table
+_FINGERPRINT_DIGITS = 2
+_PROJECTED_DIGITS = 5  # releases of PROJ differ in later ones, which is enough to break a tie the other way
 _FARTHEST_MARKER = 1e10  # pixels; one beyond this is in no label's way
-_NUMBER_ROLES = ("priority", "box_width", "box_height")
 
 
-@refusing_unknown_options
+def with_saved_settings(given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `label` with their files read. The labels' CSV, as pins, gives those that are missing."""
+    table = as_table(given["data"], **{name: given.get(name) for name in ("encoding", "decimal", "sheet")})
+    pins = as_pins(given.get("pins"))
+    saved = saved_settings(pins, table)
+    if given.get("leaders") or given.get("keep_all"):  # each rules out the other
+        saved |= {"leaders": False, "keep_all": False}
+    return saved | given | {"data": table, "pins": pins}
+
+
+def _completing_arguments(function: Callable[Arguments, Labelling]) -> Callable[Arguments, Labelling]:
+    """Put saved settings before the defaults. A mistyped keyword gets an InputError that lists the options."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def completing(*args: Any, **kwargs: Any) -> Labelling:
+        if unknown := sorted(kwargs.keys() - signature.parameters.keys()):
+            raise InputError(f"there is no option {unknown[0][:40]!r}; there are {', '.join(signature.parameters)}")
+        call = signature.bind(**with_saved_settings(signature.bind(*args, **kwargs).arguments))
+        return function(*call.args, **call.kwargs)
+
+    return completing
+
+
+@_completing_arguments
 @with_option_help
 def label(
     data: Any,
@@ -91,7 +123,8 @@ def label(
         A column of colours such as "navy" or "#0072b2", or of up to seven groups, for each label and its marker.
     pins
         An earlier result, its table or its file; or a mapping from texts or row numbers to True (on), False (off), a
-        position such as "north-west", or the box's lower left corner (x0, y0).
+        position such as "north-west", or the box's lower left corner (x0, y0). A CSV file that pflp wrote also
+        gives its settings and areas, in place of those that are not given here.
     keep_clear
         Rectangles (x0, y0, x1, y1) that no label may enter.
     encoding, decimal, sheet
@@ -132,7 +165,7 @@ def label(
     columns |= {"marker_size": marker_size}
     result = label_table(table, columns, options, size, pins, keep_clear)
     for note in result.warnings:
-        warnings.warn(note, stacklevel=3)  # past `refusing_unknown_options`
+        warnings.warn(note, stacklevel=3)  # past `_completing_arguments`
     return result
 
 
@@ -151,18 +184,19 @@ def label_table(
     `conflicts` is the most that `keep_all` may have to hold.
     """
     size = page_size(size)
-    keep_clear = rectangles(keep_clear)
     points = read_points(table, options.coordinates, columns.get("x"), columns.get("y"), columns.get("text"))
-    roles = [role for role in (*_NUMBER_ROLES, *STYLE_ROLES) if columns.get(role) is not None]
+    roles = [role for role in (*NUMBER_ROLES, *STYLE_ROLES) if columns.get(role) is not None]
     given = {role: table.column(columns[role], role) for role in roles}
-    numbers = {role: required_numbers(table, given[role], role) for role in _NUMBER_ROLES if role in given}
-    row_pins = read_pins(pins, points.texts)
+    numbers = {role: required_numbers(table, given[role], role) for role in NUMBER_ROLES if role in given}
 
     margin = _MARGIN * options.font_size + options.marker
     titles = str(points.columns["x"]), str(points.columns["y"])
     page, xy = lay_out(points.coordinates, points.kind, size, margin, titles)
     if page.projection:
-        xy = xy.round(5)  # releases of PROJ differ in the last digits, which is enough to break a tie the other way
+        xy = xy.round(_PROJECTED_DIGITS)
+    edits = read_edits(pins, points.texts, xy).fitted(page.size, options.font_size)
+    if keep_clear is not None:
+        edits = replace(edits, areas=rectangles(keep_clear))
     own_sizes = given_sizes(table, points, numbers)
     points = without_flat_boxes(points, own_sizes)
     styles = choose_styles(
@@ -171,7 +205,7 @@ def label_table(
         options,
         texts=points.texts,
         captions=page.axis_titles or (),
-        classes=_classes(points, numbers.get("priority"), row_pins, own_sizes, options),
+        classes=_classes(points, numbers.get("priority"), edits.pins, own_sizes, options),
     )
     has_marker = (np.abs(xy) < _FARTHEST_MARKER).all(axis=1)
     problem = PlacementProblem(
@@ -180,13 +214,16 @@ def label_table(
         radii=styles.radii,
         markers=np.column_stack([xy, styles.radii])[has_marker],
         bounds=page.bounds,
-        keep_clear=keep_clear,
+        keep_clear=edits.areas,
         priority=numbers.get("priority"),
-        pins=row_pins,
+        pins=edits.pins,
         thin=options.thins(points.kind, "priority" in numbers),
     )
     if problem.thin and not options.keep_all and not options.leaders:
         problem = without_covered_places(problem)
+    fingerprint = _fingerprint(table, given, points.texts, problem, options)
+    if edits.placed and edits.placed.fingerprint == fingerprint:
+        problem = holding_the_rest(problem, edits.placed, options.font_size)
     placement = place(problem, options, progress, conflicts)
     placement = placement._replace(reasons=np.where(points.faults != "", points.faults, placement.reasons))
 
@@ -210,9 +247,25 @@ def label_table(
         _in_conflict=in_conflict,
         _left_out=left_out,
         _points=points,
-        _options=options,
+        edits=replace(edits, placed=Placed.whole(fingerprint, lower_left(placement.boxes), edits.areas)),
+        _settings=points.columns | given | {"size": page.size} | options.settings(),
         _source=table.name,
     )
+
+
+def _fingerprint(
+    table: Table, columns: dict[str, Any], texts: list[str], problem: PlacementProblem, options: Options
+) -> str:
+    """A digest of all that bears on where labels go, apart from pins and areas. Colours and the base map do not."""
+    numbers = [table.numbers(columns[role]) for role in (*NUMBER_ROLES, "text_size", "marker_size") if role in columns]
+    weights = table.frame[columns["text_weight"]] if "text_weight" in columns else []
+    settings = options.settings() | {"basemap": None, "coordinates": None, "thin": problem.thin}
+    values = [float(value) if isinstance(value, int) else value for value in settings.values()]  # as 11 is 11.0
+    roles = sorted(columns.keys() - {"text_colour"})
+    digest = hashlib.sha256(ascii([texts, clean_texts(weights, table), values, roles]).encode())
+    for array in (problem.points.round(_FINGERPRINT_DIGITS), problem.bounds, *numbers):
+        digest.update(np.nan_to_num(np.asarray(array, float) + 0.0).tobytes())  # adding 0 turns -0 into 0
+    return digest.hexdigest()[:16]
 
 
 def _classes(points: TablePoints, priority: Array | None, pins: Pins, own_sizes: Array, options: Options) -> Array:

@@ -29,3 +29,8 @@ def grown(boxes: Array, margin: float) -> Array:
 def leader_lines(points: Array, boxes: Array) -> Array:
     """The line from each point to the nearest place on its box, as x0, y0, x1, y1."""
     return np.hstack([points, np.clip(points, lower_left(boxes), upper_right(boxes))])
+
+
+def enclosing(*corners: Array) -> Array:
+    """For each row, the box round these points. Those that are NaN do not count."""
+    return np.hstack([np.fmin.reduce(corners), np.fmax.reduce(corners)])

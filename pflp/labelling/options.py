@@ -1,6 +1,5 @@
 """The options of labelling. Signatures, the command's flags and the tab's controls take bounds and help from here."""
 
-import functools
 import inspect
 import textwrap
 from collections.abc import Callable
@@ -103,17 +102,3 @@ def with_option_help(function: Callable[Arguments, Returned]) -> Callable[Argume
     before, returns, after = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns\n")
     function.__doc__ = before + "\n".join(lines) + returns + after
     return function
-
-
-def refusing_unknown_options(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Answer a mistyped keyword with an InputError that lists the options, in place of Python's TypeError."""
-    keywords = inspect.signature(function).parameters
-
-    @functools.wraps(function)
-    def checking(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        for name in kwargs:
-            if name not in keywords:
-                raise InputError(f"there is no option {name[:40]!r}; there are {', '.join(keywords)}")
-        return function(*args, **kwargs)
-
-    return checking

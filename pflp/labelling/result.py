@@ -10,10 +10,13 @@ from typing import Any
 import pandas as pd
 
 from pflp.files.output import check_output, write_whole
-from pflp.labelling.options import Options, PictureOptions
-from pflp.labelling.output import exports, pictures
+from pflp.labelling import labels_csv
+from pflp.labelling.edits import Edits
+from pflp.labelling.options import PictureOptions
+from pflp.labelling.output import pictures
 from pflp.labelling.output.basemap import base_map
 from pflp.labelling.output.drawing import Drawing, compose
+from pflp.labelling.output.geojson import geojson
 from pflp.labelling.output.svg import svg
 from pflp.labelling.page import Page
 from pflp.labelling.styles import Styles
@@ -44,7 +47,8 @@ class Labelling:
     _left_out: int  # markers, by `thin`
     _points: TablePoints
     styles: Styles
-    _options: Options
+    edits: Edits  # labelling with these as the pins gives this result again
+    _settings: dict[str, Any]
     _source: str
 
     @property
@@ -83,16 +87,16 @@ class Labelling:
         if kind not in FORMATS:
             raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {str(kind)[:40]!r}")
         if kind == "csv":
-            return exports.csv(self.table)
+            return labels_csv.write(self.table, self.edits, self._settings)
         if kind == "geojson":
-            return exports.geojson(self.table, self._points, self.page)
+            return geojson(self.table, self._points, self.page)
         if kind == "svg":
             return svg(self._drawing()).encode()
         scale = PictureOptions(scale=scale).scale
         return pictures.png(self._drawing(), scale) if kind == "png" else pictures.pdf(self._drawing())
 
     def _drawing(self) -> Drawing:
-        base = base_map(self.page) if self._options.basemap else None
+        base = base_map(self.page) if self._settings["basemap"] else None
         return compose(self.table, self.page, self.styles, base)
 
     def __str__(self) -> str:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from pflp.labelling.pins import NO_POSITION
 from pflp.labelling.placing.placer import PlacementProblem
 from pflp.model.jit import Array
 
@@ -22,7 +21,7 @@ def without_covered_places(problem: PlacementProblem) -> PlacementProblem:
     rows = rows[np.argsort(-problem.priority[rows], kind="stable")]  # greatest first, and NaN last
     points = problem.points[rows]
     radii = problem.radii[rows]
-    is_pinned = (pins.on | (pins.compass != NO_POSITION) | ~np.isnan(pins.corners).any(axis=1))[rows]
+    is_pinned = (pins.on | pins.has_place)[rows]
 
     tree = cKDTree(points)
     reach = radii + radii.max()

@@ -11,7 +11,7 @@ from pflp.lab.findings import EFFORTS, MEASURES, SETTING, Findings
 from pflp.labelling.boxes import centres, is_known
 from pflp.labelling.fonts import DEFAULT_FONT, Font
 from pflp.labelling.options import Options
-from pflp.labelling.pins import read_pins
+from pflp.labelling.pins import Pins
 from pflp.labelling.placing.obstacles import line_boxes
 from pflp.labelling.placing.placer import PlacementProblem, place
 from pflp.model.jit import Array
@@ -158,7 +158,7 @@ class Front:
             bounds=(0, 0, width, height),
             keep_clear=np.zeros((0, 4)),
             priority=on_front.astype(float),
-            pins=read_pins(None, texts),
+            pins=Pins.none(len(texts)),
             ink=line_boxes(_stairs(points[on_front])),
         )
         placement = place(problem, Options(leaders=True, font_size=font_size))

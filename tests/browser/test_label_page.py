@@ -29,7 +29,7 @@ def test_a_visitor_labels_a_file_pins_a_label_and_downloads(server, page):
     upload(page, "<i>.csv", "name,x,y\nМосква,1,2\n<b>&amp;,3,1\n".encode("cp1251"))
     expect(page.get_by_role("alert")).to_contain_text("<i>.csv, line 2")
     page.get_by_text("Encoding, decimal, sheet").click()
-    page.get_by_label("Encoding", exact=True).select_option("Cyrillic")
+    page.get_by_label("Encoding", exact=True).select_option("Cyrillic (cp1251)")
     expect(page.locator("text[data-row]")).to_have_text(["Москва", "<b>&amp;"])
 
     carry = "text => { const load = new DataTransfer(); load.items.add(new File([text], 'towns.csv')); return load }"
@@ -83,9 +83,17 @@ def test_a_visitor_zooms_pans_marks_an_area_and_undoes_it(server, page):
     view.press("0")
     assert view_box() == whole
 
+    for events, pixels, zoom in ((10, -1, 1.2**0.1), (1, -100, 1.2**1.1)):  # a trackpad, and then a notch of a wheel
+        for _ in range(events):
+            view.dispatch_event("wheel", {"deltaY": pixels, "clientX": 700, "clientY": 400})
+        assert whole[2] / view_box()[2] == pytest.approx(zoom)
+    view.press("0")
+
     page.get_by_role("button", name="Keep clear").click()
     drag((600, 300), (800, 420))
     expect(page.get_by_role("button", name="Undo")).to_have_attribute("aria-disabled", "false")
+    expect(page.locator("rect.clear")).to_have_count(1)
+    expect(view).to_have_attribute("aria-busy", "false")
     area = page.locator("rect.clear").bounding_box()
     assert list(area.values()) == pytest.approx([600, 300, 200, 120], abs=3)
     page.get_by_role("button", name="Undo").click()
@@ -119,3 +127,67 @@ def test_the_first_rows_and_the_readers_warnings_show_even_if_nothing_can_be_lab
     upload(page, "odd.csv", "name,lon,lat\n<b>Genève,500000,120000\nZürich,680000,250000\n".encode("cp1252"))
     expect(first_rows.locator("tbody tr").first.locator("> *")).to_have_text(["<b>Genève", "500000", "120000"])
     expect(page.get_by_role("alert")).to_contain_text(re.compile("no longitude and latitude.*Note: .*1252"))
+
+
+def test_what_follows_a_change_at_once_comes_after_it_and_an_error_is_in_sight(server, page):
+    page.goto(f"{server}?tab=label")
+    expect(page.get_by_text(re.compile("European cities.*labels shown"))).to_be_visible()
+    page.get_by_label("Page width").fill("800")
+    with page.expect_download() as arriving:
+        page.get_by_role("button", name="Download SVG").click()
+    assert b'width="800"' in arriving.value.path().read_bytes()
+
+    page.get_by_label("Find a label").fill("london")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("application")).to_be_focused()
+    before = download(page, "SVG")
+    page.get_by_role("application").press("Shift+ArrowUp")
+    assert download(page, "SVG") != before
+    page.keyboard.press("Control+z")
+    expect(page.locator("rect.pinned")).to_have_count(0)
+    assert download(page, "SVG") == before
+
+    page.get_by_text("More", exact=True).last.click()
+    page.get_by_label("Marker size").select_option("name")
+    expect(page.get_by_role("alert")).to_contain_text("Marker size needs numbers")
+    expect(page.get_by_role("alert")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_label("Marker size")).to_have_value("—")
+    page.get_by_role("button", name="Dismiss").click()
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+
+@pytest.mark.parametrize(("width", "height"), [(390, 664), (750, 342)], ids=["upright", "sideways"])
+def test_a_phone_shows_a_readable_map_that_fingers_can_edit_and_zoom(browser, server, width, height):
+    with browser.new_context(viewport={"width": width, "height": height}, is_mobile=True, has_touch=True) as context:
+        page = context.new_page()
+        touches = context.new_cdp_session(page)
+
+        def swipe(*steps):
+            """Each step has the place of each finger."""
+            for number, fingers in enumerate(steps):
+                points = [{"x": x, "y": y, "id": finger} for finger, (x, y) in enumerate(fingers)]
+                kind = "touchMove" if number else "touchStart"
+                touches.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+            touches.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+        page.goto(f"{server}?tab=label")
+        london = page.locator("text[data-row]").get_by_text("London", exact=True)
+        expect(london).to_be_in_viewport(ratio=1)
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+        assert page.get_by_role("application").bounding_box()["height"] > 0.4 * height
+        for name in ("Undo", "Download PDF", "Release all"):
+            expect(page.get_by_role("button", name=name)).to_be_in_viewport(ratio=1)
+        expect(page.get_by_label("Open or drop a table")).to_be_in_viewport()
+
+        london.tap()
+        expect(page.locator("#note b")).to_have_text("London")
+        box = london.bounding_box()
+        assert box["height"] > 12
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        swipe([(x, y)], [(x, y + 20)], [(x, y + 30)])
+        expect(page.locator("rect.pinned")).to_have_count(1)
+        assert london.bounding_box()["y"] == pytest.approx(box["y"] + 30, abs=2)
+
+        swipe(*([(x, y), (x + gap, y)] for gap in (40, 60, 80)))
+        assert london.bounding_box()["width"] == pytest.approx(2 * box["width"], rel=0.1)
+        expect(page.locator("rect.pinned")).to_have_count(1)

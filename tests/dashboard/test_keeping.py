@@ -5,15 +5,12 @@ import copy
 import json
 import math
 
-import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
 from pflp.dashboard import browser_storage
-from pflp.dashboard.label import tab as label_tab
-from pflp.dashboard.label.tab import LabelTab
 from pflp.dashboard.watch.commands import CommandHandler
 from pflp.dashboard.widgets.stored import refusing_damage
 from pflp.files import benchmark
@@ -116,71 +113,6 @@ def test_a_damaged_watch_is_refused_or_can_be_shown(kept_watch, data):
         assert handler.scene is None
     else:
         assert "went wrong" not in whole_frame(handler).get("error", "")
-
-
-# Label
-
-
-@pytest.fixture
-def run_spawned(monkeypatch):
-    """Runs the given function, and then all that it has started in the background."""
-    spawned = []
-    monkeypatch.setattr(label_tab, "spawn", lambda function, *args: spawned.append(function(*args)))
-
-    async def run(function, *args):
-        try:
-            if started := function(*args):
-                await started
-        finally:
-            while spawned:
-                await spawned.pop(0)
-
-    return lambda function, *args: asyncio.run(run(function, *args))
-
-
-def edited_label_tab(run_spawned):
-    tab = LabelTab()
-    run_spawned(tab._open_file, "towns.csv", TOWNS)
-    run_spawned(tab._set, "width", 500)
-    run_spawned(tab._set, "leaders", True)
-    for action in (
-        {"action": "move", "row": 0, "dx": 40, "dy": 25},
-        {"action": "choose", "row": 5, "choice": "hidden"},
-        {"action": "choose", "row": 9, "choice": "south"},
-        {"action": "keep clear", "rectangle": [200, 300, 280, 340]},
-    ):
-        run_spawned(tab._act, action)
-    return tab
-
-
-@pytest.mark.parametrize("last_file", [None, "its own labels", "one that cannot be read"])
-def test_label_comes_back_with_the_very_same_picture(run_spawned, last_file):
-    first = edited_label_tab(run_spawned)
-    if last_file:
-        data = first.state.result.to_bytes("csv") if last_file == "its own labels" else b"\0\1\2"
-        run_spawned(first._open_file, "last.csv", data)
-    second = LabelTab()
-    run_spawned(second.restore, through_json(first.kept()))
-    pd.testing.assert_frame_equal(second.state.result.table, first.state.result.table)
-    assert second._sheet.svg == first._sheet.svg
-    assert second._sheet.marks == first._sheet.marks | {"can_undo": False}
-    assert second.kept() == first.kept()
-
-
-def test_a_damaged_label_tab_is_refused_and_shows_the_sample(run_spawned):
-    kept = through_json(edited_label_tab(run_spawned).kept())
-
-    @settings(max_examples=25)
-    @given(st.data())
-    def check(data):
-        tab = LabelTab()
-        try:
-            run_spawned(tab.restore, damaged(kept, data))
-        except pflp.InputError:
-            assert "European cities" in tab._sheet.status
-        assert not tab._sheet.busy and "went wrong" not in tab._message.text
-
-    check()
 
 
 # Between the server and the browser

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
+from pflp.labelling.labels_csv import read_pins
 from pflp.labelling.options import Options
 from pflp.labelling.page import Projection
-from pflp.labelling.pins import read_pins
 from pflp.labelling.placing import placer
 from tests.support.data import ROOT
 from tests.support.legible import clear, lead, legible, struck

@@ -103,8 +103,8 @@ def test_a_pin_keeps_the_class_that_its_corner_was_chosen_for(tmp_path):
 
 def test_pins_of_a_later_version_or_an_unknown_class_are_refused():
     written = pd.read_csv(io.BytesIO(label_three().to_bytes("csv")))
-    assert set(written["format_version"]) == {2}
-    with pytest.raises(pflp.InputError, match="reads up to version 2"):
-        label_three(pins=written.assign(format_version=3))
+    assert set(written["format_version"]) == {3}
+    with pytest.raises(pflp.InputError, match="reads up to version 3"):
+        label_three(pins=written.assign(format_version=4))
     with pytest.raises(pflp.InputError, match="row 1: rank_class must be"):
         label_three(pins=written.assign(rank_class=[0, 4, None]))

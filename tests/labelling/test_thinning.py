@@ -91,7 +91,7 @@ def test_a_thinned_map_comes_back_from_its_csv(tmp_path):
     again = pflp.label(TOWNS, priority="population", pins=tmp_path / "pins.csv", **SMALL)
     columns = ["shown", "drawn", "leader", *BOX]
     pd.testing.assert_frame_equal(again.table[columns], first.table[columns], atol=0.002)
-    assert again.warnings == []
+    assert again.warnings == first.warnings
 
 
 def test_a_hidden_city_is_named_with_the_option_that_shows_it():

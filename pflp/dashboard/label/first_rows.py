@@ -16,10 +16,10 @@ _COLUMNS = 50
 _LETTERS = 30
 
 
-def first_rows(table: Table) -> markup.Html:
-    corner = table.frame.iloc[:_ROWS, :_COLUMNS]
-    if corner.columns.empty:
+def first_rows(table: Table | None) -> markup.Html:
+    if table is None or table.frame.columns.empty:
         return markup.Html()
+    corner = table.frame.iloc[:_ROWS, :_COLUMNS]
     rows = [list(map(_shortened, cells)) for cells in corner.itertuples(index=False)]
     return markup.table("The first rows, as they were read", list(map(_shortened, corner.columns)), rows)
 

@@ -18,22 +18,18 @@ export class PageView {
     this.#view = view
   }
 
-  // Shows another SVG, or none for an empty text. Returns whether the page is as large as before.
+  // Shows another SVG, once there is one. Returns whether the page is as large as before.
   show(text) {
-    if (!text) {
-      this.svg = null
-      this.#view.replaceChildren()
-      return true
-    }
+    if (!text) return true
     const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement
     const width = Number(svg.getAttribute("width"))
     const height = Number(svg.getAttribute("height"))
-    const keptItsSize = width === this.width && height === this.height
+    const hasSameSize = width === this.width && height === this.height
     Object.assign(this, { svg, width, height })
     this.#view.replaceChildren(svg)
     svg.style.fontFamily = svg.getAttribute("font-family") // the page's styles would override the attribute
     this.#marks = svg.appendChild(svgElement("g", { id: "marks" }))
-    return keptItsSize
+    return hasSameSize
   }
 
   fromServer([x, y]) {
@@ -72,6 +68,10 @@ export class PageView {
     for (const part of this.svg.querySelectorAll(`[data-row="${row}"], rect.selected`)) {
       part.setAttribute("transform", `translate(${dx} ${dy})`)
     }
+  }
+
+  clearShifts() {
+    for (const part of this.#view.querySelectorAll("[data-row][transform]")) part.removeAttribute("transform")
   }
 
   #outlineBox([x0, y0, x1, y1], kind) {

@@ -8,7 +8,7 @@ import { PageView } from "./page_view.js"
 import { sheetMarkup, showSelection, showStatus } from "./toolbars.js"
 
 const BUTTON_ZOOM = 1.5
-const LEAST_ROOM = 100 // pixels of height: with less, the tab is hidden or not laid out yet
+const LEAST_ROOM = 60 // pixels of height: with less, the tab is hidden or not laid out yet
 
 export function render({ model, el }) {
   el.innerHTML = sheetMarkup(model)
@@ -27,10 +27,17 @@ export function render({ model, el }) {
   }
 
   function showPage() {
-    const keptItsSize = page.show(model.svg)
-    if (keptItsSize) camera.apply()
+    const hasSameSize = page.show(model.svg)
+    if (hasSameSize) camera.apply()
     else camera.moveTo(earlierPosition)
     if (page.svg) earlierPosition = null
+    showMarks()
+  }
+
+  // A move that was refused or undone brings no new picture.
+  function endWork() {
+    if (model.busy) return
+    page.clearShifts()
     showMarks()
   }
 
@@ -50,7 +57,7 @@ export function render({ model, el }) {
   byId("in").onclick = () => camera.zoomBy(BUTTON_ZOOM)
   byId("out").onclick = () => camera.zoomBy(1 / BUTTON_ZOOM)
   byId("fit").onclick = () => camera.fit()
-  byId("undo").onclick = () => send("undo")
+  byId("dismiss").onclick = () => send("dismiss")
   byId("release").onclick = () => send("release")
   byId("clear").onclick = () => gestures.toggleMarkingArea()
   byId("choice").onchange = ({ target }) => send("choose", { row: model.marks.selected.row, choice: target.value })
@@ -67,7 +74,8 @@ export function render({ model, el }) {
   resizes.observe(view)
   model.on("remove", () => resizes.disconnect())
   model.on("msg:custom", onMessage)
-  model.on(["status", "advice", "busy"], () => showStatus(el, model))
+  model.on(["status", "advice", "error", "busy"], () => showStatus(el, model))
+  model.on("busy", endWork)
   model.on("svg", showPage)
   model.on("marks", showMarks)
   showStatus(el, model)

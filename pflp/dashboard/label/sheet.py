@@ -5,14 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import param
 
-from pflp.dashboard.label.state import CHOICES, LabelState
+from pflp.dashboard.label.work import Work
 from pflp.dashboard.widgets.component import Component
-from pflp.labelling.pins import NO_POSITION
+from pflp.labelling.pins import CHOICES
 from pflp.labelling.placing.placer import NO_ROOM
-from pflp.labelling.result import FORMATS
+from pflp.labelling.result import FORMATS, Labelling
 from pflp.tables.table import BOX_COLUMNS
 
 _MOST_OUTLINED = 2000  # pins
@@ -25,6 +24,7 @@ class Sheet(Component):
     marks = param.Dict({}, doc="The selected label, the pinned boxes and the areas kept clear.")
     status = param.String("")
     advice = param.String("", doc="What would make room, if it is short.")
+    error = param.String("", doc="Why the last action failed. It lies over the picture.")
     busy = param.Boolean(True)
     choices = param.List(list(CHOICES))
     formats = param.List(list(FORMATS))
@@ -35,19 +35,12 @@ class Sheet(Component):
         super().__init__(sizing_mode="stretch_both", margin=0, styles={"min-width": "0", "min-height": "0"})
         self._on_action = on_action
 
-    def show_marks(self, state: LabelState) -> None:
-        labels = state.labelling.table
-        pins = state.pins
-        is_pinned = ~np.isnan(pins.corners).any(axis=1) | (pins.compass != NO_POSITION) | pins.on
-        outlined = labels.loc[labels["shown"] & is_pinned, list(BOX_COLUMNS)].head(_MOST_OUTLINED)
-        self.marks = {
-            "selected": _selection(state),
-            "pinned": outlined.to_numpy().tolist(),
-            "clear": state.keep_clear.tolist(),
-            "has_grey_dots": bool((labels["drawn"] & ~labels["shown"]).any()),
-            "has_left_out": bool((~labels["drawn"] & (labels["reason"] == NO_ROOM)).any()),
-            "can_undo": bool(state.history),
-        }
+    def show(self, work: Work) -> None:
+        if work.result is None:
+            return
+        status = f"{work.file.name}: {work.result}"
+        advice = as_notes(work.result.crowding)  # it changes with each setting, and here it moves no control
+        self.param.update(svg=work.svg, marks=_marks(work), status=status, advice=advice, error="")
 
     def fit_page(self) -> None:
         self.send(fit=True)
@@ -61,16 +54,32 @@ class Sheet(Component):
         self._on_action(message)
 
 
-def _selection(state: LabelState) -> dict[str, Any] | None:
-    if state.selected is None:
-        return None
-    label = state.labelling.table.iloc[state.selected]
+def as_notes(warnings: list[str]) -> str:
+    return " ".join(f"Note: {warning}." for warning in warnings)
+
+
+def _marks(work: Work) -> dict[str, Any]:
+    labels = work.labelling.table
+    edits = work.labelling.edits
+    is_pinned = edits.pins.has_place | edits.pins.on
+    outlined = labels.loc[labels["shown"] & is_pinned, list(BOX_COLUMNS)].head(_MOST_OUTLINED)
+    return {
+        "selected": None if work.selected is None else _selection(work.labelling, work.selected),
+        "pinned": outlined.to_numpy().tolist(),
+        "clear": edits.areas.tolist(),
+        "has_grey_dots": bool((labels["drawn"] & ~labels["shown"]).any()),
+        "has_left_out": bool((~labels["drawn"] & (labels["reason"] == NO_ROOM)).any()),
+    }
+
+
+def _selection(result: Labelling, row: int) -> dict[str, Any]:
+    label = result.table.iloc[row]
     point = [float(label["x"]), float(label["y"])]
     return {
-        "row": state.selected,
+        "row": row,
         "text": label["text"],
         "reason": label["reason"],
-        "choice": state.choice(state.selected),
+        "choice": str(result.edits.pins.choices()[row]),
         "box": [float(label[column]) for column in BOX_COLUMNS] if label["shown"] else None,
         "point": point if all(map(math.isfinite, point)) else None,
     }

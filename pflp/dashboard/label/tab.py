@@ -1,56 +1,59 @@
 """The Label tab: drop a table, see it labelled, adjust it and download it."""
 
+import asyncio
 import sys
+import threading
 from collections.abc import Callable
-from pathlib import Path, PurePath
+from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 import panel as pn
-import param
 
+from pflp.dashboard.label import actions
 from pflp.dashboard.label.first_rows import FIRST_ROWS_CSS, first_rows
-from pflp.dashboard.label.keeping import edits_json, restored_state, settings_json, table_json
-from pflp.dashboard.label.settings import PageSize, Reading
-from pflp.dashboard.label.sheet import Sheet
-from pflp.dashboard.label.state import CHOICES, LabelState
+from pflp.dashboard.label.selecting import next_row_with, row_at
+from pflp.dashboard.label.settings import CONTROLS, DEFAULTS, LABELS, PAGE_FORM, READING, TABLE_FORM, controls
+from pflp.dashboard.label.sheet import Sheet, as_notes
+from pflp.dashboard.label.work import SAMPLE, File, Work, from_stored
 from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
+from pflp.dashboard.widgets.history import History
 from pflp.dashboard.widgets.markup import Markup
 from pflp.dashboard.widgets.messages import Message, explained
 from pflp.dashboard.widgets.sidebar import sidebar, with_sidebar
 from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.dashboard.widgets.style import heading
 from pflp.dashboard.widgets.upload import Upload
-from pflp.labelling.result import FORMATS, Labelling
-from pflp.labelling.styles import STYLE_ROLES
+from pflp.labelling.edits import Edits
+from pflp.labelling.pins import CHOICES
+from pflp.labelling.result import FORMATS
+from pflp.model import limits
 from pflp.model.errors import InputError, naming
 from pflp.tables import formats
 
-_SAMPLE = Path(__file__).with_name("sample.csv")
-_SAMPLE_NAME = "European cities (GeoNames).csv"
-_TABLE_SETTINGS = ("x", "y", "text", "priority", "coordinates", "encoding", "decimal", "sheet")
-_MAIN_SETTINGS = ("width", "height", "font_size", "leaders", "thin", "basemap")
-_PAGE_SETTINGS = (*_MAIN_SETTINGS, "keep_all", "classes", "marker", "gap", "effort", *STYLE_ROLES)
 _NOT_UNDERSTOOD = "That action was not understood. Please reload the page."
+_BLANK = Work(SAMPLE, DEFAULTS)
+_LARGE_TABLE = 5000  # rows
+_LARGE_TABLES = threading.BoundedSemaphore(4)  # their queue for placing, in which they hold up no other kind of work
 
 
 class LabelTab(pn.viewable.Viewer):
-    """`on_change()` is called when `kept()` may have changed."""
+    """It shows `history.now`.
 
-    def __init__(self, *, on_change: Callable[[], object] = lambda: None) -> None:
+    A file that is refused changes nothing there. If a setting of the table might mend it, it waits in the sidebar.
+    """
+
+    def __init__(self) -> None:
         super().__init__()
-        self._on_change = on_change
-        self._kept: Stored = {}
-        self._kept_table: Stored = {}
-        self.state = LabelState()
-        self._file_name = _SAMPLE_NAME
-        self._file_data = _SAMPLE.read_bytes()
-        self._file_is_unread = True
-        self._has_page_size = False
-        self._changes = LatestJob()
-        self._is_working = False
+        self.history = History(_BLANK)
+        self._first_picture = LatestJob()
+        self._has_begun = False
+        self._has_picture = asyncio.Event()
+        self._shown = _BLANK
+        self._waiting: Work | None = None
 
-        self._message = Message()
+        self._notes = Message()
         self._first_rows = Markup(stylesheets=[FIRST_ROWS_CSS])
         self._sheet = Sheet(self._act)
         self._table_form = Form(self._set, more="Encoding, decimal, sheet")
@@ -59,236 +62,224 @@ class LabelTab(pn.viewable.Viewer):
             self._open_file,
             self._refuse,
             caption="Open or drop a table",
-            hint=f"{formats.IN_BRIEF}. The CSV that you downloaded here, edited or not, comes back as pins.",
+            hint=f"{formats.IN_BRIEF}. The CSV from here, dropped after its table, brings back your work.",
         )
-        side = sidebar(
-            heading("Table"),
-            upload,
-            self._message,
-            self._first_rows,
-            self._table_form,
-            heading("Page and labels"),
-            self._page_form,
-        )
-        self._layout = with_sidebar(side, self._sheet)
-        self._show_settings()
+        table_controls = heading("Table"), upload, self._notes, self._first_rows, self._table_form
+        self._layout = with_sidebar(sidebar(*table_controls, heading("Page and labels"), self._page_form), self._sheet)
+        self.history.listen(self._show)
+        self._show_sidebar()
 
-    def kept(self) -> Stored:
-        """All that a reload must not lose, as JSON in a few parts."""
-        return self._kept and self._kept | {"selected": self.state.selected}
-
-    async def restore(self, kept: Stored) -> None:
-        """Go back to what `kept` gave. If that cannot be used, InputError is raised and the tab starts as usual."""
-        job = self._changes.begin()
-        self._has_page_size = True
+    async def restore(self, stored: Stored) -> None:
+        """Go back to what `Work.stored` gave. If that cannot be used, InputError is raised and the sample is shown."""
+        if self.history.to_undo and self._has_picture.is_set():  # the visitor has begun on something new
+            return
+        self._has_begun = True
+        job = self._first_picture.begin()
+        self._has_picture.clear()
         try:
-            with refusing_damage():
-                state, name, data = await in_thread(restored_state, kept, _SAMPLE.read_bytes(), queue=HEAVY)
-            if job.wanted:  # or else the visitor has begun on something new
-                self.state = state
-                self._file_name = name
-                self._file_data = data
-                self._file_is_unread = False
-                self._kept_table = kept["table"]
-                self._kept = dict(kept)
-                self._show_table()
-                self._show_settings()
-        finally:
-            self._relabel()
+            with refusing_damage(), naming(LABELS):
+                draft, held = await in_thread(from_stored, stored, queue=HEAVY)
+        except Exception:
+            await self._begin_with_sample(DEFAULTS, job)
+            raise
+        try:
+            if held and isinstance(draft.edits, Edits):
+                earlier = await _labelled(replace(draft, edits=replace(draft.edits, pins=held)), job)
+                draft = replace(draft, edits=replace(earlier.labelling.edits, pins=draft.edits.pins))
+            self._begin(await _labelled(draft, job), job)
+        except Exception as error:  # version 1 also stored settings that gave no picture
+            await self._begin_with_sample(DEFAULTS, job)
+            self._refuse(explained(error), waiting=draft)
 
     def close(self) -> None:
-        self._changes.close()
-        self._kept = {}
-        self._kept_table = {}
-        self._file_data = b""
-        self.state = LabelState()
+        self._first_picture.close()
+        self.history.close()
+        self.history.restart(_BLANK)
+        self._shown = _BLANK
+        self._waiting = None
 
     def __panel__(self) -> pn.Row:
         return self._layout
 
+    # The first picture
+
+    def _fill_room(self, width: float, height: float) -> None:
+        """The first page is as large as the browser has room for, so that it is seen at its true size."""
+        if self._has_begun:
+            return
+        self._has_begun = True
+        size = {}
+        for name, room in (("width", width), ("height", height)):
+            least, most = CONTROLS[name].bounds
+            in_tens = int(room // 10) * 10
+            size[name] = min(max(in_tens, least), most)
+        spawn(self._begin_with_sample, DEFAULTS | size, self._first_picture.begin())
+
+    async def _begin_with_sample(self, settings: dict[str, Any], job: Job) -> None:
+        try:
+            draft = await in_thread(actions.read, Work(SAMPLE, settings), _BLANK)
+            self._begin(await _labelled(draft, job), job)
+        except Exception as error:
+            if job.wanted:
+                self._begin(_BLANK, job)
+                self._refuse(explained(error))
+
+    def _begin(self, work: Work, job: Job) -> None:
+        if job.wanted:
+            self._has_picture.set()
+            self.history.restart(work)
+
     # What the visitor does
 
     def _open_file(self, name: str, data: bytes) -> None:
-        self._file_name = name
-        self._file_data = data
-        self._file_is_unread = True
-        self.state.reading = Reading()
-        self._relabel()
+        self._fill_room(DEFAULTS["width"], DEFAULTS["height"])  # if the browser has not said how much there is
+        spawn(self._attempt, f"opening {name}", lambda work: actions.with_file(work, File(name, data)), "opening ")
 
     def _set(self, name: str, value: Any) -> None:
-        self.state.set(name, value)
-        if name in Reading.param:
-            self._file_is_unread = True
-        self._show_settings()
-        self._relabel()
+        if self._waiting and name in TABLE_FORM:
+            action = f"opening {self._waiting.file.name}"
+            spawn(self._attempt, action, lambda work: actions.with_setting(self._waiting or work, name, value))
+        else:
+            action = f"changing “{LABELS[name]}”"
+            spawn(self._attempt, action, lambda work: actions.with_setting(work, name, value), action)
 
     def _act(self, message: Any) -> None:
         """Carry out a message from the browser, which may be anything."""
-        if self._changes.closed:
-            return
+        work = self.history.now
         try:
             match message:
                 case {"action": "room", "width": width, "height": height}:
                     self._fill_room(_number(width), _number(height))
-                case _ if self.state.result is None:
+                case {"action": "dismiss"}:
+                    self._refuse("")
+                case _ if work.result is None:
                     pass  # there are no labels to act on
                 case {"action": "download", "format": kind} if kind in list(FORMATS):
-                    spawn(self._download, self.state.labelling, kind)
+                    spawn(self._download, kind)
                 case {"action": "select" | "deselect" | "pick" | "find"}:
-                    self._select(message)
+                    self.history.amend(replace(work, selected=_selected(work, message)))
+                    if message["action"] == "find":
+                        self._sheet.reveal_selected()
                 case _:
-                    self._edit(message)
+                    self._edit(work, message)
         except InputError as error:
             self._refuse(str(error))
 
-    def _select(self, message: Any) -> None:
-        state = self.state
-        match message:
-            case {"action": "select", "row": row}:
-                state.selected = self._row(row)
-            case {"action": "deselect"}:
-                state.selected = None
-            case {"action": "pick", "x": x, "y": y, "within": within}:
-                state.select_at(_number(x), _number(y), _number(within))
-            case {"action": "find", "words": str(words)}:
-                state.find(words[:1000])
-            case _:
-                raise InputError(_NOT_UNDERSTOOD)
-        self._show_warnings()  # in place of an earlier error
-        self._sheet.show_marks(state)
-        self._on_change()
-        if message["action"] == "find":
-            self._sheet.reveal_selected()
+    def _edit(self, seen: Work, message: Any) -> None:
+        def edit(action: str, change: Callable[..., Work], *values: Any) -> None:
+            def of_the_same_table(work: Work) -> Work:
+                if work.table is not seen.table:
+                    raise InputError(f"The table changed before {action}. Please try again.")
+                return change(work, *values)
 
-    def _edit(self, message: Any) -> None:
-        state = self.state
+            spawn(self._attempt, action, of_the_same_table)
+
+        texts = seen.labelling.table["text"]
         match message:
             case {"action": "move", "row": row, "dx": dx, "dy": dy}:
-                state.move(self._row(row), _number(dx), _number(dy))
+                edit(f"moving {texts[_row(seen, row)][:40]}", actions.with_move, row, _number(dx), _number(dy))
             case {"action": "choose", "row": row, "choice": choice} if choice in CHOICES:
-                state.choose(self._row(row), choice)
-            case {"action": "keep clear", "rectangle": [x0, y0, x1, y1]}:
-                state.add_clear_area([_number(value) for value in (x0, y0, x1, y1)])
-            case {"action": "undo"}:
-                state.undo()
+                edit(f"the position of {texts[_row(seen, row)][:40]}", actions.with_choice, row, choice)
+            case {"action": "keep clear", "rectangle": [_, _, _, _] as rectangle}:
+                edit("keeping an area clear", actions.with_area, list(map(_number, rectangle)))
             case {"action": "release"}:
-                state.release_all()
+                edit("releasing all pins and areas", actions.without_edits)
             case _:
                 raise InputError(_NOT_UNDERSTOOD)
-        self._relabel()
 
-    def _row(self, value: Any) -> int:
-        if not isinstance(value, int) or not 0 <= value < len(self.state.labelling.table):
-            raise InputError(_NOT_UNDERSTOOD)
-        return int(value)
+    async def _attempt(self, action: str, change: Callable[[Work], Work], overtakes: str | None = None) -> None:
+        """Label what `change` makes of the work, as one step of the history; or say why that cannot be done."""
+        draft = None
 
-    def _fill_room(self, width: float, height: float) -> None:
-        """The first page is as large as the browser has room for, so that it is seen at its true size."""
-        if self._has_page_size:
-            return
-        self._has_page_size = True
-        for name, room in (("width", width), ("height", height)):
-            least, most = PageSize.param[name].bounds
-            in_tens = int(room // 10) * 10
-            self._set(name, min(max(in_tens, least), most))
+        async def make(job: Job) -> Work:
+            nonlocal draft
+            await self._has_picture.wait()
+            before = self.history.now
+            draft = self._waiting
+            with naming(LABELS):
+                draft = await in_thread(change, before, queue=HEAVY)
+                draft = await in_thread(actions.read, draft, before, queue=HEAVY)
+            work = await _labelled(draft, job)
+            has_same_rows = work.table is before.table
+            return replace(work, selected=self.history.now.selected) if has_same_rows else work
 
-    async def _download(self, result: Labelling, kind: str) -> None:
-        stem = PurePath(self.state.table.name).stem if self.state.table else "table"
         try:
-            self._sheet.download(f"{stem} labels.{kind}", await in_thread(result.to_bytes, kind, queue=HEAVY))
+            await self.history.attempt(action, make, overtakes)
+        except Exception as error:
+            is_new_file = draft is not None and draft.file is not self.history.now.file
+            self._refuse(explained(error), waiting=draft if is_new_file else None)
+
+    async def _download(self, kind: str) -> None:
+        work = await self.history.settled()
+        try:
+            data = await in_thread(work.labelling.to_bytes, kind, queue=HEAVY)
+            self._sheet.download(f"{PurePath(work.file.name).stem} labels.{kind}", data)
         except Exception as error:
             self._refuse(explained(error))
 
-    # Labelling in the background
+    # What the page shows
 
-    def _relabel(self) -> None:
-        self._changes.begin()
-        self._sheet.busy = True
-        if not self._is_working:
-            self._is_working = True
-            spawn(self._catch_up)
+    def _show(self) -> None:
+        work = self.history.now
+        if work is not self._shown:
+            self._waiting = None
+            self._sheet.show(work)
+            if work.file is not self._shown.file and self._shown is not _BLANK:
+                self._sheet.fit_page()
+            self._shown = work
+        self._sheet.busy = self.history.busy or not self._has_picture.is_set()
+        if not self.history.busy:  # until then, a control holds the value that is being tried
+            self._show_sidebar()
 
-    async def _catch_up(self) -> None:
-        """Label again and again, until no change has overtaken the work."""
-        while not self._changes.closed:
-            job = self._changes.current
-            try:
-                with naming(self._labels()):
-                    await self._read_file()
-                    await self._label(job)
-            except Exception as error:
-                if job.wanted:
-                    self._refuse(explained(error))
-            if job.wanted:
-                self._show_settings()
-                self._sheet.busy = False
-                break
-        self._is_working = False
+    def _show_sidebar(self) -> None:
+        work = self._waiting or self.history.now
+        self._first_rows.show(first_rows(work.table))
+        self._table_form.show(controls(TABLE_FORM, work.headings), work.settings)
+        self._page_form.show(controls(PAGE_FORM, self.history.now.headings), self.history.now.settings)
+        result = work.result
+        notes = [note for note in result.warnings if note not in result.crowding] if result else []
+        if self._waiting:
+            notes = [f"the settings here are for {work.file.name}, which is not open yet"]
+        self._notes.show(as_notes(notes))
 
-    async def _read_file(self) -> None:
-        if self._file_is_unread:
-            self._file_is_unread = False
-            state, name, data = self.state, self._file_name, self._file_data
-            reading = Reading(**state.reading.param.values())
-            table = await in_thread(state.reader(name, data), queue=HEAVY)
-            kept_table = await in_thread(table_json, name, None if data == _SAMPLE.read_bytes() else data, reading)
-            state.open(table)
-            if self.state.table is table:  # it was neither taken as pins, nor overtaken by `restore`
-                self._kept_table = kept_table
-            self._show_table()
-            self._sheet.fit_page()
-
-    async def _label(self, job: Job) -> None:
-        state = self.state
-        if state.table is None:
-            return
-        labeller = state.labeller()
-        self._kept = {"table": self._kept_table, "settings": settings_json(state), "edits": edits_json(state)}
-        self._on_change()
-        try:
-            result, svg = await in_thread(_labelled_with_svg, labeller, job, queue=HEAVY)
-        except InputError as error:
-            if job.wanted:
-                state.finish(None)  # the old picture is no longer what the controls say
-                self._sheet.param.update(svg="", marks={}, status=f"{state.table.name}: not labelled", advice="")
-            raise InputError(f"{error} {_as_notes(state.table.notes)}".strip()) from None  # they may tell why
-        if job.wanted:
-            state.finish(result)
-            self._show_warnings()
-            self._sheet.param.update(svg=svg, status=f"{state.table.name}: {result}", advice=_as_notes(result.crowding))
-            self._sheet.show_marks(state)
-
-    # What the sidebar shows
-
-    def _labels(self) -> dict[str, str]:
-        return {name: self.state.owner_of(name).param[name].label for name in (*_TABLE_SETTINGS, *_PAGE_SETTINGS)}
-
-    def _show_table(self) -> None:
-        if self.state.table is not None:
-            self._first_rows.show(first_rows(self.state.table))
-
-    def _show_settings(self) -> None:
-        for form, names in ((self._table_form, _TABLE_SETTINGS), (self._page_form, _PAGE_SETTINGS)):
-            owners: dict[str, param.Parameterized] = {name: self.state.owner_of(name) for name in names}
-            parameters = [owner.param[name] for name, owner in owners.items()]
-            form.show(parameters, {name: getattr(owner, name) for name, owner in owners.items()})
-
-    def _show_warnings(self) -> None:
-        """That of crowding changes with each setting, so it stands over the page, where it moves no control."""
-        result = self.state.labelling
-        self._message.show(_as_notes([warning for warning in result.warnings if warning not in result.crowding]))
-
-    def _refuse(self, text: str) -> None:
-        self._message.show(text, error=True)
+    def _refuse(self, reason: str, waiting: Work | None = None) -> None:
+        """Say over the picture why an action failed. A file that a setting might mend stays in the sidebar."""
+        if waiting and waiting.table:
+            reason = f"{reason.removesuffix('.')}. {as_notes(waiting.table.notes)}".strip()  # they may tell why
+        has_waited = waiting and self._waiting and waiting.file is self._waiting.file
+        self._waiting = waiting if has_waited or (waiting and _may_be_mended(waiting, reason)) else None
+        self._sheet.error = reason
+        self._show()
 
 
-def _as_notes(warnings: list[str]) -> str:
-    return " ".join(f"Note: {warning}." for warning in warnings)
+async def _labelled(draft: Work, job: Job) -> Work:
+    is_large = draft.table is not None and len(draft.table.frame) > _LARGE_TABLE
+    with naming(LABELS):
+        return await in_thread(actions.labelled, draft, job.check, queue=_LARGE_TABLES if is_large else None)
 
 
-def _labelled_with_svg(labeller: Callable[..., Labelling], job: Job) -> tuple[Labelling, str]:
-    result = labeller(progress=job.check)
-    return result, result.to_bytes("svg").decode()
+def _may_be_mended(draft: Work, reason: str) -> bool:
+    """Whether the reader's message names a setting, or there are columns to choose x and y from."""
+    return any(LABELS[name] in reason for name in READING) or actions.has_two_columns_of_numbers(draft)
+
+
+def _selected(work: Work, message: Any) -> int | None:
+    match message:
+        case {"action": "select", "row": row}:
+            return _row(work, row)
+        case {"action": "deselect"}:
+            return None
+        case {"action": "pick", "x": x, "y": y, "within": within}:
+            return row_at(work.labelling.table, _number(x), _number(y), _number(within))
+        case {"action": "find", "words": str(words)}:
+            return next_row_with(work.labelling.table, words[: limits.TEXT_LENGTH], work.selected)
+    raise InputError(_NOT_UNDERSTOOD)
+
+
+def _row(work: Work, value: Any) -> int:
+    if type(value) is not int or not 0 <= value < len(work.labelling.table):
+        raise InputError(_NOT_UNDERSTOOD)
+    return value
 
 
 def _number(value: Any) -> float:

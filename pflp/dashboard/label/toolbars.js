@@ -1,7 +1,9 @@
 // The bars above and below the labelled page.
 import { element } from "../widgets/dom.js"
 
-const HINT = "Click a label or a dot; drag a label to pin it."
+const HINT = matchMedia("(pointer: coarse)").matches
+  ? "Tap a label, then drag it."
+  : "Click a label or a dot; drag a label to pin it."
 const GREY_HINT = " Grey dots have hidden labels."
 const LEFT_OUT_HINT = " Find reaches the places left out."
 const MARKING_HINT = "Drag over the area to keep clear, or zoom to it and press Enter."
@@ -22,9 +24,10 @@ export function sheetMarkup({ formats, choices }) {
           <button id="in" aria-label="Zoom in" title="Zoom in (+)">+</button>
           <button id="fit" title="Show the whole page (0)">Fit</button>
         </div>
-        <div class="last">Download ${formats.map(downloadButton).join("")}</div>
+        <div class="last"><span id="download">Download</span>${formats.map(downloadButton).join("")}</div>
       </div>
       <p id="advice" role="status"></p>
+      <div class="over"><div id="error" hidden><p role="alert"></p><button id="dismiss">Dismiss</button></div></div>
       <div id="view" tabindex="0" role="application"
         aria-label="The labelled page. Arrow keys move the selected label, or else the view; plus and minus zoom."></div>
       <div class="bar below">
@@ -32,31 +35,32 @@ export function sheetMarkup({ formats, choices }) {
           title="Type part of a label's text and press Enter"></div>
         <span id="note" role="status"></span>
         <div><label for="choice">Position</label>
-          <select id="choice" title="Where the selected label goes">${options.join("")}</select>
+          <select id="choice" title="Where the selected label goes">
+            <option value="" hidden>Position</option>${options.join("")}</select>
         </div>
         <div class="last">
           <button id="clear" aria-pressed="false"
             title="Mark an area that no label may enter, for a legend say">Keep clear</button>
-          <button id="undo" title="Take back the last pin or area">Undo</button>
           <button id="release" title="Remove every pin and area">Release all</button>
         </div>
       </div>
     </div>`
 }
 
-export function showStatus(sheet, { status, advice, busy }) {
+export function showStatus(sheet, { status, advice, error, busy }) {
   const busyText = status ? "Placing labels…" : "Placing labels… On a new installation, the first run compiles."
   sheet.querySelector("#status").textContent = busy ? busyText : status
   sheet.querySelector("#advice").textContent = advice
+  sheet.querySelector("#error").hidden = !error
+  sheet.querySelector("#error p").textContent = error
   sheet.querySelector("#view").ariaBusy = busy
 }
 
 export function showSelection(sheet, marks, isMarkingArea) {
-  const { selected, can_undo: canUndo } = marks
+  const { selected } = marks
   const choice = sheet.querySelector("#choice")
   choice.disabled = !selected
   choice.value = selected?.choice ?? ""
-  sheet.querySelector("#undo").ariaDisabled = !canUndo
   sheet.querySelector("#clear").ariaPressed = isMarkingArea
   sheet.querySelector("#view").classList.toggle("marking", isMarkingArea)
   sheet.querySelector("#note").replaceChildren(...note(marks, isMarkingArea))

@@ -40,6 +40,7 @@ class PlacementProblem:
     keep_clear: Array
     priority: Array | None
     pins: Pins
+    stays_hidden: Array | None = None  # the rows that get no label, as if they had no room
     thin: bool = False  # whether a row's marker is drawn only with its label, or if it is pinned on
     ink: Array = field(default_factory=lambda: np.zeros((0, 4)))  # boxes that labels keep off, but leaders may cross
     long_leaders: bool = False  # whether a leader may be as long as it needs to be
@@ -94,6 +95,8 @@ class _Placer:
         self.stays_drawn = self.in_bounds & problem.pins.on if problem.thin else np.isfinite(problem.points).all(axis=1)
         heights = self.labels.height[self.wanted]
         self.line_height = float(np.median(heights)) if len(heights) else 0.0
+        if problem.stays_hidden is not None:
+            self.wanted &= ~problem.stays_hidden
         self.boxes = self._pinned_boxes(problem.pins)
 
     def fit_most(self, chosen: Array, progress: Progress) -> None:
@@ -165,7 +168,7 @@ class _Placer:
         return would_confuse
 
     def _pinned_boxes(self, pins: Pins) -> Array:
-        corners = pins.corners + self.problem.points if pins.relative else pins.corners
+        corners = self.problem.points + pins.corners
         boxes = np.hstack([corners, corners + self.problem.sizes])
         boxes[~self.wanted] = np.nan
         rows = np.flatnonzero(self.wanted & (pins.compass != NO_POSITION))

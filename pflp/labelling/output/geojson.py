@@ -1,4 +1,4 @@
-"""Placed labels as data: CSV and GeoJSON."""
+"""Placed labels as GeoJSON."""
 
 import json
 import math
@@ -11,15 +11,6 @@ from pflp.labelling.boxes import centres
 from pflp.labelling.page import Page
 from pflp.tables.points import TablePoints
 from pflp.tables.table import BOX_COLUMNS
-from pflp.tables.writing import as_cell, csv_bytes
-
-# Version 1 has no such column, and ends with the column `reason`.
-VERSION_COLUMN = "format_version"
-CSV_VERSION = 2
-
-
-def csv(table: pd.DataFrame) -> bytes:
-    return csv_bytes(table.assign(text=list(map(as_cell, table["text"])), **{VERSION_COLUMN: CSV_VERSION}))
 
 
 def geojson(table: pd.DataFrame, points: TablePoints, page: Page) -> bytes:
