@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
 from pflp.files import benchmark
 from pflp.files.source import gunzip, is_hidden, read_with_parts, shapefile_parts, unzip, zip_shapefile
@@ -13,6 +14,10 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.tables import formats
 
+if TYPE_CHECKING:
+    from pflp.tables.table import Table
+
+T = TypeVar("T")
 SUFFIXES = (*benchmark.SUFFIXES, *formats.USUAL_SUFFIXES)
 _TABLE_SUFFIXES = (*formats.USUAL_SUFFIXES, *formats.OTHER_SUFFIXES)
 _WHOLE_NUMBERS = re.compile(rb"[\d\s\xc2\xa0\x1a]*")  # with no-break spaces, and the end of a DOS file
@@ -38,7 +43,8 @@ def read(path: str | os.PathLike[str]) -> Instance:
     Raises
     ------
     InputError
-        If the file cannot be read, is damaged or too large, or holds several instances. The message names the line.
+        If the file cannot be read, is damaged or too large, holds several instances, or is a table with no usable
+        points. The message names the line.
 
     Warns
     -----
@@ -70,7 +76,7 @@ def read_all(path: str | os.PathLike[str]) -> list[Instance]:
     return list(_read_each(path))
 
 
-def only(instances: Iterator[Instance], name: str) -> Instance:
+def only(instances: Iterator[T], name: str) -> T:
     """The one instance of the file called `name`."""
     first = next(instances)
     if next(instances, None) is not None:
@@ -86,6 +92,17 @@ def parse_all(
     warn: Callable[[str], object] = warnings.warn,
 ) -> Iterator[Instance]:
     """Every instance in a file's bytes, at least one. `unpacked` limits their size together, and `rows` a table's."""
+    for found in instances_and_tables(data, name, unpacked, rows):
+        if isinstance(found, Instance):
+            yield found
+        else:
+            from pflp.labelling.instance import table_instance  # loads Matplotlib's fonts
+
+            yield table_instance(found, warn)
+
+
+def instances_and_tables(data: bytes, name: str, unpacked: int, rows: int) -> Iterator["Instance | Table"]:
+    """As `parse_all`, but a table stays a table."""
     for file, packed in _files_in(data, name, unpacked).items():
         content = gunzip(packed, file, unpacked)
         found = formats.format_of(content)
@@ -96,9 +113,9 @@ def parse_all(
 
             yield instance_in(content, file)
         elif found != formats.TEXT or _is_table(content, file):
-            from pflp.labelling.instance import table_instance  # loads pandas and Matplotlib's fonts
+            from pflp.tables.table import parse_table  # loads pandas
 
-            yield table_instance(content, re.sub(r"(?i)\.gz$", "", file), warn, unpacked=unpacked, most_rows=rows)
+            yield parse_table(content, re.sub(r"(?i)\.gz$", "", file), unpacked=unpacked, most_rows=rows)
         else:
             yield benchmark.parse(content, file)
         unpacked -= len(content)

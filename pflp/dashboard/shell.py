@@ -86,7 +86,6 @@ class Dashboard(pn.viewable.Viewer):
         self._is_back = False  # whether the work that the browser kept is back
         if query is not None:
             self._storage = BrowserStorage(self._come_back, names=["page", *_TABS], linked=_decided_by(query))
-            self._watch.on_change = functools.partial(self._note_change, "watch")
             self._page.append(self._storage)
 
     @staticmethod

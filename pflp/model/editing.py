@@ -1,5 +1,7 @@
 """Adding, dragging and deleting points. Conflicts between the other points stay as they were, also a file's."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +25,7 @@ def add(instance: Instance, place: Any) -> Instance:
     else:
         boxes = candidate_boxes(xy, np.array(LABEL_SIZE), instance.p)
     geometry = replace(geometry, points=np.vstack([geometry.points, xy]), boxes=np.vstack([geometry.boxes, boxes]))
-    names = None if instance.names is None else (*instance.names, f"New {instance.n}")
+    names = None if instance.names is None else (*instance.names, _new_name(instance.names))
     return _relinked(instance, instance.n, geometry, names)
 
 
@@ -49,6 +51,10 @@ def delete(instance: Instance, point: int) -> Instance:
     names = None if instance.names is None else (*instance.names[:point], *instance.names[point + 1 :])
     geometry = replace(geometry, points=points, boxes=boxes)
     return Instance(len(points), p, indptr, indices, instance.name, geometry, names)
+
+
+def _new_name(names: Sequence[str]) -> str:
+    return next(name for number in itertools.count(len(names)) if (name := f"New {number}") not in names)
 
 
 def _labels(instance: Instance, point: int) -> slice:

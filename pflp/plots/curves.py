@@ -7,6 +7,8 @@ from pflp.plots.layers import PlotLayers
 from pflp.replay.player import Player
 
 _CURVE_POINTS = 400
+_SIDE_MARGIN, _BOTTOM_MARGIN, _TOP_MARGIN = 0.015, 0.05, 0.08  # as shares of the axes
+_LEAST_ROOM_AHEAD = 8  # steps
 
 
 def step_title(player: Player) -> str:
@@ -15,34 +17,49 @@ def step_title(player: Player) -> str:
 
 
 def curve_layers(player: Player, name: str, levels: dict[str, float]) -> PlotLayers:
-    """The curve of "f" or "c": bold up to the step on show, and faint after it. `levels` are lines across it."""
-    timeline = player.timeline
-    now = player.place.step if player.place.tick is None else player.place.step - 1
-    curve = _curve(timeline.log, name, now)
-    is_past = curve[:, 0] <= now
-    ghost = _curve(player.ghost.log, name, 0) if player.ghost else curve[:0]
+    """The curve of "f" or "c": bold up to the S on show, and faint after it. `levels` are lines across it.
 
-    right = max(1, timeline.known)
+    The horizontal axis counts sub-problems, so an edit is an upright jump.
+    """
+    timeline, shown = player.timeline, player.shown
+    log = timeline.shown_log()
+    now = player.place.step if shown.tick is None else player.place.step - 1
+    edits = np.array(sorted(at for at in timeline.edits if at <= timeline.known), int)
+    steps = np.union1d(_sample(log), [now, *edits, *(edits - 1)])
+    numbers = steps - np.searchsorted(edits, steps, side="right")
+    curve = _curve(log, name, steps, numbers)
+    past = curve[steps <= now]
+    if shown.phase == "move" and not shown.growth:  # tabu search alone changes S with every move
+        share = len(shown.moves) / len(shown.all_moves)
+        past = np.vstack([past, [past[-1, 0] + share, getattr(shown.score, name)]])
+    ghost = curve[:0]
+    if player.ghost:
+        sample = _sample(player.ghost.log)
+        ghost = _curve(player.ghost.log, name, sample, sample)
+
+    right = max(1, numbers[-1])
     if timeline.end is None:  # the axis grows in strides, so that it does not jitter while the run unfolds
-        right = 2 ** int(np.ceil(np.log2(timeline.known + 8)))
-    widest, highest = np.vstack([curve, ghost, [right, 1]]).max(axis=0)
-    top = 1.08 * highest
+        right = 2 ** int(np.ceil(np.log2(numbers[-1] + _LEAST_ROOM_AHEAD)))
+    widest, highest = np.vstack([curve, past, ghost, [right, 1]]).max(axis=0)
+    top = (1 + _TOP_MARGIN) * highest
     layers = {
-        "extent": np.array([[-0.015 * widest, -0.05 * top, 1.015 * widest, top]]),
+        "extent": np.array([[-_SIDE_MARGIN * widest, -_BOTTOM_MARGIN * top, (1 + _SIDE_MARGIN) * widest, top]]),
         "ghost": ghost,
-        "ahead": curve[curve[:, 0] >= now],
-        name: curve[is_past],
-        "now": np.array([[*curve[is_past][-1], 0]]),
-        "edits": np.array([[step, 0, step, top] for step in timeline.edits if step <= timeline.known]).reshape(-1, 4),
+        "ahead": curve[steps >= now],
+        name: past,
+        "now": np.array([[*past[-1], 0]]),
+        "edits": np.array([[x, 0, x, top] for x in numbers[np.isin(steps, edits)]]).reshape(-1, 4),
     }
     if name == "f":
-        layers["best"] = _curve(timeline.log, "best_f", now)[is_past]
+        layers["best"] = _curve(log, "best_f", steps, numbers)[steps <= now]
     return layers | {role: np.array([[0, level, widest, level]]) for role, level in levels.items()}
 
 
-def _curve(log: Array, name: str, also: int) -> Array:
-    """Rows of (step, value) for an even sample of the steps, the last one, and `also`."""
-    sample = np.arange(0, len(log), 1 + len(log) // _CURVE_POINTS)
-    steps = np.union1d(sample, [also, len(log) - 1])
+def _sample(log: Array) -> Array:
+    """Evenly spread steps, and the last one."""
+    return np.union1d(np.arange(0, len(log), 1 + len(log) // _CURVE_POINTS), [len(log) - 1])
+
+
+def _curve(log: Array, name: str, steps: Array, numbers: Array) -> Array:
     values = log[name][steps]
-    return np.column_stack([steps, values / 10 if name == "c" else values])
+    return np.column_stack([numbers, values / 10 if name == "c" else values])

@@ -1,7 +1,7 @@
 """Where a visitor is in the course: the lesson that is open, and the answer given."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 from urllib.parse import parse_qsl
 
 import param
@@ -16,6 +16,17 @@ from pflp.replay.shown import ShownState
 class _LinkedLesson(param.Parameterized):
     lesson = param.Selector(objects=[lesson.key for lesson in LESSONS])
     answer = param.Integer(0, bounds=(0, max(len(lesson.choices) for lesson in LESSONS) - 1))
+
+
+class LessonCard(TypedDict):
+    number: int
+    paragraphs: list[str]
+    task: str
+    choices: list[str]
+    answer: int | None
+    verdict: Verdict | None
+    shows: list[str]
+    hides: list[str]
 
 
 @dataclass(frozen=True)
@@ -79,9 +90,8 @@ class OpenLesson:
         hint = self.lesson.hint if is_live else ""
         return Verdict(not objection, f"{objection} {self.lesson.explanation} {hint}".strip())
 
-    def card(self, shown: ShownState, is_live: bool = True) -> dict[str, Any]:
+    def card(self, shown: ShownState, is_live: bool = True) -> LessonCard:
         """What the page shows of the lesson. A recorded page is not live."""
-        verdict = self.verdict(shown, is_live)
         task = self.lesson.task if is_live else self.lesson.recorded_task or self.lesson.task
         return {
             "number": self.number,
@@ -89,7 +99,7 @@ class OpenLesson:
             "task": task,
             "choices": [choice.text for choice in self.lesson.choices],
             "answer": self.answer,
-            "verdict": verdict and verdict._asdict(),
+            "verdict": self.verdict(shown, is_live),
             "shows": self.shows,
             "hides": self.lesson.hides.split(),
         }

@@ -1,14 +1,17 @@
 """A timeline, a place on it, and the ways to move. It is the Watch tab's state, and needs no browser."""
 
+import copy
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pflp.files.examples import FIGURE1_SOLUTION
+from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
@@ -26,9 +29,10 @@ class Place(NamedTuple):
     tick: int | None = None
 
 
-class EarlierRun(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class EarlierRun:
     method: Method
-    log: Array
+    log: Array  # a row for the start and for each sub-problem
 
 
 class Player:
@@ -66,8 +70,25 @@ class Player:
         return self.place == (self.timeline.end, None)
 
     @property
+    def at_last_edit(self) -> bool:
+        return self.place.step == max(self.timeline.edits, default=None)
+
+    @property
+    def number(self) -> int:
+        """Of the sub-problem on show."""
+        return self.timeline.number(self.place.step)
+
+    @property
     def busy(self) -> bool:
         return self._journey is not None
+
+    def copy(self) -> "Player":
+        """The same, paused. What one of the two does leaves the other as it is, but use only the later one."""
+        other = copy.copy(self)
+        other.timeline = self.timeline.copy()
+        other._visited = self._visited.copy()
+        other.pause()
+        return other
 
     def work(self, seconds: float = math.inf) -> None:
         """Carry the journey on, for about this long at most."""
@@ -81,6 +102,12 @@ class Player:
             raise
         self.pause()
 
+    def arrive(self, meanwhile: Callable[[], object]) -> None:
+        """Carry the journey to its end, calling `meanwhile` now and then."""
+        while self.busy:
+            self.work(0.1)
+            meanwhile()
+
     def pause(self) -> None:
         self._journey = None
 
@@ -90,8 +117,11 @@ class Player:
             self._journey = self._forward(count)
 
     def back(self) -> None:
-        """Undo the last Step; after a jump, go to the place that a Step would have come from."""
+        """Undo the last Step, or drop the last edit; after a jump, go to the place that a Step would have come from."""
         self.pause()
+        if self.at_last_edit:
+            self._drop_last_edit()
+            return
         while self._visited and self._visited[-1] == self.place:  # a journey that was dropped
             self._visited.pop()
         step, tick = self.place
@@ -127,63 +157,105 @@ class Player:
             self._journey = self._next_improvement()
 
     def reset(self) -> None:
-        """Forget the run and its edits, but keep the method and the points as they are now."""
-        start = self.timeline.start
-        self._before_reset = self.run_so_far()
-        if self.shown.instance is not self.timeline.instance:  # the points were edited
-            start = None
+        """Forget the run, but keep the method and the points as they are now."""
+        timeline, shown = self.timeline, self.shown
+        edits = self._point_edits(until=self.place.step)
+        earlier = self.run_so_far()
+        if len(edits) <= timeline.most_edits // 2:
+            self._restart(timeline.instance, shown.method, timeline.start, edits, len(edits))
+        else:  # make room for more edits: the edited points become an instance of their own
+            self._begin(Timeline(shown.instance, shown.method))
             self.source = None
-            self.ghost = None
-            self._before_reset = None
-        self._begin(Timeline(self.shown.instance, self.shown.method, start))
+        self._before_reset = earlier
 
-    def edit(self, kind: str, *values: Any) -> None:
-        """Edit the S on show. Inside a step, that is the S from before the step."""
+    def take_points_of(self, other: "Player") -> None:
+        """Make the same edits of the points as `other`, whose instance differs from ours only in its labels."""
+        timeline = self.timeline
+        made = len(other._point_edits(until=other.place.step))
+        self._restart(timeline.instance, timeline.method, timeline.start, other._point_edits(), made)
+
+    def edit(self, kind: str, *values: Any) -> bool:
+        """Edit the S on show, unless that would change nothing. Inside a step, it is the S from before the step."""
+        edit = Edit(kind, values)
+        if self._changes_nothing(edit):
+            return False
         self.pause()
         step, tick = self.place
         if tick is not None:
             step -= 1
         if kind == "method":
-            self._change_method(step, values[0])
+            self._change_method(step, edit)
         else:
-            self._edit_after(step, Edit(kind, values))
+            self._edit_after(step, edit)
+        return True
 
-    def reach(self, step: int, meanwhile: Callable[[], object]) -> int:
-        """Go to a step, or to the end if the run has fewer, calling `meanwhile` now and then. Returns where that is."""
-        self.go(step)
-        while self.busy:
-            self.work(0.1)
-            meanwhile()
-        return self.place.step
+    def reach(self, first: Any, last: Any, meanwhile: Callable[[], object]) -> tuple[int, int]:
+        """The steps at which sub-problems `first` to `last` and their edits begin and end. It goes to the end."""
+        first = limits.whole(first, "The first step to export", 0, 10**9)
+        last = limits.whole(last, "The last step to export", first, 10**9)
+        self.go(self.timeline.index(last + 1) - 1)
+        self.arrive(meanwhile)
+        return min(self.timeline.index(first), self.place.step), self.place.step
 
     def halts_at(self, step: int) -> bool:
         """Whether Step shows this step, which must be known."""
         return bool(self._worth_showing(step)[0])
 
     def run_so_far(self) -> EarlierRun:
-        return EarlierRun(self.shown.method, self.timeline.log.copy())
+        edits = [at for at in self.timeline.edits if at <= self.timeline.known]
+        return EarlierRun(self.shown.method, np.delete(self.timeline.shown_log(), edits))
 
-    def _change_method(self, step: int, method: Method) -> None:
-        latest = self.timeline.edits.get(step)
+    def _changes_nothing(self, edit: Edit) -> bool:
+        shown = self.shown
+        match edit:
+            case Edit("method", (method,)):
+                return (method.kind, method.settings()) == (shown.method.kind, shown.method.settings())
+            case Edit("label", (int(point), position)) if 0 <= point < shown.instance.n:
+                return bool(shown.positions[point] == position)
+        return edit.kind in ("seed", "drag") and edit == shown.replayed.edit
+
+    def _point_edits(self, after: int = 0, until: float = math.inf) -> list[Edit]:
+        edits = sorted(self.timeline.edits.items())
+        return [edit for at, edit in edits if after < at <= until and edit.changes_points]
+
+    def _change_method(self, step: int, edit: Edit) -> None:
+        """The edits of the points outlast it, also those that are still ahead."""
+        timeline = self.timeline
+        latest = timeline.edits.get(step)
         if latest and latest.kind == "method":  # several sliders in a row make one edit
-            self._edit_after(step - 1, Edit("method", (method,)))
+            self._edit_after(step - 1, edit, self._point_edits(after=step))
             return
         earlier = self.run_so_far()
         if self._before_reset and len(self._before_reset.log) > len(earlier.log):
             earlier = self._before_reset
-        if step == 0:
-            self._begin(Timeline(self.timeline.instance, method, self.timeline.start))
+        has_not_begun = step == len(self._point_edits(until=step))
+        if has_not_begun:
+            self._restart(timeline.instance, edit.values[0], timeline.start, self._point_edits(), step)
         else:
-            self._edit_after(step, Edit("method", (method,)))
+            self._edit_after(step, edit, self._point_edits(after=step))
         self._before_reset = None
         if len(earlier.log) > 1:
             self.ghost = earlier
 
-    def _edit_after(self, step: int, edit: Edit) -> None:
-        self.timeline.edit(step, edit)
+    def _edit_after(self, step: int, edit: Edit, then: Sequence[Edit] = ()) -> None:
+        self.timeline.edit(step, edit, then)
         self._visited.clear()
-        self._visited.append(Place(step))
         self.shown = ShownState(self.timeline.replayed(step + 1))
+
+    def _drop_last_edit(self) -> None:
+        step = self.place.step
+        if self.timeline.edits[step].kind == "method":
+            self.ghost = None
+        self._show(step - 1)
+        self.timeline.forget_after(step - 1)
+        self._visited.clear()
+
+    def _restart(self, instance: Instance, method: Method, start: Array | None, edits: list[Edit], step: int) -> None:
+        """Begin a run whose first steps are these edits, and show one of those. A link can hold such a run."""
+        timeline = Timeline(instance, method, start, dict(enumerate(edits, start=1)))
+        timeline.extend(len(edits))
+        self._begin(timeline)
+        self._show(step)
 
     def _begin(self, timeline: Timeline) -> None:
         self.timeline = timeline
@@ -200,9 +272,12 @@ class Player:
             self.shown = ShownState(replayed, tick)
 
     def _worth_showing(self, first: int) -> Array:
-        """For each known step from `first` on, whether Step halts at it."""
-        is_quiet = self.timeline.log["quiet"][first:].astype(bool)
-        return ~(is_quiet & self.skip)
+        """For each known step from `first` on, whether Step halts at it. It does at a seed that the visitor chose."""
+        is_skipped = self.timeline.log["quiet"][first:].astype(bool) & self.skip
+        for at, edit in self.timeline.edits.items():
+            if edit.kind == "seed" and first <= at + 1 <= self.timeline.known:
+                is_skipped[at + 1 - first] = False
+        return ~is_skipped
 
     def _look_ahead(self, step: int) -> None:
         """Double what is known past `step`: little where steps are dear, and soon much where they are cheap."""

@@ -35,11 +35,9 @@ def save(player: Player) -> bytes:
         "format": FORMAT,
         "version": _REPLAYED,
         "pflp": version("pflp"),
-        "method": method_json(timeline.method),
-        "edits": edits_json(timeline.edits),
+        **run_json(player),
         "view": view_json(player),
         "source": player.source or None,
-        "start": None if timeline.start is None else packed(timeline.start, "i1"),
         "positions": positions,
     }
     instance = timeline.instance
@@ -107,8 +105,18 @@ def _player(document: dict[str, Any], warn: Callable[[str], object]) -> Player:
     return player
 
 
+def run_json(player: Player) -> dict[str, Any]:
+    timeline = player.timeline
+    return {
+        "source": player.source,
+        "method": method_json(timeline.method),
+        "start": None if timeline.start is None else packed(timeline.start, "i1"),
+        "edits": edits_json(timeline.edits),
+    }
+
+
 def player_from(run: dict[str, Any], instance: Instance, source: dict[str, Any] | None) -> Player:
-    """A run at its start, from its saved `method`, `start` and `edits`."""
+    """A run at its start, from what `run_json` gave."""
     start = None
     if run["start"] is not None:
         start = checked_positions(instance, unpacked(run["start"], "i1"))

@@ -1,14 +1,16 @@
 """A run that can be rewound and edited.
 
 Runs are deterministic, so the past is kept as a log, the user's edits and occasional checkpoints. Going to a step
-restores the checkpoint before it and replays from there. An edit takes a step of its own, so Back undoes it too.
+restores the checkpoint before it and replays from there. An edit takes a step of its own. So a step has an `index`,
+which links and saved runs hold, and a `number`, which counts sub-problems alone and is all that the visitor sees.
 """
 
 import contextlib
+import copy
 import hashlib
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -31,6 +33,7 @@ from pflp.search.trace import Step
 _CHECKPOINT_BYTES = 40_000_000
 _EDIT_BYTES = 400_000_000  # each edit keeps a run of its own, and an edit of the points an instance too
 MOST_EDITS = 1000
+_LABEL_BYTES, _CONFLICT_BYTES = 100, 16  # roughly, in an instance and a run on it
 _STRIDE_SECONDS = 0.05
 _NOWHERE = -1  # where the run is after a step that did not finish
 
@@ -41,6 +44,10 @@ class Edit(NamedTuple):
 
     kind: str
     values: tuple[Any, ...]
+
+    @property
+    def changes_points(self) -> bool:
+        return self.kind in ("add", "drag", "delete")
 
 
 class Checkpoint(NamedTuple):
@@ -109,6 +116,7 @@ class Timeline:
         self._at = 0  # the step after which the run stands
         self._log = array_of(self._run.now).copy()
         self._digests: dict[int, bytes] = {}  # of the steps that a user's function had a hand in
+        self._finishes: set[int] = set()  # the steps after which the search had ended, though an edit may follow
         self._checkpoints = {0: Checkpoint.of(self._run)}
         self._recent: dict[int, Checkpoint] = {}  # on both sides of the step last replayed
         self._interval = 0.01  # seconds of replay between checkpoints
@@ -121,9 +129,40 @@ class Timeline:
         """A row for the start and for each step known so far."""
         return self._log[: self.known + 1]
 
+    @property
+    def nbytes(self) -> int:
+        return _bytes_of(self._run.instance) + len(self._checkpoints) * self._checkpoint_bytes
+
+    @property
+    def most_edits(self) -> int:
+        return min(MOST_EDITS, max(2, _EDIT_BYTES // _bytes_of(self._run.instance)))
+
+    def copy(self) -> "Timeline":
+        """What one of the two does leaves the other as it is. They share their runs, so use only the later one."""
+        other = copy.copy(self)
+        other._checkpoints = dict(self._checkpoints)
+        other._at = _NOWHERE
+        return other
+
+    def shown_log(self) -> Array:
+        """A copy of the log with f and c of the S on show, which is the best S wherever the search has ended."""
+        log = self.log.copy()
+        finishes = list(self._finishes)
+        for name in ("f", "c"):
+            log[name][finishes] = log[f"best_{name}"][finishes]
+        return log
+
     def number(self, index: int) -> int:
         """How many sub-problems the first `index` steps hold."""
         return index - self._edits_until(index)
+
+    def index(self, number: int) -> int:
+        """The step that is this sub-problem, or the start for 0."""
+        index = number
+        for at in sorted(self.edits):
+            if at <= index:
+                index += 1
+        return index
 
     def extend(self, index: float, seconds: float = math.inf) -> None:
         """Compute the log up to step `index` or the end, for about `seconds` at most."""
@@ -148,20 +187,30 @@ class Timeline:
         self._recent = {previous: before, index: after}
         return ReplayedStep(index, before, after, step, self.edits.get(index), self._run.done, from_best)
 
-    def edit(self, index: int, edit: Edit) -> None:
-        """Make `edit` the step after `index`, in place of all that came after. A refused edit changes nothing."""
+    def edit(self, index: int, edit: Edit, then: Sequence[Edit] = ()) -> None:
+        """Put `edit` and `then` in place of all that came after step `index`. A refused edit changes nothing."""
         with self._working():
             self._seek(index)
-            self._check_room(self._edits_until(index) + 1)
+            self._check_room(self._edits_until(index) + 1 + len(then))
             run = _edited(self._run, edit)
             self._brake.check()
-        self.edits = _until(self.edits, index) | {index + 1: edit}
+        self.forget_after(index)
+        self.edits |= dict(enumerate([edit, *then], start=index + 1))
+        self.end = None
+        self._at = index
+        self._after_edit(run)
+
+    def forget_after(self, index: int) -> None:
+        """Drop the later steps and edits. All is replaced and nothing changed in place, since copies share it."""
+        self.known = index
+        self.edits = _until(self.edits, index)
+        self._log = self.log.copy()
         self._checkpoints = _until(self._checkpoints, index)
         self._digests = _until(self._digests, index)
+        self._finishes = {at for at in self._finishes if at <= index}
         self._recent = {}
-        self.known = index
-        self.end = None
-        self._after_edit(run)
+        self.end = index if index in self._finishes else None
+        self._at = _NOWHERE
 
     def interrupt(self) -> None:
         """Make the call in hand, if there is one, drop its unfinished step and raise Interrupted.
@@ -247,7 +296,7 @@ class Timeline:
         except InputError as error:
             self.edits = _until(self.edits, self._at)
             self._note_end()
-            raise InputError(f"The edits after step {self._at} are dropped: {error}.") from None
+            raise InputError(f"The edits after sub-problem {self.number(self._at)} are dropped: {error}.") from None
         self._brake.check()
         self._after_edit(run)
 
@@ -272,26 +321,34 @@ class Timeline:
         self._note_end()
 
     def _note_end(self) -> None:
-        if self._at >= max(self.edits, default=0) and self._run.done:
-            self.end = self._at
+        if self._run.done:
+            self._finishes = self._finishes | {self._at}
+            if self._at >= max(self.edits, default=0):
+                self.end = self._at
 
     def _save(self) -> None:
         """Keep a checkpoint. When they take too much memory, every other one goes, and they come half as often."""
         self._checkpoints[self._at] = Checkpoint.of(self._run)
         self._unsaved = 0.0
         spare = sorted(self._checkpoints.keys() - self.edits.keys() - {0})
-        if len(spare) * sum(array.nbytes for array in self._run.arrays()) > _CHECKPOINT_BYTES:
+        if len(spare) * self._checkpoint_bytes > _CHECKPOINT_BYTES:
             self._interval *= 2
             for at in spare[::2]:
                 del self._checkpoints[at]
+
+    @property
+    def _checkpoint_bytes(self) -> int:
+        return sum(array.nbytes for array in self._run.arrays())
 
     def _edits_until(self, index: int) -> int:
         return sum(at <= index for at in self.edits)
 
     def _check_room(self, edits: int) -> None:
-        instance = self._run.instance
-        size = 100 * instance.n * instance.p + 16 * instance.conflicts + 1
-        limits.check(edits, min(MOST_EDITS, max(2, _EDIT_BYTES // size)), "edits in one run (Reset keeps the points)")
+        limits.check(edits, self.most_edits, "edits in one run (Reset keeps the points)")
+
+
+def _bytes_of(instance: Instance) -> int:
+    return max(1, _LABEL_BYTES * instance.n * instance.p + _CONFLICT_BYTES * instance.conflicts)
 
 
 def _until(by_step: dict[int, Any], index: int) -> dict[int, Any]:

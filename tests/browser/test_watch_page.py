@@ -76,7 +76,7 @@ def test_a_link_and_a_saved_run_reopen_the_same_picture_and_visitors_are_apart(t
     tab.changing(lambda: tab.click("Next improvement"))
     page.get_by_role("slider", name="Sub-problem size r").fill("7")
     expect(page.locator("#sentence")).to_contain_text("goes on from this S with r = 7")
-    assert tab.layer("edits", "f")["x0"] == [2]
+    assert tab.layer("edits", "f")["x0"] == [1]
     page.get_by_label("by", exact=True).select_option("move")
     for _ in range(2):
         tab.changing(lambda: tab.click("Step"))

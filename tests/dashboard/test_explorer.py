@@ -33,7 +33,7 @@ async def until(condition):
 
 async def finished(app, press):
     await press(do="finish")
-    while app._watch._player.busy:
+    while app._watch._handler.scene.player.busy:
         await press(do="more")
 
 
@@ -62,8 +62,8 @@ def test_setting_the_instance_and_then_the_method_updates_the_page(is_shown):
         other = pflp.generate(40, seed=2, density=3)
         app.instance = other
         app.method = pflp.Popmusic(r=4)
-        await until(lambda: app._watch._player and app._watch._player.shown.instance is other)
-        await until(lambda: app._watch._player.shown.method.r == 4)
+        await until(lambda: app._watch.instance() is other)
+        await until(lambda: app._watch.history.now.scene.player.shown.method.r == 4)
         await finished(app, press)
         assert app.instance is other and app.method.r == 4
         assert app.positions.tolist() == pflp.solve(other, pflp.Popmusic(r=4)).positions.tolist()

@@ -151,7 +151,7 @@ def test_a_report_from_a_thread_is_sent_for_its_own_page():
             await asyncio.sleep(0)
 
     asyncio.run(work())
-    assert sent == [{"progress": each, "document": document} for each in (["Reading", None], ["Reading", 0.5], None)]
+    assert sent == [{"progress": each, "document": document} for each in (("Reading", None), ("Reading", 0.5), None)]
 
 
 def test_a_fault_in_making_a_frame_still_gets_a_reply(monkeypatch):

@@ -1,8 +1,6 @@
 """The Watch tab's commands and exports, without a browser."""
 
-import base64
 import io
-import json
 import math
 import threading
 import xml.etree.ElementTree as ET
@@ -24,6 +22,7 @@ from pflp.plots.printing import still
 from pflp.replay import narration, saved_runs
 from pflp.replay.player import Player
 from tests.support.playing import CROWD, METHODS, do, junk, picture_of
+from tests.support.watching import Browser
 
 VALID = [
     {"do": "step", "count": 3},
@@ -50,27 +49,6 @@ VALID = [
 
 def damaged(command):
     return st.tuples(st.sampled_from(list(command)), junk).map(lambda change: command | dict([change]))
-
-
-class Browser:
-    """What a browser holds after the frames that it was sent."""
-
-    def __init__(self):
-        self.layers = {}
-
-    def take(self, frame):
-        json.dumps(frame)
-        for change in frame["layers"]:
-            key = change["plot"], change["role"]
-            values = np.frombuffer(base64.b64decode(change["rows"]), "<f4")
-            if "at" in change:
-                rows = self.layers[key].reshape(-1, len(values) // len(change["at"])).copy()
-                rows[change["at"]] = values.reshape(len(change["at"]), -1)
-                values = rows.ravel()
-            self.layers[key] = values
-
-    def drawn(self):
-        return {key: values.tolist() for key, values in self.layers.items() if len(values)}
 
 
 @given(st.lists(st.sampled_from(VALID) | st.sampled_from(VALID).flatmap(damaged), min_size=3, max_size=10))
@@ -125,7 +103,7 @@ def test_edits_that_cannot_be_made_are_dropped(edits):
     handler = CommandHandler(None, None, {"edits": edits, "step": "9999"})
     assert "are dropped" in handler.answer({"do": "hello"}, math.inf)["error"]
     assert "error" not in handler.answer({"do": "finish"}, math.inf)
-    assert handler.scene.player.shown.score.f == pflp.solve(handler.instance(), pflp.Popmusic()).f
+    assert handler.scene.player.shown.score.f == pflp.solve(pflp.example("swiss-towns"), pflp.Popmusic()).f
 
 
 def test_pictures_have_a_legend_and_keep_text_as_text():
@@ -235,8 +213,7 @@ def test_pause_ends_a_function_that_never_returns():
 
 
 def exported(player, **command):
-    name, make = exports.prepared(Scene(player), command)
-    return name, make(lambda _: None)
+    return exports.export(Scene(player), command)
 
 
 def test_the_instance_and_the_solution_can_be_taken_to_another_solver(tmp_path):

@@ -76,7 +76,7 @@ def test_overlaps():
     taken.says(f"Alder overlaps {overlapped(PLAIN, taken.s, ALDER, NORTH_EAST)}.")
     assert taken.open.verdict(taken.asked.shown) is None
     rights = []
-    for position in range(4):
+    for position in reversed(range(4)):  # it starts at the first, where a click is no move
         verdict = taken.open.verdict(do(taken.asked, "edit", "label", ALDER, position))
         others = overlapped(PLAIN, taken.s, ALDER, position)
         assert verdict.right == (not others)

@@ -60,7 +60,7 @@ def test_a_link_keeps_the_lesson_its_answer_and_the_panel():
     query = handler.answer({"do": "panel", "name": "matrix"}, math.inf)["link"]
     again, frame = first_view(**dict(parse_qsl(query)))
     assert picture_of(again.scene.player) == picture_of(handler.scene.player)
-    assert (frame["panel"], frame["lesson"]["answer"], frame["lesson"]["verdict"]["right"]) == ("matrix", 1, True)
+    assert (frame["panel"], frame["lesson"]["answer"], frame["lesson"]["verdict"].right) == ("matrix", 1, True)
 
 
 @pytest.mark.parametrize("query", [{"lesson": "<b>"}, {"panel": "none"}, {"lesson": "r", "answer": "9"}])

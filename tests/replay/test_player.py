@@ -123,7 +123,9 @@ def test_the_earlier_run_stays_as_a_ghost_when_a_parameter_changes():
     assert player.ghost is None
     do(player, "edit", "method", pflp.Popmusic(r=9))
     facts, plots = Scene(player).contents()
-    assert plots["f"]["ghost"][:, 1].tolist() == pflp.solve(CROWD, pflp.Popmusic(r=5)).history["f"].tolist()
+    earlier = pflp.solve(CROWD, pflp.Popmusic(r=5))
+    assert plots["f"]["ghost"][:, 1].tolist() == [*earlier.history["f"][:-1], earlier.f]
+    assert earlier.history["f"].iloc[-1] != earlier.f  # it ends on its best solution, not on its last
     assert facts["levels"] == {"ghost": "before: r = 5"}
 
 
@@ -145,9 +147,8 @@ def test_hands_on():
     do(player, "go", 3)
     do(player, "edit", "method", pflp.Popmusic(r=9))
     do(player, "edit", "method", pflp.Popmusic(r=8))
-    assert list(player.timeline.edits) == [4] and Scene(player).captioned_plots().plots["f"]["edits"][
-        :, 0
-    ].tolist() == [4]
+    assert list(player.timeline.edits) == [4]
+    assert Scene(player).captioned_plots().plots["f"]["edits"][:, 0].tolist() == [3]
     assert (
         do(player, "go", math.inf).positions.tolist()
         == pflp.solve(CROWD, pflp.Popmusic(r=8), start=before).positions.tolist()
@@ -158,7 +159,8 @@ def test_hands_on():
             player.edit(*edit)
     assert picture_of(player) == kept and do(player, "go", math.inf).finished
     do(player, "edit", "delete", 0)
-    assert (do(player, "reset").instance.n, player.shown.method.r, player.timeline.edits) == (39, 8, {})
+    assert (do(player, "reset").instance.n, player.shown.method.r, player.number) == (39, 8, 0)
+    assert player.timeline.edits == {1: ("delete", (0,))} and not player.shown.positions.any()
 
 
 def test_a_whole_run_on_a_swiss_sized_map_stays_under_200_mb():

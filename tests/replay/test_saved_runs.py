@@ -1,7 +1,6 @@
 """Saved runs."""
 
 import json
-import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pflp
-from pflp.dashboard.watch.commands import CommandHandler
 from pflp.dashboard.watch.scene import Scene
 from pflp.replay import saved_runs
 from pflp.replay.player import Player
@@ -59,12 +57,3 @@ def test_a_damaged_saved_run_is_refused_or_opens(data):
 def test_a_damaged_saved_run_gets_its_cause(damage, cause):
     with pytest.raises(pflp.InputError, match=cause):
         saved_runs.load(damage(saved_runs.save(Player(CROWD, METHODS[0]))), "run.json")
-
-
-def test_a_saved_solution_survives_a_replay_that_differs():
-    player = Player(CROWD, METHODS[0])
-    saved = do(player, "go", 9).positions.tolist()
-    handler = CommandHandler(None, None, {})
-    handler.open(saved_runs.load(saved_runs.save(player).replace(b'"r": 5', b'"r": 2'), "run.json"))
-    assert "do not replay" in handler.answer({"do": "loaded"}, math.inf)["error"]
-    assert handler.scene.player.shown.positions.tolist() == saved

@@ -171,9 +171,8 @@ def test_read_table_makes_numbers_and_keeps_names(tmp_path):
 
 def test_a_table_is_an_instance_without_its_unusable_rows():
     with pytest.warns(UserWarning, match="1 row not shown: missing coordinate"):
-        instance = table_instance((CLEAN + "Lost,,\n").encode(), "towns.csv")
+        instance = table_instance(tables.parse_table((CLEAN + "Lost,,\n").encode(), "towns.csv"))
     assert (instance.name, instance.p, instance.names) == ("towns", 4, tuple(row[0] for row in ROWS))
-    assert table_instance(b"name,x,y\n", "none.csv").n == 0
 
 
 def only_input_errors(data):

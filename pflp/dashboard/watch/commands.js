@@ -21,6 +21,7 @@ export class Commands {
   #queue = []
   #inFlight = null // the id of the command that awaits its frame
   #action = null
+  #loaded = null
   #closed = false
   #lastStep = 0
   #lastFullFrame = 0
@@ -79,7 +80,8 @@ export class Commands {
   }
 
   // A frame has come. It may answer the command in flight, or be the server's own news.
-  received({ id, busy, wait }, mustStop) {
+  received({ id, busy, wait, loaded }, mustStop) {
+    this.#loaded = loaded ?? this.#loaded
     this.busy = busy
     this.#notBefore = performance.now() + wait
     if (mustStop && !this.#queue.length) this.playing = false
@@ -115,7 +117,7 @@ export class Commands {
       this.#action = command.do
       this.#inFlight = `${this.#client} ${this.#sent}`
       this.#slowTimer = setTimeout(() => this.#becomeSlow(), SLOW)
-      this.#send({ ...command, id: this.#inFlight })
+      this.#send({ ...command, id: this.#inFlight, seen: this.#loaded })
     }
     this.#onChange()
   }

@@ -1,7 +1,6 @@
 """Commands from the browser, each answered with a frame. This runs in worker threads, and knows nothing of Panel."""
 
 import math
-import time
 import traceback
 from collections.abc import Callable
 from typing import Any
@@ -9,11 +8,12 @@ from typing import Any
 import param
 
 from pflp.dashboard.watch.frames import Frames
-from pflp.dashboard.watch.keeping import KeptView, restored_view
+from pflp.dashboard.watch.levels import Level
+from pflp.dashboard.watch.messages import Command, Frame, Verb, completed
 from pflp.dashboard.watch.scene import PANELS, Scene
+from pflp.dashboard.watch.work import Work
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.precompiling import without_waiting
-from pflp.dashboard.widgets.stored import Stored
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
@@ -26,9 +26,15 @@ from pflp.replay.settings import Source, for_page, page_method
 from pflp.replay.timeline import Interrupted
 from pflp.search.methods import Method
 
-Command = dict[str, Any]
 _RACE_POLL = 300  # ms between frames while the race is run
-_BEGINS_A_RUN = ("prepare", "loaded", "reset", "edit", "lesson")
+_EDITING = {
+    "method": "changing the method",
+    "seed": "choosing a seed",
+    "label": "moving a label",
+    "add": "adding a point",
+    "drag": "dragging a point",
+    "delete": "deleting a point",
+}
 
 
 class _LinkedPanel(param.Parameterized):
@@ -41,82 +47,84 @@ def is_link(query: dict[str, str]) -> bool:
 
 
 class CommandHandler:
-    """The first view is made on the first command, from what `explore` or the link asked for."""
+    """It moves a copy of the work's scene. The first scene is made from what `explore` or the link asked for."""
 
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str]) -> None:
+        self.work = Work()  # as of the latest frame
+        self.action = ""  # what Undo would call the latest command, or "" if it is no step of Undo
         self.scene: Scene | None = None
-        self.notes: list[str] = []  # for the visitor, with the next frame
+        self.complaints: list[str] = []  # for the visitor, with the next frame
         self._instance = instance
         self._method = method
         self._query = query
         self._frames = Frames()
-        self._before_lessons: Scene | None = None
-        self._shown_player: Player | None = None
-        self._kept_own = KeptView("own")
-        self._kept_lesson = KeptView("lesson")
+        self._loaded = 1
+        self._note = ""
 
-    def instance(self) -> Instance:
-        if self.scene:
-            return self.scene.player.shown.instance
+    def given_instance(self) -> Instance | None:
+        """The one that the server or `explore` was given."""
         self._instance = self._instance and for_page(self._instance)
-        return self._instance or Source().build()
+        return self._instance
 
-    def open(self, player: Player) -> None:
-        """Show another run, outside the lessons."""
-        self.scene = Scene(player, panel=self.scene.panel if self.scene else PANELS[0])
-        self._before_lessons = None
+    def show(self, work: Work) -> None:
+        """Go on from this work, which Undo, a file or a reload may have put in place of ours."""
+        if work is not self.work:
+            self.work = work
+            self._load(work.scene and work.scene.copy())
 
-    def kept(self) -> Stored:
-        """The visitor's own run, and the lesson if one is open."""
-        if self.scene and self.scene.lesson:
-            return self._kept_own.parts(self._before_lessons) | self._kept_lesson.parts(self.scene)
-        return self._kept_own.parts(self.scene)
-
-    @without_waiting()
-    def restore(self, state: Stored, report: Callable[[float], object]) -> None:
-        """Go back to what `kept` gave, or raise and change nothing."""
-        default = self._instance = self._instance and for_page(self._instance)
-        own = restored_view(state, "own", default, report)
-        lesson = restored_view(state, "lesson", default, report)
-        self.scene = lesson or own or self.scene
-        self._before_lessons = own if lesson else None
+    def add_level(self, level: Level) -> None:
+        """Draw it in the next frame, unless the points have changed meanwhile."""
+        if self.scene and self.scene.player.shown.instance is level.instance:
+            self.scene.levels = self.scene.levels | {level.role: (level.caption, level.f)}
+            self._note = level.sentence
 
     @without_waiting()
-    def answer(self, command: Command, seconds: float) -> dict[str, Any]:
+    def answer(self, command: Command, seconds: float) -> Frame:
         """The frame after a command, which may be anything. If the frame is "busy", "more" carries the work on."""
-        began = time.thread_time()
+        command = completed(command)
+        self.action = ""
         self.scene = self.scene or self._first_scene()
+        if command["seen"] not in (None, self._loaded):
+            command = completed({"do": "draw"})
         try:
             self._obey(self.scene, command)
-            self._work(self.scene.player, command, seconds)
+            self._search(self.scene.player, command, seconds)
         except Interrupted:
             pass
         except Exception as error:
-            self.notes.append(self._explained(self.scene.player, error))
-        frame = self._frame(self.scene, wants_brief=command.get("brief") is True)
-        return frame | {"cost": 1000 * (time.thread_time() - began)}
-
-    def _frame(self, scene: Scene, wants_brief: bool) -> dict[str, Any]:
-        player = scene.player
-        is_new_run = player is not self._shown_player
-        self._shown_player = player
-        awaits_race = scene.awaits_race
-        brief = wants_brief and not (is_new_run or player.at_end or player.timeline.edits or self.notes)
-        frame = self._frames.next(*scene.contents(brief), brief)
-        frame |= {"busy": player.busy or awaits_race, "wait": _RACE_POLL if awaits_race else 0}
-        if is_new_run:
-            frame["loaded"] = True
-        if self.notes:
-            frame["error"] = " ".join(dict.fromkeys(self.notes))
-            self.notes.clear()
+            self.complaints.append(self._explained(self.scene.player, error))
+        frame = self._frame(self.scene, wants_brief=command["brief"] is True)
+        self.work = self.work.showing(self.scene.copy())
         return frame
 
-    @staticmethod
-    def _work(player: Player, command: Command, seconds: float) -> None:
+    def _load(self, scene: Scene | None) -> None:
+        self.scene = scene
+        self._loaded += 1
+
+    def _frame(self, scene: Scene, wants_brief: bool) -> Frame:
+        player = scene.player
+        awaits_race = scene.awaits_race
+        brief = wants_brief and not (player.at_end or player.timeline.edits or self.complaints)
+        facts, plots = scene.contents(brief)
+        frame = self._frames.next(facts | {"loaded": self._loaded}, plots, brief)
+        frame["busy"] = player.busy or awaits_race
+        frame["wait"] = _RACE_POLL if awaits_race else 0
+        has_lost_its_link = "link" in frame and not frame["link"] and "loaded" not in frame
+        if self.action and has_lost_its_link:
+            self._note = "A link can no longer hold this run. Save run does."
+        if self._note:
+            frame["note"] = self._note
+        if self.complaints:
+            frame["error"] = " ".join(dict.fromkeys(self.complaints))
+        self._note = ""
+        self.complaints.clear()
+        return frame
+
+    def _search(self, player: Player, command: Command, seconds: float) -> None:
         player.work(seconds)
         # A user's own function is first called when they ask for a step: it may be slow, or fail.
         can_run_ahead = not (player.busy or player.timeline.edits or own_functions(player.timeline))
-        if command.get("do") in _BEGINS_A_RUN and can_run_ahead:
+        if can_run_ahead and (self.action or command["do"] == "prepare"):
             player.timeline.extend(math.inf, seconds)  # so that the timeline has somewhere to scrub to
 
     @staticmethod
@@ -128,10 +136,10 @@ class CommandHandler:
         return explained(error)
 
     def _first_scene(self) -> Scene:
-        query, complain = self._query, self.notes.append
+        query, complain = self._query, self.complaints.append
         instance = None
         try:
-            instance = self._instance = self._instance and for_page(self._instance)
+            instance = self.given_instance()
             if self._method:
                 method = page_method(self._method.kind, self._method.settings())
                 return Scene(Player(instance or Source().build(), method))
@@ -147,67 +155,83 @@ class CommandHandler:
 
     def _obey(self, scene: Scene, command: Command) -> None:
         player = scene.player
-        actions: dict[str, Callable[[], object]] = {
+        verbs: dict[Verb, Callable[[], object]] = {
             "hello": self._greet,
-            "step": lambda: player.forward(limits.whole(command.get("count", 1), "count", 1, 10_000)),
-            "back": player.back,
+            "step": lambda: player.forward(limits.whole(command["count"] or 1, "count", 1, 10_000)),
+            "back": lambda: self._back(player),
             "pause": player.pause,
             "next": player.next_improvement,
-            "go": lambda: player.go(limits.whole(command.get("step"), "step", 0, 10**9)),
+            "go": lambda: player.go(player.timeline.index(limits.whole(command["step"], "step", 0, 10**9))),
             "finish": lambda: player.go(math.inf),
-            "reset": player.reset,
-            "edit": lambda: _edit(player, command),
+            "reset": lambda: self._reset(scene),
+            "edit": lambda: self._edit(player, command),
             "options": lambda: _set_options(player, command),
             "panel": lambda: _set_panel(scene, command),
             "explain": lambda: _point_at(scene, command),
-            "lesson": lambda: self._choose_lesson(scene, command.get("number")),
-            "answer": lambda: self._take_answer(scene, command.get("choice")),
+            "lesson": lambda: self._choose_lesson(scene, command["number"]),
+            "answer": lambda: self._take_answer(scene, command["choice"]),
         }
         scene.pointed_at = None
-        if action := actions.get(str(command.get("do"))):
-            action()
+        if isinstance(command["do"], str) and command["do"] in verbs:
+            verbs[command["do"]]()
 
     def _greet(self) -> None:
         """A browser that has nothing yet needs a full frame."""
         self._frames = Frames()
 
+    def _back(self, player: Player) -> None:
+        drops_an_edit = player.at_last_edit
+        player.back()
+        if drops_an_edit:
+            self.action = "dropping an edit"
+            self._note = "Your edit is dropped. Undo brings it back."
+
+    def _reset(self, scene: Scene) -> None:
+        instance = scene.player.timeline.instance
+        scene.player.reset()
+        if scene.player.timeline.instance is not instance:
+            scene.table = None
+        self.action = "Reset"
+
+    def _edit(self, player: Player, command: Command) -> None:
+        kind, values = checked_edit(command["kind"], command["values"])
+        if not player.edit(kind, *values):
+            self._note = "That label is there already." if kind == "label" else ""
+        elif not command["continues"]:
+            self.action = _EDITING[kind]
+
     def _choose_lesson(self, scene: Scene, number: Any) -> None:
         """None leaves the lessons, for the run that was on show before them."""
-        if number is None:
-            self.scene = self._before_lessons or Scene(follow(OPENING, self._instance, self.notes.append))
-            return
-        lesson = OpenLesson.numbered(number)
-        if not scene.lesson:
-            scene.player.pause()
-            self._before_lessons = scene
-        self._open_lesson(lesson)
+        if number is not None:
+            lesson = OpenLesson.numbered(number)
+            self._open_lesson(lesson, f"opening lesson {lesson.number + 1}")
+        elif scene.lesson:
+            own = self.work.own
+            self._load(own.copy() if own else Scene(follow(OPENING, self.given_instance(), self.complaints.append)))
+            self.action = "leaving the lessons"
 
     def _take_answer(self, scene: Scene, choice: Any) -> None:
         if scene.lesson:
-            self._open_lesson(scene.lesson.answered(choice))
+            self._open_lesson(scene.lesson.answered(choice), "your answer")
 
-    def _open_lesson(self, lesson: OpenLesson) -> None:
-        self.scene = Scene(lesson.player(self.notes.append), lesson, lesson.lesson.panel)
-
-
-def _edit(player: Player, command: Command) -> None:
-    kind, values = checked_edit(command.get("kind"), command.get("values"))
-    player.edit(kind, *values)
+    def _open_lesson(self, lesson: OpenLesson, action: str) -> None:
+        self._load(Scene(lesson.player(self.complaints.append), lesson, lesson.lesson.panel))
+        self.action = action
 
 
 def _set_options(player: Player, command: Command) -> None:
-    if command.get("by") in BY:
+    if command["by"] in BY:
         player.by = command["by"]
-    player.skip = bool(command.get("skip"))
+    player.skip = bool(command["skip"])
 
 
 def _set_panel(scene: Scene, command: Command) -> None:
-    if command.get("name") in PANELS:
+    if command["name"] in PANELS:
         scene.panel = command["name"]
 
 
 def _point_at(scene: Scene, command: Command) -> None:
     instance = scene.player.shown.instance
-    label, where = command.get("label"), command.get("where")
+    label, where = command["label"], command["where"]
     if type(label) is int and 0 <= label < instance.n * instance.p and where in ("map", "zoom", "list"):
         scene.pointed_at = Asked(label, where)

@@ -32,6 +32,7 @@ export function bindControls(page, keyboard, isActive) {
   root.addEventListener("click", (event) => {
     if (event.detail && event.target.matches("button")) root.focus({ preventScroll: true })
   })
+  root.addEventListener("input", () => page.notices.clear()) // it was about a value that is now being changed
   bindPointer(find, page.plots, pointerActions(page))
 
   const unlessBehind = (command) => (event) => (event.repeat && commands.waiting ? null : page.run(command))

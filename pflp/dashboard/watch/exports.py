@@ -1,19 +1,17 @@
 """Files made from the Watch tab."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pflp.dashboard.watch.messages import Command, completed
 from pflp.dashboard.watch.offline.page import stretch_page
 from pflp.dashboard.watch.offline.recording import Report
 from pflp.dashboard.watch.scene import Scene
 from pflp.files import benchmark
-from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.geometry import coordinates
 from pflp.model.names import point_name, position_names
@@ -28,40 +26,41 @@ from pflp.tables.writing import as_cell, csv_bytes
 MOST_FRAMES = 150
 
 
-def prepared(scene: Scene, command: dict[str, Any]) -> tuple[str, Callable[[Report], bytes]]:
-    """A file's name, and a function that makes it. That no longer needs the view, so the visitor can go on."""
-    player, kind = scene.player, str(command.get("kind"))
+def export(scene: Scene, command: Command, report: Report = lambda _: None) -> tuple[str, bytes]:
+    """A file's name and contents. The scene is only read, so the visitor can go on from a copy of it meanwhile."""
+    command = completed(command)
+    player, kind = scene.player, str(command["kind"])
     stem = re.sub(r"[^\w.-]+", "_", player.timeline.instance.name)[:80]
-    name = f"{stem}-step{player.place.step}"
-    first, last, rectangle = command.get("first"), command.get("last"), command.get("view")
-    if kind in ("json", "csv"):
-        data = saved_runs.save(player) if kind == "json" else history(player)
-        return f"{name}.{kind}", lambda _: data
-    if kind == "solution":
-        return f"{name}-solution.csv", partial(_solution, player.shown)
-    if kind == "dat":
-        instance = player.shown.instance
-        return f"{stem}.dat", lambda _: benchmark.encode(instance)
-    if kind in ("svg", "png"):
-        captioned = zoomed(scene.captioned_plots(), rectangle)
-        return f"{name}.{kind}", lambda _: still(captioned, kind)
-    if kind == "gif":
-        return f"{stem}.gif", partial(film, copy_of(player), first, last, rectangle)
-    if kind == "html":
-        return f"{stem}.html", partial(stretch_page, copy_of(player), first, last)
+    name = f"{stem}-step{player.number}"
+    match kind:
+        case "json":
+            return f"{name}.json", saved_runs.save(player)
+        case "csv":
+            return f"{name}.csv", history(player)
+        case "solution":
+            return f"{name}-solution.csv", _solution(player.shown)
+        case "dat":
+            return f"{stem}.dat", benchmark.encode(player.shown.instance)
+        case "svg" | "png":
+            return f"{name}.{kind}", still(zoomed(scene.captioned_plots(), command["view"]), kind)
+        case "gif":
+            return f"{stem}.gif", film(copy_of(player), command["first"], command["last"], command["view"], report)
+        case "html":
+            return f"{stem}.html", stretch_page(copy_of(player), command["first"], command["last"], report)
     raise InputError(f"there is no export {kind[:20]!r}")
 
 
 def history(player: Player) -> bytes:
-    """Every step up to the one on show, as CSV."""
+    """Every step up to the one on show, as CSV. An edit has the number of the sub-problem before it."""
     table = history_table(player.timeline.log[: player.place.step + 1])
     for step, edit in player.timeline.edits.items():
         if step < len(table):
             table.loc[step, "outcome"] = f"edit: {edit.kind}"
+            table.loc[step:, "step"] -= 1
     return str(table.to_csv(index=False)).encode()
 
 
-def _solution(shown: ShownState, _: Report) -> bytes:
+def _solution(shown: ShownState) -> bytes:
     """The S on show as CSV, with a row for each point."""
     instance, positions = shown.instance, shown.positions.astype(int)
     assert instance.geometry
@@ -100,10 +99,8 @@ def copy_of(player: Player) -> Player:
 
 
 def film(player: Player, first: Any, last: Any, rectangle: Any = None, report: Report = lambda _: None) -> bytes:
-    """A GIF of what Step shows from step `first` to `last`. It moves `player`, so give it a copy."""
-    first = limits.whole(first, "the animation's first step", 0, 10**9)
-    last = limits.whole(last, "the animation's last step", first, 10**9)
-    player.reach(last, lambda: report(0))
+    """A GIF of what Step shows from sub-problem `first` to `last`. It moves `player`, so give it a copy."""
+    first, last = player.reach(first, last, lambda: report(0))
     stops = _stops_between(player, first, last)
     scene = Scene(player)
     frames = []

@@ -3,12 +3,23 @@ import { element } from "../widgets/dom.js"
 import { markTerms, setText, withTerms } from "../widgets/terms.js"
 
 const PANELS = ["code", "inspector", "matrix"]
+const ROOM_UNDER_THE_MOVE = 40 // px, in the inspector
 
-export function factViews(find, { plots, layout, commands, card }) {
+export function factViews(find, { facts, plots, layout, commands, card }) {
   // The server escapes the names in what it sends as markup.
   const markupIn = (id) => (markup) => {
     find(id).innerHTML = markup
     markTerms(find(id))
+  }
+
+  function lightLines() {
+    facts.lit.forEach((lit, listing) => {
+      const lines = find("code").children[listing].querySelectorAll("p")
+      lines.forEach((line, number) => {
+        line.className = lit.includes(number) ? "lit" : ""
+        line.ariaCurrent = lit.includes(number) ? "step" : null
+      })
+    })
   }
 
   return {
@@ -44,26 +55,18 @@ export function factViews(find, { plots, layout, commands, card }) {
       const line = (text) => element("p", {}, ...withTerms(text))
       const listing = ([title, lines]) => element("div", {}, element("h2", {}, ...withTerms(title)), ...lines.map(line))
       find("code").replaceChildren(...listings.map(listing))
+      lightLines()
     },
 
-    lit({ lines }) {
-      lines.forEach((lit, listing) => {
-        find("code")
-          .children[listing].querySelectorAll("p")
-          .forEach((line, number) => {
-            line.className = lit.includes(number) ? "lit" : ""
-            line.ariaCurrent = lit.includes(number) ? "step" : null
-          })
-      })
-    },
+    lit: lightLines,
 
     inspector(markup) {
       markupIn("inspector")(markup)
       const row = find("inspector").querySelector(".winner")
-      find("inspector").scrollTop = row ? row.offsetTop - find("inspector").clientHeight + 40 : 0
+      find("inspector").scrollTop = row ? row.offsetTop - find("inspector").clientHeight + ROOM_UNDER_THE_MOVE : 0
     },
 
-    timeline([step, last, first = 0]) {
+    timeline([step, last, first]) {
       Object.assign(find("timeline"), { min: first, max: last })
       if (!commands.isQueued("go")) find("timeline").value = step
     },

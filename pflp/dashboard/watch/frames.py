@@ -1,10 +1,11 @@
 """Frames: what the browser has to change to show a place of a run, given what it was sent before."""
 
 import base64
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from pflp.dashboard.watch.messages import Frame, LayerChange
 from pflp.model.jit import Array
 from pflp.plots.layers import PlotLayers
 from pflp.plots.styles import SPOTLIGHT
@@ -21,9 +22,9 @@ class Frames:
         self._facts: dict[str, Any] = {}
         self._layers: dict[tuple[str, str], Array] = {}
 
-    def next(self, facts: dict[str, Any], plots: dict[str, PlotLayers], brief: bool = False) -> dict[str, Any]:
+    def next(self, facts: Frame, plots: dict[str, PlotLayers], brief: bool = False) -> Frame:
         """The facts and layers that have changed. A `brief` frame has only the close-up and the spotlight."""
-        frame = {name: value for name, value in facts.items() if not self._is_known(name, value)}
+        frame = cast(Frame, {name: value for name, value in facts.items() if not self._is_known(name, value)})
         self._facts |= facts
         if "names" in frame:  # the browser looks names up as the layers arrive
             self._layers = dict.fromkeys(self._layers, _UNKNOWN)
@@ -37,12 +38,12 @@ class Frames:
     def _is_known(self, name: str, value: Any) -> bool:
         return name in self._facts and (self._facts[name] is value or self._facts[name] == value)
 
-    def _change(self, plot: str, role: str, rows: Array) -> dict[str, Any] | None:
+    def _change(self, plot: str, role: str, rows: Array) -> LayerChange | None:
         old = self._layers.get((plot, role), _NO_ROWS)
         self._layers[plot, role] = rows
         if old is rows or not (len(old) or len(rows)):
             return None
-        change = {"plot": plot, "role": role}
+        change: LayerChange = {"plot": plot, "role": role}
         if old.shape == rows.shape:
             differing = np.flatnonzero((old != rows).any(axis=1))
             if not len(differing):

@@ -54,11 +54,12 @@ export class LessonCard {
 
   #showVerdict(verdict) {
     const shown = this.#find("card-verdict")
-    this.#find("card-next").classList.toggle("primary", Boolean(verdict?.right))
+    const [isRight, why] = verdict ?? [false, ""]
+    this.#find("card-next").classList.toggle("primary", isRight)
     shown.replaceChildren()
     if (!verdict) return
-    shown.className = verdict.right ? "right" : ""
-    shown.append(element("b", {}, verdict.right ? "Right. " : "Not quite. "), ...withTerms(unbroken(verdict.why)))
+    shown.className = isRight ? "right" : ""
+    shown.append(element("b", {}, isRight ? "Right. " : "Not quite. "), ...withTerms(unbroken(why)))
     shown.scrollIntoView({ block: "nearest" })
   }
 }

@@ -1,37 +1,66 @@
 """Optimum and Compare: another search on the instance on show, drawn as a line across the plot of f."""
 
+import functools
 import threading
+from typing import NamedTuple
 
-from pflp.dashboard.watch.scene import Scene
+from pflp.dashboard.widgets.background import LONG
+from pflp.lab.plan import fingerprint
+from pflp.model.instance import Instance
+from pflp.replay.player import Player
 from pflp.search.methods import Exact
-from pflp.search.result import Result
 from pflp.search.solving import solve
 
 _SECONDS = 30
 
 
-def solve_beside(scene: Scene, wants_proof: bool, cancel: threading.Event) -> Result:
-    shown, timeline = scene.player.shown, scene.player.timeline
-    method = Exact(preferences=shown.method.preferences) if wants_proof else shown.method
+class Level(NamedTuple):
+    instance: Instance
+    role: str
+    caption: str
+    f: int
+    sentence: str
+
+
+class _Proof:
+    def __init__(self) -> None:
+        self.turn = threading.Lock()
+        self.between: tuple[int, int] | None = None  # the optimum's lower and upper bounds
+
+
+_proof_of = functools.lru_cache(maxsize=1000)(lambda _fingerprint: _Proof())
+_finding_a_proof = threading.Lock()
+
+
+def optimum(player: Player, cancel: threading.Event) -> Level:
+    """The first visitor to ask about an instance proves it for all. The others wait without a place in any queue."""
+    instance = player.shown.instance
+    with _finding_a_proof:
+        proof = _proof_of(fingerprint(instance))
+    with proof.turn:
+        between = proof.between
+        if between is None:
+            with LONG:
+                result = solve(instance, Exact(time_limit=_SECONDS), cancel=cancel)
+            between = int(result.bound or 0), result.f
+            if not cancel.is_set():  # or else the next in line begins again
+                proof.between = between
+    low, high = between
+    if low == high:
+        return Level(instance, "bound", "optimum", low, f"The optimum is f = {low}, proven with CP-SAT.")
+    sentence = f"After {_SECONDS} s, the optimum is known to lie between f = {low} and {high}."
+    return Level(instance, "bound", "bound", low, sentence)
+
+
+def rival(player: Player, cancel: threading.Event) -> Level:
+    """What the search reaches without the visitor."""
+    shown, timeline = player.shown, player.timeline
     start = timeline.start if shown.instance is timeline.instance else None
-    return solve(shown.instance, method.replace(time_limit=_SECONDS), start=start, cancel=cancel)
-
-
-def show_level(scene: Scene, result: Result) -> str:
-    """Draw the result's f, and return a sentence on it; but nothing if the points have changed meanwhile."""
-    shown = scene.player.shown
-    if shown.instance is not result.instance:
-        return ""
-    if result.method.kind != "exact":
-        scene.levels["rival"] = ("search", result.f)
-        limit = f" in {_SECONDS} s" if result.stopped else ""
-        return (
-            f"You have f = {shown.score.f} and c = {shown.score.c:.10g}. "
-            f"On its own, the search reaches f = {result.f} and c = {result.c:.10g}{limit}."
-        )
-    if result.optimal:
-        scene.levels["bound"] = ("optimum", result.f)
-        return f"The optimum is f = {result.f}, proven with CP-SAT."
-    bound = int(result.bound or 0)
-    scene.levels["bound"] = ("bound", bound)
-    return f"After {_SECONDS} s, the optimum is known to lie between f = {bound} and {result.f}."
+    with LONG:
+        result = solve(shown.instance, shown.method.replace(time_limit=_SECONDS), start=start, cancel=cancel)
+    limit = f" in {_SECONDS} s" if result.stopped else ""
+    sentence = (
+        f"You have f = {shown.score.f} and c = {shown.score.c:.10g}. "
+        f"On its own, the search reaches f = {result.f} and c = {result.c:.10g}{limit}."
+    )
+    return Level(shown.instance, "rival", "search", result.f, sentence)

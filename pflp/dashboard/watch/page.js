@@ -12,6 +12,8 @@ import { Tags } from "./tags.js"
 
 const FASTEST_GLIDE = 3 // steps a second
 const LARGE_MAP = 200 // points
+const LARGE_MAP_SPEED = 30 // steps a second
+const FULL_FRAME_INTERVAL = { small: 100, large: 300, perPoint: 0.1, most: 2300 } // ms
 const WORKING = ["Working", null]
 
 export class WatchPage {
@@ -84,7 +86,7 @@ export class WatchPage {
     this.#glide.through(() => this.#draw(message.layers), glides)
     this.#tags.show(this.facts.tags)
     this.#legend.update(playing)
-    if (message.names) this.#paceFor(this.plots.count("map", "points"), message.loaded || message.plots)
+    if (message.names) this.#paceFor(this.plots.count("map", "points"), message.loaded)
     if (!document.hidden) await new Promise(requestAnimationFrame) // a hidden page gets no animation frames
   }
 
@@ -100,8 +102,10 @@ export class WatchPage {
   }
 
   #paceFor(points, isNewRun) {
-    this.commands.fullFrameInterval = points > LARGE_MAP ? 300 + Math.min(points, 20_000) / 10 : 100
-    if (isNewRun) this.setSpeed(SPEEDS.indexOf(points > LARGE_MAP && this.isLive ? 30 : 1))
+    const isLarge = points > LARGE_MAP
+    const { small, large, perPoint, most } = FULL_FRAME_INTERVAL
+    this.commands.fullFrameInterval = isLarge ? Math.min(large + perPoint * points, most) : small
+    if (isNewRun) this.setSpeed(SPEEDS.indexOf(isLarge && this.isLive ? LARGE_MAP_SPEED : 1))
   }
 
   #showActivity() {

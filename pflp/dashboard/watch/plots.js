@@ -6,6 +6,8 @@ export const MAPS = ["map", "zoom"]
 export const CURVES = ["f", "c"]
 export const SIDES = ["left", "bottom", "right", "top"]
 
+export const isDisplayed = (element) => element.getClientRects().length > 0
+
 export class Plots {
   ready = false
   names = { points: null, positions: [] }
@@ -44,7 +46,7 @@ export class Plots {
   }
 
   isVisible(plot) {
-    return this.#views[plot].el.checkVisibility()
+    return isDisplayed(this.#views[plot].el)
   }
 
   pointName(point) {

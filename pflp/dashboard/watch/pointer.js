@@ -1,27 +1,36 @@
 // The pointer on the plots and tables, and its stand-in for the keyboard: choosing a point by name.
 import { hideTooltip, showTooltip } from "../widgets/tooltip.js"
-import { CURVES, MAPS } from "./plots.js"
+import { CURVES, isDisplayed, MAPS } from "./plots.js"
 
 const CLICK_SLACK = { mouse: 4, touch: 12 } // px that a click may wander
 const POINT_REACH = { pick: 5, drag: 10, delete: 10 } // px
 const NOTHING = { point: null, label: null }
 
+const isPrimary = (event) => event.button === 0 && !event.ctrlKey // on a Mac, that is a right-click
+
 // `actions` has edit(kind, ...values), go(step), explain(label, where), complain(text) and canChooseSeeds().
 export function bindPointer(find, plots, actions) {
   for (const plot of MAPS) bindMap(plot, find, plots, actions)
-  for (const plot of CURVES) {
-    find(plot).onpointerup = (event) => {
-      const at = plots.locate(plot, event)
-      if (at) actions.go(Math.max(0, Math.round(at.x)))
-    }
-  }
+  for (const plot of CURVES) bindCurve(plot, find(plot), plots, actions)
   bindTables(find, plots, actions)
   bindNames(find, plots, actions)
 }
 
+function bindCurve(plot, holder, plots, actions) {
+  let isPressed = false
+  holder.onpointerdown = (event) => {
+    isPressed = isPrimary(event)
+  }
+  holder.onpointerup = (event) => {
+    const at = isPressed && plots.locate(plot, event)
+    isPressed = false
+    if (at) actions.go(Math.max(0, Math.round(at.x)))
+  }
+}
+
 function bindMap(plot, find, plots, actions) {
   const holder = find(plot)
-  const tool = () => (find("tool").checkVisibility() ? find("tool").value : "pick")
+  const tool = () => (isDisplayed(find("tool")) ? find("tool").value : "pick")
   const p = () => plots.names.positions.length
   const candidatesOf = (point) => Array.from({ length: p() }, (_, position) => point * p() + position)
   const rounded = ({ x, y }) => [x, y].map((value) => Number(value.toPrecision(7)))
@@ -61,7 +70,7 @@ function bindMap(plot, find, plots, actions) {
   }
 
   function onDown(event) {
-    const at = event.button === 0 && !event.target.matches(".term") && plots.locate(plot, event)
+    const at = isPrimary(event) && !event.target.matches(".term") && plots.locate(plot, event)
     press = at ? { at, event, ...targetAt(at) } : null
     if (!press || tool() !== "drag" || press.point === null) return
     press.isDrag = true

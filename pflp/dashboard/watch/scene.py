@@ -1,8 +1,10 @@
 """A run with what the visitor has chosen to see of it, and all that the page shows for that."""
 
-from typing import Any
+import copy
 
 from pflp.dashboard.watch import panels, race_panel
+from pflp.dashboard.watch.messages import Frame, Names
+from pflp.dashboard.watch.opening import TableFile
 from pflp.model.names import position_names
 from pflp.plots.curves import curve_layers, step_title
 from pflp.plots.layers import LayerMaker, PlotLayers
@@ -20,37 +22,52 @@ PANELS = ("code", "inspector", "matrix")
 
 
 class Scene:
-    def __init__(self, player: Player, lesson: OpenLesson | None = None, panel: str = PANELS[0]) -> None:
+    def __init__(
+        self, player: Player, lesson: OpenLesson | None = None, panel: str = PANELS[0], table: TableFile | None = None
+    ) -> None:
         self.player = player
         self.lesson = lesson
         self.panel = panel
+        self.table = table  # that the run's instance was made from
         self.pointed_at: Asked | None = None
         self.levels: dict[str, tuple[str, float]] = {}  # the lines "bound" and "rival" across f: a caption and an f
         self._first_maker = LayerMaker(player.timeline.instance)
         self._use(self._first_maker)
+        self._follow_the_points()
+
+    @property
+    def nbytes(self) -> int:
+        return self.player.timeline.nbytes + (len(self.table.data) if self.table else 0)
+
+    def copy(self) -> "Scene":
+        """The same, paused, and with nothing pointed at. See `Player.copy`."""
+        other = copy.copy(self)
+        other.player = self.player.copy()
+        other.pointed_at = None
+        return other
 
     @property
     def awaits_race(self) -> bool:
         return self._shows_race and not race_panel.is_ready(self._is_answered)
 
-    def contents(self, brief: bool = False) -> tuple[dict[str, Any], dict[str, PlotLayers]]:
+    def contents(self, brief: bool = False) -> tuple[Frame, dict[str, PlotLayers]]:
         """The page's facts and plots. If `brief`, the map's base and the curves are left out."""
         player, shown = self.player, self.player.shown
         maps = self._maps(with_base=not brief)
-        facts = {
+        facts: Frame = {
             "names": self._names,
-            "status": narration.status(shown, player.timeline.number(player.place.step)),
+            "status": narration.status(shown, player.number),
             "sentence": narration.sentence(shown),
             "caption": narration.map_caption(shown),
-            "closeup": list(narration.close_up_caption(shown)),
-            "in_o": None if shown.method.kind == "tabu" else [int(shown.in_o.sum()), shown.instance.n],
-            "tags": [tag._asdict() | {"plots": list(tag.plots)} for tag in maps.tags],
-            "timeline": [player.place.step, player.timeline.known],
-            "ends": [player.at_start, player.at_end],
-            "options": [player.by, player.skip],
+            "closeup": narration.close_up_caption(shown),
+            "in_o": None if shown.method.kind == "tabu" else (int(shown.in_o.sum()), shown.instance.n),
+            "tags": maps.tags,
+            "timeline": (player.number, player.timeline.number(player.timeline.known), 0),
+            "ends": (player.at_start, player.at_end),
+            "options": (player.by, player.skip),
             "step_title": step_title(player),
             "levels": self._curve_captions(),
-            "lesson": self.lesson and self.lesson.card(shown),
+            "lesson": self.lesson.card(shown) if self.lesson else None,
             "panel": self.panel,
             **self._panel_facts(),
         }
@@ -60,12 +77,6 @@ class Scene:
             plots |= self._curves()
         return facts, plots
 
-    def set_levels(self, levels: dict[str, tuple[str, float]]) -> None:
-        """Draw these lines for the points on show. They go when those change."""
-        if self._maker.instance is not self.player.shown.instance:
-            self._use(LayerMaker(self.player.shown.instance))
-        self.levels = levels
-
     def captioned_plots(self) -> CaptionedPlots:
         shown = self.player.shown
         maps = self._maps()
@@ -73,7 +84,7 @@ class Scene:
             instance=shown.instance,
             plots={"map": maps.whole, "zoom": maps.close_up, **self._curves()},
             tags=maps.tags,
-            status=narration.status(shown, self.player.timeline.number(self.player.place.step)),
+            status=narration.status(shown, self.player.number),
             sentence=narration.sentence(shown),
             map_caption=narration.map_caption(shown),
             close_up_caption=narration.close_up_caption(shown)[1],
@@ -91,13 +102,17 @@ class Scene:
     def _use(self, maker: LayerMaker) -> None:
         instance = maker.instance
         self._maker = maker
-        self._names = {"points": instance.names and list(instance.names), "positions": position_names(instance)}
-        self.levels = {}
+        self._names = Names(points=list(instance.names) if instance.names else None, positions=position_names(instance))
+
+    def _follow_the_points(self) -> None:
+        """The levels hold only for the points that they were found for."""
+        if self._maker.instance is not self.player.shown.instance:
+            self._use(LayerMaker(self.player.shown.instance))
+            self.levels = {}
 
     def _maps(self, with_base: bool = True) -> StepMaps:
         shown = self.player.shown
-        if self._maker.instance is not shown.instance:
-            self._use(LayerMaker(shown.instance))
+        self._follow_the_points()
         maps = StepMaps(shown, self._maker, self.pointed_at or self._asked_by_lesson(), with_base)
         if with_base and self.player.timeline.edits and self._first_maker.instance.n:
             maps.whole["extent"] = self._first_maker.extent  # editing points must not move the map under the pointer
@@ -129,7 +144,7 @@ class Scene:
             captions["ghost"] = f"before: {difference(ghost.method, self.player.shown.method)}"
         return captions
 
-    def _panel_facts(self) -> dict[str, Any]:
+    def _panel_facts(self) -> Frame:
         shown = self.player.shown
         if self._shows_race:
             return {"race": race_panel.markup(self._is_answered)}
@@ -138,9 +153,7 @@ class Scene:
         if self.panel == "matrix":
             return {"matrix": panels.matrix(shown)}
         procedures = listings(shown)
-        code = [[each.title, each.lines] for each in procedures]
-        # New listings need their lines lit again, so the lit lines say which listings they belong to.
-        return {"code": code, "lit": {"lines": [each.lit for each in procedures], "of": hash(str(code)) % 10**9}}
+        return {"code": [(each.title, each.lines) for each in procedures], "lit": [each.lit for each in procedures]}
 
     def _link(self) -> str | None:
         return link(

@@ -6,6 +6,7 @@ import { WatchPage } from "./page.js"
 import { rememberView } from "./remembered.js"
 
 const SILENCE = 10_000 // ms after which a notebook's page says that Python does not answer
+const PING_INTERVAL = 2000 // ms
 const NO_KERNEL = `Python does not answer. If no other cell is running, run this one again.
 VS Code and Colab need "pip install jupyter_bokeh", and then a new kernel.`
 
@@ -16,6 +17,7 @@ export function render({ model, el }) {
   const send = (command) => isOpen.then(() => model.send_msg(command))
   const page = new WatchPage(root, { send, lessons: model.lessons, onIdle })
   let isRemembered = !model.whole_page
+  let silence = 0 // ms for which Python has owed an answer and said nothing
 
   function onIdle() {
     if (!isRemembered) {
@@ -25,13 +27,18 @@ export function render({ model, el }) {
     showAddress()
   }
 
-  function hintIfUnanswered() {
-    if (page.facts.greeting) return
-    root.classList.add("unanswered")
-    page.notices.complain(NO_KERNEL)
+  // A served page learns from its socket that the server has gone. A notebook's has to ask.
+  function checkKernel() {
+    const isOwed = page.commands.waiting || page.facts.progress
+    silence = isOwed ? silence + PING_INTERVAL : 0
+    if (silence === SILENCE) {
+      root.classList.add("unanswered")
+      page.notices.complain(NO_KERNEL)
+    } else if (isOwed && silence < SILENCE) send({ do: "ping" })
   }
 
   function receive(message) {
+    silence = 0
     if (root.classList.contains("unanswered")) page.notices.clear()
     root.classList.remove("unanswered")
     page.receive(message)
@@ -72,11 +79,12 @@ export function render({ model, el }) {
   saveDownloads(model)
   model.on("msg:custom", receive)
   model.on("active", () => model.active || page.commands.pause())
+  const kernelTimer = model.whole_page ? null : setInterval(checkKernel, PING_INTERVAL)
   model.on("remove", () => {
+    clearInterval(kernelTimer)
     unbindKeys()
     page.remove()
   })
-  if (!model.whole_page) setTimeout(hintIfUnanswered, SILENCE)
   page.commands.add({ do: "hello" })
   page.commands.add({ do: "prepare" }) // apart from the greeting, so that the map shows while the search compiles
 }

@@ -8,30 +8,34 @@ import contextlib
 import contextvars
 import time
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import param
 from panel.custom import Child
 from panel.io import unlocked
 
 from pflp.dashboard.watch import exports, levels
-from pflp.dashboard.watch.commands import Command, CommandHandler
+from pflp.dashboard.watch.commands import CommandHandler
+from pflp.dashboard.watch.messages import Command, Frame, completed
 from pflp.dashboard.watch.offline.recording import Report
+from pflp.dashboard.watch.opening import COLUMNS, RefusedTable, TableFile, read_instance
 from pflp.dashboard.watch.scene import Scene
-from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
+from pflp.dashboard.watch.work import Work
+from pflp.dashboard.widgets.background import HEAVY, LONG, Job, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.forms import Form, MethodForm
+from pflp.dashboard.widgets.history import History
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.precompiling import without_waiting
 from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.dashboard.widgets.upload import Upload
-from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.plots.templates import plots
-from pflp.reading import only, parse_all
 from pflp.replay import saved_runs
 from pflp.replay.lessons import LESSONS
 from pflp.replay.player import Player
@@ -41,8 +45,13 @@ from pflp.search.methods import Method, Popmusic
 from pflp.tables import formats
 
 _JOBS = {"export": "Exporting", "optimum": "Proving the optimum", "compare": "Running the search"}
+_SEARCH_SECONDS = 0.1  # for one frame, on a server with no other active visitor
+_OTHERS_THAT_HALVE_IT = 3
+_TURN_MS = (8, 40)  # the least and the most that Play waits for each other active visitor
 _ACTIVE_SECONDS = 2  # for so long after a command, a visitor counts as using the server
 _latest_commands: "weakref.WeakKeyDictionary[WatchTab, float]" = weakref.WeakKeyDictionary()
+
+Build = Callable[[Report, Callable[[str], object]], Scene]  # from a report of progress, and a way to warn
 
 
 class WatchTab(Component):
@@ -58,152 +67,200 @@ class WatchTab(Component):
 
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str], **params: Any) -> None:
         super().__init__(**params)
+        self.history = History(Work())
+        self.history.listen(self._follow_history)
+        self.on_shown: Callable[[ShownState], object] = lambda _: None  # called after each frame
+        self._drawn = self.history.now  # the latest work that has a frame, or will get one
         self._handler = CommandHandler(instance, method, query)
         self._turn = asyncio.Lock()  # one thread at a time may use the handler
         self._visit = Job()
-        self._loads = LatestJob()
         self._jobs: set[str] = set()
         self._progress: dict[Job, tuple[str, float | None]] = {}
-        self.on_shown: Callable[[ShownState], object] = lambda _: None  # called after each frame
-        self.on_change: Callable[[], object] | None = None  # so is this; without it, nothing is kept
-        self._kept: Stored = {}
         self._source = Source()
+        self._table: TableFile | None = None  # whose controls the form shows
         self._methods = MethodForm(method or Popmusic(), self.set_method)
-        self.source_form = Form(self._set_source)
+        self.source_form = Form(self._set_source, more="Columns and labels")
         self.method_form = self._methods.__panel__()
         hint = f"A benchmark file (.dat, .txt, .gz, .zip), a saved run, or a table of points: {formats.IN_BRIEF}"
         self.upload = Upload(self._open_file, self._complain, hint=hint)
         self._show_source(None if instance else self._source.used())
 
     def instance(self) -> Instance:
-        return self._handler.instance()
+        if scene := self.history.now.scene:
+            return scene.player.shown.instance
+        return self._handler.given_instance() or Source().build()
 
     def open(self, instance: Instance, method: Method) -> None:
-        old = self._player
-        source = old.source if old and old.timeline.instance is instance else None
-        self._load(f"Opening {instance.name}", lambda report: Player(for_page(instance, report), method, source))
+        old = self.history.now.scene
 
-    def kept(self) -> Stored:
-        """All that a reload must not lose, as JSON in a few parts."""
-        return self._kept
+        def build(report: Report, _: Any) -> Scene:
+            if old and old.player.timeline.instance is instance:
+                return Scene(Player(instance, method, old.player.source), table=old.table)
+            return Scene(Player(for_page(instance, report), method))
 
-    async def restore(self, state: Stored) -> None:
-        """Go back to what `kept` gave. If that cannot be used, InputError is raised and nothing changes."""
-        job = self._loads.begin()
-        handler = self._handler
-        try:
-            with self._showing_progress("Restoring your run", job) as report, refusing_damage():
-                await self._in_turn(handler.restore, state, report)
-                self._kept = await self._in_turn(handler.kept)
-        except InputError:
-            if job.wanted:  # or else the visitor has chosen something new meanwhile
-                raise
+        spawn(self._load, f"opening {instance.name}", build)
+
+    def set_method(self, method: Method) -> None:
+        values = [method.kind, method.settings()]
+        command = Command(do="edit", kind="method", values=values, continues=self._methods.form.continues)
+        spawn(self._answer, command)
+
+    async def restore(self, stored: Stored) -> None:
+        """Go back to what the browser stored. If that cannot be used, InputError is raised and nothing changes."""
+        async with self._turn:
+            with self._showing_progress("Restoring your run", self._visit), refusing_damage():
+                default = await in_thread(self._handler.given_instance)
+                work = await in_thread(without_waiting()(Work.from_stored), stored, default, self._visit.check)
+            if not self.history.to_undo:  # or else the visitor has opened something new meanwhile
+                self._drawn = work  # the browser has yet to say hello
+                self.history.restart(work)
 
     def close(self) -> None:
-        self._kept = {}
         self._visit.drop()
-        self._loads.close()
-        if self._player:
-            self._player.timeline.close()
+        self.history.close()
+        if scene := self._handler.scene:
+            scene.player.timeline.close()
         self._handler = CommandHandler(None, None, {})
-
-    @property
-    def _player(self) -> Player | None:
-        return self._handler.scene.player if self._handler.scene else None
+        self._drawn = Work()
+        self.history.restart(self._drawn)
 
     # What the visitor does
 
-    def _handle_msg(self, command: Any) -> None:
-        if not isinstance(command, dict):
+    def _handle_msg(self, message: Any) -> None:
+        if not isinstance(message, dict):
             return
-        action = str(command.get("do"))
-        if action == "interrupt":
-            if self._player and self._player.shown.method.functions():
-                self._player.timeline.interrupt()
-            return
-        if action in _JOBS:
-            spawn(self._do_job, action, command)
-        elif action == "hello":
-            self.send(greeting=True)  # at once, so that the browser knows that Python hears it
-        elif action == "lesson":
-            self._loads.drop()
-        spawn(self._answer, command)
-
-    def set_method(self, method: Method) -> None:
-        spawn(self._answer, {"do": "edit", "kind": "method", "values": [method.kind, method.settings()]})
+        command = completed(Command(**message))
+        scene = self._handler.scene
+        if command["do"] == "interrupt":
+            if scene and scene.player.shown.method.functions():
+                scene.player.timeline.interrupt()
+        elif command["do"] == "ping":
+            self._tell({})  # at once, so that the browser knows that Python hears it
+        else:
+            if str(command["do"]) in _JOBS:
+                spawn(self._do_job, command)
+            spawn(self._answer, command)
 
     def _set_source(self, name: str, value: Any) -> None:
         if value is None:
             return
+        if self._table and name != "example":
+            self._table = replace(self._table, choices=self._table.choices | {name: value})
+            self._read(self._table, "choosing a column" if name in COLUMNS else "changing the labels")
+            return
         setattr(self._source, name, value)
-        source = Source(**self._source.used())
+        used = self._source.used()
         method = self._methods.method
         if (name, value) == ("example", "figure1"):
             method = method.replace(preferences=True)  # as in the paper
-        self._show_source(source.used())
-        self._load("Making the instance", lambda _: Player(source.build(), method, source.used()))
+        self._show_source(used)
+        old = self.history.now.scene
+
+        def build(*_: Any) -> Scene:
+            player = Player(Source(**used).build(), method, used)
+            if old and name == "p" and (old.player.source or {}) | {"p": value} == used:
+                player.take_points_of(old.player)
+            return Scene(player)
+
+        spawn(self._load, "changing p" if name == "p" else "choosing an instance", build)
 
     def _open_file(self, name: str, data: bytes) -> None:
+        self._read(TableFile(name, data), f"opening {name}")
+
+    def _read(self, file: TableFile, action: str) -> None:
         method = self._methods.method
-        notes: list[str] = []
+        old = self.history.now.scene
 
-        def build(report: Report) -> Player:
-            if saved_runs.is_saved_run(data):
-                return saved_runs.load(data, name, notes.append)
-            instances = parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, notes.append)
-            return Player(for_page(only(instances, name), report), method)
+        def build(report: Report, warn: Callable[[str], object]) -> Scene:
+            if saved_runs.is_saved_run(file.data):
+                return Scene(saved_runs.load(file.data, file.name, warn))
+            instance, table = read_instance(file, warn)
+            player = Player(for_page(instance, report), method)
+            if old and old.table and table and table.has_points_of(old.table):
+                player.take_points_of(old.player)
+            return Scene(player, table=table)
 
-        self._load(f"Reading {name}", build, queue=HEAVY, notes=notes)
+        spawn(self._load, action, build, HEAVY)
+
+    def _follow_history(self) -> None:
+        if self.history.now is not self._drawn:
+            self._drawn = self.history.now
+            spawn(self._answer, Command(do="draw"))
 
     # Replies
 
-    async def _answer(self, command: Command, **more: Any) -> None:
-        """The browser waits for the frame, so even a fault of our own gets one."""
+    async def _answer(self, command: Command, first: Callable[[CommandHandler], object] = lambda _: None) -> None:
+        """The browser waits for the frame, so even a fault of our own gets one. `first` is done before the command."""
+        command = completed(command)
         try:
-            if command.get("do") == "hello":
-                more["plots"] = await in_thread(plots)
+            extras: Frame = {"id": command["id"]}
+            if command["do"] == "hello":
+                extras["plots"] = await in_thread(plots)
             async with self._turn:
                 if self._visit.wanted:
-                    await self._send_frame(command, more)
+                    self._handler.show(self.history.now)
+                    first(self._handler)
+                    await self._send_frame(command, extras)
         except Exception as error:
-            self.send(error=explained(error), failed=command.get("id"))
+            self._tell({"error": explained(error), "failed": command["id"]})
 
-    async def _send_frame(self, command: Command, more: dict[str, Any]) -> None:
+    async def _send_frame(self, command: Command, extras: Frame) -> None:
         others = self._other_active_visitors()
-        handler = self._handler
+        handler, before = self._handler, self.history.now
 
-        def answer() -> tuple[dict[str, Any], Stored]:
-            return handler.answer(command, 0.1 / (1 + others / 3)), handler.kept() if self.on_change else {}
+        def answer() -> Frame:
+            began = time.thread_time()
+            frame = handler.answer(command, _SEARCH_SECONDS / (1 + others / _OTHERS_THAT_HALVE_IT))
+            # Each visitor leaves the others twice its own time, so that the server has some to spare for a Pause.
+            twice_ms = 2 * 1000 * (time.thread_time() - began)
+            frame["wait"] += others * float(np.clip(twice_ms, *_TURN_MS))
+            return frame
 
-        frame, self._kept = await in_thread(answer)
-        # With many visitors, each waits its share, so that the server keeps time to spare for a Step or a Pause.
-        frame["wait"] += others * max(8.0, 2 * min(frame.pop("cost"), 20))
-        with unlocked():  # all in one message, so that what the browser keeps is what it shows
-            self.send(**frame, **more, id=command.get("id"))
-            if self.on_change:
-                self.on_change()
-            if player := self._player:
-                if player.shown.method.settings() != self._methods.method.settings():
-                    self._methods.show(player.shown.method)
-                if frame.get("loaded") or command.get("do") == "reset":
-                    self._show_source(player.source)
-        if player:
-            self.on_shown(player.shown)
+        frame = await in_thread(answer)
+        with unlocked():  # all in one message, so that what the browser stores is what it shows
+            self._tell(frame | extras)
+            if self.history.now is not before:  # Undo or a file has overtaken the command, and its frame follows
+                return
+            self._drawn = work = handler.work
+            if handler.action:
+                self.history.do(handler.action, work)
+            else:
+                self.history.amend(work)
+            assert work.scene
+            shown = work.scene.player.shown
+            if shown.method.settings() != self._methods.method.settings():
+                self._methods.show(shown.method)
+            if "loaded" in frame or handler.action:
+                self._show_source_in_force()
+        self.on_shown(shown)
 
     def _other_active_visitors(self) -> int:
         now = time.monotonic()
         _latest_commands[self] = now
         return sum(now - latest < _ACTIVE_SECONDS for latest in _latest_commands.values()) - 1
 
-    def _complain(self, text: str) -> None:
-        self.send(error=text)
+    def _tell(self, frame: Frame) -> None:
+        self.send(**frame)
 
-    def _show_source(self, used: dict[str, Any] | None) -> None:
-        if used:
-            self._source.param.update(used)
-            self.source_form.show([Source.param[name] for name in used], used)
-        else:
-            self.source_form.show([OwnSource.param.example], {"example": None})
+    def _complain(self, text: str) -> None:
+        self._tell({"error": text})
+
+    def _show_source_in_force(self, refused: TableFile | None = None) -> None:
+        """A table that was refused gets its controls too, since other columns may make it usable."""
+        scene = self.history.now.scene
+        if scene and not self.history.busy:
+            is_other_file = refused and not (scene.table and scene.table.data is refused.data)
+            self._show_source(scene.player.source, refused if is_other_file else scene.table, not is_other_file)
+
+    def _show_source(self, used: dict[str, Any] | None, table: TableFile | None = None, is_open: bool = True) -> None:
+        self._table = table
+        self._source.param.update(used or {})
+        parameters = [Source.param[name] for name in used] if used else [OwnSource.param.example]
+        values = used or {"example": None}
+        if table:
+            parameters = [parameters[0], *table.parameters(is_open)]
+            values = values | table.choices
+        self.source_form.show(parameters, values)
 
     # Long work, during which the visitor can go on stepping
 
@@ -217,7 +274,7 @@ class WatchTab(Component):
         def show(share: float | None) -> None:
             if key.wanted:
                 self._progress[key] = (title, share)
-            self.send(progress=next(map(list, reversed(self._progress.values())), None))
+            self._tell({"progress": next(reversed(self._progress.values()), None)})
 
         def report(share: float) -> None:
             job.check()
@@ -231,53 +288,52 @@ class WatchTab(Component):
             del self._progress[key]
             show(None)
 
-    def _load(
-        self, title: str, build: Callable[[Report], Player], queue: Any = None, notes: Iterable[str] = ()
-    ) -> None:
-        """Replace the run, if `build` succeeds and nothing else was chosen meanwhile.
+    async def _load(self, action: str, build: Build, queue: Any = None) -> None:
+        """Replace the run, if `build` succeeds and nothing else is chosen meanwhile."""
+        notes: list[str] = []
+        refused = None
 
-        `notes` go with the new run's first frame, since the page then clears what it was told earlier.
-        """
-        job = self._loads.begin()
-
-        async def load() -> None:
+        @without_waiting()
+        def built(report: Report, job: Job) -> Scene:
+            scene = build(report, notes.append)
             try:
-                with self._showing_progress(title, job) as report:
-                    player = await in_thread(without_waiting()(build), report, queue=queue)
-                    async with self._turn:
-                        job.check()
-                        await in_thread(self._handler.open, player)
-                        self._handler.notes.extend(f"{note.rstrip('.')}." for note in notes)
-                    await self._answer({"do": "loaded"})
-            except Exception as error:
-                if job.wanted:
-                    self._complain(explained(error))
-                    self._show_source(self._player.source if self._player else None)
+                scene.player.arrive(job.check)
+            except InputError as error:  # a saved run that does not replay still opens
+                notes.append(str(error))
+            return scene
 
-        spawn(load)
+        async def make(job: Job) -> Work:
+            with self._showing_progress(action[0].upper() + action[1:], job) as report:
+                scene = await in_thread(built, report, job, queue=queue)
+            if old := self.history.now.scene:
+                scene.panel = old.panel
+            return Work(scene)
 
-    async def _do_job(self, action: str, command: Command) -> None:
-        scene = self._handler.scene
-        if not scene or action in self._jobs:
-            return
-        self._jobs.add(action)
         try:
-            with self._showing_progress(_JOBS[action], self._visit) as report:
-                if action == "export":
-                    await self._export(scene, command, report)
+            if await self.history.attempt(action, make, overtakes=""):
+                sentences = [f"{note.rstrip('.')}." for note in notes]
+                await self._answer({"do": "prepare"}, lambda handler: handler.complaints.extend(sentences))
+                return
+        except Exception as error:
+            self._complain(explained(error))
+            refused = error.table if isinstance(error, RefusedTable) else None
+        self._show_source_in_force(refused)
+
+    async def _do_job(self, command: Command) -> None:
+        verb, scene = command["do"], self.history.now.scene
+        if not scene or verb in self._jobs:
+            return
+        self._jobs.add(verb)
+        try:
+            with self._showing_progress(_JOBS[verb], self._visit) as report:
+                if verb == "export":
+                    queue = LONG if command["kind"] in ("gif", "html") else HEAVY
+                    self.download(*await in_thread(exports.export, scene, command, report, queue=queue))
                 else:
-                    wants_proof = action == "optimum"
-                    result = await in_thread(levels.solve_beside, scene, wants_proof, self._visit.dropped, queue=HEAVY)
-                    await self._answer({}, note=levels.show_level(scene, result))
+                    find = levels.optimum if verb == "optimum" else levels.rival
+                    level = await in_thread(find, scene.player, self._visit.dropped)
+                    await self._answer({"do": "draw"}, lambda handler: handler.add_level(level))
         except Exception as error:
             self._complain(explained(error))
         finally:
-            self._jobs.discard(action)
-
-    async def _export(self, scene: Scene, command: Command, report: Report) -> None:
-        name, make = await self._in_turn(exports.prepared, scene, command)
-        self.download(name, await in_thread(make, report, queue=HEAVY))
-
-    async def _in_turn(self, function: Callable[..., Any], *args: Any) -> Any:
-        async with self._turn:
-            return await in_thread(function, *args)
+            self._jobs.discard(verb)

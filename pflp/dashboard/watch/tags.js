@@ -26,7 +26,7 @@ export class Tags {
 
   show(tags) {
     if (!tags.length && !this.#tags.length) return
-    this.#tags = tags
+    this.#tags = tags.map(([text, box, look, plots]) => ({ text, box, look, plots }))
     this.refresh()
   }
 

@@ -57,9 +57,9 @@ def _opening(player: Player, lesson: OpenLesson, tracks: list[Any]) -> dict[str,
     if "race" in lesson.shows:
         race_panel.wait()
     if player.at_end or "words" not in lesson.shows:
-        first, last = place.step, place.step
+        first, last = player.number, player.number
     elif player.shown.method.kind == "tabu":
-        first, last = 0, 1 + len(player.timeline.edits)  # one step of it is fifty moves
+        first, last = 0, 1  # one step of it is fifty moves
     else:
         first, last = 0, 10**9
     tracks.append(record(Scene(player, lesson, lesson.lesson.panel), first, last))

@@ -12,6 +12,8 @@ function wholeStates(frames) {
   })
 }
 
+const numberOf = (state) => state.facts.timeline[0]
+
 export class Playback {
   #contents
   #states
@@ -29,7 +31,7 @@ export class Playback {
     const before = this.#states
     this.#obey(command)
     const frame = { ...this.#changes(), id: command.id, busy: false, wait: 0 }
-    if (this.#states !== before) frame.loaded = true
+    if (this.#states !== before) frame.loaded = 1
     if (command.do === "hello") frame.plots = this.#contents.plots
     return frame
   }
@@ -77,17 +79,17 @@ export class Playback {
   }
 
   #go(wanted) {
-    const index = this.#states.findIndex(({ step, tick }) => step >= wanted && tick === null)
+    const index = this.#states.findIndex((state) => numberOf(state) >= wanted && state.tick === null)
     this.#at = index < 0 ? this.#last : index
     this.#visited = []
   }
 
   #changes() {
     const states = this.#states
-    const { step, layers, facts: recorded } = states[this.#at]
+    const { layers, facts: recorded } = states[this.#at]
     const facts = {
       ...recorded,
-      timeline: [step, states.at(-1).step, states[0].step],
+      timeline: [states[this.#at], states.at(-1), states[0]].map(numberOf),
       ends: [this.#at === 0, this.#at === this.#last],
       options: [this.#by, true],
       lesson: this.#lesson,

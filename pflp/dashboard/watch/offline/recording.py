@@ -7,7 +7,6 @@ from typing import Any
 
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.scene import Scene
-from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.replay.player import BY, Player
 from pflp.replay.shown import ShownState, stops_of
@@ -16,20 +15,17 @@ MOST_FRAMES = 10_000
 MOST_BYTES = 15_000_000  # compressed
 _LOOK_AHEAD = 0.5  # seconds. The curves show where the run goes after the stretch, as on the live page.
 # What the recorded page works out for itself, or does without.
-_NOT_RECORDED = ("link", "timeline", "ends", "options", "lesson")
+_NOT_RECORDED = ("link", "ends", "options", "lesson")
 Report = Callable[[float], object]
 
 
 def record(scene: Scene, first: Any, last: Any, report: Report = lambda _: None) -> list[dict[str, Any]]:
-    """Every place from the end of step `first` to that of `last`. It moves the view's player, so give it a copy.
+    """Every place from the end of sub-problem `first` to that of `last`. It moves the view's player, so give it a copy.
 
     Each frame holds what differs from the one before, its `place`, and in `stops` the step sizes that halt at it.
     """
     player = scene.player
-    first = limits.whole(first, "the first step", 0, 10**9)
-    last = limits.whole(last, "the last step", first, 10**9)
-    last = player.reach(last, lambda: report(0))
-    first = min(first, last)
+    first, last = player.reach(first, last, lambda: report(0))
     if not player.shown.method.functions():
         player.timeline.extend(10**9, _LOOK_AHEAD)
     _check_count(player, first, last)
@@ -44,7 +40,7 @@ def record(scene: Scene, first: Any, last: Any, report: Report = lambda _: None)
             recorded.append(_frame(scene, frames, is_an_end=step in (first, last)))
             size += len(packer.compress(json.dumps(recorded[-1]).encode()))
             if size > MOST_BYTES:
-                raise _too_long(first, step - 1, f"{MOST_BYTES // 10**6} MB")
+                raise _too_long(player, first, step - 1, f"{MOST_BYTES // 10**6} MB")
         report((step + 1 - first) / (last + 1 - first))
     return recorded
 
@@ -62,7 +58,7 @@ def _frame(scene: Scene, frames: Frames, is_an_end: bool) -> dict[str, Any]:
     step, tick = player.place
     brief = bool(tick and player.shown.growth)  # inside a sub-problem, S and the curves stay as they are
     facts, plots = scene.contents(brief)
-    frame = frames.next({name: facts[name] for name in facts if name not in _NOT_RECORDED}, plots, brief)
+    frame = {name: value for name, value in frames.next(facts, plots, brief).items() if name not in _NOT_RECORDED}
     if tick is not None:
         stops = [by for by in BY if tick in stops_of(player.shown, by)]
     else:
@@ -75,10 +71,11 @@ def _check_count(player: Player, first: int, last: int) -> None:
     for step in range(first, last + 1):
         count += sum(1 for _ in _places(player, step, step == first))
         if count > MOST_FRAMES:
-            raise _too_long(first, step - 1, f"{MOST_FRAMES:,} frames")
+            raise _too_long(player, first, step - 1, f"{MOST_FRAMES:,} frames")
 
 
-def _too_long(first: int, last_that_fits: int, limit: str) -> InputError:
+def _too_long(player: Player, first: int, last_that_fits: int, limit: str) -> InputError:
+    first, last_that_fits = map(player.timeline.number, (first, last_that_fits))
     advice = f"steps {first} to {last_that_fits} would fit"
     if last_that_fits <= first:
         advice = "even one step is too long, so choose a smaller r, fewer iterations or fewer points"

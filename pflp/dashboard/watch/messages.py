@@ -1,0 +1,88 @@
+"""All that crosses between Watch's Python and its scripts. `make lint` checks both sides against these types."""
+
+from typing import Any, Literal, TypedDict, cast
+
+from pflp.plots.stepping import Tag
+from pflp.replay.course import LessonCard
+
+Moving = Literal["step", "back", "go", "finish", "next", "more", "pause", "interrupt"]
+Changing = Literal["reset", "edit", "lesson", "answer"]
+Showing = Literal["hello", "prepare", "draw", "ping", "options", "panel", "explain"]
+SideJob = Literal["export", "optimum", "compare"]
+Verb = Moving | Changing | Showing | SideJob
+
+
+class Command(TypedDict, total=False):
+    """From the browser, which may send anything: each value is checked where it is used."""
+
+    do: Verb
+    id: str | None  # which the frame in reply repeats
+    seen: int | None  # the latest `loaded`. A command that was meant for an earlier picture is not obeyed.
+    brief: bool  # whether the frame may leave out the map's base and the curves
+    count: int  # of "step"
+    step: int  # of "go": the number of a sub-problem
+    kind: str  # of "edit" or "export"
+    values: list[Any]  # of "edit"
+    continues: bool  # of "edit": whether it belongs to the same step of Undo as the one before
+    by: str  # of "options", with `skip`
+    skip: bool
+    name: str  # of "panel"
+    label: int | None  # of "explain", with `where`
+    where: Literal["map", "zoom", "list"]
+    number: int | None  # of "lesson". None leaves the lessons.
+    choice: int  # of "answer"
+    first: int  # of "export", with `last` and the rectangle in `view`
+    last: int
+    view: list[float]
+
+
+def completed(command: Command) -> Command:
+    """With None for each field that it lacks. Unlike `get`, indexing has its names checked."""
+    return cast(Command, dict.fromkeys(Command.__annotations__) | command)
+
+
+class LayerChange(TypedDict, total=False):
+    plot: str
+    role: str
+    rows: str  # 32-bit numbers in base64
+    at: list[int]  # the rows that they replace, if not all
+
+
+class Names(TypedDict):
+    points: list[str] | None
+    positions: list[str]
+
+
+class Frame(TypedDict, total=False):
+    """To the browser. It holds only what has changed, and without `layers` it is news that answers no command."""
+
+    id: str | None
+    layers: list[LayerChange]
+    busy: bool  # whether "more" would carry the work on
+    wait: float  # ms until the next command of Play
+    loaded: int  # goes up whenever another run is opened, or Undo brings one back
+    plots: str  # the empty plots as JSON, in reply to "hello"
+    failed: str | None  # the id of a command that gets no frame
+    error: str
+    note: str
+    progress: tuple[str, float | None] | None  # a title, and the share done
+    names: Names
+    status: str
+    sentence: str
+    caption: str
+    closeup: tuple[str, str]  # a class and a caption
+    in_o: tuple[int, int] | None  # how many parts, of how many
+    tags: list[Tag]
+    timeline: tuple[int, int, int]  # the sub-problem on show, the last that is known, and the first
+    ends: tuple[bool, bool]  # whether this is the start, and the end
+    options: tuple[str, bool]  # by, and skip
+    step_title: str
+    levels: dict[str, str]  # the captions of the lines on the plot of f
+    lesson: LessonCard | None
+    link: str | None
+    panel: str
+    code: list[tuple[str, list[str]]]  # each procedure's title and lines
+    lit: list[list[int]]  # the lines of each that are at work
+    inspector: str  # this and the next two are HTML
+    matrix: str
+    race: str

@@ -1,0 +1,141 @@
+"""Watch's work as one value, and as the browser stores it: a saved run's entries, and what is on show beside it."""
+
+import math
+import weakref
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pflp.dashboard.watch.opening import TableFile
+from pflp.dashboard.watch.scene import PANELS, Scene
+from pflp.dashboard.widgets.stored import Stored, one_of, version_of
+from pflp.model import limits
+from pflp.model.errors import InputError
+from pflp.model.instance import Instance
+from pflp.replay import saved_runs
+from pflp.replay.course import OpenLesson
+from pflp.replay.player import EarlierRun
+from pflp.replay.settings import Source, for_page, page_method
+from pflp.search.trace import LOG_ROW
+
+VERSION = 2  # which adds the table that a run was made from
+_GHOST_COLUMNS = ("f", "c")
+_SECONDS_AHEAD = 1  # for the steps that were known beyond the one on show
+_large_entries: "weakref.WeakKeyDictionary[Any, Any]" = weakref.WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Work:
+    """The visitor's own run, and the lesson that is open over it. Commands work on copies, so these never change."""
+
+    own: Scene | None = None
+    lesson: Scene | None = None
+
+    @property
+    def scene(self) -> Scene | None:
+        """The one on show, or None before the first frame."""
+        return self.lesson or self.own
+
+    @property
+    def nbytes(self) -> int:
+        return sum(scene.nbytes for scene in (self.own, self.lesson) if scene)
+
+    def showing(self, scene: Scene) -> "Work":
+        return Work(self.own, scene) if scene.lesson else Work(scene)
+
+    def stored(self) -> Stored:
+        return {"version": VERSION} | _entries(self.own, "own") | _entries(self.lesson, "lesson")
+
+    @classmethod
+    def from_stored(cls, stored: Stored, default: Instance | None, meanwhile: Callable[[], object]) -> "Work":
+        """`default` is the instance that the server was given. `meanwhile` is called now and then during the replay."""
+        version_of(stored, VERSION)
+        own, lesson = (_scene_from(stored, name, default, meanwhile) for name in ("own", "lesson"))
+        return cls(own, lesson)
+
+
+def _entries(scene: Scene | None, name: str) -> Stored:
+    if scene is None:
+        return {}
+    player, lesson = scene.player, scene.lesson
+    entries = {
+        "instance": _large(player.timeline.instance if player.source is None else None, saved_runs.instance_json),
+        "ghost": _large(player.ghost, _ghost_json),
+        "table": _large(scene.table, TableFile.stored),
+        "run": saved_runs.run_json(player),
+        "view": saved_runs.view_json(player)
+        | {
+            "known": player.timeline.known,
+            "panel": scene.panel,
+            "lesson": lesson and lesson.lesson.key,
+            "answer": lesson and lesson.answer,
+            "levels": {role: list(level) for role, level in scene.levels.items()},
+        },
+    }
+    return {f"{name}_{entry}": value for entry, value in entries.items()}
+
+
+def _large(original: Any, as_json: Callable[[Any], Any]) -> Any:
+    """An entry that is made only once for each original."""
+    if original is None:
+        return None
+    if original not in _large_entries:
+        _large_entries[original] = as_json(original)
+    return _large_entries[original]
+
+
+def _scene_from(stored: Stored, name: str, default: Instance | None, meanwhile: Callable[[], object]) -> Scene | None:
+    if f"{name}_run" not in stored:
+        return None
+    run, view, table = stored[f"{name}_run"], stored[f"{name}_view"], stored.get(f"{name}_table")
+    source = {} if run["source"] == {} else saved_runs.source_from(run["source"])
+    player = saved_runs.player_from(run, _instance(source, stored[f"{name}_instance"], default), source)
+    player.ghost = _ghost_from(stored[f"{name}_ghost"])
+    player.go(*saved_runs.take_view(player, view))
+    player.arrive(meanwhile)
+    player.timeline.extend(limits.whole(view["known"], "known", 0, 10**9), _SECONDS_AHEAD)
+    scene = Scene(player, _lesson_from(view), one_of(view["panel"], PANELS))
+    scene.table = None if table is None else TableFile.from_stored(table)
+    scene.levels = {one_of(role, ("bound", "rival")): _level_from(*level) for role, level in view["levels"].items()}
+    return scene
+
+
+def _instance(source: dict[str, Any] | None, entry: Any, default: Instance | None) -> Instance:
+    if source is None:
+        return for_page(saved_runs.instance_from(entry))
+    if source:
+        return Source(**source).build()
+    if default is None:
+        raise InputError("it was on the instance that the server was started with, and now the server has none.")
+    return default
+
+
+def _lesson_from(view: dict[str, Any]) -> OpenLesson | None:
+    def refuse(_: str) -> None:
+        raise InputError("its lesson is not in the course.")
+
+    query = {name: str(view[name]) for name in ("lesson", "answer") if view[name] is not None}
+    return OpenLesson.in_link(query, refuse)
+
+
+def _level_from(title: Any, f: Any) -> tuple[str, float]:
+    if not math.isfinite(f):
+        raise InputError("a level of f must be a number")
+    return str(title)[:20], f
+
+
+def _ghost_json(ghost: EarlierRun) -> dict[str, Any]:
+    columns = {name: saved_runs.packed(ghost.log[name], "<i8") for name in _GHOST_COLUMNS}
+    return {"method": saved_runs.method_json(ghost.method), **columns}
+
+
+def _ghost_from(entry: Any) -> EarlierRun | None:
+    if entry is None:
+        return None
+    columns = {name: saved_runs.unpacked(entry[name], "<i8") for name in _GHOST_COLUMNS}
+    log = np.zeros(limits.whole(len(columns["f"]), "the earlier run's steps", 1, 10**9), LOG_ROW)
+    for name, column in columns.items():
+        log[name] = column
+    return EarlierRun(page_method(*entry["method"]), log)
