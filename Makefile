@@ -14,6 +14,8 @@ lint: .venv/with-test node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python tools/declare_messages.py build/messages.d.ts
+	npx tsc
 	npx eslint pflp
 	npx prettier --check pflp eslint.config.mjs
 

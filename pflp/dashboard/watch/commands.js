@@ -4,7 +4,9 @@ export const SPEEDS = [1, 2, 3, 5, 10, 30, 100, 300, 1000] // steps a second
 const LONGEST_QUEUE = 50
 const LONGEST_CATCH_UP = 400 // ms of steps in one frame
 const SLOW = 700 // ms after which the visitor is told that the server is at work
+/** @type {Command["do"][]} */
 const SEARCHES = ["step", "go", "finish", "next"]
+/** @type {Command["do"][]} */
 const ONLY_THE_LATEST = ["go", "explain"]
 
 export class Commands {
@@ -14,10 +16,12 @@ export class Commands {
   busy = false // the server has more to do for the last command
   slow = false
 
+  /** @type {(command: Command) => void} */
   #send
   #onChange
   #client = Math.random()
   #sent = 0
+  /** @type {Command[]} */
   #queue = []
   #inFlight = null // the id of the command that awaits its frame
   #action = null
@@ -47,16 +51,18 @@ export class Commands {
     return !this.waiting && !this.running
   }
 
+  /** @param {Command["do"]} action */
   isQueued(action) {
     return this.#queue.some((command) => command.do === action)
   }
 
-  // A command that ends Play.
+  /** @param {Command} command One that ends Play. */
   run(command) {
     this.playing = false
     this.add(command)
   }
 
+  /** @param {Command} command */
   add(command) {
     if (ONLY_THE_LATEST.includes(command.do) && this.#queue.at(-1)?.do === command.do) this.#queue.pop()
     if (this.#queue.length < LONGEST_QUEUE) this.#queue.push(command)
@@ -79,7 +85,7 @@ export class Commands {
     this.#advance()
   }
 
-  // A frame has come. It may answer the command in flight, or be the server's own news.
+  /** @param {Frame} frame It may answer the command in flight, or be the server's own news. */
   received({ id, busy, wait, loaded }, mustStop) {
     this.#loaded = loaded ?? this.#loaded
     this.busy = busy
@@ -127,7 +133,7 @@ export class Commands {
     this.#onChange()
   }
 
-  // The command that carries Play or a long journey on, once that is due.
+  /** @returns {Command} What carries Play or a long journey on, once that is due. */
   #nextOfItsOwn() {
     if (!this.busy && !this.playing) return null
     const now = performance.now()

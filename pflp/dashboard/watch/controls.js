@@ -2,7 +2,14 @@
 import { bindKeys } from "./keys.js"
 import { bindPointer } from "./pointer.js"
 
-// Returns a function that lets go of `keyboard`, the element whose keys count while `isActive()`.
+// Buttons whose id is their command.
+const END_PLAY = /** @type {const} */ (["reset", "back", "step", "finish", "next"])
+const GO_BESIDE_PLAY = /** @type {const} */ (["optimum", "compare"])
+
+/**
+ * Returns a function that lets go of `keyboard`, the element whose keys count while `isActive()`.
+ * @param {import("./page.js").WatchPage} page
+ */
 export function bindControls(page, keyboard, isActive) {
   const { root, find, commands, layout } = page
 
@@ -13,8 +20,8 @@ export function bindControls(page, keyboard, isActive) {
   }
 
   const setOptions = () => commands.add({ do: "options", by: find("by").value, skip: find("skip").checked })
-  for (const id of ["reset", "back", "step", "finish", "next"]) find(id).onclick = () => page.run({ do: id })
-  for (const id of ["optimum", "compare"]) find(id).onclick = () => commands.add({ do: id })
+  for (const id of END_PLAY) find(id).onclick = () => page.run({ do: id })
+  for (const id of GO_BESIDE_PLAY) find(id).onclick = () => commands.add({ do: id })
   for (const button of root.querySelectorAll("[data-panel]")) {
     button.onclick = () => commands.add({ do: "panel", name: button.dataset.panel })
   }
@@ -35,6 +42,7 @@ export function bindControls(page, keyboard, isActive) {
   root.addEventListener("input", () => page.notices.clear()) // it was about a value that is now being changed
   bindPointer(find, page.plots, pointerActions(page))
 
+  /** @param {Command} command */
   const unlessBehind = (command) => (event) => (event.repeat && commands.waiting ? null : page.run(command))
   const keys = {
     " ": playOrPause,
@@ -50,6 +58,7 @@ export function bindControls(page, keyboard, isActive) {
   return bindKeys(keyboard, keys, isActive)
 }
 
+/** @param {import("./page.js").WatchPage} page */
 function pointerActions(page) {
   const { commands, layout } = page
   let explained = null

@@ -5,7 +5,11 @@ import { markTerms, setText, withTerms } from "../widgets/terms.js"
 const PANELS = ["code", "inspector", "matrix"]
 const ROOM_UNDER_THE_MOVE = 40 // px, in the inspector
 
-export function factViews(find, { facts, plots, layout, commands, card }) {
+/**
+ * @param {import("./page.js").WatchPage} page
+ * @returns {{ [Name in keyof Frame]: (fact: Frame[Name]) => void }}
+ */
+export function factViews({ find, facts, plots, layout, commands, card }) {
   // The server escapes the names in what it sends as markup.
   const markupIn = (id) => (markup) => {
     find(id).innerHTML = markup

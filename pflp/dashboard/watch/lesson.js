@@ -6,15 +6,16 @@ const unbroken = (text) => text.replaceAll(" = ", "\u00a0=\u00a0")
 
 export class LessonCard {
   #find
+  /** @type {(command: Command) => void} */
   #run
+  /** @type {Frame["lesson"] & { isLast: boolean }} */
   #lesson = null
   #lastOpened = 0
 
-  // `run(command)` sends a command.
   constructor(find, titles, run) {
     this.#find = find
     this.#run = run
-    const open = (number) => run({ do: "lesson", number })
+    const open = (number) => this.#run({ do: "lesson", number })
     find("lesson").append(...titles.map((title, number) => new Option(`${number + 1}. ${title}`, number)))
     find("lesson").onchange = () => open(find("lesson").selectedIndex)
     find("tour").onclick = () => open(0)
@@ -24,6 +25,7 @@ export class LessonCard {
     find("card-close").onclick = () => open(null)
   }
 
+  /** @param {Frame["lesson"]} lesson */
   show(lesson) {
     const find = this.#find
     const isNew = lesson && lesson.number !== this.#lesson?.number
@@ -37,6 +39,7 @@ export class LessonCard {
     this.#showVerdict(lesson.verdict)
   }
 
+  /** @param {Frame["lesson"]} lesson */
   #showText({ number, paragraphs, task, choices }) {
     const find = this.#find
     const seen = new Set()

@@ -17,10 +17,12 @@ const FULL_FRAME_INTERVAL = { small: 100, large: 300, perPoint: 0.1, most: 2300 
 const WORKING = ["Working", null]
 
 export class WatchPage {
-  facts = {} // the latest of everything that frames have told
+  /** @type {Frame} The latest of everything that frames have told. */
+  facts = {}
   plots = new Plots()
   #glide = new Glide(this.plots)
   #painted = Promise.resolve()
+  /** @type {Record<string, (fact: any) => void>} */
   #views
   #onIdle
   #tags = null
@@ -37,12 +39,12 @@ export class WatchPage {
     this.notices = new Notices(this.find)
     this.commands = new Commands(send, () => this.#showActivity())
     this.card = new LessonCard(this.find, lessons, (command) => this.run(command))
-    this.#views = factViews(this.find, this)
+    this.#views = factViews(this)
     for (const text of root.querySelectorAll("[data-terms]")) markTerms(text)
     this.layout.update()
   }
 
-  // A command of the visitor's, which ends Play.
+  /** @param {Command} command One of the visitor's, which ends Play. */
   run(command) {
     this.notices.clear()
     this.commands.run(command)
@@ -64,6 +66,7 @@ export class WatchPage {
     this.plots.remove()
   }
 
+  /** @param {Frame} message */
   async #show(message) {
     if (message.plots && !this.plots.ready) await this.#embed(JSON.parse(message.plots))
     // Such a frame is meant for another view of this page, or follows a greeting that failed.
@@ -74,7 +77,7 @@ export class WatchPage {
     }
     if (message.note) this.notices.say(message.note)
     if (message.error) this.notices.complain(message.error)
-    if ("failed" in message) this.commands.failed(message.failed)
+    if (message.failed !== undefined) this.commands.failed(message.failed)
     Object.assign(this.facts, message)
     if (!message.layers) return this.#showActivity()
 

@@ -10,6 +10,7 @@ export const isDisplayed = (element) => element.getClientRects().length > 0
 
 export class Plots {
   ready = false
+  /** @type {Frame["names"]} */
   names = { points: null, positions: [] }
   #views = {}
   #sources = {}
@@ -67,7 +68,7 @@ export class Plots {
     }
   }
 
-  // A change holds whole rows of 32-bit numbers: all of a layer's, or those listed in `at`.
+  /** @param {Frame["layers"][0]} change */
   apply({ plot, role, rows, at }) {
     const values = new Float32Array(fromBase64(rows).buffer)
     if (role === "extent" && CURVES.includes(plot)) return this.setView(plot, values)
@@ -89,7 +90,8 @@ export class Plots {
     return [x.start, y.start, x.end, y.end]
   }
 
-  setView(plot, [left, bottom, right, top]) {
+  setView(plot, rectangle) {
+    const [left, bottom, right, top] = rectangle
     this.#views[plot].model.x_range.setv({ start: left, end: right })
     this.#views[plot].model.y_range.setv({ start: bottom, end: top })
   }

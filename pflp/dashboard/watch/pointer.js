@@ -71,7 +71,7 @@ function bindMap(plot, find, plots, actions) {
 
   function onDown(event) {
     const at = isPrimary(event) && !event.target.matches(".term") && plots.locate(plot, event)
-    press = at ? { at, event, ...targetAt(at) } : null
+    press = at ? { at, event, isDrag: false, ...targetAt(at) } : null
     if (!press || tool() !== "drag" || press.point === null) return
     press.isDrag = true
     holder.setPointerCapture(event.pointerId)

@@ -14,6 +14,7 @@ export function render({ model, el }) {
   el.innerHTML = model.markup
   const root = el.firstElementChild
   const isOpen = model.whole_page ? opening : Promise.resolve()
+  /** @param {Command} command */
   const send = (command) => isOpen.then(() => model.send_msg(command))
   const page = new WatchPage(root, { send, lessons: model.lessons, onIdle })
   let isRemembered = !model.whole_page

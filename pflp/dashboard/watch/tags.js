@@ -24,6 +24,7 @@ export class Tags {
     plots.onViewChange(() => this.refresh())
   }
 
+  /** @param {Frame["tags"]} tags */
   show(tags) {
     if (!tags.length && !this.#tags.length) return
     this.#tags = tags.map(([text, box, look, plots]) => ({ text, box, look, plots }))
@@ -118,6 +119,6 @@ function lineBetween(anchor, spot) {
   const y1 = clamp((spot.top + spot.bottom) / 2, anchor.top, anchor.bottom)
   const ends = { x1, y1, x2: clamp(x1, spot.left, spot.right), y2: clamp(y1, spot.top, spot.bottom) }
   const line = document.createElementNS(SVG, "line")
-  for (const [name, value] of Object.entries(ends)) line.setAttribute(name, value)
+  for (const [name, value] of Object.entries(ends)) line.setAttribute(name, String(value))
   return line
 }

@@ -30,7 +30,7 @@ export function setText(target, text) {
 export function markTerms(root) {
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT)
   const texts = []
-  while (walker.nextNode()) texts.push(walker.currentNode)
+  while (walker.nextNode()) texts.push(/** @type {Text} */ (walker.currentNode))
   for (const text of texts.filter((each) => !each.parentElement.closest(NOT_LINKED))) {
     text.replaceWith(...withTerms(text.data))
   }

@@ -13,7 +13,7 @@ async function unpacked(text) {
 const contents = await unpacked(document.querySelector("#contents").textContent)
 document.head.append(element("script", {}, contents.bokeh))
 document.querySelector("dialog table").append(...glossaryRows())
-document.querySelector("#open-glossary").onclick = () => document.querySelector("dialog").showModal()
+document.querySelector("#open-glossary").addEventListener("click", () => document.querySelector("dialog").showModal())
 
 const shadow = document.querySelector("#page").attachShadow({ mode: "open" })
 shadow.innerHTML = contents.markup

@@ -27,15 +27,18 @@ export class Playback {
     this.#contents = contents
   }
 
+  /** @param {Command} command */
   answer(command) {
     const before = this.#states
     this.#obey(command)
+    /** @type {Frame} */
     const frame = { ...this.#changes(), id: command.id, busy: false, wait: 0 }
     if (this.#states !== before) frame.loaded = 1
     if (command.do === "hello") frame.plots = this.#contents.plots
     return frame
   }
 
+  /** @param {Command} command */
   #obey({ do: action, count = 1, step, by, number, choice }) {
     const { lessons } = this.#contents
     if (action === "hello" || (action === "lesson" && number === null)) this.#open({ track: 0, by: this.#contents.by })
@@ -48,11 +51,11 @@ export class Playback {
     else if (action === "options") this.#by = by
   }
 
-  #open({ track, place, by, lesson }) {
+  #open({ track, place = null, by = FIRST_BY, lesson = null }) {
     this.#states = wholeStates(this.#contents.tracks[track])
     this.#at = place ? this.#states.findIndex(({ step, tick }) => step === place[0] && tick === place[1]) : 0
-    this.#by = by ?? FIRST_BY
-    this.#lesson = lesson ?? null
+    this.#by = by
+    this.#lesson = lesson
     this.#visited = []
   }
 
@@ -87,9 +90,10 @@ export class Playback {
   #changes() {
     const states = this.#states
     const { layers, facts: recorded } = states[this.#at]
+    /** @type {Frame} */
     const facts = {
       ...recorded,
-      timeline: [states[this.#at], states.at(-1), states[0]].map(numberOf),
+      timeline: [numberOf(states[this.#at]), numberOf(states.at(-1)), numberOf(states[0])],
       ends: [this.#at === 0, this.#at === this.#last],
       options: [this.#by, true],
       lesson: this.#lesson,
