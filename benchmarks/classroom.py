@@ -109,7 +109,7 @@ async def visits(url: str, server: psutil.Process, targets: Targets) -> None:
 
 def main() -> bool:
     targets = Targets()
-    subprocess.run([sys.executable, "-m", "pflp.dashboard.rehearsal"], check=True)  # as on a used installation
+    subprocess.run([sys.executable, "-m", "pflp", "compile"], check=True)  # as on a used installation
     with serving(panel_serve("app.py", *FORGETFUL), "app") as (url, process):
         pupils = asyncio.run(lesson(url, targets))
         asyncio.run(visits(url, psutil.Process(process.pid), targets))

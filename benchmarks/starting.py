@@ -36,7 +36,7 @@ def main() -> bool:
 def measure_the_page(targets: Targets) -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as new, tempfile.TemporaryDirectory() as used:
         browser = playwright.chromium.launch(executable_path=chromium_path())
-        _, compiling = timed(_run, ROOT, used, "pflp.dashboard.rehearsal")
+        _, compiling = timed(_run, ROOT, used, "pflp", "compile")
         _seconds_to_the_first_step(browser, used)  # so that both sides find Python's and Chromium's files in memory
         new_seconds = _seconds_to_the_first_step(browser, new)
         used_seconds = _seconds_to_the_first_step(browser, used)
@@ -105,7 +105,7 @@ def _run(tree: Path, cache: str, module: str, *arguments: object) -> None:
 
 
 def _with(cache: str, tree: Path = ROOT) -> dict[str, str]:
-    return os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(tree), "PFLP_PRECOMPILE": "1"}
+    return os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(tree)}
 
 
 if __name__ == "__main__":

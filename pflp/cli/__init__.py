@@ -22,6 +22,7 @@ _COMMANDS = {
     "sweep": "vary parameters over instances and write a row per run",
     "label": "place the labels of a table of points",
     "course": "write the lessons as one web page that needs no server",
+    "compile": "compile everything now, so that no later run waits for it",
 }
 
 

@@ -5,12 +5,12 @@ import json
 import holoviews as hv
 from bokeh.embed import json_item
 
+from pflp.plots.built_once import built_once
 from pflp.plots.maps import curve_overlay, map_overlay
-from pflp.plots.prebuilt import Prebuilt
 from pflp.plots.styles import COLUMNS, CURVES, MAP, MAP_ROLES
 
 
-@Prebuilt
+@built_once
 def plots() -> str:
     overlays = {name: map_overlay({}, roles, tooltips=False) for name, roles in MAP_ROLES.items()}
     overlays |= {name: curve_overlay(f"{name}(S)") for name in ("f", "c")}

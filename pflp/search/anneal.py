@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pflp.model.borrowing import borrowed
+from pflp.model.chance import mix, next_random
 from pflp.model.cost import OVERLAP
 from pflp.model.jit import Array, Index, hot_kernel, kernel
-from pflp.search.chance import mix, next_random
 from pflp.search.journal import Answer, note_move
 from pflp.search.subproblem import Sub, score
 
@@ -78,6 +79,7 @@ def anneal(sub: Sub, plan: Schedule, random: np.uint64, moves: Array, stop: Arra
 @hot_kernel
 def _cool(sub: Sub, board: _Board, plan: Schedule, random: np.uint64, moves: Array, stop: Array) -> tuple[int, int]:
     """Returns how many moves were made, and how many proposed."""
+    sub, board = borrowed(sub), borrowed(board)
     weighted = _set_up(sub, board)
     f, c = score(sub, board.chosen, len(board.chosen))
     lowest = rank(plan, f, c)

@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
+from pflp.model.chance import mix
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.records import array_of, new_record, record_type
 from pflp.search.batches import Job, Planner, new_batch, plan_and_solve, plan_batch, solve_range
-from pflp.search.chance import mix
 from pflp.search.efforts import passes
 from pflp.search.growth import grow_outwards, new_frontier
 from pflp.search.journal import Journal

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pflp.model.chance import mix
 from pflp.model.jit import Array, hot_kernel, kernel
 from pflp.model.records import Record, array_of, new_record, record_type
 from pflp.search.anneal import anneal, rank
-from pflp.search.chance import mix
 from pflp.search.efforts import Pass
 from pflp.search.growth import Frontier, grow_outwards
 from pflp.search.journal import Answer, Journal, is_full, note_step

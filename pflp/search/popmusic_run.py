@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from pflp.model.chance import shuffle
 from pflp.model.instance import Instance
 from pflp.model.jit import Array, uncompiled
 from pflp.model.records import array_of
-from pflp.search.chance import shuffle
 from pflp.search.growth import ByCost, new_frontier
 from pflp.search.journal import Journal
 from pflp.search.methods import Popmusic

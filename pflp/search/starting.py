@@ -39,11 +39,11 @@ def check(instance: Any, method: Any) -> None:
 
 def compile_kernels(method: Method) -> None:
     """Compile the kernels that `method` needs, or load them from the cache, so that the clock need not count it."""
-    _rehearse(method.kind, **_quick_settings(method))
+    _solve_a_small_ring(method.kind, **_quick_settings(method))
 
 
 @functools.cache
-def _rehearse(kind: str, **settings: Any) -> None:
+def _solve_a_small_ring(kind: str, **settings: Any) -> None:
     begin(_ring(6), METHODS[kind](**settings)).finish()
     if settings.get("threads", 1) > 1:
         begin(_ring(2000), Auto(effort="fast", threads=2)).finish()  # large enough for batches

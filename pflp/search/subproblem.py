@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pflp.model.borrowing import borrowed
 from pflp.model.cost import OVERLAP, weights
 from pflp.model.instance import Instance
 from pflp.model.jit import Array, hot_kernel, kernel
@@ -133,6 +134,7 @@ def _add_parts(graph: Graph, solution: Solution, parts: Array, sub: Sub, label_a
 @hot_kernel
 def _add_conflicts(graph: Graph, solution: Solution, sub: Sub, label_at: Array, with_border: bool) -> int:
     """List what the parts' labels overlap, adding the border's points as they are met. Returns how many points."""
+    graph, solution, sub = borrowed(graph), borrowed(solution), borrowed(sub)
     p = len(graph.w)
     points = sub.size
     filled = 0

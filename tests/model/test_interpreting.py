@@ -1,4 +1,4 @@
-"""A kernel that runs as Python, while another process compiles it, gives what the compiled one gives."""
+"""A kernel that runs as Python, while another thread compiles it, gives what the compiled one gives."""
 
 import numpy as np
 import pytest
@@ -36,8 +36,8 @@ def in_python(monkeypatch):
             outcomes[-1] = "done"
             return result
 
-        with monkeypatch.context() as patch, jit.hurried():
-            patch.setattr(jit, "_is_ready", lambda *_: False)
+        with monkeypatch.context() as patch, jit.without_waiting():
+            patch.setattr(jit._Compiled, "is_ready_for", lambda *_: False)
             patch.setattr(interpreting, "interpret", noting)
             result = function(*arguments)
         assert outcomes

@@ -26,7 +26,6 @@ POLLING_SECONDS = 0.1
 SCRIPT_RAISED = "Error running application handler"
 
 # A dashboard's process would otherwise compile every kernel behind each test and benchmark, whichever those need.
-os.environ.setdefault("PFLP_PRECOMPILE", "0")
 
 
 @contextmanager

@@ -65,7 +65,7 @@ def widening_in_kernels(allocate):
 
 
 # Replaced as the plugin loads, before any test imports pflp.
-numba.njit = lambda **_options: with_wide_integers
+numba.njit = lambda function, **_options: with_wide_integers(function)
 for _name in ("empty", "full", "ones", "zeros"):
     setattr(np, _name, widening_in_kernels(getattr(np, _name)))
 # Processes that tests start lack this plugin, so they must compile.

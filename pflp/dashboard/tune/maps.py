@@ -13,9 +13,9 @@ from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.names import point_name, position_names
 from pflp.plots import palette
+from pflp.plots.built_once import built_once
 from pflp.plots.layers import LayerMaker, PlotLayers
 from pflp.plots.maps import map_overlay
-from pflp.plots.prebuilt import Prebuilt
 from pflp.plots.styles import COLUMNS, MAP
 
 _ROLES = ["links", "candidates", "labels", "marked", "conflicts", "clashes", "names", "points", "in_o"]
@@ -32,7 +32,7 @@ def _renderers(figure: Any) -> dict[str, Any]:
     return {renderer.name: renderer for renderer in figure.renderers}
 
 
-@Prebuilt
+@built_once
 def empty_maps() -> str:
     left, right = (hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2))
     for figure, other, name in ((left, right, "left"), (right, left, "right")):

@@ -13,10 +13,10 @@ from pflp.dashboard.watch.messages import Command, Frame, Verb, completed
 from pflp.dashboard.watch.scene import PANELS, Scene
 from pflp.dashboard.watch.work import Work
 from pflp.dashboard.widgets.messages import explained
-from pflp.dashboard.widgets.precompiling import without_waiting
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
+from pflp.model.jit import without_waiting
 from pflp.plots.stepping import Asked
 from pflp.replay.course import OpenLesson
 from pflp.replay.edits import checked_edit, own_functions

@@ -30,11 +30,11 @@ from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.forms import Form, MethodForm
 from pflp.dashboard.widgets.history import History
 from pflp.dashboard.widgets.messages import explained
-from pflp.dashboard.widgets.precompiling import without_waiting
 from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.dashboard.widgets.upload import Upload
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
+from pflp.model.jit import without_waiting
 from pflp.plots.templates import plots
 from pflp.replay import saved_runs
 from pflp.replay.lessons import LESSONS

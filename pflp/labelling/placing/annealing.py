@@ -4,27 +4,24 @@ import math
 
 import numpy as np
 
-from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import CLEAR_MARGIN, HIDDEN, TRACKS, Records
 from pflp.labelling.placing.shapes import clamp, narrow
 from pflp.labelling.placing.shown import Shown, list_on_track, take_track, weight_in_the_way
-from pflp.model.jit import Array
+from pflp.model.chance import next_random
+from pflp.model.jit import Array, kernel
 
-# Knuth's constants for a linear congruential generator.
-_MULTIPLIER = np.uint64(6364136223846793005)
-_INCREMENT = np.uint64(1442695040888963407)
 _POOR_BITS = np.uint64(11)
 _UNIT = 2.0**-53
 
 
-@lean_kernel
+@kernel
 def uniform(rng: Array) -> float:
     """A random number from 0 up to 1."""
-    rng[0] = rng[0] * _MULTIPLIER + _INCREMENT
+    rng[0] = next_random(rng[0])
     return (rng[0] >> _POOR_BITS) * _UNIT
 
 
-@lean_kernel
+@kernel
 def anneal(shown: Shown, tracks: Records, chosen: Array, temperatures: Array, rng: Array) -> None:
     """Try each chosen label on a random open track, once at each temperature. Each must have such a track."""
     for temperature in temperatures:

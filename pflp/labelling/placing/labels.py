@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.shapes import CLEARANCE
 from pflp.model.geometry import DIRECTIONS
-from pflp.model.jit import Array
+from pflp.model.jit import Array, kernel
 
 Records = Any  # a NumPy record array
 Record = Any  # one of its rows
@@ -64,7 +63,7 @@ def sizes_of(labels: Records) -> Array:
     return np.column_stack([labels.width, labels.height])
 
 
-@lean_kernel
+@kernel
 def room_for_marker(label: Record, x: float, y: float, radius: float, margin: float) -> float:
     """How far a label's box must keep from a marker's centre, for its own marker to be nearer by `margin`."""
     dx = x - label.x

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pflp.labelling.placing.annealing import uniform
-from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import CLEAR_MARGIN, HIDDEN, ON_LEADER, TRACKS, Record, Records
 from pflp.labelling.placing.obstacles import Obstacles, free_range, line_meets_obstacle
 from pflp.labelling.placing.settling import evicts_below
@@ -24,7 +23,8 @@ from pflp.labelling.placing.shapes import (
 )
 from pflp.labelling.placing.shown import Shown, blocked_by, box_of, hide, list_near, show, with_point
 from pflp.labelling.placing.tracks import band_of
-from pflp.model.jit import Array
+from pflp.model.borrowing import borrowed
+from pflp.model.jit import Array, kernel
 
 # Lengths are in lines of text, and count from where a label by its point would lie.
 SHORTEST = 0.8
@@ -61,7 +61,7 @@ class Surroundings(NamedTuple):
     shunned: Obstacles
 
 
-@lean_kernel
+@kernel
 def _box_towards(label: Record, further: float, dx: float, dy: float) -> Box:
     away = label.reach + further
     x0 = label.x + dx * away + label.width * (np.sign(dx) - 1) / 2
@@ -69,7 +69,7 @@ def _box_towards(label: Record, further: float, dx: float, dy: float) -> Box:
     return x0, y0, x0 + label.width, y0 + label.height
 
 
-@lean_kernel
+@kernel
 def _is_open(surroundings: Surroundings, label: Record, box: Box) -> bool:
     """Whether a box and its leader are within bounds and clear of all that never moves."""
     x0, y0, x1, y1 = box
@@ -80,17 +80,17 @@ def _is_open(surroundings: Surroundings, label: Record, box: Box) -> bool:
     return low <= high and not line_meets_obstacle(surroundings.leader_obstacles, leader(label.x, label.y, box))
 
 
-@lean_kernel
+@kernel
 def _lines_out(label: Record, box: Box, line_height: float) -> float:
     return (length_of(leader(label.x, label.y, box)) - label.reach) / line_height
 
 
-@lean_kernel
+@kernel
 def _worth_at_length(lines: float) -> float:
     return _WORTH - _MOST_LOSS * lines / (lines + _HALF_LOSS_LENGTH)
 
 
-@lean_kernel
+@kernel
 def _grazing_loss(shunned: Obstacles, label: Record, box: Box) -> float:
     """It counts twice in a leader's outer half, since the label might be taken for that of a point there."""
     line = leader(label.x, label.y, box)
@@ -104,7 +104,7 @@ def _grazing_loss(shunned: Obstacles, label: Record, box: Box) -> float:
     return loss
 
 
-@lean_kernel
+@kernel
 def _list_in_the_way(shown: Shown, i: int, box: Box, has_leader: bool) -> tuple[int, int]:
     """List the labels that label i would evict with this box. Counts them, and the other leaders that it crosses."""
     labels, _, found, layout = shown
@@ -125,14 +125,14 @@ def _list_in_the_way(shown: Shown, i: int, box: Box, has_leader: bool) -> tuple[
     return hits, crossings
 
 
-@lean_kernel
+@kernel
 def _take_spot(shown: Shown, i: int, track: int, box: Box, hits: int) -> None:
     for k in range(hits):
         hide(shown, shown.found[k].label)
     show(shown, i, track, box)
 
 
-@lean_kernel
+@kernel
 def _random_spot(label: Record, track: Record, longest: float, line_height: float, rng: Array) -> tuple[bool, Box]:
     """Whether the spot is on a leader and not on this track, and its box."""
     low, high = track.low, track.high
@@ -149,7 +149,7 @@ def _random_spot(label: Record, track: Record, longest: float, line_height: floa
     return True, _box_towards(label, lines * line_height, math.cos(angle), math.sin(angle))
 
 
-@lean_kernel
+@kernel
 def _worth_on_leader(surroundings: Surroundings, label: Record, box: Box, lines: float, longest: float) -> float:
     """What a box so many lines out is worth, whatever other labels do. It is -inf if the box may not lie there."""
     if not SHORTEST <= lines <= longest or not _is_open(surroundings, label, box):
@@ -157,7 +157,7 @@ def _worth_on_leader(surroundings: Surroundings, label: Record, box: Box, lines:
     return _worth_at_length(lines) - _grazing_loss(surroundings.shunned, label, box)
 
 
-@lean_kernel
+@kernel
 def _in_place_of(label: Record, box: Box) -> Box:
     """A box of a label's size that shares a corner with another box: the one that faces the label's point."""
     x0, y0, x1, y1 = box
@@ -168,7 +168,7 @@ def _in_place_of(label: Record, box: Box) -> Box:
     return x0, y0, x0 + label.width, y0 + label.height
 
 
-@lean_kernel
+@kernel
 def _show_pair(shown: Shown, i: int, box_i: Box, j: int, box_j: Box) -> tuple[int, int]:
     """Show two labels on leaders, evicting none. Counts the labels that they hit, and the leaders that they cross."""
     hide(shown, j)
@@ -179,7 +179,7 @@ def _show_pair(shown: Shown, i: int, box_i: Box, j: int, box_j: Box) -> tuple[in
     return hits_i + hits_j, crossings_i + crossings_j
 
 
-@lean_kernel
+@kernel
 def _try_swap(
     shown: Shown,
     surroundings: Surroundings,
@@ -208,7 +208,7 @@ def _try_swap(
         worths[j] = worth_j
 
 
-@lean_kernel
+@kernel
 def anneal_leaders(
     shown: Shown,
     tracks: Records,
@@ -224,6 +224,7 @@ def anneal_leaders(
 
     `longest` limits each label's leader, and `worths` holds what each is worth where it lies or last lay.
     """
+    surroundings, rng = borrowed(surroundings), borrowed(rng)
     labels = shown.labels
     line_height = shown.layout.line_height
     for temperature in temperatures:
@@ -266,7 +267,7 @@ def anneal_leaders(
                     worths[i] = worth
 
 
-@lean_kernel
+@kernel
 def _merit(shown: Shown, surroundings: Surroundings, i: int, box: Box) -> float:
     """What a box on a leader is worth, less the weight that it evicts. It is -inf if it may not evict that."""
     label = shown.labels[i]
@@ -280,7 +281,7 @@ def _merit(shown: Shown, surroundings: Surroundings, i: int, box: Box) -> float:
     return merit - _grazing_loss(surroundings.shunned, label, box)
 
 
-@lean_kernel
+@kernel
 def settle_on_leaders(shown: Shown, surroundings: Surroundings, longest: Array, turns: Array, stride: int) -> None:
     """Give each label in turn the best leader that it can have, trying every `stride`-th spot.
 

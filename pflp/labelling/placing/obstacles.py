@@ -10,7 +10,6 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
-from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import LARGEST_DOT, Record, Records, room_for_marker
 from pflp.labelling.placing.shapes import (
     CLEARANCE,
@@ -24,7 +23,7 @@ from pflp.labelling.placing.shapes import (
     narrow,
     part_of_band,
 )
-from pflp.model.jit import Array
+from pflp.model.jit import Array, kernel
 
 _EDGES = [(edge, float) for edge in ("x0", "y0", "x1", "y1")]
 _SHAPE = np.dtype([*_EDGES, ("radius", float), ("is_marker", float)], align=True)
@@ -96,7 +95,7 @@ def _as_records(rows: Array, fields: np.dtype) -> Records:
     return rows.ravel().view(fields).view(np.recarray)
 
 
-@lean_kernel
+@kernel
 def free_range(obstacles: Obstacles, label: Record, band: Band, low: float, high: float, margin: float) -> Stretch:
     """Where from `low` to `high` a label may start in a band, clear by `margin`. If nowhere, low exceeds high."""
     shapes, nodes = obstacles
@@ -124,7 +123,7 @@ def free_range(obstacles: Obstacles, label: Record, band: Band, low: float, high
     return low, high
 
 
-@lean_kernel
+@kernel
 def line_meets_obstacle(obstacles: Obstacles, line: Box) -> bool:
     shapes, nodes = obstacles
     first_leaf = len(nodes) // 2
@@ -144,7 +143,7 @@ def line_meets_obstacle(obstacles: Obstacles, line: Box) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _skip_subtree(node: int) -> int:
     """The node after all those below `node`."""
     while node & 1:  # climb while it is a second child

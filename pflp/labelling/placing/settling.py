@@ -2,22 +2,21 @@
 
 import math
 
-from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import HIDDEN, TRACKS, Record, Records
 from pflp.labelling.placing.shapes import X, clamp, narrow
 from pflp.labelling.placing.shown import Shown, list_on_track, take_track, weight_in_the_way
-from pflp.model.jit import Array
+from pflp.model.jit import Array, kernel
 
 _LOWEST_RANK = 0
 
 
-@lean_kernel
+@kernel
 def evicts_below(label: Record) -> int:
     """The rank below which a label may evict others. Only a hidden one evicts any."""
     return label.rank if label.track == HIDDEN else _LOWEST_RANK
 
 
-@lean_kernel
+@kernel
 def settle(shown: Shown, turns: Array, tracks: Records, margin: float, has_found_room: Array) -> None:
     """Move each label in turn to the spot that evicts the least, if it has one that is clear by `margin`.
 

@@ -7,7 +7,7 @@ of the other axis. Whatever lies in that band blocks a stretch of it.
 import math
 from typing import NamedTuple
 
-from pflp.labelling.placing.compiling import lean_kernel
+from pflp.model.jit import kernel
 
 X, Y = range(2)  # the axes, and the columns of points and sizes
 X0, Y0, X1, Y1 = range(4)  # the columns of boxes and lines
@@ -26,19 +26,19 @@ class Band(NamedTuple):
     top: float
 
 
-@lean_kernel
+@kernel
 def clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
 
 
-@lean_kernel
+@kernel
 def part_of_band(band: Band, start: float, end: float) -> Box:
     if band.axis == X:
         return start, band.bottom, end, band.top
     return band.bottom, start, band.top, end
 
 
-@lean_kernel
+@kernel
 def box_in_band(box: Box, radius: float, band: Band) -> Stretch:
     """The stretch over which a box, grown by a radius, lies in a band. A marker is a box of no size."""
     along0, across0, along1, across1 = box
@@ -52,7 +52,7 @@ def box_in_band(box: Box, radius: float, band: Band) -> Stretch:
     return along0 - bulge, along1 + bulge
 
 
-@lean_kernel
+@kernel
 def line_in_band(line: Box, band: Band) -> Stretch:
     """The stretch over which a leader lies in a band."""
     along0, across0, along1, across1 = line
@@ -70,14 +70,14 @@ def line_in_band(line: Box, band: Band) -> Stretch:
     return min(enters, leaves) - LINE_CLEARANCE, max(enters, leaves) + LINE_CLEARANCE
 
 
-@lean_kernel
+@kernel
 def spanning(one: Stretch, other: Stretch) -> Stretch:
     start, end = one
     other_start, other_end = other
     return min(start, other_start), max(end, other_end)
 
 
-@lean_kernel
+@kernel
 def narrow(low: float, high: float, after: float, before: float) -> Stretch:
     """What is left from `low` to `high` for a box that may not start after `after` and before `before`.
 
@@ -90,32 +90,32 @@ def narrow(low: float, high: float, after: float, before: float) -> Stretch:
     return low, after
 
 
-@lean_kernel
+@kernel
 def leader(x: float, y: float, box: Box) -> Box:
     """The line from a point to the nearest place on a box."""
     x0, y0, x1, y1 = box
     return x, y, clamp(x, x0, x1), clamp(y, y0, y1)
 
 
-@lean_kernel
+@kernel
 def length_of(line: Box) -> float:
     x0, y0, x1, y1 = line
     return math.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0))
 
 
-@lean_kernel
+@kernel
 def line_meets_box(line: Box, box: Box) -> bool:
     x0, y0, x1, y1 = box
     start, end = line_in_band(line, Band(X, y0, y1))
     return start < x1 and end > x0
 
 
-@lean_kernel
+@kernel
 def lines_cross(line: Box, other: Box) -> bool:
     return _separates_ends(line, other) and _separates_ends(other, line)
 
 
-@lean_kernel
+@kernel
 def _separates_ends(line: Box, other: Box) -> bool:
     """Whether the ends of `other` lie on opposite sides of `line`."""
     dx = line[X1] - line[X0]

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import (
     CLEAR_MARGIN,
     HIDDEN,
@@ -31,7 +30,7 @@ from pflp.labelling.placing.shapes import (
     spanning,
 )
 from pflp.labelling.placing.tracks import band_of
-from pflp.model.jit import Array
+from pflp.model.jit import Array, kernel
 
 _NO_LABEL = -1  # ends a cell's list
 _OVERSIZE = 0  # the cell of hulls that are larger than the grid allows for; every search goes through it
@@ -98,26 +97,26 @@ def whiskers(boxes: Array, line_height: float, word_gap: float) -> Array:
     return np.column_stack([x0 - word_gap, y0 + half_line, x1 + word_gap, y1 - half_line])
 
 
-@lean_kernel
+@kernel
 def _row_and_column(layout: Record, x: float, y: float) -> tuple[int, int]:
     row = clamp((y - layout.bottom) * layout.rows_per_pixel, 0.0, layout.rows - 1.0)
     column = clamp((x - layout.left) * layout.columns_per_pixel, 0.0, layout.columns - 1.0)
     return int(row), int(column)
 
 
-@lean_kernel
+@kernel
 def box_of(label: Record) -> Box:
     return label.x0, label.y0, label.x1, label.y1
 
 
-@lean_kernel
+@kernel
 def with_point(label: Record, box: Box) -> Box:
     """The hull round a box and a label's point."""
     x0, y0, x1, y1 = box
     return min(x0, label.x), min(y0, label.y), max(x1, label.x), max(y1, label.y)
 
 
-@lean_kernel
+@kernel
 def show(shown: Shown, i: int, track: int, box: Box) -> None:
     """Show a label, or move it."""
     hide(shown, i)
@@ -135,7 +134,7 @@ def show(shown: Shown, i: int, track: int, box: Box) -> None:
     shown.first_in_cell[label.cell] = i
 
 
-@lean_kernel
+@kernel
 def hide(shown: Shown, i: int) -> None:
     labels = shown.labels
     label = labels[i]
@@ -151,7 +150,7 @@ def hide(shown: Shown, i: int) -> None:
     label.track = HIDDEN
 
 
-@lean_kernel
+@kernel
 def list_near(shown: Shown, i: int, box: Box, margin: float) -> int:
     """List the shown labels other than i that may be in the way of a box, and return how many."""
     labels, first_in_cell, found, layout = shown
@@ -183,7 +182,7 @@ def list_near(shown: Shown, i: int, box: Box, margin: float) -> int:
             row += 1
 
 
-@lean_kernel
+@kernel
 def blocked_by(other: Record, label: Record, band: Band, margin: float, layout: Record) -> Stretch:
     """The stretch of a band in which `label` would clash with a shown one, its leader, or the marker that it brings."""
     box = box_of(other)
@@ -207,7 +206,7 @@ def blocked_by(other: Record, label: Record, band: Band, margin: float, layout: 
     return stretch
 
 
-@lean_kernel
+@kernel
 def list_on_track(shown: Shown, i: int, track: Record, margin: float) -> int:
     """List the labels that block part of a track: label i may not start after `after` and before `before`."""
     labels, _, found, layout = shown
@@ -224,7 +223,7 @@ def list_on_track(shown: Shown, i: int, track: Record, margin: float) -> int:
     return count
 
 
-@lean_kernel
+@kernel
 def weight_in_the_way(shown: Shown, blockers: int, at: float) -> float:
     """The weight of those labels from `list_on_track` that a box would hit if it started `at`."""
     weight = 0.0
@@ -235,7 +234,7 @@ def weight_in_the_way(shown: Shown, blockers: int, at: float) -> float:
     return weight
 
 
-@lean_kernel
+@kernel
 def take_track(shown: Shown, i: int, number: int, track: Record, blockers: int, at: float) -> None:
     """Show a label on a track, and hide those labels from `list_on_track` that it hits."""
     for k in range(blockers):

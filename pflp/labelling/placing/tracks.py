@@ -6,12 +6,11 @@ A track is one of those eight, numbered as the compass positions are. The box ke
 
 import numpy as np
 
-from pflp.labelling.placing.compiling import lean_kernel
 from pflp.labelling.placing.labels import CLEAR_MARGIN, TRACKS, Record, Records, points_of, sizes_of
 from pflp.labelling.placing.obstacles import Obstacles, free_range
 from pflp.labelling.placing.shapes import Band, X, Y
 from pflp.model.geometry import COMPASS, DIRECTIONS
-from pflp.model.jit import Array
+from pflp.model.jit import Array, kernel
 
 AXES = np.array([Y if name in ("east", "west") else X for name in COMPASS])  # along which each track runs
 _TRACK = np.dtype([(name, float) for name in ("low", "high", "bottom", "top", "length")] + [("axis", np.int64)])
@@ -56,12 +55,12 @@ def open_tracks(tracks: Records) -> Array:
     return tracks.low <= tracks.high
 
 
-@lean_kernel
+@kernel
 def band_of(track: Record) -> Band:
     return Band(track.axis, track.bottom, track.top)
 
 
-@lean_kernel
+@kernel
 def _shorten(tracks: Records, labels: Records, obstacles: Obstacles, margin: float) -> None:
     for i in range(len(labels)):
         for number in range(TRACKS):

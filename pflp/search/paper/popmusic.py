@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pflp.model.borrowing import borrowed
 from pflp.model.jit import Array, hot_kernel, kernel, method_caller
 from pflp.model.records import Record, new_record, record_type
 from pflp.search.journal import Answer, Journal, is_full, note_step
@@ -99,6 +100,7 @@ def next_seed(state: State) -> int:
 
 @hot_kernel
 def cost_within(sub: Sub, chosen: Array, rules: Rules) -> int:
+    sub = borrowed(sub)
     f, c = score(sub, chosen, _counted(sub, rules))
     return c if rules.on_c else f
 
@@ -157,6 +159,7 @@ def put_in_o(state: State, seed: int) -> None:
 
 @hot_kernel
 def log_step(journal: Journal, state: State, rules: Rules, sub: Sub, answer: Answer, cost_before: int) -> None:
+    sub = borrowed(sub)
     state.counters.step += 1
     state.now.work += answer.work
     state.now.quiet = cost_before == 0

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pflp.model.borrowing import borrowed
 from pflp.model.jit import Array, Index, hot_kernel, kernel
 from pflp.model.records import Record, new_record, record_type
 from pflp.search.journal import Answer, note_move
@@ -59,6 +60,7 @@ def tabu_search(
     sub: Sub, search: Search, now: Record, constants: Constants, end: int, moves: Array, stop: Array
 ) -> None:
     """Go on until iteration `end`. The moves of this call fill `moves`, unless that is empty."""
+    sub, search, moves = borrowed(sub), borrowed(search), borrowed(moves)
     now.moves = 0
     while now.iteration < end and now.best_c > 0 and not stop[0]:  # 5
         if now.iteration % constants.m == 0:  # 6

@@ -1,0 +1,23 @@
+"""Empty figures as JSON. HoloViews takes seconds to build them, so all of a process's visitors share them."""
+
+import functools
+import os
+import threading
+from collections.abc import Callable
+
+_BUILDING = threading.Lock()  # HoloViews cannot build in two threads at once
+if hasattr(os, "register_at_fork"):  # a server that forked in mid-build would leave its workers waiting for ever
+    os.register_at_fork(before=_BUILDING.acquire, after_in_parent=_BUILDING.release, after_in_child=_BUILDING.release)
+
+
+def built_once(build: Callable[[], str]) -> Callable[[], str]:
+    """Decorates a function that builds such JSON, so that any thread may call it."""
+    cached = functools.cache(build)
+
+    def built() -> str:
+        if cached.cache_info().currsize:
+            return cached()
+        with _BUILDING:
+            return cached()
+
+    return built
