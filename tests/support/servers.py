@@ -25,8 +25,6 @@ POLLING_SECONDS = 0.1
 # When a script raises, `panel serve` logs this and answers with an empty page, as if all were well.
 SCRIPT_RAISED = "Error running application handler"
 
-# A dashboard's process would otherwise compile every kernel behind each test and benchmark, whichever those need.
-
 
 @contextmanager
 def serving(
