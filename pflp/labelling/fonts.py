@@ -20,6 +20,7 @@ DEFAULT_FONT = "DejaVu Sans"  # Matplotlib ships it
 LINE_SPACING = 1.2  # from one baseline to the next, in ems
 SIDE_ROOM = 0.2  # free on each side of a text, in ems, so that neighbours do not read as one word
 _EM = 100  # pixels, while measuring
+_EDGE_UNITS, _ADVANCE_UNITS = 64, 65536  # FreeType's, to a pixel
 _REPLACEMENT = "\ufffd"
 _LETTERS_LISTED = 8  # in a warning
 
@@ -177,9 +178,8 @@ def _measure(font_file: str, letters: set[str]) -> dict[str, _Glyph]:
     for letter in letters:
         if face.get_char_index(ord(letter)):
             glyph = face.load_char(ord(letter), LoadFlags.NO_HINTING)
-            # FreeType gives edges in 64ths of a pixel, and this advance in 65,536ths.
-            _, bottom, _, top = (edge / 64 / _EM for edge in glyph.bbox)
-            glyphs[letter] = _Glyph(glyph.linearHoriAdvance / 65536 / _EM, top, -bottom, font_file)
+            _, bottom, _, top = (edge / _EDGE_UNITS / _EM for edge in glyph.bbox)
+            glyphs[letter] = _Glyph(glyph.linearHoriAdvance / _ADVANCE_UNITS / _EM, top, -bottom, font_file)
     return glyphs
 
 

@@ -3,8 +3,10 @@
 import json
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from pflp.labelling.pins import AUTOMATIC, CHOICES, NO_CLASS, PINNED, Pin, Pins,
 from pflp.labelling.styles import PLAIN, RANK_CLASSES, STYLE_ROLES
 from pflp.model.errors import InputError, naming
 from pflp.model.jit import Array
-from pflp.tables.columns import plain
+from pflp.tables.columns import plain, words
 from pflp.tables.numbers import is_blank
 from pflp.tables.points import as_table, clean_texts
 from pflp.tables.table import Table
@@ -47,10 +49,12 @@ def write(table: pd.DataFrame, edits: Edits, settings: dict[str, Any]) -> bytes:
 
 
 def as_pins(source: Any) -> Any:
-    """A mapping as it is, and an earlier result, its table or its file as a Table."""
+    """A mapping as it is, and an earlier result, its table or its file as a Table with headings like ours."""
     if source is None or isinstance(source, Mapping | Edits):
         return source
-    return as_table(source if isinstance(source, pd.DataFrame) else getattr(source, "table", source))
+    table = as_table(source if isinstance(source, pd.DataFrame) else getattr(source, "table", source))
+    frame = table.frame.rename(columns=lambda heading: "_".join(words(heading)))
+    return replace(table, frame=frame.loc[:, ~frame.columns.duplicated(keep="last")])
 
 
 def read_edits(source: Any, texts: Sequence[str], points: Array) -> Edits:
@@ -122,7 +126,7 @@ def _tell_edits_apart(table: Table, given: list[Pin], texts: Sequence[str], pins
         saved = _AS_SAVED.fullmatch(plain(saved_cell))
         is_moved = not saved or _differs(pin.value, saved)
         placed.is_recorded[row] = True
-        placed.is_edited[row] = is_moved or not saved or saved["choice"] != choice
+        placed.is_edited[row] = not saved or is_moved or saved["choice"] != choice
         is_at_its_corner = choice == PINNED and isinstance(pin.value, tuple)
         if not is_moved and not is_at_its_corner:
             pins.choose(row, choice)
@@ -138,26 +142,26 @@ def _differs(value: Any, saved: re.Match[str]) -> bool:
 def _pins_in(table: Table, texts: Sequence[str]) -> Iterator[Pin]:
     """A pin for each row of a table. Its value is None if the row says nothing."""
     classes = _classes(table)
-    columns = {plain(column): column for column in table.frame.columns}
-    if "x0" not in columns or "y0" not in columns:  # half a corner says nothing
-        columns = {name: column for name, column in columns.items() if name not in ("x0", "y0")}
+    columns = set(table.frame)
+    if not {"x0", "y0"} <= columns:  # half a corner says nothing
+        columns -= {"x0", "y0"}
     says_which = "row" in columns or "text" in columns
     says_what = "shown" in columns or "x0" in columns
     if not (says_which and says_what):
         raise InputError(f"{table.name}: pins need the columns row or text, and shown or x0 and y0")
-    if not {"row", "leader", "reason"} & columns.keys():  # it is no result's table, so these may be the data's own
-        columns = {name: column for name, column in columns.items() if name not in ("x", "y")}
+    if not {"row", "leader", "reason"} & columns:  # it is no result's table, so these may be the data's own
+        columns -= {"x", "y"}
 
     def cells(name: str) -> list[Any]:
-        return table.frame[columns[name]].tolist() if name in columns else [None] * len(table.frame)
+        return table.frame[name].tolist() if name in columns else [None] * len(table.frame)
 
     def numbers(name: str) -> list[float]:
-        return table.numbers(columns[name]).tolist() if name in columns else [math.nan] * len(table.frame)
+        return table.numbers(name).tolist() if name in columns else [math.nan] * len(table.frame)
 
     corners = zip(numbers("x0"), numbers("y0"), strict=True)
     corners_as_typed = zip(cells("x0"), cells("y0"), strict=True)
     points = zip(numbers("x"), numbers("y"), strict=True)
-    entries = zip(_keys(table, columns, texts), cells("shown"), corners, corners_as_typed, points, strict=True)
+    entries = zip(_keys(table, texts), cells("shown"), corners, corners_as_typed, points, strict=True)
     for row, (key, shown, corner, as_typed, point) in enumerate(entries):
         where = table.where(row)
         if not is_blank(shown) and plain(shown) not in _YES + _NO:
@@ -185,11 +189,15 @@ def _classes(table: Table) -> list[int]:
     return np.where(is_empty, NO_CLASS, classes).astype(int).tolist()
 
 
-def _keys(table: Table, columns: dict[str, Any], texts: Sequence[str]) -> Iterator[Any]:
+def _keys(table: Table, texts: Sequence[str]) -> Iterator[Any]:
     """Which label each row of a table of pins means: by its `row` column, else by its order, else by its text."""
-    own_texts = clean_texts(table.frame[columns["text"]], table) if "text" in columns else None
-    if "row" in columns:
-        targets = table.numbers(columns["row"])
+    own_texts = clean_texts(table.frame["text"], table) if "text" in table.frame else None
+    if own_texts:  # a program may have saved the accents apart from their letters, or joined to them
+        spellings = {unicodedata.normalize(form, text): text for form in ("NFC", "NFD") for text in texts}
+        spellings |= {text: text for text in texts}
+        own_texts = [spellings.get(own, own) for own in own_texts]
+    if "row" in table.frame:
+        targets = table.numbers("row")
     elif own_texts == list(texts):
         targets = np.arange(len(texts), dtype=float)
     else:

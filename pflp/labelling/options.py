@@ -72,10 +72,6 @@ class Options(Settings):
         return options
 
 
-class PictureOptions(Settings):
-    scale = param.Number(1, bounds=(0.1, 20), doc="A PNG's pixels for each of the page's.")
-
-
 def page_size(size: Any) -> tuple[float, float] | None:
     """A width and a height, from a pair or from "1400x1797"."""
     if size is None:

@@ -13,6 +13,13 @@ _NARROWEST = 0.3  # its other side, as a share of that
 _CHART_SIZE = (1000.0, 700.0)
 _SMALLEST_WITH_AXES = 200  # pixels on a chart's shorter side
 _AXES_ROOM = (70.0, 42.0, 14.0, 10.0)  # left of, below, right of and above a chart's bounds
+_MOST_MARGIN = 1 / 8  # of a page's side
+_PIXEL_SIDES = (100, 1e9)  # the least and the most of a page that is made for points in pixels
+_PIXEL_MARGINS = 4  # beyond the last of those points
+_ROUNDING = 1e-13  # a span below this share of its coordinates is noise
+_LEAST_SPAN = 1e-290  # by which a page's side can be divided
+_POLAR = 45  # degrees of latitude; points all round the globe beyond this are seen from the pole
+_OCEAN = 90  # degrees of longitude without points, at which a map may be cut
 _CONTINENT = 100  # degrees of longitude or latitude; a wider map is shown as a world map
 
 
@@ -70,17 +77,17 @@ def lay_out(
     low, high = _extent(plane[known])
 
     if kind == "pixels":
-        size = size or tuple(np.ceil(np.clip(high + 4 * margin, 100, 1e9)).tolist())
+        size = size or tuple(np.ceil(np.clip(high + _PIXEL_MARGINS * margin, *_PIXEL_SIDES)).tolist())
         return Page(size, (0, 0, *size), scale=np.ones(2), offset=np.zeros(2)), plane
 
-    is_lost_in_rounding = high - low <= 1e-13 * np.abs(high) + 1e-290
+    is_lost_in_rounding = high - low <= _ROUNDING * np.abs(high) + _LEAST_SPAN
     span = np.where(is_lost_in_rounding, 0, high - low)
     size = size or _default_size(kind, span)
     width, height = size
     has_axes = kind == "chart" and min(size) >= _SMALLEST_WITH_AXES
     left, below, right, above = _AXES_ROOM if has_axes else (0, 0, 0, 0)
     inner_size = np.array([width - (left + right), height - (below + above)])
-    room = inner_size - 2 * np.minimum(margin, inner_size / 8)
+    room = inner_size - 2 * np.minimum(margin, _MOST_MARGIN * inner_size)
 
     scale = room / np.where(span > 0, span, np.maximum(np.abs(high), 1))
     if kind != "chart":  # both axes have one scale
@@ -115,14 +122,14 @@ def _choose_projection(degrees: Array) -> Projection:
     south, north = latitudes.min(), latitudes.max()
 
     goes_round = widest_gap < 180
-    if goes_round and south > 45:
+    if goes_round and south > _POLAR:
         return Projection("laea", 0.0, 90.0)
-    if goes_round and north < -45:
+    if goes_round and north < -_POLAR:
         return Projection("laea", 0.0, -90.0)
 
     # The map's middle lies opposite the widest gap, unless the points leave no ocean free.
     opposite_gap = (longitudes[gaps.argmax()] + widest_gap / 2) % 360 - 180
-    longitude = 0.0 if widest_gap < 90 else round(opposite_gap, 6)
+    longitude = 0.0 if widest_gap < _OCEAN else round(opposite_gap, 6)
     latitude = (south + north) / 2
     width = (360 - widest_gap) * np.cos(np.radians(latitude))
     is_world = goes_round or max(width, north - south) > _CONTINENT

@@ -12,7 +12,6 @@ import pandas as pd
 from pflp.files.output import check_output, write_whole
 from pflp.labelling import labels_csv
 from pflp.labelling.edits import Edits
-from pflp.labelling.options import PictureOptions
 from pflp.labelling.output import pictures
 from pflp.labelling.output.basemap import base_map
 from pflp.labelling.output.drawing import Drawing, compose
@@ -20,10 +19,12 @@ from pflp.labelling.output.geojson import geojson
 from pflp.labelling.output.svg import svg
 from pflp.labelling.page import Page
 from pflp.labelling.styles import Styles
-from pflp.model.errors import InputError
+from pflp.model import limits
+from pflp.model.errors import InputError, named
 from pflp.tables.points import TablePoints
 
 FORMATS = ("csv", "geojson", "svg", "png", "pdf")
+_SCALES = (0.1, 20)  # the least and the most pixels of a PNG for each of the page's
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
@@ -64,7 +65,7 @@ class Labelling:
     def hidden(self) -> int:
         return len(self.table) - self.shown
 
-    def save(self, path: str | os.PathLike[str], scale: float = PictureOptions.scale) -> None:
+    def save(self, path: str | os.PathLike[str], scale: float = 1) -> None:
         """Write the labels to a file.
 
         Parameters
@@ -82,7 +83,7 @@ class Labelling:
         kind = format_of(path)
         write_whole(check_output(path, [self._source]), self.to_bytes(kind, scale))
 
-    def to_bytes(self, kind: str, scale: float = PictureOptions.scale) -> bytes:
+    def to_bytes(self, kind: str, scale: float = 1) -> bytes:
         """What `save` writes for "csv", "geojson", "svg", "png" or "pdf"."""
         if kind not in FORMATS:
             raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {str(kind)[:40]!r}")
@@ -92,7 +93,7 @@ class Labelling:
             return geojson(self.table, self._points, self.page)
         if kind == "svg":
             return svg(self._drawing()).encode()
-        scale = PictureOptions(scale=scale).scale
+        scale = limits.real(scale, named("scale"), *_SCALES)
         return pictures.png(self._drawing(), scale) if kind == "png" else pictures.pdf(self._drawing())
 
     def _drawing(self) -> Drawing:

@@ -19,6 +19,7 @@ from pflp.tables.values import Values
 _SWEEP_COLUMNS = {"fingerprint", "own_weights"}
 _GIS_COLUMNS = ("objectid", "fid", "pointx")
 _MAP_HEADING = re.compile("coord|centroid|wgs|gps|utm|lambert|lv95|lv03|etrs|epsg")
+_FAR_FROM_EQUATOR = (15, 100_000)  # in degrees, and in metres
 _DEGREE_DECIMALS = 4  # as in 46.2044, which is exact to some metres
 
 
@@ -205,8 +206,9 @@ def _look_like_a_map(table: Table, x: Values, y: Values) -> bool:
     if any("".join(names.words(column)) in _GIS_COLUMNS for column in table.frame.columns):
         return True
     sizes = abs(y.numbers)
-    is_far_out = len(sizes) > 2 and sizes.min() > max(15, sizes.max() / 2)
-    return bool(is_far_out and (_could_be_degrees(x, y, _DEGREE_DECIMALS) or sizes.min() > 100_000))
+    in_degrees, in_metres = _FAR_FROM_EQUATOR
+    is_far_out = len(sizes) > 2 and sizes.min() > max(in_degrees, sizes.max() / 2)
+    return bool(is_far_out and (_could_be_degrees(x, y, _DEGREE_DECIMALS) or sizes.min() > in_metres))
 
 
 def _refuse_a_sweep(table: Table) -> None:

@@ -15,6 +15,7 @@ from pflp.tables.grid import to_columns
 from pflp.tables.source import MOST_CELLS, Columns, Contents, Source
 
 _MOST_VALUES = 2 * MOST_CELLS
+_VALUES_PER_CONTAINER = 3  # a parsed list or object takes as much more memory than a value as this many do
 _DEEPEST = 4  # objects within a record that are looked into
 _MOST_NESTED = 200  # columns from those; the fullest are kept
 _MOST_MEMBERS = 100  # of an object in which a list of records is looked for; with more, they are the records
@@ -48,9 +49,9 @@ def json_contents(text: str, source: Source) -> Contents:
 
 def _parse(text: str, name: str) -> Any:
     """The document, or a list of them if there are several, as in JSON Lines."""
-    # Parsed JSON takes up to 200 bytes for each container and 50 for each value.
     containers = text.count("{") + text.count("[")
-    limits.check(3 * containers + text.count(",") + text.count("\n") // 2, _MOST_VALUES, "values", name)
+    line_ends = text.count("\n") // 2  # each may part two values, or only lay them out
+    limits.check(_VALUES_PER_CONTAINER * containers + text.count(",") + line_ends, _MOST_VALUES, "values", name)
     try:
         documents = list(_documents(text))
     except json.JSONDecodeError as error:

@@ -15,6 +15,7 @@ _WKT = re.compile(r"(?i)(?:SRID=(?P<srid>\d+);)?\s*POINT\s*Z?M?\s*\(\s*(?P<x>[^\
 _SEPARATORS = tuple(map(re.compile, (";", r",\s", ",", "/", r"\s+", r"(?<=[NSEW])\s+", r"\s+(?=[NSEW])")))
 _NOT_WHOLE = re.compile(r"\d[.,]\d|[°º]|[NSEW]")  # two whole numbers, such as 3/4, are rarely a place
 _LONGEST = 120  # characters in a pair
+_SLIPS = 0.05  # the share of pairs that may have been typed the wrong way round
 _X_BEFORE_Y = re.compile(r"(lon|lng).*lat|\bx ?y\b")
 _Y_BEFORE_X = re.compile(r"lat.*(lon|lng)|\by ?x\b")
 
@@ -97,6 +98,6 @@ def _order(heading: Any, pairs: list[Pair]) -> bool | None:
         return False
     large_firsts = sum(abs(pair.first) > 90 for pair in open_pairs)
     large_seconds = sum(abs(pair.second) > 90 for pair in open_pairs)
-    if max(large_firsts, large_seconds) <= len(open_pairs) / 20:  # a few may be slips
+    if max(large_firsts, large_seconds) <= _SLIPS * len(open_pairs):
         return None
     return large_firsts >= large_seconds

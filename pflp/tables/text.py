@@ -24,6 +24,7 @@ _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")  # with any line end, or no
 # The start of a file, by which its delimiter is judged.
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_ROWS = 200
+_WIDTH_SAMPLE = 400  # bytes by which UTF-16 is recognised
 _LONGEST_STRETCH = 10_000_000  # bytes in a line, or in one of JSON's values
 
 
@@ -64,7 +65,7 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
 
 def _unmarked_utf16(data: bytes) -> str | None:
     """The form of UTF-16 that the bytes look like, if any. It has a zero beside each Latin letter."""
-    start = data[:400]
+    start = data[:_WIDTH_SAMPLE]
     if abs(start[1::2].count(0) - start[::2].count(0)) <= len(start) / 4:
         return None
     return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"

@@ -20,6 +20,9 @@ _DATE_OR_TIME = re.compile(
 )
 _NO_NAME = re.compile(r"(?i)https?://.*|true|false|(multi)?(polygon|linestring|point)\s*\(.*", re.DOTALL)
 _FEWEST_TO_JUDGE = 3  # rows; two equal or consecutive values may be chance
+_YEARS = (1800, 2100)
+_NEARLY_ALL = 0.8
+_MANY = 0.25
 _SMALLEST_IN_METRES = 1_000
 
 
@@ -61,7 +64,7 @@ class Values:
     def count_rows(self) -> bool:
         """Whether they start as 1, 2, 3 do. Years are no such count."""
         first = np.array([any_number(cell) for cell in self.table.frame[self.column].head(20)], float)
-        if len(first) < _FEWEST_TO_JUDGE or not np.isfinite(first).all() or 1800 < first[0] < 2100:
+        if len(first) < _FEWEST_TO_JUDGE or not np.isfinite(first).all() or min(_YEARS) < first[0] < max(_YEARS):
             return False
         return bool(first[0].is_integer() and (np.diff(first) == 1).all())
 
@@ -87,12 +90,12 @@ class Values:
 
     def lie_within(self, most: float) -> bool:
         """Whether nearly all are numbers of at most this size."""
-        return self.are_numbers and bool((np.abs(self.numbers) <= most).sum() >= 0.8 * len(self.numbers))
+        return self.are_numbers and bool((np.abs(self.numbers) <= most).sum() >= _NEARLY_ALL * len(self.numbers))
 
     def have_decimals(self, places: int) -> bool:
         """Whether many need at least this many decimal places."""
         scaled = np.clip(self.numbers, -1e9, 1e9) * 10 ** (places - 1)
-        return bool((np.abs(scaled - scaled.round()) > 1e-6).sum() > len(scaled) / 4)
+        return bool((np.abs(scaled - scaled.round()) > 1e-6).sum() > _MANY * len(scaled))
 
     def _is_named_like_a_code(self) -> bool:
         """As "id", "Station ID" and "code postal" are, but not "no. of cases" or "price index"."""

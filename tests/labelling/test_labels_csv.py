@@ -120,3 +120,11 @@ def test_a_wrong_cell_gets_its_place_and_cause(first, column, cell, message):
     edited.loc["Zürich", column] = cell
     with pytest.raises(pflp.InputError, match=message):
         pflp.label(TOWNS, pins=edited)
+
+
+def test_headings_in_words_and_accents_apart_from_their_letters_change_nothing(first):
+    edited = as_read(first)
+    edited["text"] = edited["text"].str.normalize("NFD")
+    result = pflp.label(TOWNS, pins=edited.rename(columns=lambda heading: heading.replace("_", " ").title()))
+    assert choices(result) == choices(first)
+    pd.testing.assert_frame_equal(result.table, first.table, atol=0.002)

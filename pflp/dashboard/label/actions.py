@@ -12,7 +12,7 @@ from pflp.dashboard.label.settings import COLUMNS, DEFAULTS, READING, accepted
 from pflp.dashboard.label.work import MOST_AREAS, File, Work
 from pflp.labelling.api import label_table
 from pflp.labelling.boxes import lower_left, upper_right
-from pflp.labelling.labels_csv import saved_settings
+from pflp.labelling.labels_csv import as_pins, saved_settings
 from pflp.labelling.options import Options
 from pflp.labelling.pins import PINNED, Pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
@@ -63,9 +63,10 @@ def read(draft: Work, on_show: Work) -> Work:
     if draft.table:
         return draft
     table = draft.file.read(draft.settings)
-    if _holds_labels_of(table, on_show):
-        return _with_saved_labels(on_show, table)
-    if {"as_saved", "format_version"} <= set(table.frame):
+    labels = as_pins(table)
+    if _holds_labels_of(labels, on_show):
+        return _with_saved_labels(on_show, labels)
+    if {"as_saved", "format_version"} <= set(labels.frame):
         raise InputError(f"{table.name}: these are the labels of another table. Open that first, and then this file")
     return _with_new_table(draft, table)
 

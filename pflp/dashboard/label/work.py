@@ -23,7 +23,7 @@ from pflp.tables.table import Table, parse_table
 
 MOST_AREAS = 100
 _VERSION = 2
-_BYTES_PER_LABEL = 400
+_BYTES_PER_LABEL = 300
 _BYTES_PER_CELL = 60
 _PIN_RANGES = {
     "compass": range(NO_POSITION, len(COMPASS)),

@@ -28,6 +28,10 @@ _BORDER_WIDTH = 0.8
 _AXIS_FONT = 11
 _TICK_LENGTH = 4
 _TICK_SPACING = (110, 70)  # pixels along x and along y, roughly
+_TICK_INTERVALS = (2, 12)  # the fewest and the most on an axis
+_TICK_GAPS = (1, 2)  # pixels from a tick to its number, along x and along y
+_TITLE_BASELINES = (0.6, 1.2)  # in ems from the page's lower and left edge
+_HALF_A_DIGIT = 0.35  # of its height, in ems
 _SMALLEST_DOT = 0.8
 _NEARLY = 0.98  # a text that fits at this share of its size keeps its size
 
@@ -142,23 +146,25 @@ def _axes(page: Page, font: Font) -> tuple[Array, list[TextLine]]:
     left, bottom, right, top = page.bounds
     strokes = [(left, bottom, right, bottom), (left, bottom, left, top)]
     captions = []
+    gap_below, gap_beside = _TICK_GAPS
+    x_baseline, y_baseline = np.multiply(_TITLE_BASELINES, _AXIS_FONT).tolist()
     for x, text in _ticks(page, axis=0):
         strokes.append((x, bottom, x, bottom - _TICK_LENGTH))
-        captions.append(caption(text, x, bottom - _TICK_LENGTH - _AXIS_FONT - 1))
+        captions.append(caption(text, x, bottom - _TICK_LENGTH - _AXIS_FONT - gap_below))
     for y, text in _ticks(page, axis=1):
         strokes.append((left, y, left - _TICK_LENGTH, y))
         half_width = font.width(text) * _AXIS_FONT / 2
-        captions.append(caption(text, left - _TICK_LENGTH - 2 - half_width, y - 0.35 * _AXIS_FONT))
+        captions.append(caption(text, left - _TICK_LENGTH - gap_beside - half_width, y - _HALF_A_DIGIT * _AXIS_FONT))
     x_title, y_title = page.axis_titles
-    captions.append(caption(x_title, (left + right) / 2, 0.6 * _AXIS_FONT))
-    captions.append(caption(y_title, 1.2 * _AXIS_FONT, (bottom + top) / 2, upright=True))
+    captions.append(caption(x_title, (left + right) / 2, x_baseline))
+    captions.append(caption(y_title, y_baseline, (bottom + top) / 2, upright=True))
     return np.array(strokes), captions
 
 
 def _ticks(page: Page, axis: int) -> Iterator[tuple[float, str]]:
     """Each tick's place along an axis of the page, and its text."""
     low, high = page.to_data(np.reshape(page.bounds, (2, 2)))[:, axis]
-    intervals = int(np.clip(page.size[axis] / _TICK_SPACING[axis], 2, 12))
+    intervals = int(np.clip(page.size[axis] / _TICK_SPACING[axis], *_TICK_INTERVALS))
     for value in MaxNLocator(intervals, steps=[1, 2, 5, 10]).tick_values(low, high):
         if low <= value <= high:
             is_zero = abs(value) <= 1e-9 * (high - low)
