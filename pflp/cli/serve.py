@@ -47,6 +47,7 @@ def run(args: argparse.Namespace) -> int:
             websocket_origin=origins,
             show=not args.no_browser,
             title="pflp",
+            location=False,  # as in Dashboard.servable
             prefix=args.prefix,
             extra_patterns=[icon],
             unused_session_lifetime_milliseconds=15_000,

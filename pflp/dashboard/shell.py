@@ -171,6 +171,10 @@ class Dashboard(pn.viewable.Viewer):
         for tab in self._tabs.values():
             tab.close()
 
+    def servable(self, title: str | None = None, location: Any = False, *args: Any, **kwargs: Any) -> Any:
+        """By default without Panel's Location, which fails on an address such as `?step=²` and leaves no page."""
+        return super().servable(title, location, *args, **kwargs)
+
     def __panel__(self) -> pn.Column:
         return self._page
 

@@ -1,5 +1,6 @@
 """Links to a view."""
 
+import asyncio
 import math
 from urllib.parse import parse_qsl
 
@@ -10,6 +11,9 @@ from pflp.dashboard.watch.commands import CommandHandler
 from pflp.replay.links import follow, link
 from pflp.replay.player import Player
 from tests.support.playing import CROWD, do, from_link, picture_of
+from tests.support.visitor import Visitor
+
+LONG = "9" * 5000
 
 
 def test_a_link_reopens_the_view():
@@ -32,7 +36,8 @@ def test_a_link_reopens_the_view():
 @pytest.mark.parametrize(
     "wrong",
     ["r=0", "r=99999", "r=1.5", "r=", "n=1000000000", "p=3", "example=/etc/passwd", "method=exact", "step=-1", "tick=x",
-     "tenure_factor=nan", "border=open", "v=2", "by=leap", "edits=[[", "edits=[[1,%22seed%22]]", "edits={}"],
+     "tenure_factor=nan", "border=open", "v=2", "by=leap", "edits=[[", "edits=[[1,%22seed%22]]", "edits={}",
+     *(pytest.param(f"{name}={LONG}", id=name) for name in ("step", "tick", "n", "r", "seed", "tenure_factor"))],
 )  # fmt: skip
 def test_a_wrong_value_in_a_link_gets_a_message_and_the_default(wrong):
     complaints = []
@@ -40,6 +45,28 @@ def test_a_wrong_value_in_a_link_gets_a_message_and_the_default(wrong):
     player.work()
     assert len(complaints) == 1 and wrong.split("=")[0] in complaints[0]
     assert picture_of(player) == picture_of(from_link("")[0]) and player.shown.method.changed() == {}
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        f"step={LONG}",
+        "step=%C2%B2",
+        "r=5?x",
+        f"edits=[[1,%22add%22,{LONG},1]]",
+        f"edits=[[1,%22add%22,{LONG[:400]},1]]&step=1",
+    ],
+    ids=range(5),
+)
+def test_a_server_answers_any_number_in_a_link_with_a_page_and_a_message(server, query):
+    async def visit():
+        visitor = await Visitor().open(server, query)
+        visitor.close()
+        return visitor.facts
+
+    facts = asyncio.run(visit())
+    assert facts["status"].startswith("Sub-problem 0 ") and 0 < len(facts["error"]) < 200
+    assert "went wrong" not in facts["error"]
 
 
 def first_view(**query):
