@@ -23,6 +23,11 @@ def run_cell(page, number):
     page.keyboard.press("Control+Enter")
 
 
+def kernel_of(page, url):
+    (kernel,) = page.request.get(f"{url}/kernels?token=test").json()
+    return kernel["id"]
+
+
 def test_the_page_and_python_follow_each_other_in_jupyterlab(page, tmp_path):
     cells = [nbformat.v4.new_code_cell(source) for source in CELLS]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
@@ -64,4 +69,10 @@ def test_the_page_and_python_follow_each_other_in_jupyterlab(page, tmp_path):
             expect(page.get_by_text(text)).to_be_visible()
         run_cell(page, 3)
         expect(page.get_by_text("Tune has [0]")).to_be_visible()
+
+        page.get_by_role("tab", name="Watch", exact=True).click()
+        page.request.delete(f"{url}/kernels/{kernel_of(page, url)}?token=test")
+        tab.button("Step").dispatch_event("click")
+        expect(page.get_by_text("Python does not answer")).to_be_visible()
+        expect(page.locator("#progress")).to_be_hidden()
         page.goto("about:blank")
