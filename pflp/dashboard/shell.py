@@ -129,7 +129,6 @@ class Dashboard(pn.viewable.Viewer):
             self._open_in_watch,
             self._first_method,
             on_runs=self._runs_changed,
-            on_change=on_change,
         )
 
     async def _come_back(self) -> None:

@@ -12,6 +12,7 @@ from pflp.lab.statistics import counted, paired, pareto, samples, summary
 from pflp.search.methods import METHODS
 
 SETTING = "setting"  # the column that names each run's setting; and an axis that has a place for each name
+MOST_CHOICES = 16  # that a chart lists
 
 
 class Measure(NamedTuple):
@@ -99,15 +100,16 @@ class Comparison:
     """
 
     def __init__(self, runs: pd.DataFrame, axes: Sequence[str] = ()) -> None:
+        planned = runs
         runs = runs.dropna(subset="f").reset_index(drop=True)
-        varied = list(axes) or _varied(runs)
+        varied = [axis for axis in axes if axis != SETTING] or _varied(runs)
+        is_grid = SETTING not in (*runs, *axes) and len(varied) in (1, 2) and "method" not in varied
+        is_grid = is_grid and runs[varied].notna().all(axis=None) and (bool(axes) or not _are_picked(planned[varied]))
+        self.axes = varied if is_grid else [SETTING]
         if SETTING in runs:
-            varied = [SETTING]
             runs["short"] = runs[SETTING]
         else:
-            runs[SETTING], runs["short"] = _names(runs, varied)
-        is_grid = len(varied) in (1, 2) and runs[varied].notna().all(axis=None) and "method" not in varied
-        self.axes = varied if is_grid else [SETTING]
+            runs[SETTING], runs["short"] = _names(runs, varied, is_grid)
         self.runs = _with_measures(runs)
         self._instance_counts = runs.groupby(["n", "p"])["fingerprint"].nunique()
         self.sizes = [Size(int(n), int(p)) for n, p in self._instance_counts.index]
@@ -185,7 +187,13 @@ def _varied(runs: pd.DataFrame) -> list[str]:
     return varied + [name for name in parameters if values_in_a_method[name] > 1]
 
 
-def _names(runs: pd.DataFrame, varied: list[str]) -> tuple[list[str], list[str]]:
+def _are_picked(values: pd.DataFrame) -> bool:
+    """Whether these are a few settings that were picked one by one, which would leave cells of a grid empty."""
+    count = len(values.drop_duplicates())
+    return bool(count <= MOST_CHOICES and count < values.nunique().prod())
+
+
+def _names(runs: pd.DataFrame, varied: list[str], is_grid: bool) -> tuple[list[str], list[str]]:
     """Each run's setting in full and in short. Among several methods, each names only what varies in it."""
     parameters = [name for name in varied if name != "method"]
     named_in = {
@@ -198,7 +206,8 @@ def _names(runs: pd.DataFrame, varied: list[str]) -> tuple[list[str], list[str]]
         values = {name: run[name] for name in named_in[run["method"]] if not pd.isna(run[name])}
         method = METHODS[run["method"]].__name__ if "method" in varied or not values else ""
         full_names.append(", ".join(filter(None, [method, *(f"{name} = {value}" for name, value in values.items())])))
-        short_names.append(full_names[-1] if len(varied) == 1 else _short_name(method, values))
+        is_short_enough = len(varied) == 1 or (len(varied) == 2 and not is_grid and not method)
+        short_names.append(full_names[-1] if is_short_enough else _short_name(method, values))
     return full_names, short_names
 
 

@@ -35,7 +35,7 @@ LEGEND = (
     "\"c, overlaps\" leaves out the labels' own weights, as the paper's POPMUSIC rows do. "
     "The paper's seconds are from a 2.8 GHz Pentium 4."
 )
-_GENERATED_NOTE = (
+GENERATED_NOTE = (
     f"Means over {_GENERATED_COUNT} generated instances of each size, about as crowded as Lorena's. "
     "The paper's figures are for Lorena's own files, and f differs widely between instances: "
     "compare the rows' order, not their level."
@@ -109,7 +109,7 @@ class Table1:
         used = {fingerprint(instance): instance for instance in given if instance.n in SIZES and instance.p == 4}
         if not used:
             raise InputError("Table 1 needs instances with p = 4 and n = 250, 500, 750 or 1000, and there is none")
-        self.note = _GENERATED_NOTE if instances is None else _note(used, len(given), lorenas_optima().index)
+        self.note = GENERATED_NOTE if instances is None else _note(used, len(given), lorenas_optima().index)
         by_size = sorted(used.values(), key=lambda instance: instance.n)
         self.sweep = Sweep(Plan(by_size, paper_methods().values(), {"preferences": [False, True]}, most_runs))
 

@@ -43,23 +43,25 @@ def checked_instances(instances: Instance | Iterable[Instance]) -> list[Instance
     return found
 
 
-def parse_values(parameter: param.Parameter, text: str, most: int = limits.SWEEP_RUNS) -> list[Any]:
+def parse_values(
+    parameter: param.Parameter, text: str, most: int = limits.SWEEP_RUNS, on_page: bool = False
+) -> list[Any]:
     """Values as a user types them: "10, 30, 70", or ranges with both ends included, as in "1:5" and "0.5:2:0.25"."""
     text = " ".join(text.split())
     text = re.sub(r" ?(:|\.\.) ?", ":", text)  # "1 : 5" and "1..5" are "1:5"
     values: list[Any] = []
     for item in re.findall(r"[^,; ]+", text):
         if ":" in item:
-            values += _parse_range(parameter, item, most, already=len(values))
+            numbers = [from_text(parameter, word, on_page) for word in item.split(":")]
+            values += _range(parameter, item, numbers, most, already=len(values))
         else:
-            values.append(from_text(parameter, item))
+            values.append(from_text(parameter, item, on_page))
     if not values:
         raise InputError(f"{parameter.name}: there are no values to try")
     return values
 
 
-def _parse_range(parameter: param.Parameter, text: str, most: int, already: int) -> list[Any]:
-    numbers = [from_text(parameter, word) for word in text.split(":")]
+def _range(parameter: param.Parameter, text: str, numbers: list[Any], most: int, already: int) -> list[Any]:
     is_range = isinstance(parameter, param.Number) and len(numbers) <= 3
     if not is_range or not all(abs(number) < _LARGEST_END for number in numbers):
         raise InputError(f"{parameter.name}: {text[:40]!r} is not a range of numbers such as 10:70 or 10:70:20")
@@ -85,12 +87,12 @@ class Plan:
     """Runs are numbered instance by instance, so a sweep that is cut short has compared all settings on some.
 
     A varied parameter applies to the methods that have it. Repeated instances and settings count once.
-    Settings hold a user's function by its name, as rows do.
+    Settings hold a user's function by its name, as rows do. A plan whose `instances` are None only lists them.
     """
 
     def __init__(
         self,
-        instances: Instance | Iterable[Instance],
+        instances: Instance | Iterable[Instance] | None,
         methods: Method | Iterable[Method],
         vary: Mapping[str, Any],
         most_runs: int = limits.SWEEP_RUNS,
@@ -100,11 +102,12 @@ class Plan:
         self.vary = {
             name: self._distinct(name, _checked_values(methods, name, values)) for name, values in vary.items()
         }
-        distinct = {(each.name, fingerprint(each)): each for each in checked_instances(instances)}
+        given = [] if instances is None else checked_instances(instances)
+        distinct = {(each.name, fingerprint(each)): each for each in given}
         self.instances = list(distinct.values())
 
         combinations = sum(math.prod(map(len, self._varied_in(method).values())) for method in methods)
-        limits.check(combinations * len(self.instances), most_runs, "runs in the sweep")
+        limits.check(combinations * max(len(self.instances), 1), most_runs, "runs in the sweep")
 
         names = [name for method in methods for name in _parameters_in_order(method)]
         self.parameters = ["method", *dict.fromkeys([*self.vary, *names, "seed"])]

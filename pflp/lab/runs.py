@@ -8,13 +8,14 @@ import param
 
 from pflp.lab.plan import Row, Setting
 from pflp.lab.running import OUTCOME
-from pflp.lab.sweep_csv import parse
+from pflp.lab.sweep_csv import as_stored, parse
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.parameters import checked
 from pflp.search.methods import METHODS
 
 PARAMETERS = frozenset(name for cls in METHODS.values() for name in cls.parameter_names())
+_PARAMETERS_OF = {kind: ["method", *cls.parameter_names()] for kind, cls in METHODS.items()}
 FUNCTION_PARAMETERS = ("optimiser", "related")  # a row may hold the name of a user's function there
 _OUTCOME_TYPES = {"f": int, "c": float, "own_weights": float, "bound": float, "work": int, "seconds": float}
 _REAL_COLUMNS = ("bound", "time_limit", "c", "own_weights", "seconds")
@@ -40,8 +41,17 @@ def as_table(rows: Sequence[Row], columns: Sequence[str] | None = None) -> pd.Da
 
 def setting_of(row: Row) -> Setting:
     """The row's method, and the parameters that this method has."""
-    names = METHODS[row["method"]].parameter_names()
-    return {"method": row["method"]} | {name: row[name] for name in names if row.get(name) is not None}
+    return {name: row[name] for name in _PARAMETERS_OF[row["method"]] if row.get(name) is not None}
+
+
+def setting_key(row: Row) -> frozenset[tuple[str, Any]]:
+    """The same for all runs of one setting, whichever sweep they are of."""
+    return frozenset(setting_of(row).items())
+
+
+def instance_key(row: Row) -> tuple[str, str]:
+    """The name and the fingerprint, as a file holds them."""
+    return as_stored(row["instance"]), row["fingerprint"]
 
 
 def read_rows(data: bytes, name: str, most: int = limits.SWEEP_RUNS) -> list[Row]:

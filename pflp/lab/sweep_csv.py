@@ -3,12 +3,13 @@
 import contextlib
 import csv
 import io
+import json
 import math
 import os
 import re
 import unicodedata
 import weakref
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 from pflp.files.output import check_output, write_whole
@@ -19,6 +20,8 @@ from pflp.tables.table import FORMULA
 from pflp.tables.text import decode, split
 
 FORMAT = "pflp-sweep-1"  # the last cell of each row, so it also shows that the row is whole
+_PLAN = "pflp_plan"  # a column in which the page says what an unfinished sweep was to run
+_PLAN_VERSION = 1
 ELSEWHERE = "write to another file, or delete this one"
 _NOT_A_SWEEP = "this file exists, and is not a sweep's CSV file; write to another file"
 _TEXT_COLUMNS = ("instance", "fingerprint", "method", "stopped", "error", "version", "optimiser", "related")
@@ -32,7 +35,13 @@ def as_stored(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(text.split()))  # macOS spells accents in file names another way
 
 
-def encode(columns: Sequence[str], rows: Iterable[Row], header: bool = True) -> bytes:
+def encode(
+    columns: Sequence[str], rows: Sequence[Row], header: bool = True, plan: dict[str, Any] | None = None
+) -> bytes:
+    """A `plan` goes into the first row."""
+    if plan and rows:
+        columns = [*columns, _PLAN]
+        rows = [rows[0] | {_PLAN: json.dumps({"version": _PLAN_VERSION} | plan)}, *rows[1:]]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     if header:
@@ -43,10 +52,22 @@ def encode(columns: Sequence[str], rows: Iterable[Row], header: bool = True) -> 
     return text.getvalue().encode()
 
 
+def plan_in(data: bytes, name: str) -> dict[str, Any] | None:
+    """The plan that `encode` wrote, whichever row holds it now. It is unchecked, and may not even be JSON."""
+    for _, row in parse(data, name, [], exactly=False):
+        if _PLAN not in row:
+            break
+        if row[_PLAN]:
+            plan: dict[str, Any] = json.loads(row[_PLAN])
+            return plan if plan["version"] == _PLAN_VERSION else None
+    return None
+
+
 def is_sweep(data: bytes) -> bool:
     """Whether a file's header has the columns by which a sweep is known. Excel may put a line before it."""
     first_lines = data[:4000].replace(b"\0", b"").lower().strip().splitlines()[:2]
-    return any(b"fingerprint" in line and b"own_weights" in line for line in first_lines)
+    is_zip = data.startswith(b"PK\3\4")  # whose first file may show through
+    return not is_zip and any(b"fingerprint" in line and b"own_weights" in line for line in first_lines)
 
 
 def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) -> Iterator[tuple[int, Row]]:
@@ -98,7 +119,7 @@ def _without_cut_row(data: bytes) -> bytes:
 
 def _wrong_columns(header: list[str], columns: Sequence[str]) -> list[str]:
     """Those that are missing or extra, or else those that stand twice."""
-    missing_or_extra = sorted(set(header) ^ {*columns, "format"})
+    missing_or_extra = sorted((set(header) - {_PLAN}) ^ {*columns, "format"})
     return missing_or_extra or [column for column in header if header.count(column) > 1]
 
 
@@ -132,7 +153,7 @@ class SweepFile:
                 written = self._file.write(data)
                 data = data[written:]
 
-    def replace(self, rows: Iterable[Row]) -> None:
+    def replace(self, rows: Sequence[Row]) -> None:
         data = encode(self.columns, rows)
         self.close()  # Windows cannot replace an open file
         write_whole(self.path, data)

@@ -9,10 +9,10 @@ from concurrent.futures import BrokenExecutor, Executor
 
 import pandas as pd
 
-from pflp.lab.plan import Plan, Row
+from pflp.lab.plan import Plan, Row, checked_instances
 from pflp.lab.running import OUTCOME, VERSION, check_executor, outcomes
-from pflp.lab.runs import as_table, checked_outcome, columns_for, setting_of
-from pflp.lab.sweep_csv import ELSEWHERE, SweepFile, as_stored, encode
+from pflp.lab.runs import as_table, checked_outcome, columns_for, instance_key, setting_key
+from pflp.lab.sweep_csv import ELSEWHERE, SweepFile, encode
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.methods import METHODS, Auto, Method, Popmusic
@@ -77,7 +77,7 @@ def sweep(
     """
     if method is None:
         method = Auto() if all(name in Auto.param for name in vary) else Popmusic()
-    experiment = Sweep(Plan(instances, method, vary))
+    experiment = Sweep(Plan(checked_instances(instances), method, vary))
     experiment.run(out=out, executor=executor, workers=workers, progress=progress, cancel=cancel)
     experiment.warn()
     return experiment.table()
@@ -132,10 +132,10 @@ class Sweep:
     def take_over(self, rows: Iterable[Row]) -> None:
         """Count as done each of this plan's runs that succeeded among `rows`."""
         instance_indices = self._instance_indices()
-        setting_indices = {_key(setting): index for index, setting in enumerate(self.plan.settings)}
+        setting_indices = {setting_key(setting): index for index, setting in enumerate(self.plan.settings)}
         for row in rows:
-            instance_index = instance_indices.get((as_stored(row["instance"]), row["fingerprint"]))
-            setting_index = setting_indices.get(_key(row))
+            instance_index = instance_indices.get(instance_key(row))
+            setting_index = setting_indices.get(setting_key(row))
             if instance_index is not None and setting_index is not None and not row["error"]:
                 number = self.plan.run_number(instance_index, setting_index)
                 self.outcomes[number] = {name: row[name] for name in (*OUTCOME, "version")}
@@ -157,9 +157,7 @@ class Sweep:
         return self.plan.input_columns(number) | {"version": VERSION} | self.outcomes[number]
 
     def _instance_indices(self) -> dict[tuple[str, str], int]:
-        """By name and fingerprint, as a file holds them."""
-        columns = self.plan.instance_columns
-        return {(as_stored(each["instance"]), each["fingerprint"]): index for index, each in enumerate(columns)}
+        return {instance_key(each): index for index, each in enumerate(self.plan.instance_columns)}
 
     def _run_missing(
         self,
@@ -215,10 +213,6 @@ class Sweep:
 def failures(rows: Iterable[Row]) -> list[str]:
     """A line for each run that failed."""
     return [f"{row['instance']}, {_method_text(row)}: {row['error']}" for row in rows if row["error"]]
-
-
-def _key(row: Row) -> tuple[tuple[str, object], ...]:
-    return tuple(setting_of(row).items())
 
 
 def _method_text(row: Row) -> str:

@@ -154,7 +154,7 @@ def allowed(parameter: param.Parameter, on_page: bool = False) -> str:
     return f"{noun} from {low:,} to {high:,}"
 
 
-def from_text(parameter: param.Parameter, text: str) -> Any:
+def from_text(parameter: param.Parameter, text: str, on_page: bool = False) -> Any:
     """A value typed in a link or on the command line. Its range is checked when it is set."""
     text = text.strip()
     try:
@@ -166,7 +166,7 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
             return int(text)
         return float(text)
     except (KeyError, ValueError):
-        raise InputError(f"{named(parameter.name)} must be {allowed(parameter)}, not {text[:40]!r}") from None
+        raise InputError(f"{named(parameter.name)} must be {allowed(parameter, on_page)}, not {text[:40]!r}") from None
 
 
 def has_text_form(parameter: param.Parameter) -> bool:

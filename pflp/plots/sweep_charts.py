@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_any_real_numeric_dtype
 
-from pflp.lab.findings import EFFORTS, MEASURES, SETTING, Findings
+from pflp.lab.findings import EFFORTS, MEASURES, MOST_CHOICES, SETTING, Findings
 from pflp.labelling.boxes import centres, is_known
 from pflp.labelling.fonts import DEFAULT_FONT, Font
 from pflp.labelling.options import Options
@@ -19,7 +19,6 @@ from pflp.plots import palette
 from pflp.plots.numbers import compact, log_span, mean_text, span
 
 _MOST_LINES = len(palette.SERIES)  # against n
-_MOST_CHOICES = 16
 _MOST_NUMBERED_CELLS = 80
 _MOST_NUMBERED_COLUMNS = 8
 _MOST_NAMED_POINTS = 16  # with more, only the front is named
@@ -66,7 +65,7 @@ def shortened(name: object) -> str:
 
 def choices(findings: Findings) -> tuple[pd.DataFrame, str]:
     """The settings from the top down with their `tick`, and a remark if some are left out."""
-    rows = with_intervals(findings.best(_MOST_CHOICES))
+    rows = with_intervals(findings.best(MOST_CHOICES))
     ticks = rows["short"] if findings.axes == [SETTING] else rows["x"]
     return rows.assign(tick=ticks.map(shortened)), _remark(len(rows), findings)
 

@@ -182,7 +182,8 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     press(tune, "Sweep")
     control(tune, "Values of r").fill("70:10")
     press(tune, "Run")
-    expect(tune.get_by_role("alert").filter(has_text="r: the range 70:10 is empty")).to_be_visible()
+    expect(control(tune, "Values of r")).to_have_accessible_description(re.compile("r: the range 70:10 is empty"))
+    expect(tune.get_by_role("alert").filter(has_text="Run waits for a correction")).to_be_visible()
 
     control(tune, "Values of r").fill("2, 20")
     enter(tune, "Points in each", "200")

@@ -6,20 +6,22 @@ from functools import partial
 import pytest
 
 import pflp
-from pflp.dashboard.tune.axes import PINS, Axes
-from pflp.dashboard.tune.keeping import method_from
-from pflp.dashboard.tune.results import Results
-from pflp.dashboard.tune.runs import NOW, LiveRuns, title
-from pflp.dashboard.tune.study import planned, studied
+from pflp.dashboard.tune.axes import PINS, suggested
+from pflp.dashboard.tune.methods import NOW, as_setting, differences, method_from, title
 from pflp.dashboard.widgets.forms import MethodForm
 from tests.support.own_functions import descend, divide_by_zero, nearest, wander
+from tests.support.tuning import idle, planned_on, said, study_of, tab_on
 
 MAPS = [pflp.generate(40, seed, density=2) for seed in range(2)]
 
 
-def finished(experiment, measure):
-    experiment.sweep.run()
-    return studied(Results(experiment.sweep.rows(), experiment.outline), measure, "")
+def solved_tab(method):
+    async def use():
+        tab = tab_on(MAPS[0], method)
+        await idle()
+        return tab
+
+    return asyncio.run(use())
 
 
 def test_the_form_offers_a_function_by_name_and_takes_no_other():
@@ -43,20 +45,18 @@ def test_the_form_offers_a_function_by_name_and_takes_no_other():
 
 
 def test_a_function_starts_beside_the_papers_method():
-    runs = LiveRuns(MAPS[0], lambda: None, pflp.Popmusic(r=5, optimiser=descend, related=nearest))
-    asyncio.run(runs.catch_up())
-    assert runs.differences() == {"optimiser": ["descend", "tabu"], "related": ["nearest", None]}
-    assert title(runs.methods[NOW]) == "Popmusic, r = 5, optimiser = descend, related = nearest"
-    assert runs.solved(NOW).c == pflp.solve(MAPS[0], runs.methods[NOW]).c
-    assert runs.solved("A").c == pflp.solve(MAPS[0], pflp.Popmusic(r=5)).c
+    work = solved_tab(pflp.Popmusic(r=5, optimiser=descend, related=nearest)).history.now
+    assert differences(work.methods.values()) == {"optimiser": ["descend", "tabu"], "related": ["nearest", None]}
+    assert title(as_setting(work.methods[NOW])) == "Popmusic, r = 5, optimiser = descend, related = nearest"
+    assert work.result(NOW).c == pflp.solve(MAPS[0], work.methods[NOW]).c
+    assert work.result("A").c == pflp.solve(MAPS[0], pflp.Popmusic(r=5)).c
 
 
 def test_a_failing_function_is_named_and_logged_and_the_other_runs_show(caplog):
-    runs = LiveRuns(MAPS[0], lambda: None, pflp.Popmusic(optimiser=divide_by_zero))
-    asyncio.run(runs.catch_up())
-    assert runs.error.startswith("ZeroDivisionError: division by zero. It was raised in your function divide_by_zero")
+    tab = solved_tab(pflp.Popmusic(optimiser=divide_by_zero))
+    assert said(tab)[1].startswith("ZeroDivisionError: division by zero. It was raised in your function divide_by_zero")
     assert "return sub.n / 0" in caplog.text
-    assert runs.solved(NOW) is None and runs.solved("A")
+    assert tab.history.now.result(NOW) is None and tab.history.now.result("A")
 
 
 def test_a_sweep_varies_the_offered_functions_over_seeds():
@@ -66,15 +66,13 @@ def test_a_sweep_varies_the_offered_functions_over_seeds():
     function = partial(stroll, moves=2, rounds=3)
     method = pflp.Popmusic(r=5, optimiser=function)
     offered = MethodForm(method, print).optimisers
-    axes = Axes(method, offered)
-    axes.choose(axes.first, "optimiser")
-    assert axes.chosen() == {"optimiser": "tabu, annealing, stroll(moves=2, rounds=3)"}
-    study = finished(planned(MAPS, method, {}, {"optimiser": "Tabu,stroll(moves=2, rounds=3)"}, 2, offered), "f")
+    assert suggested("optimiser", method, offered).values == "tabu, annealing, stroll(moves=2, rounds=3)"
+    study = study_of(MAPS, method, {"optimiser": "Tabu,stroll(moves=2, rounds=3)"}, seeds=2, optimisers=offered)
     names = ["optimiser = tabu", "optimiser = stroll(moves=2, rounds=3)"]
     assert study.results.outline.planned == 8 and list(study.findings.settings["name"]) == names
     assert method_from(study.settings[names[1]], [function]).optimiser is function
     with pytest.raises(pflp.InputError, match="not 'print'"):
-        planned(MAPS, method, {}, {"optimiser": "tabu, print"}, 1, offered)
+        planned_on(MAPS, method, {"optimiser": "tabu, print"}, optimisers=offered)
 
 
 def test_pins_with_functions_are_compared():
@@ -83,6 +81,6 @@ def test_pins_with_functions_are_compared():
         "B": pflp.Popmusic(r=5, optimiser=descend),
         "C": pflp.Popmusic(r=5, related=nearest),
     }
-    samples = finished(planned(MAPS, pins["A"], pins, {PINS: ""}, 1), "c").findings.samples
+    samples = study_of(MAPS, pins["A"], {PINS: ""}, pins=pins, measure="c").findings.samples
     for name, pin in pins.items():
         assert sorted(samples[name]) == sorted(pflp.solve(each, pin).c for each in MAPS)

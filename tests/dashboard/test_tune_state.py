@@ -4,77 +4,81 @@ import asyncio
 import gc
 import threading
 import weakref
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import pflp
-from pflp.dashboard.tune.axes import PINS, Axes
-from pflp.dashboard.tune.instances import generated, instance_of, uploaded
-from pflp.dashboard.tune.maps import MapPair, Solution
-from pflp.dashboard.tune.results import Outline, Results
-from pflp.dashboard.tune.runner import Experiment, SweepRunner
-from pflp.dashboard.tune.runs import NOW, LiveRuns
-from pflp.dashboard.tune.study import planned, studied
+from pflp.dashboard.tune.axes import PINS, Axis, fitted, options, suggested
+from pflp.dashboard.tune.instances import InstanceFile, generated, instance_of
+from pflp.dashboard.tune.maps import MapPair
+from pflp.dashboard.tune.methods import NOW, differences
 from pflp.dashboard.tune.tab import TuneTab
-from pflp.lab.plan import Plan, as_method, instance_columns
-from pflp.lab.sweeping import Sweep
+from pflp.lab.plan import as_method, instance_columns
+from pflp.plots.sweep_charts import effect_kind
+from tests.support.tuning import choose, idle, open_view, planned_on, said, study_of, tab_on, until
 
 MAPS = [pflp.generate(150, seed, density=1.5) for seed in range(3)]
 ENDLESS = pflp.Tabu(iterations_per_point=10**6, preferences=True)
 
 
-def run(coroutine):
-    return asyncio.run(asyncio.wait_for(coroutine, 120))
-
-
-async def until(condition):
-    while not condition():
-        await asyncio.sleep(0.01)
-
-
-def study(axes, method=None, seeds=1, instances=MAPS, pins=None, measure="f"):
-    sweep, outline = planned(instances, method or pflp.Popmusic(), pins or {}, axes, seeds)
-    sweep.run()
-    return studied(Results(sweep.rows(), outline), measure, "")
+def study(axes, method=None, instances=MAPS, **options):
+    return study_of(instances, method or pflp.Popmusic(), axes, **options)
 
 
 def test_a_stale_run_is_cancelled_and_the_last_one_shows():
     async def drag():
-        runs.tune(ENDLESS)
-        work = asyncio.ensure_future(runs.catch_up())
-        await until(lambda: "%" in runs.status)
+        tab = tab_on(MAPS[0])
+        tab._tune(ENDLESS)
+        await until(lambda: "%" in said(tab)[0])
         for r in range(1, 11):
-            runs.tune(pflp.Popmusic(r=r))
-            await runs.catch_up()
-        await work
+            tab._tune(pflp.Popmusic(r=r))
+            await asyncio.sleep(0)
+        await idle()
+        return tab.history.now
 
-    runs = LiveRuns(MAPS[0], lambda: None)
-    run(drag())
-    expected, shown = pflp.solve(MAPS[0], pflp.Popmusic(r=10)), runs.solved(NOW)
+    work = asyncio.run(drag())
+    expected, shown = pflp.solve(MAPS[0], pflp.Popmusic(r=10)), work.result(NOW)
     assert shown.positions.tolist() == expected.positions.tolist()
     assert (shown.curves["f"][0], shown.curves["f"][-1]) == (expected.history["f"][0], expected.f)
     assert shown.curves["work"][-1] == expected.history["work"].iloc[-1] and shown.curves["work"].min() > 0
-    assert runs.differences() == {"r": [10, 30]}
+    assert differences(work.methods.values()) == {"r": [10, 30]}
 
 
-def test_pins_are_solved_again_on_another_instance():
-    runs = LiveRuns(MAPS[0], lambda: None)
-    with pytest.raises(pflp.InputError, match="pinned already, as A"):
-        runs.pin()
-    runs.tune(pflp.Auto())
-    assert runs.pin() == "B"
-    for instance in (MAPS[0], pflp.generate(0), MAPS[1]):
-        runs.load(instance)
-        run(runs.catch_up())
-        assert [runs.solved(name).f for name in "AB"] == [pflp.solve(instance, runs.methods[name]).f for name in "AB"]
+def test_pins_are_solved_again_on_each_instance_of_watch_also_after_undo():
+    async def use():
+        in_watch = [MAPS[0]]
+        tab = TuneTab(lambda: in_watch[-1], print)
+
+        async def check():
+            await idle()
+            work = tab.history.now
+            assert [work.result(name).f for name in work.pins] == [
+                pflp.solve(in_watch[-1], pin).f for pin in work.pins.values()
+            ]
+
+        tab.clicked("pin", "")
+        assert "pinned already, as A" in said(tab)[1]
+        choose(tab.preset_form, "preset", "Auto")
+        tab.clicked("pin", "")
+        assert list(tab.history.now.pins) == ["A", "B"] and not said(tab)[1]
+        for instance in (MAPS[0], pflp.generate(0), MAPS[1]):
+            in_watch.append(instance)
+            tab.clicked("shown", "")
+            await check()
+        tab.history.undo()
+        assert list(tab.history.now.pins) == ["A"]
+        await check()
+
+    asyncio.run(use())
 
 
 def test_the_maps_mark_the_labels_that_differ():
     maps, clear = MapPair(), np.zeros(150, bool)
     left, right = np.zeros(150, int), np.zeros(150, int)
     right[[3, 7]] = 2
-    maps.show(MAPS[0], Solution(left, clear), Solution(right, clear))
+    maps.show(MAPS[0], *(SimpleNamespace(positions=each, in_conflict=clear) for each in (left, right)))
     for figure, position in zip(maps.figures, (0, 2), strict=True):
         marked = next(each for each in figure.renderers if each.name == "marked").data_source.data
         assert marked["left"] == pytest.approx(MAPS[0].geometry.boxes[[12 + position, 28 + position], 0])
@@ -115,12 +119,13 @@ def test_seeds_count_only_where_they_change_the_run():
     ("make", "message"),
     [
         (lambda: study({"r": "10, 151"}), "r must be a whole number from 1 to 150"),
+        (lambda: study({"r": "10, ten"}), "r must be a whole number from 1 to 150"),
         (lambda: study({"r": ""}), "r: there are no values"),
         (lambda: study({"r": "1:150", "m": "1:100"}), "15,000 settings"),
         (lambda: study({"r": "1:100"}, pflp.Popmusic(order="random"), seeds=100), "30,000 runs"),
         (lambda: study({PINS: ""}), "Pin two runs"),
         (lambda: generated("uniform", 5000, 100_000), "points in all the instances"),
-        (lambda: uploaded("big.dat", b"100001 1" + b" 0" * 100_001, print), "big: 100,001 points"),
+        (lambda: InstanceFile("big.dat", b"100001 1" + b" 0" * 100_001), "big: 100,001 points"),
     ],
 )
 def test_the_page_keeps_its_limits(make, message):
@@ -130,29 +135,39 @@ def test_the_page_keeps_its_limits(make, message):
 
 @pytest.mark.parametrize("method", [pflp.Popmusic(), pflp.Tabu(), pflp.Auto()])
 def test_every_suggested_range_is_accepted(method):
-    axes = Axes(pflp.Popmusic())
-    axes.choose(axes.second, "border")
-    axes.fit(method)
-    for name in axes.options(axes.first).keys() - {PINS}:
-        axes.choose(axes.first, name)
-        assert len(planned(MAPS[:1], method, {}, axes.chosen(), 1).sweep.plan) >= 2
+    first, second = fitted((Axis("r", "5"), Axis("border", "fixed")), method)
+    assert (second.parameter == "border") == (first.parameter == "r") == (method.kind == "popmusic")
+    for name in options(method).keys() - {PINS}:
+        sweep, _ = planned_on(MAPS[:1], method, dict([suggested(name, method)]))
+        assert len(sweep.plan) >= 2
 
 
-def test_cancel_keeps_the_results_and_a_refusal_keeps_them_too():
-    async def use():
-        work = asyncio.ensure_future(
-            runner.run(lambda: Experiment(Sweep(Plan(MAPS[0], [pflp.Auto(), ENDLESS], {})), Outline(2)))
-        )
-        await until(lambda: runner.summary)
-        assert runner.running
-        runner.cancel()
-        await work
-        await runner.run(lambda: study({"r": "0"}))
+@pytest.mark.parametrize(
+    ("pins", "names"),
+    [
+        (
+            [pflp.Popmusic(r=5), pflp.Popmusic(r=9), pflp.Popmusic(r=9, border="fixed")],
+            ["r = 5, border = ignored", "r = 9, border = ignored", "r = 9, border = fixed"],
+        ),
+        ([pflp.Popmusic(r=5), pflp.Popmusic(r=9)], ["r = 5", "r = 9"]),
+        ([pflp.Auto(), pflp.Auto(seed=1)], ["A", "B"]),
+    ],
+)
+def test_pins_are_saved_as_the_chart_that_the_page_shows(pins, names):
+    shown = study({PINS: ""}, pins=dict(zip("ABC", pins, strict=False)))
+    saved = shown.on_paper().findings("f", shown.findings.size)
+    assert effect_kind(saved) == effect_kind(shown.findings) == "choices"
+    assert saved.settings["short"].tolist() == names
+    assert saved.settings["mean"].tolist() == shown.findings.settings["mean"].tolist()
 
-    runner = SweepRunner(lambda results: len(results.rows), lambda: None)
-    run(use())
-    assert (runner.summary, runner.status) == (1, "Cancelled: 1 of 2 runs. Run goes on from them.")
-    assert runner.error.startswith("r must be")
+
+def test_the_results_name_their_fixed_parameters():
+    assert study({"r": "5, 9"}, pflp.Popmusic(border="fixed", m=7)).fixed == (
+        "Fixed: Popmusic, iterations_per_point = 10, optimiser = tabu, border = fixed, preferences = False, m = 7. "
+        "Others that do not vary have their defaults."
+    )
+    pins = {"A": pflp.Popmusic(r=5, preferences=True), "B": pflp.Auto(preferences=True)}
+    assert study({PINS: ""}, pins=pins).fixed.startswith("Fixed: preferences = True. ")
 
 
 def test_a_closed_tab_stops_its_work_and_is_freed():
@@ -160,17 +175,17 @@ def test_a_closed_tab_stops_its_work_and_is_freed():
         return [thread for thread in threading.enumerate() if thread.name.startswith(("pflp-work", "pflp-sweep"))]
 
     async def visit():
-        tab = TuneTab(lambda: MAPS[0], print)
+        tab = tab_on(MAPS[0])
         tab._tune(ENDLESS)
-        tab._clicked("view", "table1")
-        view = tab._batch_views["table1"]
-        view.run_controls._handle_msg({"name": "run"})
-        await until(lambda: view.runner.summary is not None and tab.live_runs.status)
+        await until(lambda: "Solving" in said(tab)[0])
+        view = open_view(tab, "table1")
+        view.clicked("run", "")
+        await until(lambda: view.batch.summary is not None)
         tab.close()
-        await until(lambda: not busy() and len(asyncio.all_tasks()) <= 2)
-        assert not view.runner.results.complete
+        await until(lambda: not busy() and len(asyncio.all_tasks()) == 1)
+        assert not view.batch.results.complete
         return weakref.ref(tab)
 
-    tab = run(visit())
+    tab = asyncio.run(visit())
     gc.collect()
     assert tab() is None

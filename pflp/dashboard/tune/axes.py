@@ -1,80 +1,68 @@
 """What a sweep on the page varies: one or two parameters, or the pinned runs."""
 
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import param
 
-from pflp.dashboard.tune.keeping import text
 from pflp.dashboard.widgets.forms import page_parameters
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
+from pflp.lab.plan import parse_values
+from pflp.model.parameters import checked
 from pflp.search.methods import Method
 
 PINS = "pins"  # in place of a parameter: compare the pinned runs
 NOTHING = ""  # in place of the second parameter
+MOST_SETTINGS = 2000  # that a chart can show
+_ROUND_THE_DEFAULT = (0.5, 1, 2)  # factors
 
 
-@dataclass
-class Axis:
+class Axis(NamedTuple):
     parameter: str = NOTHING
     values: str = ""  # as typed
 
 
-class Axes:
-    """The `first` axis always varies something. The `second` may vary another parameter."""
-
-    def __init__(self, method: Method, optimisers: OfferedOptimisers | None = None) -> None:
-        self._optimisers = optimisers or OfferedOptimisers()
-        self.first = Axis()
-        self.second = Axis()
-        self.fit(method)
-
-    def in_use(self) -> list[Axis]:
-        return [self.first] if self.first.parameter == PINS else [self.first, self.second]
-
-    def options(self, axis: Axis) -> dict[str, str]:
-        """What an axis can vary, each with its label."""
-        labels = {name: parameter.label for name, parameter in self._parameters.items()}
-        if axis is self.first:
-            return labels | {PINS: "The pinned runs"}
-        labels.pop(self.first.parameter, None)
-        return {NOTHING: "Nothing else"} | labels
-
-    def choose(self, axis: Axis, name: str) -> None:
-        axis.parameter = name
-        axis.values = _suggested_values(self._parameters[name]) if name in self._parameters else ""
-        if self.first.parameter in (PINS, self.second.parameter):
-            self.second.parameter = NOTHING
-
-    def fit(self, method: Method) -> None:
-        """Replace the parameters that `method` lacks."""
-        parameters = page_parameters(method, self._optimisers)
-        self._parameters = {each.name: each for each in parameters if each.name != "seed"}
-        for axis in (self.first, self.second):
-            options = list(self.options(axis))
-            if axis.parameter not in options:
-                self.choose(axis, options[0])
-
-    def kept(self) -> list[list[str]]:
-        return [[axis.parameter, axis.values] for axis in (self.first, self.second)]
-
-    def restore(self, kept: list[list[str]]) -> None:
-        """Call `fit` next, which replaces what is no parameter."""
-        self.first, self.second = (Axis(text(parameter), text(values)) for parameter, values in kept)
-
-    def chosen(self) -> dict[str, str]:
-        """The values as typed, by parameter."""
-        return {axis.parameter: axis.values for axis in self.in_use() if axis.parameter != NOTHING}
+def options(method: Method, beside: Axis | None = None) -> dict[str, str]:
+    """What the first axis can vary, or the second `beside` the first, each with its label."""
+    labels = {name: parameter.label for name, parameter in _variable(method).items()}
+    if beside is None:
+        return labels | {PINS: "The pinned runs"}
+    others = {name: label for name, label in labels.items() if beside.parameter not in (name, PINS)}
+    return {NOTHING: "Nothing else"} | others
 
 
-def _suggested_values(parameter: param.Parameter) -> str:
-    """Values to start from: the choices, or numbers round the default."""
+def fitted(axes: tuple[Axis, Axis], method: Method) -> tuple[Axis, Axis]:
+    """The axes, with what `method` cannot vary replaced."""
+    first, second = axes
+    if first.parameter not in options(method):
+        first = suggested(next(iter(options(method))), method)
+    return first, second if second.parameter in options(method, beside=first) else Axis()
+
+
+def suggested(name: str, method: Method, optimisers: OfferedOptimisers | None = None) -> Axis:
+    """An axis with values to start from: the choices, or numbers round the default."""
+    parameter = _variable(method, optimisers).get(name)
+    if parameter is None:
+        return Axis(name)
     if isinstance(parameter, param.Boolean):
-        return "false, true"
+        return Axis(name, "false, true")
     if isinstance(parameter, param.Selector):
-        return ", ".join(option for option in parameter.objects if option != "exact")  # which is slow
-    if parameter.name == "r":
-        return "10, 20, 30, 50, 70"
+        return Axis(name, ", ".join(option for option in parameter.objects if option != "exact"))  # which is slow
+    if name == "r":
+        return Axis(name, "10, 20, 30, 50, 70")
     low, high = parameter.softbounds
     number_type = type(parameter.default)
-    values = (min(high, max(low, parameter.default * factor)) for factor in (0.5, 1, 2))
-    return ", ".join(f"{number_type(value):g}" for value in values)
+    values = (min(high, max(low, parameter.default * factor)) for factor in _ROUND_THE_DEFAULT)
+    return Axis(name, ", ".join(f"{number_type(value):g}" for value in values))
+
+
+def values_of(axis: Axis, method: Method, optimisers: OfferedOptimisers) -> list[Any]:
+    if axis.parameter == "optimiser":
+        return optimisers.values(axis.values)
+    parameter = type(method).param[axis.parameter]
+    values = parse_values(parameter, axis.values, MOST_SETTINGS, on_page=True)
+    return [checked(parameter, value, on_page=True) for value in values]
+
+
+def _variable(method: Method, optimisers: OfferedOptimisers | None = None) -> dict[str, param.Parameter]:
+    parameters = page_parameters(method, optimisers or OfferedOptimisers())
+    return {each.name: each for each in parameters if each.name != "seed"}

@@ -6,36 +6,33 @@ from typing import Any
 
 import panel as pn
 
-from pflp.dashboard.tune.charts import Chart
+from pflp.dashboard.tune.charts import BokehChart
 from pflp.dashboard.tune.layout import change_models, chart_pane, side_by_side
+from pflp.dashboard.tune.state import CatchUp
 from pflp.dashboard.tune.study import Study
 from pflp.dashboard.tune.sweep_charts import ChoiceChart, CurveChart, HeatMap, ParetoChart, SizeChart
 from pflp.dashboard.widgets.background import in_thread, spawn
 from pflp.dashboard.widgets.markup import Markup, button, tag
-from pflp.dashboard.widgets.messages import explained
-from pflp.lab.findings import Comparison
 from pflp.plots.sweep_charts import effect_kind
 from pflp.plots.sweep_figures import sweep_figure
 
 _FORMATS = ("svg", "pdf")
 _TITLES = {"effect": "the means", "size": "the means against n", "pareto": "the Pareto front"}
-_EFFECT_CHARTS: dict[str, Callable[[], Chart]] = {"curve": CurveChart, "choices": ChoiceChart, "heat map": HeatMap}
+_EFFECT_CHARTS: dict[str, Callable[[], BokehChart]] = {"curve": CurveChart, "choices": ChoiceChart, "heat map": HeatMap}
 
 
 class ChartRow:
     """Building and sending a figure holds up every visitor, so each comes on its own, and only once it is needed."""
 
-    def __init__(self, on_error: Callable[[str], object]) -> None:
+    def __init__(self, on_error: Callable[[Exception], object]) -> None:
         self._on_error = on_error
         self._study: Study | None = None
-        self._is_building = False
-        self._needs_names = False
-        self._is_naming = False
-
-        self._makers: dict[str, Callable[[], Chart]] = {
+        self._plotting = CatchUp(self._build_and_plot)
+        self._naming = CatchUp(self._place_names)
+        self._makers: dict[str, Callable[[], BokehChart]] = {
             **_EFFECT_CHARTS,
             "size": SizeChart,
-            "pareto": partial(ParetoChart, self._name_the_front),
+            "pareto": partial(ParetoChart, self._naming.start),
         }
         self._charts: dict[str, Any] = {}  # by kind, those that are on the page
         self._panes: dict[str, pn.pane.Bokeh] = {}
@@ -58,31 +55,18 @@ class ChartRow:
                 for each in _FORMATS
             ]
             caption.show(tag("div", tag("span", scope, css="muted"), *buttons, css="row under-chart"))
-        if not self._missing():
-            self._change(partial(self._plot, study))
-        elif not self._is_building:
-            self._is_building = True
-            spawn(self._build_and_plot)
-
-    def _missing(self) -> list[str]:
-        """The kinds of chart that the study needs and the page lacks."""
-        assert self._study
-        needed = [effect_kind(self._study.findings), "pareto"]
-        if self._study.against_n is not None:
-            needed.append("size")
-        return [kind for kind in needed if kind not in self._charts]
+        self._plotting.start()
 
     async def _build_and_plot(self) -> None:
-        try:
-            while missing := self._missing():  # the study may change meanwhile
-                kind = missing[0]
+        study = self._study
+        assert study
+        needed = [effect_kind(study.findings), "pareto", *([] if study.against_n is None else ["size"])]
+        for kind in needed:
+            if kind not in self._charts:
                 self._add(kind, await in_thread(self._makers[kind]))
-        finally:
-            self._is_building = False
-        assert self._study
-        self._change(partial(self._plot, self._study))
+        self._change(partial(self._plot, study))
 
-    def _add(self, kind: str, chart: Chart) -> None:
+    def _add(self, kind: str, chart: BokehChart) -> None:
         self._charts[kind] = chart
         self._panes[kind] = chart_pane(chart.figure)
         column = "effect" if kind in _EFFECT_CHARTS else kind
@@ -93,32 +77,21 @@ class ChartRow:
 
     def _plot(self, study: Study) -> None:
         effect = effect_kind(study.findings)
-        for kind in self._panes.keys() & _EFFECT_CHARTS:
-            self._panes[kind].visible = kind == effect
+        for kind in self._charts.keys() & _EFFECT_CHARTS:
+            self._charts[kind].figure.visible = kind == effect  # a pane loses track of its own `visible`
         self._charts[effect].show(study.findings)
         if study.against_n is not None:
             self._charts["size"].show(study.findings, study.against_n)
         self._charts["pareto"].show(study.findings)
-        self._name_the_front()
-
-    def _name_the_front(self) -> None:
-        self._needs_names = True
-        if not self._is_naming:
-            self._is_naming = True
-            spawn(self._place_names)
+        self._naming.start()
 
     async def _place_names(self) -> None:
-        """One placing at a time, and then another if the chart has changed meanwhile."""
         pareto = self._charts["pareto"]
         try:
-            while self._needs_names and (placing := pareto.placing()):
-                self._needs_names = False
-                front, names = await in_thread(placing)
-                self._change(partial(pareto.show_names, front, names))
+            if placing := pareto.placing():
+                self._change(partial(pareto.show_names, *await in_thread(placing)))
         except Exception as error:
-            self._on_error(explained(error))
-        finally:
-            self._is_naming = False
+            self._on_error(error)
 
     def _clicked(self, kind: str, chart: str) -> None:
         if kind in _FORMATS and chart in _TITLES and self._study:
@@ -128,7 +101,7 @@ class ChartRow:
         try:
             data = await in_thread(_figure_file, study, chart, kind)
         except Exception as error:
-            self._on_error(explained(error))
+            self._on_error(error)
             return
         size = study.findings.size
         of_size = f"-n{size.n}" if size and chart != "size" else ""
@@ -136,6 +109,4 @@ class ChartRow:
 
 
 def _figure_file(study: Study, chart: str, kind: str) -> bytes:
-    """Pinned runs go by their settings here, since their letters mean nothing on paper."""
-    comparison = Comparison(study.results.table, study.results.outline.axes)
-    return sweep_figure(comparison, chart, study.findings.measure, [study.findings.size]).to_bytes(kind)
+    return sweep_figure(study.on_paper(), chart, study.findings.measure, [study.findings.size]).to_bytes(kind)

@@ -12,7 +12,7 @@ TEXT_STYLE = {"text_font_size": "11px", "text_color": palette.INK}
 COMPACT_TICKS = "return tick.toLocaleString('en', {notation: 'compact', maximumSignificantDigits: 4})"
 
 
-class Chart:
+class BokehChart:
     """Its ranges are set by hand: those that follow the data fill the console with warnings while there is none."""
 
     def __init__(self, name: str, log_x: bool = False) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from bokeh import models
 
-from pflp.dashboard.tune.charts import TEXT_STYLE, Chart, empty_source
+from pflp.dashboard.tune.charts import TEXT_STYLE, BokehChart, empty_source
 from pflp.model.jit import Array
 from pflp.plots.numbers import log_ticks
 
@@ -22,7 +22,7 @@ class Curve(NamedTuple):
     y: Array
 
 
-class DescentChart(Chart):
+class DescentChart(BokehChart):
     """Each curve ends in its run's name, so colour is not the only key.
 
     Heights are log(1 + value): the runs differ near the bottom, and may reach 0.

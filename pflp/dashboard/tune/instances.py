@@ -1,18 +1,30 @@
 """The instances that a sweep on the page runs on, within the page's limits."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from typing import Any
 
 import param
 
+from pflp.dashboard.widgets.stored import file_as_text
+from pflp.files import benchmark
 from pflp.files.examples import EXAMPLES, example
-from pflp.lab.plan import Row, fingerprint
+from pflp.files.source import unzip
+from pflp.lab.plan import Row, fingerprint, instance_columns
+from pflp.lab.runs import instance_key
+from pflp.lab.statistics import counted
+from pflp.lab.sweep_csv import is_sweep
 from pflp.model import limits
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, naming
 from pflp.model.generator import generate
 from pflp.model.instance import Instance
+from pflp.model.parameters import Settings
 from pflp.reading import parse_all
+from pflp.tables import formats
 
+GENERATED = ("uniform", "clustered")
+_MOST_WARNINGS = 3
+_BYTES_PER_LABEL = 50  # its box, its place in `indptr`, and a share of its point
 # In all the instances together.
 _MOST_POINTS = 5 * limits.PAGE_POINTS
 _MOST_LABELS = 8 * _MOST_POINTS
@@ -20,7 +32,7 @@ _MOST_CONFLICTS = 4 * limits.PAGE_CONFLICTS
 _GENERATED_NAME = re.compile(r"(uniform|clustered)-\d+-seed(\d{1,19})(?:-p\d)?(?:-density(\d+(?:\.\d+)?))?")
 
 
-class RunOn(param.Parameterized):
+class RunOn(Settings):
     """The instances and seeds to run on."""
 
     source = param.Selector(
@@ -34,10 +46,34 @@ class RunOn(param.Parameterized):
         1, bounds=(1, 5000), label="Seeds", doc="Runs on each instance, for settings that use random numbers."
     )
 
-    def parameters_in_use(self) -> list[param.Parameter]:
-        is_generated = self.source in ("uniform", "clustered")
-        names = ["source", "count", "n", "seeds"] if is_generated else ["source", "seeds"]
-        return [self.param[name] for name in names]
+
+class InstanceFile:
+    """A file of instances that the visitor has opened. Make it in a thread."""
+
+    def __init__(self, name: str, data: bytes) -> None:
+        _refuse_results(name, data)
+        warnings: list[str] = []
+        with naming({}):  # this tab has no controls for how a table is read
+            instances = parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, warnings.append)
+            self.instances = within_limits(instances, name)
+        self.keys = {instance_key(instance_columns(instance)) for instance in self.instances}
+        self.stored = {"name": name, "data": file_as_text(data)}
+        self.nbytes = len(self.stored["data"]) + instance_bytes(self.instances)
+        sentences = [f"{name}: {counted(len(self.instances), 'instance')}", *warnings[:_MOST_WARNINGS]]
+        if unshown := warnings[_MOST_WARNINGS:]:
+            sentences.append(counted(len(unshown), "more warning"))
+        self.note = ". ".join(sentences) + "."
+
+
+def _refuse_results(name: str, data: bytes) -> None:
+    """A sweep's CSV file would pass for a table of points. Beside benchmark files, it is passed over."""
+    files = dict(unzip(data, name, limits.PAGE_BYTES)) if formats.format_of(data) == formats.ZIP else {name: data}
+    if any(map(is_sweep, files.values())) and not formats.first_kind(list(files), benchmark.SUFFIXES):
+        raise InputError(f"{name}: open a sweep's CSV file by itself, in the Sweep view")
+
+
+def instance_bytes(instances: Iterable[Instance]) -> int:
+    return sum(each.indices.nbytes + _BYTES_PER_LABEL * each.n * each.p for each in instances)
 
 
 def generated(source: str, count: int, n: int) -> Iterable[Instance]:
@@ -46,8 +82,13 @@ def generated(source: str, count: int, n: int) -> Iterable[Instance]:
     return (generate(n, seed, clustered=source == "clustered") for seed in range(count))
 
 
-def uploaded(name: str, data: bytes, warn: Callable[[str], object]) -> list[Instance]:
-    return within_limits(parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, warn), name)
+def run_on_for(instances: Iterable[tuple[str, str]]) -> dict[str, Any]:
+    """The least that RunOn must ask for, to have the instances of these names and fingerprints."""
+    names = [re.fullmatch(r"(uniform|clustered)-(\d{1,6})-seed(\d{1,4})", name) for name, _ in instances]
+    kinds = {words and (words[1], int(words[2])) for words in names}
+    if len(kinds) > 1 or not (kind := kinds.pop()):
+        return {"source": "uploaded"}
+    return {"source": kind[0], "n": kind[1], "count": 1 + max(int(words[3]) for words in names if words)}
 
 
 def instance_of(run: Row, at_hand: Iterable[Instance]) -> Instance:
@@ -71,7 +112,7 @@ def instance_of(run: Row, at_hand: Iterable[Instance]) -> Instance:
 
 
 def within_limits(instances: Iterable[Instance], where: str = "") -> list[Instance]:
-    kept = []
+    checked = []
     labels = 0
     conflicts = 0
     for instance in instances:
@@ -80,5 +121,5 @@ def within_limits(instances: Iterable[Instance], where: str = "") -> list[Instan
         limits.check(instance.n, limits.PAGE_POINTS, "points", instance.name)
         limits.check(labels, _MOST_LABELS, "candidate labels in all the instances", where)
         limits.check(conflicts, _MOST_CONFLICTS, "conflicts in all the instances", where)
-        kept.append(instance)
-    return kept
+        checked.append(instance)
+    return checked

@@ -1,43 +1,44 @@
 """The Live view: the sliders' run beside the pinned ones, as maps, curves and a table."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from bokeh.models import Column
 
 from pflp.dashboard.tune.descent_chart import Curve, DescentChart
-from pflp.dashboard.tune.keeping import Kept, one_of
 from pflp.dashboard.tune.layout import SNUG, change_models, chart_pane, line, main_area, side_by_side
-from pflp.dashboard.tune.maps import MapPair, Solution
-from pflp.dashboard.tune.runs import NAMES, NOW, LiveRuns, Solved, title
-from pflp.dashboard.widgets.background import in_thread
-from pflp.dashboard.widgets.forms import Form, choice
+from pflp.dashboard.tune.maps import MapPair
+from pflp.dashboard.tune.methods import NAMES, NOW, as_setting, differences, title
+from pflp.dashboard.tune.solving import Solved, solve_for_page
+from pflp.dashboard.tune.state import CatchUp, TuneHistory
+from pflp.dashboard.tune.work import X_AXES, Work
+from pflp.dashboard.widgets.background import PROGRESS_SECONDS, Job, ends_within, in_thread, spawn
+from pflp.dashboard.widgets.forms import choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
+from pflp.dashboard.widgets.messages import explained
 from pflp.model.instance import Instance
 from pflp.plots import palette
 
 _SIDES = ("left", "right")
-_X_AXES = {"work": "work (moves weighed)", "seconds": "time (seconds)"}
-_AGAINST = choice("against", "Curves against", _X_AXES)
+_AGAINST = choice("against", "Curves against", X_AXES)
 _COLOURS = dict(zip(NAMES, palette.SERIES, strict=True))
 _PENDING = "…"
 
 
 class LiveView:
-    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin". `on_choice()` follows `chosen`."""
+    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin". `on_status()` follows `status`."""
 
     def __init__(
-        self,
-        runs: LiveRuns,
-        on_action: Callable[[str, str], object],
-        on_choice: Callable[[], object],
-        on_error: Callable[[str], object],
+        self, history: TuneHistory, on_action: Callable[[str, str], object], on_status: Callable[[], object]
     ) -> None:
-        self.chosen = {"left": NOW, "right": "A", "against": "work"}
-        self._runs = runs
-        self._on_choice = on_choice
-        self._plotted_instance: Instance | None = None
-        self._plotted_runs: tuple[object, ...] = ()
+        self._history = history
+        self._on_status = on_status
+        self._solver = CatchUp(self._solve_next)
+        self._job = Job()
+        self._solving: tuple[Instance, str] | None = None  # with the method's repr
+        self._progress = ""
+        self._plotted: tuple[object, ...] = ()
         self._maps: MapPair | None = None
         self._charts = [DescentChart("f"), DescentChart("c")]
         # The maps go into these later. Panel would send them by another route than their data, which can overtake.
@@ -46,20 +47,70 @@ class LiveView:
         chart_panes = [chart_pane(chart.figure) for chart in self._charts]
         self._panes = map_panes + chart_panes
 
-        self._run_forms = {side: Form(self._choose, inline=True, **SNUG) for side in _SIDES}
+        self.run_forms = {side: history.form("live", inline=True, **SNUG) for side in _SIDES}
         self._figures = {side: Markup(sizing_mode=None, align="center", styles={"flex": "none"}) for side in _SIDES}
         self._legend = Markup(align="center")
-        self._against_form = Form(self._choose, inline=True, **SNUG)
+        self.against_form = history.form("live", inline=True, **SNUG)
         self._table = Markup(on_action, styles={"flex": "none"})
         self.layout = main_area(
-            side_by_side(*(line(self._run_forms[side], self._figures[side]) for side in _SIDES)),
+            side_by_side(*(line(self.run_forms[side], self._figures[side]) for side in _SIDES)),
             side_by_side(*map_panes, share=8, min_height=160),
-            line(self._legend, self._against_form),
+            line(self._legend, self.against_form),
             side_by_side(*chart_panes, share=5, min_height=150),
             self._table,
         )
+        spawn(self._build_maps)
 
-    async def build_maps(self) -> None:
+    def status(self) -> str:
+        return self._progress or f"{self._history.now.instance.n:,} points. Move a slider."
+
+    def fault(self) -> str:
+        return next((outcome for outcome in self._history.now.solved.values() if isinstance(outcome, str)), "")
+
+    def follow(self) -> None:
+        """After any change: cancel a run that has gone stale, and solve what has no result yet."""
+        work = self._history.now
+        if self._solving not in [(work.instance, repr(work.methods[name])) for name in _unsolved(work)]:
+            self.cancel()
+        if _unsolved(work):
+            self._solver.start()
+
+    def cancel(self) -> None:
+        self._job.drop()
+
+    async def _solve_next(self) -> None:
+        work = self._history.now
+        if not _unsolved(work) or work.view != "live" or self._history.closed:  # elsewhere it would slow a sweep down
+            return
+        name = _unsolved(work)[0]
+        method = work.methods[name]
+        job = self._job = Job()
+        self._solving = (work.instance, repr(method))
+        share_done = 0.0
+
+        def note_progress(share: float, _best_f: int | None) -> None:
+            nonlocal share_done
+            share_done = share
+
+        solving = in_thread(solve_for_page, work.instance, method, job, note_progress)
+        self._show_progress(f"Solving {name}…")
+        while not await ends_within(solving, PROGRESS_SECONDS):
+            self._show_progress(f"Solving {name}… {share_done:.0%}")
+        self._show_progress("")
+        try:
+            outcome: Solved | str | None = await solving
+        except Exception as error:
+            outcome = explained(error)
+        if job.wanted and outcome:
+            now = self._history.now
+            self._history.amend(replace(now, solved={**now.solved, repr(method): outcome}))
+
+    def _show_progress(self, text: str) -> None:
+        self._progress = text
+        if not self._history.closed:
+            self._on_status()
+
+    async def _build_maps(self) -> None:
         maps = await in_thread(MapPair)
 
         def place() -> None:
@@ -68,52 +119,31 @@ class LiveView:
             for holder, figure in zip(self._map_holders, maps.figures, strict=True):
                 holder.children = [figure]
 
-        if not self._runs.closed:
+        if not self._history.closed:
             change_models(place, *self._panes)
 
-    def restore(self, kept: Kept) -> None:
-        sides = {side: one_of(kept[side], NAMES) for side in _SIDES}
-        self.chosen = sides | {"against": one_of(kept["against"], _X_AXES)}
-
     def show(self) -> None:
+        work = self._history.now
         for side in _SIDES:
-            self._show_caption(side)
-        self._show_legend()
-        self._against_form.show([_AGAINST], self.chosen)
-        self._table.show(tag("div", self._runs_table(), css="short"))
-        self._plot_if_changed()
-
-    def _plot_if_changed(self) -> None:
-        instance = self._runs.instance
-        solved = {name: self._runs.solved(name) for name in self._runs.methods}
-        runs = (solved, self._sides(), self.chosen["against"])
-        if instance is not self._plotted_instance or runs != self._plotted_runs:
-            self._plotted_instance = instance
-            self._plotted_runs = runs
+            self._show_caption(work, side)
+        self._show_legend(work)
+        self.against_form.show([_AGAINST], work.choices["live"])
+        self._table.show(tag("div", _runs_table(work), css="short"))
+        plotted = (work.instance, {name: work.result(name) for name in work.methods}, work.choices["live"])
+        if plotted != self._plotted:
+            self._plotted = plotted
             change_models(self._plot, *self._panes)
 
-    def _run_on(self, side: str) -> str:
-        """The run chosen for this side, or the latest if that one has been unpinned."""
-        names = list(self._runs.methods)
-        return self.chosen[side] if self.chosen[side] in names else names[-1]
-
-    def _sides(self) -> list[Solved | None]:
-        return [self._runs.solved(self._run_on(side)) for side in _SIDES]
-
-    def _choose(self, name: str, value: str) -> None:
-        self.chosen[name] = value
-        self._on_choice()
-
-    def _show_caption(self, side: str) -> None:
-        name = self._run_on(side)
-        options = {each: f"{each}: {title(method)}" for each, method in self._runs.methods.items()}
-        self._run_forms[side].show([choice(side, f"{side.capitalize()} map", options)], {side: name})
-        run = self._runs.solved(name)
+    def _show_caption(self, work: Work, side: str) -> None:
+        name = _run_on(work, side)
+        options = {each: f"{each}: {title(as_setting(method))}" for each, method in work.methods.items()}
+        self.run_forms[side].show([choice(side, f"{side.capitalize()} map", options)], {side: name})
+        run = work.result(name)
         figures = f"f = {run.f:,}, c = {run.c:,.1f}" if run else _PENDING
         self._figures[side].show(tag("b", figures, id=f"{side}-figures", css="figures"))
 
-    def _show_legend(self) -> None:
-        left, right = self._sides()
+    def _show_legend(self, work: Work) -> None:
+        left, right = _sides(work)
         differing = f"{np.count_nonzero(left.positions != right.positions):,}" if left and right else _PENDING
         keys = (
             tag("span", _swatch(palette.CONFLICT, palette.CONFLICT_FILL), "in conflict"),
@@ -121,30 +151,44 @@ class LiveView:
         )
         self._legend.show(tag("div", *keys, css="row"))
 
-    def _runs_table(self) -> Html:
-        differences = self._runs.differences()
-        parameters = [name.replace("_", " ") for name in differences]
-        rows = []
-        for index, (name, method) in enumerate(self._runs.methods.items()):
-            heading = tag("span", _swatch(_COLOURS[name], _COLOURS[name]), name)
-            values = ["–" if column[index] is None else column[index] for column in differences.values()]
-            rows.append([heading, type(method).__name__, *values, *_figures(self._runs.solved(name)), _buttons(name)])
-        return table("Runs", ["Run", "method", *parameters, "f", "c", "work", "seconds", ""], rows)
-
     def _plot(self) -> None:
-        runs = self._runs
-        if runs.closed:
+        work = self._history.now
+        if self._history.closed:
             return
         if self._maps:
-            left, right = (Solution(run.positions, run.in_conflict) if run else None for run in self._sides())
-            self._maps.show(runs.instance, left, right)
-        against = self.chosen["against"]
+            self._maps.show(work.instance, *_sides(work))
+        against = work.choices["live"]["against"]
         for chart in self._charts:
             curves = []
-            for name in reversed(runs.methods):  # so that the sliders' run lies on top
-                if run := runs.solved(name):
+            for name in reversed(list(work.methods)):  # so that the sliders' run lies on top
+                if run := work.result(name):
                     curves.append(Curve(name, _COLOURS[name], run.curves[against], run.curves[chart.measure]))
-            chart.show(curves, _X_AXES[against])
+            chart.show(curves, X_AXES[against])
+
+
+def _unsolved(work: Work) -> list[str]:
+    return [name for name, method in work.methods.items() if repr(method) not in work.solved]
+
+
+def _run_on(work: Work, side: str) -> str:
+    """The run chosen for this side, or the latest if that one has been unpinned."""
+    chosen: str = work.choices["live"][side]
+    return chosen if chosen in work.methods else list(work.methods)[-1]
+
+
+def _sides(work: Work) -> list[Solved | None]:
+    return [work.result(_run_on(work, side)) for side in _SIDES]
+
+
+def _runs_table(work: Work) -> Html:
+    differing = differences(work.methods.values())
+    parameters = [name.replace("_", " ") for name in differing]
+    rows = []
+    for index, (name, method) in enumerate(work.methods.items()):
+        heading = tag("span", _swatch(_COLOURS[name], _COLOURS[name]), name)
+        values = ["–" if column[index] is None else column[index] for column in differing.values()]
+        rows.append([heading, type(method).__name__, *values, *_figures(work.result(name)), _buttons(name)])
+    return table("Runs", ["Run", "method", *parameters, "f", "c", "work", "seconds", ""], rows)
 
 
 def _figures(run: Solved | None) -> list[str]:

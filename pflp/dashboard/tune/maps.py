@@ -2,15 +2,15 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import holoviews as hv
 import numpy as np
 from bokeh.core.json_encoder import serialize_json
 from bokeh.core.serialization import Deserializer, Serializer
 
+from pflp.dashboard.tune.solving import Solved
 from pflp.model.instance import Instance
-from pflp.model.jit import Array
 from pflp.model.names import point_name, position_names
 from pflp.plots import palette
 from pflp.plots.built_once import built_once
@@ -21,11 +21,6 @@ from pflp.plots.styles import COLUMNS, MAP
 _ROLES = ["links", "candidates", "labels", "marked", "conflicts", "clashes", "names", "points", "in_o"]
 _FIXED_ROLES = ("links", "points")  # the same in every solution
 _CHANGING_ROLES = ("labels", "conflicts", "clashes", "marked")
-
-
-class Solution(NamedTuple):
-    positions: Array
-    in_conflict: Array
 
 
 def _renderers(figure: Any) -> dict[str, Any]:
@@ -51,7 +46,7 @@ class MapPair:
         self._maps = [_Map(figure) for figure in self.figures]
         self._instance: Instance | None = None
 
-    def show(self, instance: Instance, left: Solution | None, right: Solution | None) -> None:
+    def show(self, instance: Instance, left: Solved | None, right: Solved | None) -> None:
         """A side without a solution keeps its last picture, if that is of this instance."""
         if instance is not self._instance:
             self._load(instance)

@@ -3,15 +3,15 @@
 import gzip
 from dataclasses import asdict, dataclass, field
 
-from pflp.dashboard.tune.keeping import Kept, one_of, packed, text, unpacked
-from pflp.dashboard.tune.runs import NAMES
-from pflp.files.source import gunzip
-from pflp.lab.plan import Row
-from pflp.lab.runs import PARAMETERS, as_table, columns_of, read_rows
+from pflp.dashboard.tune.instances import instance_bytes
+from pflp.dashboard.widgets.stored import Stored, file_as_text
+from pflp.lab.plan import Row, Setting
+from pflp.lab.runs import as_table, columns_of, instance_key, setting_key
+from pflp.lab.statistics import counted
 from pflp.lab.sweep_csv import encode
-from pflp.model import limits
+from pflp.lab.sweeping import Sweep, failures
 
-_KEPT_NAME = "the kept runs"
+_ROW_BYTES = 2000  # as a dict, in the table and as text
 
 
 @dataclass(frozen=True)
@@ -21,45 +21,42 @@ class Outline:
     planned: int  # runs
     note: str = ""
     axes: list[str] = field(default_factory=list)  # the parameters that it varies
-    pins: dict[str, Kept] = field(default_factory=dict)  # the pinned runs that it compares, with their settings
-
-    @classmethod
-    def from_kept(cls, kept: Kept) -> "Outline":
-        return cls(
-            planned=limits.whole(kept["planned"], "the number of runs", 1, limits.SWEEP_RUNS),
-            note=text(kept["note"]),
-            axes=list(dict.fromkeys(one_of(name, PARAMETERS) for name in kept["axes"])),
-            pins={one_of(name, NAMES): dict(setting) for name, setting in kept["pins"].items()},
-        )
+    pins: dict[str, Setting] = field(default_factory=dict)  # the pinned runs that it compares
+    controls: Stored = field(default_factory=dict)  # those that ask for it, where they are known
+    file: str = ""  # that it was opened from
 
 
 class Results:
-    """The rows so far, which never change. Make it in a thread."""
+    """The rows so far, which never change. `sweep` is where they came from, if it ran here. Make it in a thread."""
 
-    def __init__(self, rows: list[Row], outline: Outline) -> None:
+    def __init__(self, rows: list[Row], outline: Outline, sweep: Sweep | None = None) -> None:
         self.rows = rows
         self.outline = outline
+        self.sweep = sweep
         self.table = as_table(rows)
-        self.csv = encode(columns_of(rows), rows)
-        self.kept = asdict(outline) | {"csv": packed(gzip.compress(self.csv, compresslevel=1, mtime=0))}
-
-    @classmethod
-    def from_csv(cls, data: bytes, name: str) -> "Results":
-        rows = read_rows(data, name, limits.PAGE_OPENED_RUNS)
-        return cls(rows, Outline(planned=len(rows)))
-
-    @classmethod
-    def from_kept(cls, kept: Kept) -> "Results":
-        data = gunzip(unpacked(kept["csv"]), _KEPT_NAME, limits.PAGE_BYTES)
-        return cls(read_rows(data, _KEPT_NAME, limits.PAGE_OPENED_RUNS), Outline.from_kept(kept))
+        self.settings = set(map(setting_key, rows))
+        self.instances = set(map(instance_key, rows))
+        self.failures = failures(rows)
+        plan = None if self.complete else {"planned": outline.planned, "controls": outline.controls}
+        self.csv = encode(columns_of(rows), rows, plan=plan)
+        self.stored = asdict(outline) | {"csv": file_as_text(gzip.compress(self.csv, compresslevel=1, mtime=0))}
+        self.nbytes = _ROW_BYTES * len(rows) + instance_bytes(sweep.plan.instances if sweep else [])
 
     @property
     def complete(self) -> bool:
         return len(self.rows) >= self.outline.planned
 
     @property
-    def share_done(self) -> float:
-        return len(self.rows) / self.outline.planned
+    def lag_behind(self) -> bool:
+        """Whether the sweep has finished more runs since."""
+        return self.sweep is not None and len(self.sweep.outcomes) > len(self.rows)
 
-    def count_text(self) -> str:
-        return f"{len(self.rows):,} of {self.outline.planned:,} runs"
+    def status(self, running: bool) -> str:
+        count = f"{len(self.rows):,} of {self.outline.planned:,} runs"
+        if self.outline.file:
+            return f"{self.outline.file}: {counted(len(self.rows), 'run') if self.complete else count}."
+        if self.complete:
+            return f"Done: {count}."
+        if running or self.lag_behind:
+            return f"Running: {count}."
+        return f"Cancelled: {count}." if self.sweep else f"Cut off: {count}."

@@ -10,7 +10,7 @@ from bokeh import models
 from bokeh.palettes import Blues256
 from pandas.api.types import is_integer_dtype
 
-from pflp.dashboard.tune.charts import COMPACT_TICKS, TEXT_STYLE, Chart, empty_source
+from pflp.dashboard.tune.charts import COMPACT_TICKS, TEXT_STYLE, BokehChart, empty_source
 from pflp.lab.findings import MEASURES, Findings
 from pflp.plots import palette
 from pflp.plots.numbers import log_ticks, mean_text
@@ -37,7 +37,7 @@ _LEGEND_LINE = 0.05  # of the height that the lines take
 _FRONT_RADIUS = 5
 
 
-class CurveChart(Chart):
+class CurveChart(BokehChart):
     """Means against a number, in the band of their intervals."""
 
     def __init__(self) -> None:
@@ -58,7 +58,7 @@ class CurveChart(Chart):
         self._source.data = _columns(rows, "x", "mean", "low", "high")
 
 
-class ChoiceChart(Chart):
+class ChoiceChart(BokehChart):
     """A mean and its interval for each choice, one under another."""
 
     def __init__(self) -> None:
@@ -79,7 +79,7 @@ class ChoiceChart(Chart):
         self._source.data = _columns(rows.assign(place=range(len(rows))), "place", "mean", "low", "high")
 
 
-class HeatMap(Chart):
+class HeatMap(BokehChart):
     """Means over two parameters."""
 
     def __init__(self) -> None:
@@ -108,7 +108,7 @@ class HeatMap(Chart):
         self._source.data = _columns(chart.rows, "column", "row", "mean", "text", "ink")
 
 
-class SizeChart(Chart):
+class SizeChart(BokehChart):
     """Means against n, with a line for each setting. A wide range of n is drawn as its logarithm."""
 
     def __init__(self) -> None:
@@ -176,7 +176,7 @@ class SizeChart(Chart):
             axis.formatter.code = "return tick.toLocaleString('en')"
 
 
-class ParetoChart(Chart):
+class ParetoChart(BokehChart):
     """Quality against effort. `on_resize()` is called when the names need placing again."""
 
     def __init__(self, on_resize: Callable[[], object]) -> None:

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from pflp.dashboard.tune.chart_row import ChartRow
-from pflp.dashboard.tune.keeping import Kept, text
 from pflp.dashboard.tune.layout import SNUG, line, main_area
-from pflp.dashboard.tune.runs import setting_title
+from pflp.dashboard.tune.methods import title
+from pflp.dashboard.tune.state import TuneHistory
 from pflp.dashboard.tune.study import POOLED, Study
-from pflp.dashboard.widgets.forms import Form, choice
+from pflp.dashboard.widgets.forms import choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
 from pflp.lab.findings import MEASURES
 from pflp.lab.plan import Row, Setting
@@ -20,45 +20,36 @@ _MOST_LISTED = 100  # settings, and instances to open
 
 
 class SweepResults:
-    """`on_choice(needs_summary)` follows `chosen`, and `open_in_watch` gets a run on the instance, and the setting."""
+    """`open_in_watch` gets a run on the instance, and the setting."""
 
-    def __init__(
-        self,
-        on_choice: Callable[[bool], object],
-        open_in_watch: Callable[[Row, Setting], object],
-        on_error: Callable[[str], object],
-    ) -> None:
-        self.chosen = {"measure": "f", "size": "", "a": "", "b": "", "instance": ""}
-        self._on_choice = on_choice
+    def __init__(self, history: TuneHistory, open_in_watch: Callable[[Row, Setting], object]) -> None:
+        self._history = history
         self._open_in_watch = open_in_watch
         self._shown: Study | None = None
 
-        self._charts = ChartRow(on_error)
-        self._comparison_form = Form(self._choose, inline=True)
-        self._instance_form = Form(self._choose, inline=True, **SNUG)
-        self._choices = line(self._comparison_form, self._instance_form)
+        self.charts = ChartRow(history.refuse)
+        self.comparison_form = history.form("shown", inline=True)
+        self._instance_form = history.form("shown", inline=True, **SNUG)
+        self._choices = line(self.comparison_form, self._instance_form)
         self._text = Markup(self._clicked, sizing_mode="stretch_both", styles={"flex": "2 1 0", "min-height": "190px"})
-        self.layout = main_area(self._charts.layout, self._choices, self._text)
+        self.layout = main_area(self.charts.layout, self._choices, self._text)
 
     def show_none(self, reason: str) -> None:
         self._shown = None
-        self._charts.layout.visible = self._choices.visible = False
+        self.charts.layout.visible = self._choices.visible = False
         self._text.show(tag("p", reason, css="empty"))
 
-    def restore(self, kept: Kept) -> None:
-        """A choice that the results do not offer counts as none."""
-        self.chosen = {name: text(kept[name]) for name in self.chosen}
-
     def show(self, study: Study) -> None:
-        self._charts.show(study)
+        self.charts.show(study)
         self._shown = study
-        self._charts.layout.visible = self._choices.visible = True
+        self.charts.layout.visible = self._choices.visible = True
 
         findings = study.findings
         listed = findings.best(_MOST_LISTED)
         names = listed["name"].tolist()
-        a = self.chosen["a"] if self.chosen["a"] in names else names[0]
-        b = self.chosen["b"] if self.chosen["b"] in names else names[-1]
+        chosen = self._history.now.choices["shown"]
+        a = chosen["a"] if chosen["a"] in names else names[0]
+        b = chosen["b"] if chosen["b"] in names else names[-1]
         fields = [
             choice("measure", "Measure", {name: MEASURES[name].name for name in study.measures}),
             choice("a", "Compare", names),
@@ -67,7 +58,7 @@ class SweepResults:
         if len(study.sizes) > 1:
             fields.insert(0, choice("size", "Size", [*study.sizes, POOLED]))
         size = str(findings.size or POOLED)
-        self._comparison_form.show(fields, {"size": size, "measure": findings.measure, "a": a, "b": b})
+        self.comparison_form.show(fields, {"size": size, "measure": findings.measure, "a": a, "b": b})
 
         instances = {run["fingerprint"]: run["instance"] for run in study.instances[:_MOST_LISTED]}
         self._instance_form.show(
@@ -77,15 +68,12 @@ class SweepResults:
         verdict = tag(
             "p", findings.verdict(a, b), " ", tag("span", study.results.outline.note, css="muted"), css="verdict"
         )
-        self._text.show(verdict, _settings_table(study, listed))
+        self._text.show(verdict, tag("p", study.fixed, css="muted"), _settings_table(study, listed))
 
     def _run_to_open(self, study: Study) -> Row:
         offered = study.instances[:_MOST_LISTED]
-        return next((run for run in offered if run["fingerprint"] == self.chosen["instance"]), offered[0])
-
-    def _choose(self, name: str, value: str) -> None:
-        self.chosen[name] = value
-        self._on_choice(name in ("measure", "size"))
+        chosen = self._history.now.choices["shown"]["instance"]
+        return next((run for run in offered if run["fingerprint"] == chosen), offered[0])
 
     def _clicked(self, action: str, setting_name: str) -> None:
         study = self._shown
@@ -109,7 +97,7 @@ def _settings_table(study: Study, listed: pd.DataFrame) -> Html:
 def _cells(study: Study, row: Any) -> list[Any]:
     measure = study.findings.measure
     return [
-        f"{row.name}: {setting_title(study.settings[row.name])}" if study.results.outline.pins else row.name,
+        f"{row.name}: {title(study.settings[row.name])}" if study.results.outline.pins else row.name,
         *(mean_text(getattr(row, each), each) for each in study.measures),
         f"{mean_text(row.low, measure)} to {mean_text(row.high, measure)}" if row.count > 1 else "–",
         row.count,

@@ -1,23 +1,26 @@
 """The Tune tab: one set of sliders, and three views. Live re-solves at once; Sweep and Table 1 run in batches."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import panel as pn
 
-from pflp.dashboard.tune.batch_view import KEPT_PARTS
-from pflp.dashboard.tune.keeping import VERSION, Kept, one_of, restoring
+from pflp.dashboard.tune.batch_view import BatchView
 from pflp.dashboard.tune.layout import stack
 from pflp.dashboard.tune.live import LiveView
-from pflp.dashboard.tune.runs import NOW, LiveRuns
+from pflp.dashboard.tune.methods import NOW
+from pflp.dashboard.tune.restoring import restored
+from pflp.dashboard.tune.state import TuneHistory
 from pflp.dashboard.tune.sweep import SweepView
 from pflp.dashboard.tune.table1 import Table1View
-from pflp.dashboard.widgets.background import Job, LatestJob, in_thread, spawn
+from pflp.dashboard.tune.work import FROM_WATCH, VIEWS, Work
+from pflp.dashboard.widgets.background import HEAVY, Job, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form, MethodForm, choice
 from pflp.dashboard.widgets.markup import Markup, button, notice, tag
-from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.sidebar import sidebar, with_sidebar
+from pflp.dashboard.widgets.stored import Stored
 from pflp.dashboard.widgets.style import heading
 from pflp.files.examples import EXAMPLES, example
 from pflp.lab.paper import presets
@@ -27,9 +30,6 @@ from pflp.model.instance import Instance
 from pflp.replay.settings import for_page
 from pflp.search.methods import Method
 
-_VIEWS = {"live": "Live", "sweep": "Sweep", "table1": "Table 1"}
-_BATCH_VIEWS = ("sweep", "table1")
-_FROM_WATCH = "watch"  # in place of an example: the instance that Watch has
 _NO_PRESET = "Your own"
 
 
@@ -37,7 +37,7 @@ class TuneTab(pn.viewable.Viewer):
     """`current()` is the instance in Watch, and `open_in_watch(instance, method)` shows a run there.
 
     It starts with the paper's method, or with `method` if that has a user's function. `on_runs()` is called when
-    `runs()` has changed, and `on_change()` when `kept()` has.
+    `runs()` has changed.
     """
 
     def __init__(
@@ -47,255 +47,188 @@ class TuneTab(pn.viewable.Viewer):
         method: Method | None = None,
         *,
         on_runs: Callable[[], object] = lambda: None,
-        on_change: Callable[[], object] = lambda: None,
     ) -> None:
         super().__init__()
-        self._on_runs = on_runs
-        self._on_change = on_change
-        self._is_quiet = True  # while the tab is built or restored
         self._current = current
         self._open_in_watch = open_in_watch
+        self._on_runs = on_runs
         self._watched = current()
-        self._source = _FROM_WATCH
-        self._loads = LatestJob()
         self._presets = presets()
-        own = method if method and method.functions() else None
-        self.live_runs = LiveRuns(self._watched, self._show, own)
+        self._opening = ""  # the instance that is on its way to Watch
+        self._drawn: Work | None = None
+        self._reported_runs: list[object] = []
+        self.history = TuneHistory(Work.first(self._watched, method))
 
-        self._view = "live"
-        self._live = LiveView(self.live_runs, self._clicked, self._show, self._refuse)
-        self._batch_views: dict[str, SweepView | Table1View] = {}  # each is built on first use
-
-        self._view_buttons = Markup(self._clicked, report_shown=True)
-        self._source_form = Form(lambda _, source: self._load(source))
-        pin_button = Markup(self._clicked)
-        pin_button.show(
-            button("Pin this run", "pin", css="primary", title="Keep this setting, to compare others with it.")
-        )
-        self._live_controls = stack(self._source_form, pin_button)
+        self.live = LiveView(self.history, self.clicked, self._show_notice)
+        self.batch_views: dict[str, BatchView] = {}  # each is built on first use
+        self.source_form = Form(lambda _, source: spawn(self._choose_instance, source))
+        self.preset_form = self.history.form(lambda _, name: self._with_preset(name))
+        self.sliders = MethodForm(self.history.now.methods[NOW], self._tune, live=True)
+        self.sliders.form.param.watch(self._show_notice, "refused")
+        self.notice = Markup()
+        self._view_buttons = Markup(self.clicked, report_shown=True)
+        self._pin_button = Markup(self.clicked)
+        self._live_controls = stack(self.source_form, self._pin_button)
         self._view_controls = stack(self._live_controls)
-        self._notice = Markup()
-        self._preset_form = Form(lambda _, name: self._use_preset(name))
-        self._sliders = MethodForm(self.live_runs.methods[NOW], self._tune, live=True)
-        self._method_controls = stack(heading("Method"), self._preset_form, self._sliders)
-
-        side = sidebar(self._view_buttons, self._view_controls, self._notice, self._method_controls)
-        self._layout = with_sidebar(side, self._live.layout)
-        self._show_and_solve()
-        spawn(self._live.build_maps)
-        self._reported_results = self._results_on_show()
-        self._reported_kept = self.kept()
-        self._is_quiet = False
+        self._method_controls = stack(heading("Method"), self.preset_form, self.sliders)
+        side = sidebar(self._view_buttons, self._view_controls, self.notice, self._method_controls)
+        self._layout = with_sidebar(side, self.live.layout)
+        self.history.listen(self._follow)
+        self._follow()
 
     def runs(self) -> pd.DataFrame:
         """The results of the view on show, with the columns of `pflp.sweep`."""
-        if self._view == "live":
-            return as_table([solved.row for solved in self.live_runs.results()])
-        results = self._batch_views[self._view].runner.results
-        return results.table.copy() if results else as_table([])
+        if self.history.now.view == "live":
+            return as_table([solved.row for solved in self._results_on_show()])
+        return next((results.table.copy() for results in self._results_on_show()), as_table([]))
 
-    def kept(self) -> Kept:
-        """All that a reload must not lose, as JSON in a few parts. Those that can be large seldom change."""
-        tab = {"view": self._view, "source": self._source, "runs": self.live_runs.kept(), "live": {**self._live.chosen}}
-        kept = {"version": VERSION, "tab": tab}
-        for name in _BATCH_VIEWS:
-            parts = self._batch_views[name].kept() if name in self._batch_views else {}
-            kept |= {f"{name}_{part}": parts.get(part) for part in KEPT_PARTS}
-        return kept
-
-    async def restore(self, state: Any) -> None:
-        """Go back to what `kept` gave. A part that cannot be used is left out, with a line on the page."""
-        complaints: list[str] = []
-        self._is_quiet = True
-        try:
-            with restoring("The Tune tab", complaints.append):
-                await self._restore(state, complaints.append)
-        finally:
-            self._is_quiet = False
-        self.live_runs.error = " ".join(complaints)
-        self._show_and_solve()
+    async def restore(self, stored: Stored) -> None:
+        """Go back to what the browser stored. A piece that cannot be used is left out, with a line on the page."""
+        self._watched = self._current()
+        first = self.history.now.with_instance(self._watched, FROM_WATCH)
+        work, complaints = await in_thread(restored, first, stored, self.history.functions, queue=HEAVY)
+        self.history.error = " ".join(complaints)
+        self.history.restart(work)
 
     def close(self) -> None:
-        self.live_runs.close()
-        self._loads.close()
-        for view in self._batch_views.values():
-            view.close()
+        self.history.close()
+        for view in self._views():
+            view.cancel()
 
     def __panel__(self) -> pn.Row:
         return self._layout
 
-    # What is kept
-
-    async def _restore(self, state: Kept, complain: Callable[[str], object]) -> None:
-        if state["version"] != VERSION:
-            raise InputError(f"it was kept in version {str(state['version'])[:20]}, and this pflp reads {VERSION}.")
-        with restoring("Tune's settings", complain):
-            await self._restore_tab(state["tab"], complain)
-        for name in _BATCH_VIEWS:
-            parts = {part: state.get(f"{name}_{part}") for part in KEPT_PARTS}
-            if any(part is not None for part in parts.values()):
-                await self._batch_view(name).restore(parts, complain)
-
-    async def _restore_tab(self, kept: Kept, complain: Callable[[str], object]) -> None:
-        self.live_runs.restore(kept["runs"], complain)
-        self._sliders.show(self.live_runs.methods[NOW])
-        self._live.restore(kept["live"])
-        self._open_view(one_of(kept["view"], _VIEWS))
-        self._watched = self._current()
-        self._source = one_of(kept["source"], [_FROM_WATCH, *EXAMPLES])
-        await self._read_and_load(self._source, self._loads.begin())
-
-    def _results_on_show(self) -> list[object]:
-        """What `runs` is made from."""
-        if self._view == "live":
-            return list(self.live_runs.results())
-        results = self._batch_views[self._view].runner.results
-        return [results] if results and results.rows else []
-
-    def _report_changes(self) -> None:
-        if self._is_quiet or self.live_runs.closed:
-            return
-        if (results := self._results_on_show()) != self._reported_results:
-            self._reported_results = results
-            self._on_runs()
-        if (kept := self.kept()) != self._reported_kept:
-            self._reported_kept = kept
-            self._on_change()
-
     # What the visitor does
 
-    def _clicked(self, action: str, value: str) -> None:
-        runs = self.live_runs
-        runs.error = ""
-        if action == "view" and value in _VIEWS:
-            self._open_view(value)
+    def clicked(self, action: str, name: str) -> None:
+        history, work = self.history, self.history.now
+        if action == "view" and name in VIEWS:
+            history.error = ""
+            history.amend(replace(work, view=name))
         elif action == "shown" and self._current() is not self._watched:
             self._watched = self._current()
-            self._load(_FROM_WATCH)
-        elif action == "pin":
-            self._pin()
-        elif action == "unpin":
-            runs.unpin(value)
-        elif action == "use" and value in runs.methods:
-            self._use(runs.methods[value])
-        elif action == "watch" and value in runs.methods:
-            self._watch(runs.instance, runs.methods[value])
-        self._show_and_solve()
-
-    def _open_view(self, name: str) -> None:
-        if name != "live":
-            self._batch_view(name)
-        self._view = name
-        self._live_controls.visible = self._live.layout.visible = name == "live"
-        for other_name, other in self._batch_views.items():
-            other.controls.visible = other.layout.visible = other_name == name
-        self._method_controls.visible = name != "table1"
-
-    def _batch_view(self, name: str) -> SweepView | Table1View:
-        if name not in self._batch_views:
-            view: SweepView | Table1View
-            if name == "sweep":
-                view = SweepView(self.live_runs, self._sliders.optimisers, self._watch, self._report_changes)
+            followed = work.with_instance(self._watched, FROM_WATCH)
+            if work.source == FROM_WATCH:  # that change is Watch's to undo
+                history.amend(followed)
             else:
-                view = Table1View(self._report_changes)
-            view.controls.visible = view.layout.visible = False
-            self._batch_views[name] = view
-            self._view_controls.append(view.controls)
-            self._layout.append(view.layout)
-        return self._batch_views[name]
+                history.do("taking the instance from Watch", followed)
+        elif action == "pin" and not self.sliders.form.refusal:
+            try:
+                history.do("pinning the run", work.with_pin())
+            except InputError as error:
+                history.refuse(error)
+        elif action == "unpin" and name in work.pins:
+            others = {other: method for other, method in work.methods.items() if other != name}
+            history.do(f"unpinning {name}", work.with_methods(others))
+        elif action == "use" and name in work.pins:
+            history.do(f"using {name}", self._with_sliders(work.methods[name]))
+        elif action == "watch" and name in work.methods:
+            spawn(self._hand_to_watch, work.instance, work.methods[name])
 
-    def _pin(self) -> None:
-        try:
-            self._live.chosen["right"] = self.live_runs.pin()
-        except InputError as error:
-            self.live_runs.error = str(error)
+    def _tune(self, method: Method) -> None:
+        self.history.do("changing the method", self._with_sliders(method), self.sliders.form.continues)
 
-    def _load(self, source: str) -> None:
-        self._source = source
-        spawn(self._read_and_load, source, self._loads.begin())
+    def _with_sliders(self, method: Method) -> Work:
+        return self.history.now.with_methods({**self.history.now.methods, NOW: method})
 
-    async def _read_and_load(self, source: str, job: Job) -> None:
-        instance = self._watched if source == _FROM_WATCH else await in_thread(example, source)
-        if job.wanted:
-            if instance is not self.live_runs.instance:
-                self.live_runs.load(instance)
-            self._show_and_solve()
+    def _with_preset(self, name: str) -> Work:
+        method = self.history.now.methods[NOW]
+        return self._with_sliders(self._presets.get(name, method).replace(preferences=method.preferences))
 
-    def _watch(self, instance: Instance, method: Method) -> None:
-        spawn(self._hand_to_watch, instance, method)
+    async def _choose_instance(self, source: str) -> None:
+        async def with_instance(_: Job) -> Work:
+            instance = self._watched if source == FROM_WATCH else await in_thread(example, source)
+            return self.history.now.with_instance(instance, source)
+
+        await self.history.try_to("changing the instance", with_instance)
 
     async def _hand_to_watch(self, instance: Instance, method: Method) -> None:
-        self.live_runs.status = f"Opening {instance.name}…"
-        self._show()
+        self._opening = instance.name
+        self.history.refuse("")
         try:
             self._open_in_watch(await in_thread(for_page, instance), method)
         except Exception as error:
-            self.live_runs.error = explained(error)
-        self.live_runs.status = ""
-        self._show_and_solve()
-
-    def _use_preset(self, name: str) -> None:
-        if name in self._presets:
-            self._use(self._presets[name].replace(preferences=self.live_runs.methods[NOW].preferences))
-        self._show_and_solve()
-
-    def _use(self, method: Method) -> None:
-        self._sliders.show(method)
-        self.live_runs.tune(method)
-
-    def _tune(self, method: Method) -> None:
-        self.live_runs.tune(method)
-        self._show_and_solve()
-
-    def _refuse(self, message: str) -> None:
-        self.live_runs.error = message
-        self._show()
+            self.history.refuse(error)
+        self._opening = ""
+        self._show_notice()
 
     # What the page shows
 
-    def _show_and_solve(self) -> None:
-        self._show()
-        if self._view == "live":  # elsewhere it would only slow a sweep down
-            spawn(self.live_runs.catch_up)
-
-    def _show(self) -> None:
-        if self.live_runs.closed:
+    def _follow(self) -> None:
+        work = self.history.now
+        if work.source == FROM_WATCH and work.instance is not self._watched:  # Undo has gone back past Watch's change
+            self.history.amend(work.with_instance(self._watched, FROM_WATCH))
             return
-        self._show_view_buttons()
-        self._show_source()
-        self._show_preset()
+        if work.view != "live" and work.view not in self.batch_views:
+            self._add_batch_view(work.view)
+        for view in self._views():
+            view.follow()
+        if work is not self._drawn or not self.history.busy:  # a control keeps the choice that is being carried out
+            self._drawn = work
+            self._show_controls(work)
+            self.batch_views.get(work.view, self.live).show()
         self._show_notice()
-        if self._view == "live":
-            self._live.show()
-        else:
-            self._batch_views[self._view].show()
-        self._report_changes()
+        if (runs := self._results_on_show()) != self._reported_runs:
+            self._reported_runs = runs
+            self._on_runs()
 
-    def _show_view_buttons(self) -> None:
+    def _views(self) -> list[LiveView | BatchView]:
+        return [self.live, *self.batch_views.values()]
+
+    def _results_on_show(self) -> list[Any]:
+        """Live's runs with the same settings count once."""
+        work = self.history.now
+        if work.view == "live":
+            return list(dict.fromkeys(filter(None, map(work.result, work.methods))))
+        results = work.batches[work.view].results
+        return [results] if results and results.rows else []
+
+    def _add_batch_view(self, name: str) -> None:
+        history = self.history
+        view = SweepView(history, self.sliders.form, self._hand_to_watch) if name == "sweep" else Table1View(history)
+        view.show()
+        for form in view.forms:
+            form.param.watch(self._show_notice, "refused")
+        self.batch_views[name] = view
+        self._view_controls.append(view.controls)
+        self._layout.append(view.layout)
+
+    def _show_controls(self, work: Work) -> None:
         buttons = [
-            button(text, "view", name, aria_pressed="true" if name == self._view else "false")
-            for name, text in _VIEWS.items()
+            button(text, "view", name, aria_pressed=str(name == work.view).lower()) for name, text in VIEWS.items()
         ]
         self._view_buttons.show(tag("div", *buttons, css="row even views", role="group", aria_label="Views"))
+        self._live_controls.visible = self.live.layout.visible = work.view == "live"
+        for name, view in self.batch_views.items():
+            view.controls.visible = view.layout.visible = name == work.view
+        self._method_controls.visible = work.view != "table1"
 
-    def _show_source(self) -> None:
-        sources = {_FROM_WATCH: f"From Watch: {self._watched.name}"} | EXAMPLES
+        sources = {FROM_WATCH: f"From Watch: {self._watched.name}"} | EXAMPLES
         hint = "To generate an instance or open a file, use the Watch tab."
-        self._source_form.show([choice("source", "Instance", sources, hint)], {"source": self._source})
+        self.source_form.show([choice("source", "Instance", sources, hint)], {"source": work.source})
+        if self.sliders.method is not work.methods[NOW]:
+            self.sliders.show(work.methods[NOW])
+        self._show_preset(work.methods[NOW])
 
-    def _show_preset(self) -> None:
-        method = self.live_runs.methods[NOW].replace(preferences=False)  # presets leave the preferences as they are
+    def _show_preset(self, method: Method) -> None:
         name_of = {repr(preset): name for name, preset in self._presets.items()}
-        name = name_of.get(repr(method), _NO_PRESET)
-        options = list(self._presets)
-        if name == _NO_PRESET:
-            options.insert(0, _NO_PRESET)
+        name = name_of.get(repr(method.replace(preferences=False)), _NO_PRESET)  # presets leave the preferences alone
+        options = [name, *self._presets] if name == _NO_PRESET else list(self._presets)
         hint = "The paper's six settings, and our best default."
-        self._preset_form.show([choice("preset", "Preset", options, hint)], {"preset": name})
+        self.preset_form.show([choice("preset", "Preset", options, hint)], {"preset": name})
 
-    def _show_notice(self) -> None:
-        status = self.live_runs.status
-        if not status and self._view == "live":
-            status = f"{self.live_runs.instance.n:,} points. Move a slider."
-        self._notice.show(notice(status, self.live_runs.error))
-        self._notice.visible = bool(status or self.live_runs.error)
+    def _show_notice(self, *_: Any) -> None:
+        history = self.history
+        view = self.batch_views.get(history.now.view, self.live)
+        status = view.status()
+        if history.busy:
+            status = f"{history.to_undo[0].upper()}{history.to_undo[1:]}…"
+        elif self._opening:
+            status = f"Opening {self._opening}…"
+        self.notice.show(notice(status, history.error or view.fault()))
+        if isinstance(view, BatchView):
+            view.show_run_controls()
+        hint = "Keep this setting, to compare others with it."
+        self._pin_button.show(
+            button("Pin this run", "pin", enabled=not self.sliders.form.refusal, css="primary", title=hint)
+        )

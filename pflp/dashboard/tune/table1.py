@@ -1,26 +1,23 @@
 """The Table 1 view: our means beside the paper's."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pflp.dashboard.tune.batch_view import BatchView
-from pflp.dashboard.tune.keeping import Kept, one_of
+from pflp.dashboard.tune.batch_view import GOES_ON, STARTS_ANEW, BatchView
 from pflp.dashboard.tune.layout import main_area, stack
 from pflp.dashboard.tune.results import Outline, Results
-from pflp.dashboard.tune.runner import Experiment
-from pflp.dashboard.widgets.forms import Form, choice
+from pflp.dashboard.tune.state import TuneHistory
+from pflp.dashboard.tune.work import TABLE1_SOURCES, Work
+from pflp.dashboard.widgets.forms import choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, tag
-from pflp.lab.paper import LEGEND, Table1, beside_the_paper, cell, paper_figures
+from pflp.lab.paper import GENERATED_NOTE, LEGEND, Table1, beside_the_paper, cell, paper_figures
+from pflp.lab.sweeping import Sweep
 from pflp.model import limits
 from pflp.model.errors import InputError
-from pflp.model.instance import Instance
 
-_SOURCE = choice(
-    "source", "Instances", {"generated": "Generated", "uploaded": "Uploaded"}, "Random points, or those in your file."
-)
+_SOURCE = choice("source", "Instances", TABLE1_SOURCES, "Random points, or those in your file.")
 _HELP = (
     "The paper's six settings, with and without preferences. Upload Lorena's files for the paper's own test set and "
     "its proven optima: all 100 take a few minutes."
@@ -28,29 +25,35 @@ _HELP = (
 _OPTIMUM_HELP = "The mean of the least f, proven, where the instances are Lorena's."
 
 
-class Table1View(BatchView[pd.DataFrame]):
+class Table1View(BatchView):
+    name = "table1"
     runs_file_name = "table1-runs.csv"
     save_runs_text = "Save runs"
 
-    def __init__(self, on_news: Callable[[], object]) -> None:
-        super().__init__("Open a zip of Lorena's files", on_news)
-        self._source = "generated"
+    def __init__(self, history: TuneHistory) -> None:
+        super().__init__(history, "Open a zip of Lorena's files")
         self._paper = paper_figures()
-        self._form = Form(self._set_source)
+        self.forms = [history.form("table1")]
         self._table = Markup(sizing_mode="stretch_both")
         introduction = Markup()
         introduction.show(tag("p", _HELP, css="muted"))
-        self.controls = stack(introduction, self._form, self.upload, self.run_controls)
+        self.controls = stack(introduction, *self.forms, self.upload, self.run_controls)
         self.layout = main_area(self._table)
-        self.update()
 
-    def preparation(self) -> Callable[[], Experiment]:
-        if self._source == "uploaded" and not self.uploaded:
-            raise InputError("Open a zip of instances first, or choose generated ones.")
-        instances = self.uploaded if self._source == "uploaded" else None
-        return lambda: _planned(instances)
+    def planned(self, work: Work) -> tuple[Sweep, Outline]:
+        file = work.batches[self.name].file
+        is_generated = work.choices[self.name]["source"] == "generated"
+        if not is_generated and not file:
+            raise InputError("Open a zip of instances first, or set Instances to Generated.")
+        table1 = Table1(file.instances if file and not is_generated else None, limits.PAGE_SWEEP_RUNS)
+        return table1.sweep, Outline(len(table1.sweep.plan), table1.note)
 
-    def summarise(self, results: Results) -> pd.DataFrame | None:
+    def outlook(self, results: Results) -> str:
+        if self.history.now.choices[self.name]["source"] == "generated":
+            return GOES_ON if results.outline.note == GENERATED_NOTE else STARTS_ANEW
+        return GOES_ON if self.batch.file and results.instances <= self.batch.file.keys else STARTS_ANEW
+
+    def summary(self, results: Results, *_: Any) -> pd.DataFrame | None:
         if not results.rows:
             return None
         table = beside_the_paper(results.table)
@@ -58,32 +61,23 @@ class Table1View(BatchView[pd.DataFrame]):
             raise InputError("these are not runs of Table 1")
         return table
 
-    def choices(self) -> Kept:
-        return {"source": self._source}
-
-    def restore_choices(self, kept: Kept) -> None:
-        self._source = one_of(kept["source"], _SOURCE.objects)
-
     def save_buttons(self) -> list[Html]:
-        has_table = self.runner.summary is not None
+        has_table = self.batch.summary is not None
         save_table = button("Save table", "table", enabled=has_table, title="Our means beside the paper's, as CSV.")
         return [save_table, *super().save_buttons()]
 
     def clicked(self, name: str, value: str) -> None:
-        if name == "table" and self.runner.summary is not None:
-            text = self.runner.summary.round(6).to_csv(index=False, lineterminator="\n")
+        if name == "table" and self.batch.summary is not None:
+            text = self.batch.summary.round(6).to_csv(index=False, lineterminator="\n")
             self.run_controls.download("table1.csv", text.encode())
         else:
             super().clicked(name, value)
 
-    def use_upload(self) -> None:
-        self._source = "uploaded"
-
     def show(self) -> None:
-        self._form.show([_SOURCE], {"source": self._source})
+        self.forms[0].show([_SOURCE], self.history.now.choices[self.name])
         records = self._paper.to_dict("records")
-        if self.runner.summary is not None:
-            records += self.runner.summary.to_dict("records")
+        if self.batch.summary is not None:
+            records += self.batch.summary.to_dict("records")
         self._table.show(
             tag("p", self._note()),
             tag("div", _table(records), css="scroll", tabindex=0),
@@ -91,21 +85,12 @@ class Table1View(BatchView[pd.DataFrame]):
         )
 
     def _note(self) -> str:
-        results = self.runner.results
+        results = self.batch.results
         if results is None:
             return "These are the paper's figures. Press Run to put ours beside them."
         if results.complete:
             return results.outline.note
         return f"{results.outline.note} Some runs are missing, so these are the means so far."
-
-    def _set_source(self, _name: str, source: str) -> None:
-        self._source = source
-        self.update()
-
-
-def _planned(instances: list[Instance] | None) -> Experiment:
-    table1 = Table1(instances, limits.PAGE_SWEEP_RUNS)
-    return Experiment(table1.sweep, Outline(len(table1.sweep.plan), table1.note))
 
 
 class _Column(NamedTuple):

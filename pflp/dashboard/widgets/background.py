@@ -43,7 +43,7 @@ async def ends_within(work: "asyncio.Future[Any]", seconds: float) -> bool:
     return work.done()
 
 
-def spawn(function: Callable[..., Awaitable[None]], *args: Any) -> None:
+def spawn(function: Callable[..., Awaitable[object]], *args: Any) -> None:
     """Start a coroutine for this visitor from a callback, under a server or in a notebook."""
 
     async def task() -> None:

@@ -64,6 +64,9 @@ class Form(Component):
             fields=[_description(parameter) for parameter in parameters],
         )
 
+    def label_of(self, name: str) -> str:
+        return str(self._shown[name].label)
+
     def refuse(self, name: str, reason: str) -> None:
         """Say under a field why its change failed, where that is known only later. It goes with the next change."""
         self.refused = self.refused | {name: {"reason": reason}}
@@ -207,7 +210,8 @@ class MethodForm(pn.viewable.Viewer):
         elif name == "optimiser":
             self.show(self.method.replace(optimiser=self.optimisers.value(value)))
         else:
-            self.show(self.method.replace(**{name: value}))
+            value_type = type(self.method.param[name].default)  # a browser sends 3.0 as 3
+            self.show(self.method.replace(**{name: value_type(value)}))
         self._on_change(self.method)
 
     def __panel__(self) -> Form:

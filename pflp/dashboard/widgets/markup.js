@@ -43,7 +43,14 @@ function reportWhenShown(model, root) {
 
 export function render({ model }) {
   const root = element("div", { className: "root" })
-  const show = () => updateChildren(root, element("div", { innerHTML: model.markup }))
+  const alert = () => root.querySelector("[role=alert]:not(:empty)")
+
+  function show() {
+    const earlierAlert = alert()?.textContent
+    updateChildren(root, element("div", { innerHTML: model.markup }))
+    if (alert()?.textContent !== earlierAlert) alert()?.scrollIntoView({ block: "nearest" })
+  }
+
   root.addEventListener("click", ({ target }) => {
     const button = target.closest("button:not([aria-disabled=true])")
     if (button) model.send_msg({ name: button.name, value: button.value })
