@@ -183,7 +183,7 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     control(tune, "Values of r").fill("70:10")
     press(tune, "Run")
     expect(control(tune, "Values of r")).to_have_accessible_description(re.compile("r: the range 70:10 is empty"))
-    expect(tune.get_by_role("alert").filter(has_text="Run waits for a correction")).to_be_visible()
+    expect(tune.get_by_role("alert").filter(has_text="Correct this first")).to_be_visible()
 
     control(tune, "Values of r").fill("2, 20")
     enter(tune, "Points in each", "200")
@@ -256,3 +256,83 @@ def test_a_sweeps_file_opens_with_its_sizes_apart_and_its_charts_download(tune, 
     tune.get_by_role("tab", name="Tune").click()
     press(tune, "Live")
     expect(control(tune, "Instance")).to_contain_text("From Watch: uniform-50-seed0-density1.5")
+
+
+def test_one_undo_takes_back_a_whole_drag_or_a_held_key(tune):
+    before = tune.locator("#left-figures").inner_text()
+    slider, drag_to = grip_r(tune)
+    for share in (0.15, 0.08, 0.01):
+        drag_to(share)
+        expect(tune.get_by_role("row", name=re.compile(f"^Now Popmusic ({slider.input_value()} )"))).to_be_visible()
+    tune.mouse.up()
+    dragged_to = int(slider.input_value())
+    for presses in range(1, 4):
+        tune.keyboard.down("ArrowRight")
+        expect(tune.get_by_role("row", name=f"Now Popmusic {dragged_to + presses} ")).to_be_visible()
+    tune.keyboard.up("ArrowRight")
+    tune.keyboard.press("Control+z")
+    expect(slider).to_have_value(str(dragged_to))
+    tune.keyboard.press("Control+z")
+    expect(slider).to_have_value("30")
+    expect(tune.locator("#left-figures")).to_have_text(before)
+    expect(tune.locator("#undo")).to_be_disabled()
+
+
+def test_a_refused_number_holds_run_until_it_is_corrected_and_three_files_drop_at_once(tune):
+    press(tune, "Sweep")
+    how_many = control(tune, "How many")
+    how_many.fill("0")
+    press(tune, "Run")
+    expect(tune.get_by_role("alert").filter(has_text="Correct this first: How many")).to_be_visible()
+    expect(how_many).to_have_accessible_description("How many must be a whole number from 1 to 5,000.")
+    expect(how_many).to_have_value("0")
+    how_many.fill("1")
+    tune.get_by_role("button", name="Run", exact=True).click(delay=500)  # the reason goes while it is pressed
+    expect(tune.get_by_text("Done: 5 of 5 runs.")).to_be_visible()
+    expect(tune.get_by_text("How many must")).to_have_count(0)
+
+    tune.get_by_label("Open instances, or a sweep's CSV").evaluate(
+        """(input) => {
+            const dataTransfer = new DataTransfer()
+            for (const name of "abc") dataTransfer.items.add(new File(["2 2 1 3 0 1 1 0"], `${name}.dat`))
+            input.dispatchEvent(new DragEvent("drop", { dataTransfer }))
+        }"""
+    )
+    expect(tune.get_by_text("3 files: 3 instances.")).to_be_visible()
+
+
+@pytest.mark.parametrize(("width", "height"), [(390, 700), (844, 340)])
+def test_a_phone_can_tune_and_sweep(browser, server, width, height):
+    def is_readable(figure):
+        return page.wait_for_function(
+            """(name) => {
+                const model = Bokeh.documents[0].get_model_by_name(name)
+                const box = model && Bokeh.index.find_one(model)?.el.getBoundingClientRect()
+                return box?.width >= 170 && box.height >= 150 && box.left >= 0 && box.right <= innerWidth
+            }""",
+            arg=figure,
+        )
+
+    def tap(name):
+        page.get_by_role("button", name=name, exact=True).tap()
+
+    with browser.new_context(viewport={"width": width, "height": height}, is_mobile=True, has_touch=True) as context:
+        context.set_default_timeout(60_000)
+        page = context.new_page()
+        page.goto(server + "?tab=tune")
+        assert all(map(is_readable, ["map-left", "map-right", "descent-f", "descent-c"]))
+        slider = page.get_by_role("slider", name="Sub-problem size r")
+        slider.tap(position={"x": 12, "y": 10})
+        result = pflp.solve(pflp.example("swiss-towns"), pflp.Popmusic(r=int(slider.input_value())))
+        expect(page.locator("#left-figures")).to_have_text(figures(result))
+        expect(page.locator("#left-figures")).to_be_in_viewport()  # together with the slider
+        assert int(slider.input_value()) < 10 and page.evaluate("innerWidth") == width and fits(page)
+
+        tap("Sweep")
+        enter(page, "Points in each", "50")
+        tap("Run")
+        expect(page.get_by_text("Done:")).to_be_visible()
+        assert all(map(is_readable, ["effect", "front"])) and fits(page)
+        page.wait_for_function("Bokeh.documents[0].get_model_by_name('front-names').get_length() > 0")
+        tap("Open in Watch: r = 70")
+        expect(page.get_by_role("tab", name="Watch")).to_have_attribute("aria-selected", "true")

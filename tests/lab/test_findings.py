@@ -114,3 +114,10 @@ def test_the_gap_needs_a_proof_for_every_instance():
 def test_lorenas_optima_are_known(data):
     runs = pflp.sweep(pflp.read(data / "lorena/d500_17.dat"), r=[2])
     assert Comparison(runs).findings("gap", None).settings["mean"].tolist() == [runs["f"][0] - 7]
+
+
+def test_a_few_settings_that_fill_no_grid_are_choices_but_a_grid_with_a_failed_cell_stays_one():
+    runs = pflp.sweep(pflp.generate(20), r=[2, 3], border=["ignored", "fixed"])
+    assert Comparison(runs.head(3)).axes == ["setting"]
+    runs.loc[3, "f"] = None
+    assert Comparison(runs).axes == ["r", "border"]

@@ -69,10 +69,6 @@ class BatchView(ABC):
     def running(self) -> bool:
         return self._job is not None
 
-    @property
-    def refusal(self) -> str:
-        return next((form.refusal for form in self.forms if form.refusal), "")
-
     def follow(self) -> None:
         """After any change: stop a sweep whose results have been replaced, and update those that are out of date."""
         results = self.batch.results
@@ -93,8 +89,6 @@ class BatchView(ABC):
         return f"{results.status(running)} {self.outlook(results)}" if has_stopped else results.status(running)
 
     def fault(self) -> str:
-        if self.refusal:
-            return f"Run waits for a correction: {self.refusal}"
         failures = self.batch.results.failures if self.batch.results else []
         return f"{len(failures):,} failed, first {failures[0]}" if failures else ""
 
@@ -102,7 +96,7 @@ class BatchView(ABC):
         file, results = self.batch.file, self.batch.results
         share_done = len(results.rows) / results.outline.planned if results and self._sweep else 0
         buttons = [
-            button("Run", "run", enabled=not self.running and not self.refusal, css="primary"),
+            button("Run", "run", enabled=not self.running, css="primary"),
             button("Cancel", "cancel", enabled=self.running),
             tag("span", *self.save_buttons(), css="row"),
         ]
@@ -117,7 +111,7 @@ class BatchView(ABC):
         return [button(self.save_runs_text, "save", enabled=self.batch.results is not None, title=hint)]
 
     def clicked(self, name: str, _value: str) -> None:
-        if name == "run" and not self.running and not self.refusal:
+        if name == "run" and not self.running and self.history.accepts(self.forms):
             self._job = Job()
             spawn(self._run)
         elif name == "cancel":

@@ -7,6 +7,7 @@ import panel as pn
 
 # The keywords of a component that is as wide as its content, or narrower if it must be.
 SNUG = {"sizing_mode": None, "styles": {"flex": "0 1 auto", "min-width": "0"}}
+_WRAP_ON_A_PHONE = "@media (max-width: 900px) { :host { flex-wrap: wrap; } :host > * { flex-basis: auto !important; } }"
 
 
 def main_area(*children: Any) -> pn.Column:
@@ -19,8 +20,8 @@ def stack(*children: Any) -> pn.Column:
 
 
 def line(*children: Any) -> pn.Row:
-    styles = {"gap": "8px", "flex": "none", "min-width": "0"}
-    return pn.Row(*children, sizing_mode="stretch_width", styles=styles)
+    styles = {"gap": "2px 8px", "flex": "none", "min-width": "0"}
+    return pn.Row(*children, sizing_mode="stretch_width", styles=styles, stylesheets=[_WRAP_ON_A_PHONE])
 
 
 def side_by_side(*children: Any, share: int = 0, min_height: int = 0, min_width: int = 100) -> pn.Row:

@@ -56,7 +56,7 @@ class LiveView:
             side_by_side(*(line(self.run_forms[side], self._figures[side]) for side in _SIDES)),
             side_by_side(*map_panes, share=8, min_height=160),
             line(self._legend, self.against_form),
-            side_by_side(*chart_panes, share=5, min_height=150),
+            side_by_side(*chart_panes, share=5, min_height=150, min_width=270),
             self._table,
         )
         spawn(self._build_maps)

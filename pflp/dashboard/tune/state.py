@@ -42,6 +42,18 @@ class TuneHistory(History[Work]):
         self.error = error if isinstance(error, str) else explained(error)
         self.amend(self.now)
 
+    def accepts(self, forms: list[Form]) -> bool:
+        """Whether the forms show the values that are in force. If not, that is the error."""
+        refusals = [form.refusal for form in forms if form.refusal]
+        if refusals:
+            self.refuse(f"Correct this first: {refusals[0]}")
+        return not refusals
+
+    def note_correction(self, refused: Any) -> None:
+        """Watch a form's `refused` with this, since a return to the value in force is no action."""
+        if len(refused.new) < len(refused.old):
+            self.refuse("")
+
     async def try_to(self, action: str, make: Callable[[Job], Awaitable[Work]]) -> bool:
         """Attempt an action, and say why if it fails."""
         self.error = ""
@@ -59,6 +71,7 @@ class TuneHistory(History[Work]):
             self.do(f"changing “{form.label_of(name)}”", work, form.continues)
 
         form = Form(changed, **params)
+        form.param.watch(self.note_correction, "refused")
         return form
 
 

@@ -64,11 +64,14 @@ class TuneTab(pn.viewable.Viewer):
         self.source_form = Form(lambda _, source: spawn(self._choose_instance, source))
         self.preset_form = self.history.form(lambda _, name: self._with_preset(name))
         self.sliders = MethodForm(self.history.now.methods[NOW], self._tune, live=True)
-        self.sliders.form.param.watch(self._show_notice, "refused")
+        self.sliders.form.param.watch(self.history.note_correction, "refused")
         self.notice = Markup()
         self._view_buttons = Markup(self.clicked, report_shown=True)
-        self._pin_button = Markup(self.clicked)
-        self._live_controls = stack(self.source_form, self._pin_button)
+        pin_button = Markup(self.clicked)
+        pin_button.show(
+            button("Pin this run", "pin", css="primary", title="Keep this setting, to compare others with it.")
+        )
+        self._live_controls = stack(self.source_form, pin_button)
         self._view_controls = stack(self._live_controls)
         self._method_controls = stack(heading("Method"), self.preset_form, self.sliders)
         side = sidebar(self._view_buttons, self._view_controls, self.notice, self._method_controls)
@@ -112,7 +115,7 @@ class TuneTab(pn.viewable.Viewer):
                 history.amend(followed)
             else:
                 history.do("taking the instance from Watch", followed)
-        elif action == "pin" and not self.sliders.form.refusal:
+        elif action == "pin" and history.accepts([self.sliders.form]):
             try:
                 history.do("pinning the run", work.with_pin())
             except InputError as error:
@@ -186,9 +189,6 @@ class TuneTab(pn.viewable.Viewer):
     def _add_batch_view(self, name: str) -> None:
         history = self.history
         view = SweepView(history, self.sliders.form, self._hand_to_watch) if name == "sweep" else Table1View(history)
-        view.show()
-        for form in view.forms:
-            form.param.watch(self._show_notice, "refused")
         self.batch_views[name] = view
         self._view_controls.append(view.controls)
         self._layout.append(view.layout)
@@ -217,7 +217,7 @@ class TuneTab(pn.viewable.Viewer):
         hint = "The paper's six settings, and our best default."
         self.preset_form.show([choice("preset", "Preset", options, hint)], {"preset": name})
 
-    def _show_notice(self, *_: Any) -> None:
+    def _show_notice(self) -> None:
         history = self.history
         view = self.batch_views.get(history.now.view, self.live)
         status = view.status()
@@ -228,7 +228,3 @@ class TuneTab(pn.viewable.Viewer):
         self.notice.show(notice(status, history.error or view.fault()))
         if isinstance(view, BatchView):
             view.show_run_controls()
-        hint = "Keep this setting, to compare others with it."
-        self._pin_button.show(
-            button("Pin this run", "pin", enabled=not self.sliders.form.refusal, css="primary", title=hint)
-        )

@@ -7,6 +7,7 @@ import panel as pn
 _NARROW = "@media (max-width: 640px)"
 _SIDEBAR_CSS = f"""
 :host {{ background: #f6f8fa; border-right: 1px solid #e3e7ec; padding: 10px 12px; gap: 8px; overflow-y: auto; }}
+:host > * {{ flex: none !important; max-height: none !important; }}
 {_NARROW} {{
   :host {{ flex: 0 0 38% !important; width: 100% !important; min-height: 0; border-top: 1px solid #9aa6b4; }}
 }}
