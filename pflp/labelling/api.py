@@ -16,7 +16,7 @@ from pflp.labelling.edits import Placed, holding_the_rest
 from pflp.labelling.label_sizes import box_sizes, given_sizes, without_flat_boxes
 from pflp.labelling.labels_csv import NUMBER_ROLES, as_pins, read_edits, saved_settings
 from pflp.labelling.notes import crowding, unusable_rows
-from pflp.labelling.options import Arguments, Options, page_size, with_option_help
+from pflp.labelling.options import PAGE_SIDE, Arguments, Options, page_size, with_option_help
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import NO_CLASS, Pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
@@ -237,6 +237,7 @@ def label_table(
         in_conflict = _count_in_conflict(placement.boxes[placement.reasons == ""], page.bounds)
     if in_conflict and not options.keep_all:
         notes.append(f"pinned or forced labels that overlap or leave the frame: {in_conflict:,}")
+    saved_size = page.size if max(page.size) <= PAGE_SIDE else None  # points in pixels can make a larger page
     return Labelling(
         table=_result_table(points.texts, xy, placement, styles).set_axis(table.frame.index),
         columns=points.columns | given,
@@ -248,7 +249,7 @@ def label_table(
         _left_out=left_out,
         _points=points,
         edits=replace(edits, placed=Placed.whole(fingerprint, lower_left(placement.boxes), edits.areas)),
-        _settings=points.columns | given | {"size": page.size} | options.settings(),
+        _settings=points.columns | given | {"size": saved_size} | options.settings(),
         _source=table.name,
     )
 

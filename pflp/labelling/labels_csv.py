@@ -101,7 +101,7 @@ def _saved(table: Table) -> dict[str, Any]:
         saved = dict(json.loads(table.frame["settings"].iloc[row]))
         with naming({}):
             options = Options.checked(**{name: saved[name] for name in Options.parameter_names()})
-            size = page_size(list(saved["size"]))
+            size = page_size(saved["size"])
             about = {"keep_clear": rectangles(saved["keep_clear"]), "fingerprint": str(saved["fingerprint"])}
     except (LookupError, ValueError, TypeError, OverflowError, RecursionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:100]

@@ -128,3 +128,11 @@ def test_headings_in_words_and_accents_apart_from_their_letters_change_nothing(f
     result = pflp.label(TOWNS, pins=edited.rename(columns=lambda heading: heading.replace("_", " ").title()))
     assert choices(result) == choices(first)
     pd.testing.assert_frame_equal(result.table, first.table, atol=0.002)
+
+
+@pytest.mark.parametrize("xs", [[], [5], [5, 500_000]])
+def test_it_comes_back_with_no_rows_or_a_page_that_no_size_could_give(xs, tmp_path):
+    points = pd.DataFrame({"name": ["A", "B"][: len(xs)], "x": xs, "y": xs})
+    first = pflp.label(points, pixels=True)
+    first.save(tmp_path / "labels.csv")
+    pd.testing.assert_frame_equal(pflp.label(points, pins=tmp_path / "labels.csv").table, first.table, atol=0.002)

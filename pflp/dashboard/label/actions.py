@@ -113,7 +113,7 @@ def _with_saved_labels(work: Work, labels: Table) -> Work:
     assert work.table
     settings = dict(work.settings)
     if saved := saved_settings(labels, work.table):
-        width, height = map(round, saved["size"])
+        width, height = map(round, saved["size"] or work.labelling.size)
         values = dict.fromkeys(COLUMNS) | saved | {"width": width, "height": height}
         try:
             settings |= accepted(values, work.headings)
