@@ -43,11 +43,36 @@ def test_a_docstring_names_each_parameter(function):
     assert [name for name in inspect.signature(function).parameters if name not in words] == []
 
 
-def test_mypy_knows_every_name_and_refuses_a_misspelt_one(tmp_path):
-    lines = ["import pflp", *(f"reveal_type(pflp.{name})" for name in pflp.__all__), "pflp.lable"]
-    snippet = tmp_path / "snippet.py"
-    snippet.write_text("\n".join(lines))
-    report = python("-m", "mypy", "--follow-imports=silent", snippet).stdout
+@pytest.fixture(scope="module")
+def mypy_reports(tmp_path_factory):
+    """What one run of mypy says of each program. Its options are not those of `make lint`, nor is its cache."""
+    programs = {
+        "names": ["import pflp", *(f"reveal_type(pflp.{name})" for name in pflp.__all__), "pflp.lable"],
+        "keywords": [
+            "from pflp.search.methods import Auto, Popmusic",
+            "size: int = Popmusic(r=10, min_tenure=3, time_limit=None).replace(r=5).r",
+            "Popmusic(radius=5)",
+            "Auto(effort=3)",
+        ],
+    }
+    folder = tmp_path_factory.mktemp("programs")
+    for name, lines in programs.items():
+        (folder / f"{name}.py").write_text("\n".join(lines))
+    report = python("-m", "mypy", "--follow-imports=silent", "--cache-dir=.mypy_cache/tests", folder).stdout
+    return {name: "\n".join(line for line in report.splitlines() if f"{name}.py:" in line) for name in programs}
+
+
+@pytest.mark.slow
+def test_mypy_knows_the_methods_keywords(mypy_reports):
+    errors = [line for line in mypy_reports["keywords"].splitlines() if ": error: " in line]
+    assert len(errors) == 2, mypy_reports
+    assert 'keywords.py:3: error: Unexpected keyword argument "radius"' in errors[0]
+    assert 'keywords.py:4: error: Argument "effort"' in errors[1]
+
+
+@pytest.mark.slow
+def test_mypy_knows_every_name_and_refuses_a_misspelt_one(mypy_reports):
+    report = mypy_reports["names"]
     revealed = re.findall(r'Revealed type is "(.*)"', report)
     assert len(revealed) == len(pflp.__all__), report
     for name, signature in zip(pflp.__all__, revealed, strict=True):

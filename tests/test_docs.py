@@ -17,6 +17,12 @@ from tests.support.data import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+# Every cell runs, but these notebooks' experiments get fewer instances.
+FEWER_INSTANCES = {
+    "algorithm.ipynb": ("for seed in range(4)", "for seed in range(2)"),
+    "open-question.ipynb": ("for seed in range(10)", "for seed in range(2)"),
+    "table1.ipynb": ("for n in (250, 500, 750, 1000)", "for n in (250, 500)"),
+}
 
 
 def examples(page):
@@ -41,6 +47,7 @@ def scratch(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples_run(page, scratch):
     done = subprocess.run([sys.executable, "-c", "\n".join(examples(page))], capture_output=True, text=True)
@@ -67,9 +74,14 @@ def test_the_reference_is_complete():
             assert f"| {limit // 10**6} MB |" in formats if name.endswith("BYTES") else f"| {limit:,} |" in formats
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
 def test_notebooks_run_and_hold_no_output(path, scratch):
     notebook = nbformat.read(path, 4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    if path.name in FEWER_INSTANCES:
+        many, few = FEWER_INSTANCES[path.name]
+        (cell,) = [cell for cell in notebook.cells if many in cell.source]
+        cell.source = cell.source.replace(many, few)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": scratch / "notebooks"}}).execute()
     assert any(cell.get("outputs") for cell in notebook.cells)

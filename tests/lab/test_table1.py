@@ -17,22 +17,49 @@ def short_settings(monkeypatch):
     monkeypatch.setattr(paper, "paper_methods", lambda: methods)
 
 
-def test_lorenas_files_give_the_papers_table(data, short_settings):
-    table = pflp.table1(pflp.read_all(data / "lorena"))
-    assert len(table) == 40 and set(table["instances"]) == {25}
-    assert table.attrs["note"].startswith("Means over 100 instances, all Lorena's. Left out: 33")
+@pytest.fixture(scope="module")
+def lorenas(data):
+    return pflp.read_all(data / "lorena")
+
+
+def of_size(instances, *sizes):
+    return [instance for instance in instances if instance.n in sizes]
+
+
+def assert_near_the_papers_without_preferences(table):
+    for row in table[~table["preferences"]].itertuples():
+        share = 0.03 if row.method.startswith("POPMUSIC") else 0.05
+        assert row.f == pytest.approx(row.paper_f, rel=share, abs=0.5), row
+
+
+def test_lorenas_largest_files_give_the_papers_rows(lorenas, short_settings):
+    table = pflp.table1(of_size(lorenas, 1000))
+    assert len(table) == 10 and set(table["instances"]) == {25}
+    assert (table["optimum"] <= table["f"]).all()
+    assert_near_the_papers_without_preferences(table)
+    for row in table[table["preferences"]].itertuples():
+        assert row.f == pytest.approx(row.paper_f, rel=0.06), row
+        assert (row.c_overlaps if "POP" in row.method else row.c) == pytest.approx(row.paper_c, rel=0.1), row
+    assert table["optimum"].iloc[-1] == pytest.approx(61.2, abs=0.05)
+
+
+def test_lorenas_smaller_files_give_the_papers_rows_without_preferences(lorenas, short_settings):
+    table = paper.beside_the_paper(pflp.sweep(of_size(lorenas, 250, 500, 750), list(paper.paper_methods().values())))
+    assert len(table) == 15 and set(table["instances"]) == {25}
+    assert (table["optimum"] <= table["f"]).all()
+    assert_near_the_papers_without_preferences(table)
+
+
+def test_each_row_stands_beside_the_papers_own(lorenas, short_settings):
+    assert paper.Table1(lorenas).note.startswith("Means over 100 instances, all Lorena's. Left out: 33")
+    table = pflp.table1([of_size(lorenas, n)[0] for n in paper.SIZES])
+    assert len(table) == 40 and table.attrs["note"].startswith("Means over 4 instances, all Lorena's.")
     reference = pd.read_csv(reference_path("table1.csv"))
     expected = {(row.n, row.method.upper(), row.preferences): row.f for row in reference.itertuples()}
     for row in table.itertuples():
         assert row.paper_f == expected[row.n, row.method.upper(), row.preferences]
         assert row.optimum <= row.f
-        if not row.preferences:
-            share = 0.03 if row.method.startswith("POPMUSIC") else 0.05
-            assert row.f == pytest.approx(row.paper_f, rel=share, abs=0.5), row
-        elif row.n == 1000:
-            assert row.f == pytest.approx(row.paper_f, rel=0.06), row
-            assert (row.c_overlaps if "POP" in row.method else row.c) == pytest.approx(row.paper_c, rel=0.1), row
-    assert table["optimum"].iloc[-1] == pytest.approx(61.2, abs=0.05)
+        assert row.percent_free == pytest.approx(100 * (row.n - row.f) / row.n)
 
 
 def test_lorenas_files_are_known_by_content(data, short_settings):

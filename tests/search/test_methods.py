@@ -1,9 +1,6 @@
 """The methods as an editor, `help` and a type checker see them."""
 
 import inspect
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -11,7 +8,6 @@ import pytest
 import pflp
 from pflp.search.methods import METHODS
 from pflp.search.optimisers import OPTIMISERS, optimiser_of
-from tests.support.servers import ROOT
 
 
 @pytest.mark.parametrize("cls", METHODS.values())
@@ -23,23 +19,6 @@ def test_the_signature_and_help_list_every_parameter(cls):
         assert keyword.default == getattr(cls(), name)
         assert f"\n{name} : " in cls.__doc__
         assert cls.param[name].doc in " ".join(cls.__doc__.split())
-
-
-def test_a_type_checker_knows_the_keywords(tmp_path):
-    program = tmp_path / "program.py"
-    lines = [
-        "from pflp.search.methods import Auto, Popmusic",
-        "size: int = Popmusic(r=10, min_tenure=3, time_limit=None).replace(r=5).r",
-        "Popmusic(radius=5)",
-        "Auto(effort=3)",
-    ]
-    program.write_text("\n".join(lines))
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", f"--cache-dir={os.devnull}", str(program)]
-    report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
-    errors = [line for line in report.splitlines() if ": error: " in line]
-    assert len(errors) == 2, report
-    assert 'program.py:3: error: Unexpected keyword argument "radius"' in errors[0]
-    assert 'program.py:4: error: Argument "effort"' in errors[1]
 
 
 def test_a_misspelt_parameter_cannot_be_set():
