@@ -1,13 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
+ON_TWO_CORES := --numprocesses 2 --dist worksteal
 
-.PHONY: serve test lint coverage benchmarks
+# The tests start many processes, and each would otherwise compile the package's Python again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: serve test quick smoke lowest lint coverage benchmarks
 
 serve: .venv/with-exact
 	$(BIN)/pflp serve $(ARGS)
 
 test: .venv/with-test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest $(ON_TWO_CORES) $(ARGS)
+
+quick: .venv/with-test
+	$(BIN)/pytest $(ON_TWO_CORES) -m "not slow" $(ARGS)
+
+smoke: .venv/with-test
+	$(BIN)/pytest tests/smoke $(ARGS)
+
+# Another numba must not write into the cache of the usual one.
+lowest: $(LOWEST)/installed
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest tests/smoke $(ARGS)
 
 lint: .venv/with-test node_modules/.installed
 	$(BIN)/ruff check .
@@ -21,7 +36,7 @@ lint: .venv/with-test node_modules/.installed
 
 # Coverage cannot see into compiled code, so the kernels run as Python. A test that then takes over 10 s is skipped.
 coverage: .venv/with-test
-	NUMBA_DISABLE_JIT=1 PFLP_DATA= $(BIN)/python -m pytest --numprocesses 2 --dist loadfile \
+	NUMBA_DISABLE_JIT=1 PFLP_DATA= $(BIN)/python -m pytest $(ON_TWO_CORES) \
 		-p tests.support.uncompiled --timeout 0 -m "not browser" \
 		--ignore tests/test_docs.py --ignore tests/model/test_kernel_cache.py \
 		--cov pflp --cov-report term-missing:skip-covered $(ARGS)
@@ -36,6 +51,13 @@ $(BIN)/pip:
 # Installs the package with one extra.
 .venv/with-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -e ".[$*]"
+	touch $@
+
+# The oldest versions that pyproject.toml allows, and then the newest of the tools that the smoke tests need.
+$(LOWEST)/installed: pyproject.toml .venv/with-test
+	$(BIN)/uv venv --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --python $(LOWEST) --resolution lowest-direct -e ".[exact,cluster,gis]"
+	$(BIN)/uv pip install --python $(LOWEST) hypothesis marionette-driver psutil pytest pytest-timeout
 	touch $@
 
 # Only `make lint` needs Node.

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.data import MAPS, ROOT, Missing, benchmark_path
-from tests.support.servers import chromium_path, panel_serve, serving
+from tests.support.servers import chromium_path, firefox_path, panel_serve, serving
 
 settings.register_profile(
     "quick",
@@ -16,6 +16,8 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+collect_ignore = ["smoke"]  # `make smoke` and `make lowest` name it
+
 
 def pytest_make_parametrize_id(val, argname):
     """Workers must agree on the tests' names, and the bytes of an archive hold the second in which it was made."""
@@ -25,8 +27,10 @@ def pytest_make_parametrize_id(val, argname):
 @pytest.hookimpl(tryfirst=True)  # before -m selects by the markers
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.is_relative_to(ROOT / "tests" / "browser") or "browser" in item.fixturenames:
+        if item.path.is_relative_to(ROOT / "tests" / "browser") or {"browser", "firefox"} & set(item.fixturenames):
             item.add_marker("browser")
+        if item.get_closest_marker("browser") or {"server", "data"} & set(item.fixturenames):
+            item.add_marker("slow")
 
 
 def skip_or_fail(missing):
@@ -104,3 +108,16 @@ def page(browser):
     yield page
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def firefox(tmp_path):
+    """Its downloads go to `tmp_path`."""
+    from tests.support.firefox import running_firefox
+
+    try:
+        path = firefox_path()
+    except Missing as missing:
+        skip_or_fail(missing)
+    with running_firefox(path, tmp_path) as firefox:
+        yield firefox

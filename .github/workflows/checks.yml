@@ -36,3 +36,16 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: sudo apt-get update && sudo apt-get install -y fonts-dejavu-core
       - run: make test
+
+  # The runner has Firefox. The oldest versions of some libraries have no wheels for a later Python.
+  smoke:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make smoke lowest
+        env:
+          PFLP_REQUIRE_ALL: "1"

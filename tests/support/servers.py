@@ -34,10 +34,10 @@ def serving(
 
     Yields its URL and process. Fails as soon as it exits, its app raises, or it turns out to listen beyond loopback.
     """
-    port = port or _free_port()
+    port = port or free_port()
     url = f"http://localhost:{port}/{path}"
     words = [str(word).replace("{port}", str(port)) for word in command]
-    with _running(words, options) as (process, log):
+    with running(words, options) as (process, log):
         _wait_until_listening(process)
         _request_page(url)
         errors = log.read_text(encoding="utf-8", errors="replace")
@@ -57,16 +57,26 @@ def pflp_serve(*words: object) -> list[object]:
 
 
 def chromium_path() -> str:
-    """The browser that PFLP_CHROMIUM names, or else one on the path. Raises Missing if there is none."""
-    chosen = os.environ.get("PFLP_CHROMIUM")
-    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
+    """The headless shell is the same engine with no windows, and opens a page in half the time."""
+    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    return _browser_path("Chromium", "PFLP_CHROMIUM", names)
+
+
+def firefox_path() -> str:
+    return _browser_path("Firefox", "PFLP_FIREFOX", ["firefox-esr", "firefox"])
+
+
+def _browser_path(browser: str, variable: str, usual_names: list[str]) -> str:
+    """The browser that the environment's variable names, or else one on the path. Raises Missing if there is none."""
+    chosen = os.environ.get(variable)
+    names = [chosen] if chosen else usual_names
     for name in names:
         if path := shutil.which(name):
             return path
-    raise Missing(f"cannot find {' or '.join(names)}: install Chromium, or set PFLP_CHROMIUM to its path")
+    raise Missing(f"cannot find {' or '.join(names)}: install {browser}, or set {variable} to its path")
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         _, port = probe.getsockname()
@@ -74,7 +84,7 @@ def _free_port() -> int:
 
 
 @contextmanager
-def _running(words: list[str], options: dict[str, object]) -> Iterator[tuple[subprocess.Popen, Path]]:
+def running(words: list[str], options: dict[str, object]) -> Iterator[tuple[subprocess.Popen, Path]]:
     """A process, and the file that holds its standard error."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "stderr.log")
