@@ -17,7 +17,7 @@ from matplotlib.text import Text
 import pflp
 from benchmarks.harness import Targets, peer_module, timed
 from benchmarks.towns import BOX, TownMap, read_map
-from tests.support.legible import legible, struck
+from tests.support.legible import crossed_by_leaders, legible
 
 Tool = Callable[[Axes, pd.DataFrame], list[Text | None]]  # gives each town's text, or None if it is hidden
 POINTS_PER_INCH = 72
@@ -74,7 +74,7 @@ def label_figure(targets: Targets, town_map: TownMap, tool: str) -> Labelled:
     for row, text in shown.items():
         boxes[row] = text.get_window_extent().extents
     is_legible = legible(town_map.points, boxes, town_map.size, near=ANY_DISTANCE)
-    is_uncrossed = is_legible & ~struck(town_map.points, boxes, near=SHORTEST_LEADER)
+    is_uncrossed = is_legible & ~crossed_by_leaders(town_map.points, boxes, near=SHORTEST_LEADER)
     counts = f"{len(shown)} shown, {is_legible.sum()} legible, {is_uncrossed.sum()} under no leader"
     targets.note(f"{town_map.name}, {tool}: {counts}, {seconds:.1f} s")
     return Labelled(is_legible.sum(), np.array(canvas.buffer_rgba()))

@@ -15,7 +15,7 @@ from matplotlib.patches import Circle
 from matplotlib.path import Path
 
 import pflp
-from tests.support.legible import lead
+from tests.support.legible import margin_to_others
 
 pytestmark = pytest.mark.filterwarnings("error")
 BOX = ["x0", "y0", "x1", "y1"]
@@ -111,7 +111,7 @@ def test_a_label_without_a_leader_is_nearest_to_its_own_dot(seed):
     dots = ax.transData.transform(xy.T)
     assert len(extents(labels)) == 30
     for row in np.flatnonzero(~labels.table.leader):
-        assert lead(dots[row], labels.texts[row].get_window_extent().extents, dots) > 0
+        assert margin_to_others(dots[row], labels.texts[row].get_window_extent().extents, dots) > 0
 
 
 X = np.arange(8.0)

@@ -10,7 +10,8 @@ import psutil
 from playwright.sync_api import expect
 
 from tests.support.benchmark_files import SMALL
-from tests.support.servers import ROOT, serving
+from tests.support.data import ROOT
+from tests.support.servers import serving
 
 PFLP = [sys.executable, "-m", "pflp"]
 

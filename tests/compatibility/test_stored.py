@@ -9,7 +9,7 @@ import pflp
 from pflp.replay import saved_runs
 from pflp.replay.links import follow
 from tests.support.playing import from_link, picture_of
-from tests.support.released import RELEASED, SECOND_RELEASE, digits, records, released_file
+from tests.support.released import FIRST_RELEASE, SECOND_RELEASE, digits, records, released_file
 
 
 def on_show(player):
@@ -42,23 +42,25 @@ def test_a_saved_run_opens_the_released_view(record):
 
 
 def test_a_sweep_resumes_from_its_released_rows(tmp_path):
-    lines = (RELEASED / "sweep.csv").read_bytes().splitlines(keepends=True)
+    lines = (FIRST_RELEASE / "sweep.csv").read_bytes().splitlines(keepends=True)
     file = tmp_path / "sweep.csv"
     file.write_bytes(b"".join(lines[:6]))
     instances = [pflp.generate(80, seed, density=1.5) for seed in (0, 1)]
     pflp.sweep(instances, pflp.Popmusic(), r=[5, 10], border=["ignored", "fixed"], out=file, workers=1)
 
-    released = pd.read_csv(RELEASED / "sweep.csv")
+    released = pd.read_csv(FIRST_RELEASE / "sweep.csv")
     resumed = pd.read_csv(file)[released.columns]
     pd.testing.assert_frame_equal(resumed[:5], released[:5])  # the same seconds: these were not run again
     results = released.columns.drop(["seconds", "version"])
     pd.testing.assert_frame_equal(resumed[results], released[results])
 
 
-@pytest.mark.parametrize("pins", [RELEASED / "labels.csv", SECOND_RELEASE / "labels.csv"], ids=["v1", "v2"])
+@pytest.mark.parametrize("pins", [FIRST_RELEASE / "labels.csv", SECOND_RELEASE / "labels.csv"], ids=["v1", "v2"])
 def test_released_labels_come_back_as_pins(pins):
     released = pd.read_csv(pins)
-    table = pflp.label(RELEASED / "towns.csv", priority="population", size=(700, 450), leaders=True, pins=pins).table
+    table = pflp.label(
+        FIRST_RELEASE / "towns.csv", priority="population", size=(700, 450), leaders=True, pins=pins
+    ).table
     columns = ["text", "shown", "x0", "y0", "x1", "y1", "x", "y", "leader"]
     columns += [name for name in ("rank_class", "font_size", "bold") if name in released]
     pd.testing.assert_frame_equal(table[columns], released[columns], check_dtype=False, atol=0.002)

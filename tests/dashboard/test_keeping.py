@@ -17,17 +17,17 @@ def test_a_large_upload_goes_to_the_browser_once_and_comes_back(server):
     async def visit():
         visitor = await Visitor().open(server)
         await visitor.upload("large.dat", benchmark.encode(instance))
-        await visitor.until(lambda: visitor.kept["watch"]["own_instance"] != "null")
-        large = visitor.kept["watch"]["own_instance"]
+        await visitor.until(lambda: visitor.stored["watch"]["own_instance"] != "null")
+        large = visitor.stored["watch"]["own_instance"]
         await visitor.ask(do="step")
         status = visitor.facts["status"]
-        await visitor.until(lambda: json.loads(visitor.kept["watch"]["own_view"])["step"] > 0)
+        await visitor.until(lambda: json.loads(visitor.stored["watch"]["own_view"])["step"] > 0)
         visitor.close()
         await visitor.open(server)
         assert visitor.facts["status"] == status and "3,000" in visitor.facts["caption"]
         await visitor.ask(do="step")
         visitor.close()
-        assert len(large) > 500_000 and visitor.kept["watch"]["own_instance"] is large
+        assert len(large) > 500_000 and visitor.stored["watch"]["own_instance"] is large
 
     asyncio.run(visit())
 
@@ -46,12 +46,12 @@ def test_a_large_upload_goes_to_the_browser_once_and_comes_back(server):
 def test_what_cannot_be_restored_costs_one_line_and_the_page_works(server, version, parts, cause):
     async def visit():
         visitor = Visitor()
-        visitor.version = version
-        visitor.kept = {"watch": parts}
+        visitor.stored_version = version
+        visitor.stored = {"watch": parts}
         await visitor.open(server)
         visitor.close()
         assert cause in visitor.facts["error"] and visitor.facts["status"].startswith("Sub-problem 0")
-        assert json.loads(visitor.kept["watch"]["own_run"])["source"]["example"] == "swiss-towns"
+        assert json.loads(visitor.stored["watch"]["own_run"])["source"]["example"] == "swiss-towns"
 
     asyncio.run(visit())
 

@@ -19,7 +19,7 @@ from pflp.dashboard.label.settings import DEFAULTS
 from pflp.dashboard.widgets.background import HEAVY
 from pflp.labelling.pins import CHOICES
 from tests.support.data import MAPS, ROOT
-from tests.support.released import RELEASED, SECOND_RELEASE, read_json
+from tests.support.released import FIRST_RELEASE, SECOND_RELEASE, read_json
 
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]
@@ -332,7 +332,7 @@ def test_the_csv_brings_back_her_picture_settings_and_edits_in_another_window(ed
     assert other.sees()["marks"]["clear"] == [[800, 760, 960, 840]]
 
 
-@pytest.mark.parametrize("file", [RELEASED / "labels.csv", SECOND_RELEASE / "labels.csv"], ids=["v1", "v2"])
+@pytest.mark.parametrize("file", [FIRST_RELEASE / "labels.csv", SECOND_RELEASE / "labels.csv"], ids=["v1", "v2"])
 def test_a_released_csv_s_pins_follow_their_points_on_another_page(visitor, file):
     released = pd.read_csv(file)
     labels = visitor.drop("labels.csv", file.read_bytes()).labels

@@ -24,7 +24,7 @@ def parse(data, name="x.dat"):
 @given(instances())
 def test_a_file_reads_back(instance):
     read = parse(as_dat(instance))
-    assert Problem(read).near == Problem(instance).near and read.geometry is None
+    assert Problem(read).conflicts == Problem(instance).conflicts and read.geometry is None
 
 
 @given(instances())
@@ -36,7 +36,7 @@ def test_an_encoded_instance_has_the_numbers_of_lorenas_format(instance):
 def test_a_written_instance_reads_back_to_the_same_conflicts(tmp_path, name):
     instance = pflp.example("swiss-towns", p=8)
     pflp.write(instance, tmp_path / name)
-    assert Problem(pflp.read(tmp_path / name)).near == Problem(instance).near
+    assert Problem(pflp.read(tmp_path / name)).conflicts == Problem(instance).conflicts
     assert os.listdir(tmp_path) == [name]
     with pytest.raises(pflp.InputError, match="does not exist"):
         pflp.write(instance, tmp_path / "nowhere" / name)

@@ -14,7 +14,7 @@ from pflp.lab.findings import Comparison, Size
 from pflp.lab.runs import as_table, read_rows
 from pflp.lab.sweep_csv import is_sweep
 from tests.support.reference import Problem
-from tests.support.released import RELEASED
+from tests.support.released import FIRST_RELEASE
 
 MAPS = [pflp.generate(n, seed, density=2) for n in (30, 90) for seed in range(3)]
 
@@ -45,7 +45,7 @@ def test_a_file_reads_back_as_its_sweep(swept, save):
 
 def test_joined_files_and_a_released_one_are_read(swept):
     assert len(read_rows(swept[1] * 2, "runs.csv")) == 2 * len(swept[0])
-    released = as_table(read_rows((RELEASED / "sweep.csv").read_bytes(), "sweep.csv"))
+    released = as_table(read_rows((FIRST_RELEASE / "sweep.csv").read_bytes(), "sweep.csv"))
     assert Comparison(released).axes == ["r", "border"]
 
 

@@ -12,7 +12,7 @@ from PIL import Image
 import pflp
 from pflp.cli import main
 from tests.support.data import ROOT
-from tests.support.odd_texts import BOX, ODD, assert_ink_fills_the_boxes, label_odd_texts
+from tests.support.odd_texts import BOX, ODD_TEXTS, assert_ink_fills_the_boxes, label_odd_texts
 
 TOWNS = ROOT / "assets" / "towns.csv"
 SVG = "{http://www.w3.org/2000/svg}"
@@ -30,7 +30,7 @@ def test_the_png_has_its_text_in_the_measured_boxes(odd):
 
 def test_text_stays_text_in_svg(odd):
     texts = ElementTree.fromstring(odd.to_bytes("svg")).iter(f"{SVG}text")
-    assert [text.text for text in texts] == "\n".join(ODD).split("\n")
+    assert [text.text for text in texts] == "\n".join(ODD_TEXTS).split("\n")
 
 
 def test_each_dot_lies_on_its_point_with_its_radius_in_svg_and_png():
@@ -58,7 +58,7 @@ def test_a_leader_in_svg_runs_from_its_point_to_its_box():
 def test_the_csv_runs_no_formula_and_reads_back(odd, tmp_path):
     for name in ("out.csv", "out.geojson"):
         odd.save(tmp_path / name)
-        assert pflp.read_table(tmp_path / name)["text"].tolist() == ODD
+        assert pflp.read_table(tmp_path / name)["text"].tolist() == ODD_TEXTS
     with open(tmp_path / "out.csv", encoding="utf-8-sig", newline="") as file:
         assert not any(row["text"].startswith(tuple("=+-@")) for row in csv.DictReader(file))
 

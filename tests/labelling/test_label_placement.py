@@ -13,7 +13,7 @@ from pflp.labelling.options import Options
 from pflp.labelling.page import Projection
 from pflp.labelling.placing import placer
 from tests.support.data import ROOT
-from tests.support.legible import clear, lead, legible, struck
+from tests.support.legible import clear, crossed_by_leaders, legible, margin_to_others
 
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]
@@ -99,7 +99,7 @@ def test_no_label_is_hidden_where_hiding_lower_ones_would_make_room(seed, leader
         for x0, y0 in candidates(*points[row], w, h, 2):
             on_page = 0 <= x0 <= SIZE[0] - w and 0 <= y0 <= SIZE[1] - h
             box = np.array([x0 - 0.01, y0 - 0.01, x0 + w + 0.01, y0 + h + 0.01])
-            assert not on_page or meets(box, others).any() or lead(points[row], box, points) < 1.02
+            assert not on_page or meets(box, others).any() or margin_to_others(points[row], box, points) < 1.02
 
 
 @given(st.integers(0, 999), st.booleans())
@@ -112,7 +112,7 @@ def test_a_thinned_map_draws_exactly_the_places_that_it_labels_and_all_are_clear
     is_legible = legible(points[drawn], boxes[drawn], SIZE, np.inf, radii[drawn])
     assert is_legible.all()
     assert clear(points, boxes, SIZE, drawn, near=6.01)[drawn & np.isnan(lines[:, 0])].all()
-    assert not struck(points, boxes, near=6.01).any()
+    assert not crossed_by_leaders(points, boxes, near=6.01).any()
 
 
 def test_the_dots_of_suburbs_give_way_to_their_city():
@@ -134,8 +134,8 @@ def test_no_dot_appears_under_a_pinned_label():
 def test_a_label_turns_away_from_a_near_dot_that_would_leave_it_clear():
     frame = pd.DataFrame({"name": ["A", "B"], "x": [50, 70], "y": [50, 47], "w": 30, "h": 10})
     points = frame[["x", "y"]].to_numpy(float)
-    assert 1 < lead(points[0], np.array([51.414, 51.414, 81.414, 61.414]), points) < 3  # north-east
-    assert lead(points[0], place(frame, pins={"B": False})[BOX].to_numpy()[0], points) > 9
+    assert 1 < margin_to_others(points[0], np.array([51.414, 51.414, 81.414, 61.414]), points) < 3  # north-east
+    assert margin_to_others(points[0], place(frame, pins={"B": False})[BOX].to_numpy()[0], points) > 9
 
 
 @given(st.integers(0, 999), st.booleans())
@@ -168,7 +168,7 @@ def test_leaders_add_labels_and_cross_none(seed):
     assert table.shown.sum() > plain.shown.sum() + 5
     assert (legible(points, table[BOX], SIZE, np.inf) == table.shown).all()
     assert (legible(points, table[BOX], SIZE) == table.shown & ~table.leader).all()
-    assert not struck(points, table[BOX]).any()
+    assert not crossed_by_leaders(points, table[BOX]).any()
     assert not place(scatter(seed, 4), leaders=True).leader.any()
 
 

@@ -10,7 +10,7 @@ import pytest
 import pflp
 from pflp.cli import main
 from tests.support.data import ROOT
-from tests.support.legible import lead
+from tests.support.legible import margin_to_others
 from tests.support.odd_texts import BOX
 
 TOWNS = ROOT / "assets" / "towns.csv"
@@ -54,7 +54,9 @@ def test_germany_has_its_great_cities_and_no_doubt_whose_label_is_whose(maps):
     assert table["shown"][towns["population"].nlargest(10).index].all()
     shown = table[table["shown"]]
     points = shown[["x", "y"]].to_numpy()
-    assert min(lead(point, box, points) for point, box in zip(points, shown[BOX].to_numpy(), strict=True)) >= 1
+    assert (
+        min(margin_to_others(point, box, points) for point, box in zip(points, shown[BOX].to_numpy(), strict=True)) >= 1
+    )
 
 
 @pytest.mark.parametrize(("flags", "is_thinned"), [([], True), (["--thin"], True), (["--no-thin"], False)])

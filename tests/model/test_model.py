@@ -15,7 +15,9 @@ from tests.support.reference import Problem, instances
 
 def listed(instance):
     return {
-        (x * instance.p + k, y * instance.p + m) for (x, k), near in Problem(instance).near.items() for y, m in near
+        (x * instance.p + k, y * instance.p + m)
+        for (x, k), near in Problem(instance).conflicts.items()
+        for y, m in near
     }
 
 

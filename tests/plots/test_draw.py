@@ -33,7 +33,7 @@ def test_every_dot_box_and_name_is_where_the_instance_and_the_solution_put_it():
     chosen = towns.geometry.boxes.reshape(towns.n, towns.p, 4)[np.arange(towns.n), positions]
     solution = dict(enumerate(positions.tolist()))
     problem = Problem(towns)
-    in_conflict = [point for point, position in solution.items() if problem.hit(solution, point, position)]
+    in_conflict = [point for point, position in solution.items() if problem.overlapped(solution, point, position)]
     assert 0 < len(in_conflict) < towns.n
 
     dots = np.column_stack([layers["points"]["x"], layers["points"]["y"]])

@@ -49,7 +49,7 @@ class Taken:
 
 
 def overlapped(problem, s, point, position):
-    return " and ".join(NAMES[other] for other, _ in problem.hit(s, point, position))
+    return " and ".join(NAMES[other] for other, _ in problem.overlapped(s, point, position))
 
 
 def test_the_course_can_be_read_in_a_quarter_of_an_hour():
@@ -92,7 +92,7 @@ def test_f_and_c():
     before, after = taken.s, taken.s | {point: position}
     f, c = PLAIN.f(before), PLAIN.c(before) // 10
     assert taken.answered.shown.positions.tolist() == list(after.values())
-    assert PLAIN.f(after) == f and PLAIN.hit(after, DAMSON, after[DAMSON])
+    assert PLAIN.f(after) == f and PLAIN.overlapped(after, DAMSON, after[DAMSON])
     assert taken.right == "Only c"
     taken.says(f"conflict: {f} here", f"There are {c // 2} overlaps, so c(S) = {c}.")
     taken.says(f"{NAMES[point]} overlaps {overlapped(PLAIN, before, point, before[point])}.")
@@ -106,7 +106,7 @@ def test_delta():
     delta = WEIGHTED.delta(taken.s, point, position) / 10
     assert taken.right == f"{delta:g}"
     assert set(taken.s.values()) == {NORTH_EAST}
-    taken.says(*(f"{COMPASS[k]} {WEIGHTED.w[k] / 10:g}" for k in range(4)))
+    taken.says(*(f"{COMPASS[k]} {WEIGHTED.weights[k] / 10:g}" for k in range(4)))
     taken.says(
         f"{NAMES[point]}'s {COMPASS[position]} candidate overlaps {overlapped(PLAIN, taken.s, point, position)},"
     )
@@ -161,8 +161,8 @@ def test_aspiration():
     assert taken.lesson.asks_about == (move.point, move.target)
     drawn = Scene(taken.asked, taken.open).captioned_plots().plots["map"]
     assert drawn["asked"][:, -2:].tolist() == [[CEDAR, NORTH_EAST]] and CEDAR in drawn["tabu"][:, -1]
-    assert (shown.move.point, shown.move.source) in PLAIN.near[CEDAR, NORTH_EAST]
-    assert shown.move.point == FERN and not PLAIN.hit(taken.s, CEDAR, NORTH_EAST)
+    assert (shown.move.point, shown.move.source) in PLAIN.conflicts[CEDAR, NORTH_EAST]
+    assert shown.move.point == FERN and not PLAIN.overlapped(taken.s, CEDAR, NORTH_EAST)
     optimum, first, second = shown.moves["c"][-3:]
     assert shown.moves["c"].min() == optimum < first < second
     taken.says(
@@ -175,7 +175,7 @@ def test_growth():
     taken = Taken("growth")
 
     def cost(point, parts):
-        return sum(other in parts for k in range(4) for other, _ in PLAIN.near[point, k])
+        return sum(other in parts for k in range(4) for other, _ in PLAIN.conflicts[point, k])
 
     assert taken.asked.shown.parts.tolist() == [ALDER, BIRCH]
     taken.says(f"r = {taken.asked.shown.method.r}, and all weights are 0")

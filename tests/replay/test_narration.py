@@ -93,9 +93,13 @@ def test_a_delta_shows_its_weight_and_each_overlap():
             scene.pointed_at = Asked(4 * point + position, "list")
             captioned = scene.captioned_plots()
             addends = [float(tag.text) for tag in captioned.tags if tag.look == "addend"]
-            assert len(addends) == len(captioned.plots["zoom"]["counted"]) == len(problem.hit(s, point, position))
-            assert sum(addends) + problem.w[position] / 10 == pytest.approx(problem.delta(s, point, position) / 10)
-            assert captioned.tags[0].text.startswith(f"Δ = weight {problem.w[position] / 10:g}")
+            assert (
+                len(addends) == len(captioned.plots["zoom"]["counted"]) == len(problem.overlapped(s, point, position))
+            )
+            assert sum(addends) + problem.weights[position] / 10 == pytest.approx(
+                problem.delta(s, point, position) / 10
+            )
+            assert captioned.tags[0].text.startswith(f"Δ = weight {problem.weights[position] / 10:g}")
             assert not addends or captioned.tags[0].text.endswith(f"= {problem.delta(s, point, position) / 10:g}")
 
 
@@ -106,7 +110,7 @@ def test_the_overlaps_of_a_joining_points_cost_are_marked():
         if shown.phase != "growth" or len(shown.parts) == 1:
             continue
         *earlier, joining = shown.parts.tolist()
-        cost = sum(other in earlier for k in range(4) for other, _ in problem.near[joining, k])
+        cost = sum(other in earlier for k in range(4) for other, _ in problem.conflicts[joining, k])
         assert len(scene.captioned_plots().plots["zoom"]["counted"]) == cost
         assert re.search(rf": {cost} overlaps? between", narration.sentence(shown))
 
@@ -123,7 +127,7 @@ def test_an_outcome_names_only_those_that_leave_o_and_marks_the_overlaps_made_ou
         said = re.search(r"so (.*) leaves? O", text)
         assert sorted(map(int, re.findall(r"\d+", said[1]) if said else ())) == leaving
         s = chosen(shown.positions, range(CROWD.n))
-        outside = [y for x, _, k in shown.step.changes for y, _ in problem.hit(s, x, k) if y not in shown.parts]
+        outside = [y for x, _, k in shown.step.changes for y, _ in problem.overlapped(s, x, k) if y not in shown.parts]
         assert len(scene.captioned_plots().plots["zoom"]["crossing"]) == len(outside)
         assert ("outside R" in text) == bool(outside)
         assert ("written back" in narration.close_up_caption(shown)[1]) == bool(shown.step.changes)

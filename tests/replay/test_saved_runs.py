@@ -13,7 +13,7 @@ from pflp.dashboard.watch.scene import Scene
 from pflp.replay import saved_runs
 from pflp.replay.player import Player
 from tests.support.playing import CROWD, METHODS, do, junk, picture_of
-from tests.support.released import RELEASED
+from tests.support.released import FIRST_RELEASE
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -30,7 +30,7 @@ def test_a_saved_run_holds_an_uploaded_instance_however_it_is_saved_again(encodi
 @given(st.data())
 @settings(max_examples=400)
 def test_a_damaged_saved_run_is_refused_or_opens(data):
-    document = place = json.loads((RELEASED / "run.json").read_bytes())
+    document = place = json.loads((FIRST_RELEASE / "run.json").read_bytes())
     while True:
         key = data.draw(st.sampled_from(list(place) if isinstance(place, dict) else range(len(place))))
         if not (place[key] and isinstance(place[key], dict | list) and data.draw(st.integers(0, 4))):

@@ -89,7 +89,7 @@ def test_reductions_keep_every_kind_of_optimum(instance, preferences):
     ]
     assert min(kept) == min(costs) and min(c for _, c in kept) == min(c for _, c in costs)
     assert alive[range(instance.n), positions].all()
-    if any(not problem.near[x, 0] for x in range(instance.n)):
+    if any(not problem.conflicts[x, 0] for x in range(instance.n)):
         assert (alive.sum(axis=1) == 1).any()
 
 
@@ -99,7 +99,7 @@ def test_components_cover_the_open_points_and_do_not_meet(instance):
     alive = graph.alive.reshape(instance.n, instance.p)
     group = {x: number for number, points in enumerate(components(graph)) for x in points.tolist()}
     assert sorted(group) == np.flatnonzero(alive.sum(axis=1) > 1).tolist()
-    for (x, k), near in Problem(instance).near.items():
+    for (x, k), near in Problem(instance).conflicts.items():
         assert all(group[x] == group[y] for y, m in near if x in group and y in group and alive[x, k] and alive[y, m])
 
 

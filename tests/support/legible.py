@@ -38,18 +38,18 @@ def clear(points: Any, boxes: Any, size: Any, drawn: Any = None, near: float = N
     on_map = points[rows]
     verdict = np.zeros(len(boxes), bool)
     for row in rows[legible(on_map, boxes[rows], size, near)]:
-        verdict[row] = lead(points[row], boxes[row], on_map) >= MARGIN
+        verdict[row] = margin_to_others(points[row], boxes[row], on_map) >= MARGIN
     return verdict
 
 
-def lead(point: Any, box: Any, points: Any) -> float:
+def margin_to_others(point: Any, box: Any, points: Any) -> float:
     """How much further from a box the nearest of `points` is than `point`, leaving out those on its spot."""
     others = points[np.hypot(*(points - point).T) > SAME_SPOT]
     own = np.hypot(*(np.clip(point, box[:2], box[2:]) - point))
     return float(np.hypot(*(np.clip(others, box[:2], box[2:]) - others).T).min(initial=np.inf) - own)
 
 
-def struck(points: Any, boxes: Any, near: float = NEAR) -> Any:
+def crossed_by_leaders(points: Any, boxes: Any, near: float = NEAR) -> Any:
     """Whether each label is crossed by the leader of another, which runs from its point to the nearest of its box."""
     points, boxes = np.asarray(points, float), np.asarray(boxes, float)
     ends = np.clip(points, boxes[:, :2], boxes[:, 2:])

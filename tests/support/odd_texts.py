@@ -9,7 +9,7 @@ from PIL import Image
 import pflp
 
 BOX = ["x0", "y0", "x1", "y1"]
-ODD = [
+ODD_TEXTS = [
     "<b>bold</b>",
     "A & B",
     "$x$",
@@ -26,7 +26,7 @@ ODD = [
 
 
 def label_odd_texts():
-    towns = pd.DataFrame({"name": ODD, "x": np.arange(12) % 4 * 140 + 20, "y": np.arange(12) // 4 * 80 + 20})
+    towns = pd.DataFrame({"name": ODD_TEXTS, "x": np.arange(12) % 4 * 140 + 20, "y": np.arange(12) // 4 * 80 + 20})
     return pflp.label(towns, pixels=True, size=(600, 260), font_size=18)
 
 

@@ -47,6 +47,7 @@ def from_link(text):
     return player, " ".join(complaints)
 
 
+# Any JSON value, such as a damaged file or message might hold.
 junk = st.recursive(
     st.none() | st.integers(-2, 10**20) | st.floats() | st.sampled_from(["", "AAAA", "seed", "method", "auto"]),
     lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from(["r", "name", "p"]), inner, max_size=2),

@@ -21,24 +21,27 @@ def instances(draw, most=12, ps=(2, 4, 8), least=1):
 
 
 class Problem:
-    """A solution is a dict from point to position, and may leave points out. Costs are in tenths."""
+    """A solution `s` is a dict from point to position, and may leave points out. Costs are in tenths.
+
+    `x` and `y` are points, and `k` and `m` are positions.
+    """
 
     def __init__(self, instance, preferences=False):
         self.n, self.p = instance.n, instance.p
-        self.w = [WEIGHTS[k] * preferences for k in range(self.p)]
-        self.near = {
+        self.weights = [WEIGHTS[k] * preferences for k in range(self.p)]
+        self.conflicts = {
             divmod(label, self.p): [divmod(other, self.p) for other in instance.indices[a:b].tolist()]
             for label, (a, b) in enumerate(itertools.pairwise(instance.indptr))
         }
 
-    def hit(self, s, x, k):
-        return [(y, m) for y, m in self.near[x, k] if s.get(y) == m]
+    def overlapped(self, s, x, k):
+        return [(y, m) for y, m in self.conflicts[x, k] if s.get(y) == m]
 
     def delta(self, s, x, k):
-        return self.w[k] + sum(10 + self.w[m] for _, m in self.hit(s, x, k))
+        return self.weights[k] + sum(10 + self.weights[m] for _, m in self.overlapped(s, x, k))
 
     def f(self, s, points=None):
-        return sum(bool(self.hit(s, x, s[x])) for x in (s if points is None else points))
+        return sum(bool(self.overlapped(s, x, s[x])) for x in (s if points is None else points))
 
     def c(self, s, parts=None):
         """With `parts`, only what their labels cause: their own Δ, and their share in the others'."""
@@ -52,32 +55,32 @@ class Problem:
             s = dict(enumerate(positions))
             yield self.f(s), self.c(s)
 
-    def tabu(self, s, parts, iterations, k):
+    def tabu(self, s, parts, iterations, method):
         """The best solution, and each move as (point, source, target, iteration, Δ, Δ, f, c, aspiration)."""
-        s, order, until, factor, moves = dict(s), list(parts), {}, k.candidate_factor, []
+        s, order, tabu_until, factor, moves = dict(s), list(parts), {}, method.candidate_factor, []
         best = dict(s)
         for iteration in range(iterations):
             lowest = self.c(best, parts)
             if lowest == 0:
                 break
-            if iteration % k.m == 0:
+            if iteration % method.m == 0:
                 f = self.f(s, parts)
-                tenure = int(k.min_tenure + k.tenure_factor * f)
+                tenure = int(method.min_tenure + method.tenure_factor * f)
             order.sort(key=lambda x: -self.delta(s, x, s[x]))
             allowed = [
                 (x, m)
-                for x in order[: int(min(len(parts), k.min_candidates + factor * f))]
+                for x in order[: int(min(len(parts), method.min_candidates + factor * f))]
                 for m in range(self.p)
-                if m != s[x] and (until.get(x, -1) < iteration or self.c(s | {x: m}, parts) < lowest)
+                if m != s[x] and (tabu_until.get(x, -1) < iteration or self.c(s | {x: m}, parts) < lowest)
             ]
             if not allowed:
-                factor = min(1e300, factor * k.growing_factor)
+                factor = min(1e300, factor * method.growing_factor)
                 continue
             x, m = min(allowed, key=lambda move: self.delta(s, *move))
             move = (x, s[x], m, iteration, self.delta(s, x, s[x]) / 10, self.delta(s, x, m) / 10)
             s[x] = m
-            moves.append((*move, self.f(s, parts), self.c(s, parts) / 10, until.get(x, -1) >= iteration))
-            until[x], factor = iteration + tenure, max(k.candidate_factor, factor / k.reduction_factor)
+            moves.append((*move, self.f(s, parts), self.c(s, parts) / 10, tabu_until.get(x, -1) >= iteration))
+            tabu_until[x], factor = iteration + tenure, max(method.candidate_factor, factor / method.reduction_factor)
             if self.c(s, parts) < lowest:
                 best = dict(s)
         return best, moves
@@ -88,7 +91,7 @@ class Problem:
             parts.append(max(waiting, key=waiting.get))
             del waiting[parts[-1]]
             for k in range(self.p):
-                for y, _ in self.near[parts[-1], k]:
+                for y, _ in self.conflicts[parts[-1], k]:
                     if y not in parts:
                         waiting[y] = waiting.get(y, 0) + 1
         return parts

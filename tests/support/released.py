@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 _FOLDER = Path(__file__).parent.parent / "compatibility" / "released"
-RELEASED = _FOLDER / "d78fb06"
+FIRST_RELEASE = _FOLDER / "d78fb06"
 SECOND_RELEASE = _FOLDER / "80fb6ca"
 
 

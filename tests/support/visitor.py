@@ -58,12 +58,12 @@ def decoded(value: Any) -> Any:
 class Visitor:
     def __init__(self) -> None:
         self.facts: dict[str, Any] = {}  # the latest of everything that the server has sent
-        self.kept: dict[str, dict[str, str]] = {}  # as a browser stores it: for each tab, the JSON of each part
-        self.version = 1  # of `kept`
+        self.stored: dict[str, dict[str, str]] = {}  # as a browser stores it: for each tab, the JSON of each part
+        self.stored_version = 1
         self._numbers = itertools.count()
 
     async def open(self, url: str, query: str = "") -> "Visitor":
-        """Opening it again is a reload: what was kept goes back to the server."""
+        """Opening it again is a reload: what was stored goes back to the server."""
         self.facts = {}
         self.title = ""
         self.form_values: dict[str, Any] = {}  # the latest change of each control, by its name
@@ -140,13 +140,13 @@ class Visitor:
             await self.until(answered)
 
     def _send_back(self) -> None:
-        for tab, parts in self.kept.items():
+        for tab, parts in self.stored.items():
             for part, text in parts.items():
                 for start in range(0, len(text), CHUNK_BYTES):
                     self.send(
                         "BrowserStorage", {"do": "piece", "tab": tab, "part": part, "text": text[start:][:CHUNK_BYTES]}
                     )
-        self.send("BrowserStorage", {"do": "return", "version": self.version})
+        self.send("BrowserStorage", {"do": "return", "version": self.stored_version})
 
     def _take(self, message: dict[str, Any]) -> None:
         if "texts" not in message:
@@ -157,8 +157,8 @@ class Visitor:
         for part, text in message["texts"]:
             change[part] = change.get(part, "") + text
         if "parts" in message:
-            parts = self.kept.get(tab, {}) | self._arriving.pop(tab)
-            self.kept[tab] = {part: parts[part] for part in message["parts"]}
+            parts = self.stored.get(tab, {}) | self._arriving.pop(tab)
+            self.stored[tab] = {part: parts[part] for part in message["parts"]}
         if message.get("wants_receipt"):
             self.send("BrowserStorage", {"do": "more", "tab": tab})
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pflp.dashboard.watch.tab import WatchTab
 
-_PASSING = ("id", "loaded", "layers", "wait", "busy", "plots", "error", "note", "progress", "download")
+_SAID_ONCE = ("id", "loaded", "layers", "wait", "busy", "plots", "error", "note", "progress", "download")
 
 
 class Browser:
@@ -96,7 +96,7 @@ class Watcher(Browser):
     def picture(self):
         """All that is on show: words, controls, and what the plots draw."""
         closed = {"code": ("inspector", "matrix"), "inspector": ("code", "lit", "matrix")}
-        left_out = (*_PASSING, *closed.get(self.facts["panel"], ("code", "lit", "inspector")))
+        left_out = (*_SAID_ONCE, *closed.get(self.facts["panel"], ("code", "lit", "inspector")))
         return {name: fact for name, fact in self.facts.items() if name not in left_out} | self.controls | self.drawn()
 
 
