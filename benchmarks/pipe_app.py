@@ -20,7 +20,7 @@ def whole_maps() -> list[PlotLayers]:
     for _ in range(200):
         scene.player.forward()
         scene.player.work()
-        maps.append(scene.captioned_plots().plots["map"])
+        maps.append(scene.contents()[1]["map"])
     return maps
 
 

@@ -108,7 +108,7 @@ def instances_and_tables(data: bytes, name: str, unpacked: int, rows: int) -> It
         found = formats.format_of(content)
         if found.advice:
             raise InputError(f"{file}: this is {found.title}; {found.advice}")
-        if found == formats.JSON and _SAVED_RUN.search(content[:_RUN_HEAD].replace(b"\0", b"")):
+        if is_saved_run(content):
             from pflp.replay.saved_runs import instance_in
 
             yield instance_in(content, file)
@@ -119,6 +119,11 @@ def instances_and_tables(data: bytes, name: str, unpacked: int, rows: int) -> It
         else:
             yield benchmark.parse(content, file)
         unpacked -= len(content)
+
+
+def is_saved_run(data: bytes) -> bool:
+    """Whether a file means to be one. Other JSON may be a table."""
+    return bool(_SAVED_RUN.search(data[:_RUN_HEAD].replace(b"\0", b""))) and formats.format_of(data) == formats.JSON
 
 
 def _files_in(data: bytes, name: str, unpacked: int) -> dict[str, bytes]:

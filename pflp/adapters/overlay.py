@@ -11,7 +11,7 @@ import pandas as pd
 from bokeh.models import ColumnDataSource, Ray
 
 from pflp.adapters.chart import Chart, Request, own_radii, read_request
-from pflp.adapters.overlay_view import Frame
+from pflp.adapters.overlay_view import PlotFrame
 from pflp.adapters.plot_points import PlotPoints, read_plot_points
 from pflp.adapters.positions import CENTRE
 from pflp.labelling.boxes import centres, grown, is_known
@@ -169,7 +169,7 @@ class _LabellingHook:
         if is_first_view:
             plot.handles["labels"] = self._add_glyphs(plot.state)
         points = self.request.points
-        frame = Frame(plot.state)
+        frame = PlotFrame(plot.state)
         x, y = frame.on_axes(points.y, points.x) if plot.invert_axes else frame.on_axes(points.x, points.y)
         pixels = frame.pixels(x, y)
         if not is_first_view and np.array_equal(pixels, plot.handles["placed_for"], equal_nan=True):
@@ -183,7 +183,7 @@ class _LabellingHook:
             for note in self.request.notes(placement, points.pins):
                 warnings.warn(note, stacklevel=1)
 
-    def _chart(self, frame: Frame, pixels: Array) -> Chart:
+    def _chart(self, frame: PlotFrame, pixels: Array) -> Chart:
         markers = frame.markers()
         radii = np.maximum(own_radii(pixels, markers), self.request.options.marker)
         ink = grown(frame.ink(standing=pixels), _HALF_CURVE)

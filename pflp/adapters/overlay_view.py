@@ -23,7 +23,7 @@ class OnAxis(NamedTuple):
     shares: Array  # how far each lies from the start of the axis to its end
 
 
-class Frame:
+class PlotFrame:
     """The area within a figure's axes."""
 
     def __init__(self, figure: Any) -> None:

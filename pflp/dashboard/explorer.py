@@ -15,7 +15,7 @@ from pflp.dashboard.shell import Dashboard
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.replay.links import OPENING
-from pflp.replay.settings import Source, for_page, page_method
+from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.replay.shown import ShownState
 from pflp.search.methods import Method, Popmusic
 
@@ -37,7 +37,7 @@ class Explorer(Dashboard):
 
     def __init__(self, instance: Instance | None, method: Method | None) -> None:
         super().__init__(instance, method, None)
-        self._shown_instance = instance or Source().build()
+        self._shown_instance = instance or InstanceRecipe().build()
         self._shown_method = method or Popmusic(r=int(OPENING["r"]))
         self._wanted_instance = self._shown_instance  # it differs from the one on show while the page opens it
         self._follow(

@@ -32,19 +32,19 @@ def curve_layers(player: Player, name: str, levels: dict[str, float]) -> PlotLay
     if shown.phase == "move" and not shown.growth:  # tabu search alone changes S with every move
         share = len(shown.moves) / len(shown.all_moves)
         past = np.vstack([past, [past[-1, 0] + share, getattr(shown.score, name)]])
-    ghost = curve[:0]
-    if player.ghost:
-        sample = _sample(player.ghost.log)
-        ghost = _curve(player.ghost.log, name, sample, sample)
+    earlier = curve[:0]
+    if player.earlier_run:
+        sample = _sample(player.earlier_run.log)
+        earlier = _curve(player.earlier_run.log, name, sample, sample)
 
     right = max(1, numbers[-1])
     if timeline.end is None:  # the axis grows in strides, so that it does not jitter while the run unfolds
         right = 2 ** int(np.ceil(np.log2(numbers[-1] + _LEAST_ROOM_AHEAD)))
-    widest, highest = np.vstack([curve, past, ghost, [right, 1]]).max(axis=0)
+    widest, highest = np.vstack([curve, past, earlier, [right, 1]]).max(axis=0)
     top = (1 + _TOP_MARGIN) * highest
     layers = {
         "extent": np.array([[-_SIDE_MARGIN * widest, -_BOTTOM_MARGIN * top, (1 + _SIDE_MARGIN) * widest, top]]),
-        "ghost": ghost,
+        "earlier": earlier,
         "ahead": curve[steps >= now],
         name: past,
         "now": np.array([[*past[-1], 0]]),

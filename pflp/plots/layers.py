@@ -7,7 +7,7 @@ import numpy as np
 from pflp.files.examples import outline_of
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.replay.overlaps import Pairs, chosen_labels, overlaps_of, overlaps_with_chosen
+from pflp.replay.overlaps import clashes, overlaps_of
 
 # Each layer's rows, with the columns of styles.COLUMNS; and "extent", one row x0, y0, x1, y1 to bring into view.
 PlotLayers = dict[str, Array]
@@ -41,25 +41,17 @@ class LayerMaker:
         points, positions = np.divmod(np.arange(instance.n * instance.p), instance.p)
         self.all_boxes = np.column_stack([geometry.boxes, points, positions]).astype(np.float32)
         self.all_marks = np.column_stack([geometry.points, np.arange(instance.n)]).astype(np.float32)
+        self.extent = extent_of(geometry.boxes, margin=0.02)
         self._fixed = {role: _areas(rings) for role, rings in outline_of(instance).items()}
-        self._fixed |= {"candidates": self.all_boxes, "points": self.all_marks}
-        self._fixed["extent"] = extent_of(geometry.boxes, 0.02)
+        self._fixed |= {"candidates": self.all_boxes, "points": self.all_marks, "extent": self.extent}
         if self.is_graph:
             self._fixed["links"] = self._links()
-
-    @property
-    def extent(self) -> Array:
-        return self._fixed["extent"]
 
     def boxes(self, points: Any, positions: Any) -> Array:
         return self.all_boxes[np.asarray(points, np.int64) * self.instance.p + np.asarray(positions, np.int64)]
 
     def candidates(self, points: Any) -> Array:
         return self.boxes(np.reshape(points, (-1, 1)), np.arange(self.instance.p)).reshape(-1, self.all_boxes.shape[1])
-
-    def clashes(self, points: Array, positions: Array) -> Pairs:
-        """The overlaps of these points' chosen labels with other chosen labels. A position of -1 is no label."""
-        return overlaps_with_chosen(self.instance, chosen_labels(self.instance, points, positions), positions)
 
     def lines(self, starts: Array, ends: Array) -> Array:
         """From the middle of each label in `starts` to that of its partner in `ends`."""
@@ -76,7 +68,9 @@ class LayerMaker:
         labels = self.boxes(np.arange(self.instance.n), positions)
         layers = self._fixed | {"labels": labels, "conflicts": labels[in_conflict]}
         if self.is_graph:
-            layers["clashes"] = self.lines(*self.clashes(np.flatnonzero(in_conflict), positions))[:_MOST_LINKS]
+            layers["clashes"] = self.lines(*clashes(self.instance, np.flatnonzero(in_conflict), positions))[
+                :_MOST_LINKS
+            ]
         return layers
 
     def _middles(self, labels: Array) -> Array:

@@ -1,9 +1,9 @@
-"""The Watch view on paper: SVG, PNG and animated GIF, drawn by Matplotlib from the same layers as the page."""
+"""Watch on paper: SVG, PNG and animated GIF, drawn by Matplotlib from the same facts and layers as the page."""
 
 import io
 import textwrap
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,6 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 from pflp.labelling.default_style import default_style
-from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.plots import palette
 from pflp.plots.layers import HIGH, LOW, PlotLayers
@@ -26,26 +25,22 @@ from pflp.plots.stepping import Tag
 from pflp.plots.styles import CURVES, MAP, MAP_ROLES, Style
 
 _WIDTH, _HEIGHT = 1120, 630  # at 72 dots to the inch, so that a point is a pixel
+_PLACES = {  # left, bottom, width and height
+    "map": (10, 44, 620, 486),
+    "zoom": (640, 215, 470, 315),
+    "f": (685, 78, 180, 120),
+    "c": (930, 78, 180, 120),
+}
+_SENTENCE_LETTERS = 150  # in a line
+_FRAME_MS, _LAST_FRAME_MS = 600, 2500
+_TYPE_HEIGHT = 0.74  # of a line's height
+_MARK_WIDTH = 0.85  # of a mark in Matplotlib, for the look that it has in Bokeh
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "star": "*", "x": "x"}
 _TAG_OFFSETS = ((0, -13), (0, 13), (-28, 0), (28, 0))  # from its point; a tag takes the first that is free
 _READABLE = 4.0
 _MOST_NAMES = 1500
 _MOST_CANDIDATES = 1200
 _TEXT: dict[str, Any] = {"color": palette.INK, "parse_math": False}
-
-
-@dataclass(frozen=True)
-class CaptionedPlots:
-    """All that an export shows: the plots "map", "zoom", "f" and "c", and the words round them."""
-
-    instance: Instance
-    plots: dict[str, PlotLayers]
-    tags: list[Tag]
-    status: str
-    sentence: str
-    map_caption: str
-    close_up_caption: str
-    step_title: str
 
 
 def figure_bytes(figure: Figure, kind: str, dpi: int = 144) -> bytes:
@@ -57,19 +52,13 @@ def figure_bytes(figure: Figure, kind: str, dpi: int = 144) -> bytes:
     return buffer.getvalue()
 
 
-def still(view: CaptionedPlots, kind: str, dpi: int = 144) -> bytes:
-    return figure_bytes(_figure(view), kind, dpi)
-
-
-def gif_frame(view: CaptionedPlots) -> Image.Image:
-    return Image.open(io.BytesIO(still(view, "png", 72))).convert("RGB").quantize(255, Image.Quantize.MEDIANCUT)
-
-
-def animation(frames: list[Image.Image], seconds_each: float) -> bytes:
+def animation(figures: Iterable[Figure]) -> bytes:
     """A looping GIF that rests on its last frame."""
-    durations = [round(1000 * seconds_each)] * (len(frames) - 1) + [2500]
+    images = (Image.open(io.BytesIO(figure_bytes(figure, "png", 72))) for figure in figures)
+    first, *others = (image.convert("RGB").quantize(255, Image.Quantize.MEDIANCUT) for image in images)
+    durations = [_FRAME_MS] * len(others) + [_LAST_FRAME_MS]
     buffer = io.BytesIO()
-    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+    first.save(buffer, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
     return buffer.getvalue()
 
 
@@ -81,30 +70,27 @@ def quiet_axes(axes: Axes, x_title: str, y_title: str) -> None:
     axes.tick_params(which="both", colors=palette.MUTED, length=0, labelsize=10)
 
 
-def _figure(view: CaptionedPlots) -> Figure:
+def printed(facts: Mapping[str, Any], plots: dict[str, PlotLayers]) -> Figure:
+    """The four plots, and the words round them from the facts of Watch's frame."""
     figure = Figure((_WIDTH / 72, _HEIGHT / 72), 72, facecolor="white")
+    axes = {name: figure.add_axes(np.divide(place, [_WIDTH, _HEIGHT] * 2).tolist()) for name, place in _PLACES.items()}
+    sentence = textwrap.fill(_printable(facts["sentence"]), _SENTENCE_LETTERS)
+    figure.text(12 / _WIDTH, 620 / _HEIGHT, facts["status"], size=14, weight="bold", va="top", **_TEXT)
+    figure.text(12 / _WIDTH, 598 / _HEIGHT, sentence, size=13, va="top", **_TEXT)
+    for name, caption in (("map", facts["caption"]), ("zoom", facts["closeup"][1])):
+        _map(axes[name], plots[name], MAP_ROLES[name], caption, facts["names"])
+    _tags(axes["zoom"], [tag for tag in facts["tags"] if "zoom" in tag.plots])
+    for name in ("f", "c"):
+        _curves(axes[name], plots[name], facts["step_title"], f"{name}(S)")
 
-    def axes(left: int, bottom: int, width: int, height: int) -> Axes:
-        return figure.add_axes((left / _WIDTH, bottom / _HEIGHT, width / _WIDTH, height / _HEIGHT))
-
-    figure.text(12 / _WIDTH, 620 / _HEIGHT, view.status, size=14, weight="bold", va="top", **_TEXT)
-    figure.text(12 / _WIDTH, 598 / _HEIGHT, textwrap.fill(_printable(view.sentence), 150), size=13, va="top", **_TEXT)
-    _map(axes(10, 44, 620, 486), view, "map", view.map_caption)
-    close_up = axes(640, 215, 470, 315)
-    _map(close_up, view, "zoom", view.close_up_caption)
-    _tags(close_up, [tag for tag in view.tags if "zoom" in tag.plots])
-    for name, left in (("f", 685), ("c", 930)):
-        _curves(axes(left, 78, 180, 120), view.plots[name], view.step_title, f"{name}(S)")
-
-    roles = {role for layers in view.plots.values() for role, rows in layers.items() if len(rows)}
+    roles = {role for layers in plots.values() for role, rows in layers.items() if len(rows)}
     styles = [style for role, style in (MAP | CURVES).items() if role in roles and style.legend]
     handles = [_legend_handle(style) for style in styles]
     figure.legend(handles=handles, loc="lower left", ncols=10, frameon=False, fontsize=11, columnspacing=1.2)
     return figure
 
 
-def _map(axes: Axes, view: CaptionedPlots, plot: str, caption: str) -> None:
-    layers = view.plots[plot]
+def _map(axes: Axes, layers: PlotLayers, roles: tuple[str, ...], caption: str, names: Mapping[str, Any]) -> None:
     low, high = layers["extent"].reshape(2, 2)
     size = np.array(axes.bbox.size)
     scale = float((size / (high - low)).min())
@@ -119,13 +105,13 @@ def _map(axes: Axes, view: CaptionedPlots, plot: str, caption: str) -> None:
         return boxes[((boxes[:, HIGH] > low) & (boxes[:, LOW] < high)).all(axis=1)]
 
     crowd = len(in_view(layers["labels"]))
-    for order, role in enumerate(MAP_ROLES[plot]):
+    for order, role in enumerate(roles):
         style = MAP[role]
         rows = layers.get(style.names_of or role)
-        if rows is None or (role == "candidates" and crowd * view.instance.p > _MOST_CANDIDATES):
+        if rows is None or (role == "candidates" and crowd * len(names["positions"]) > _MOST_CANDIDATES):
             continue
         if style.kind == "names":
-            _names(axes, in_view(rows), view.instance, scale, style, order)
+            _names(axes, in_view(rows), names["points"], scale, style, order)
         elif role in ("points", "in_o", "parts"):
             _layer(axes, style._replace(size=style.size * _mark_scale(crowd)), rows, order)
         else:
@@ -138,12 +124,12 @@ def _mark_scale(crowd: int) -> float:
     return 0.5 if crowd > 400 else 1
 
 
-def _names(axes: Axes, boxes: Array, instance: Instance, scale: float, style: Style, order: int) -> None:
+def _names(axes: Axes, boxes: Array, names: tuple[str, ...] | None, scale: float, style: Style, order: int) -> None:
     if len(boxes) > _MOST_NAMES:
         return
     for left, bottom, right, top, point, _ in boxes.tolist():
-        text = _printable(instance.names[int(point)]) if instance.names is not None else str(int(point))
-        size = min(style.size, 0.74 * (top - bottom) * scale / (text.count("\n") + 1))
+        text = _printable(names[int(point)]) if names else str(int(point))
+        size = min(style.size, _TYPE_HEIGHT * (top - bottom) * scale / (text.count("\n") + 1))
         if size >= _READABLE:
             middle = (left + right) / 2, (bottom + top) / 2
             upright = "center" if "\n" in text else "center_baseline"
@@ -197,7 +183,7 @@ def _line(style: Style) -> dict[str, Any]:
 
 
 def _mark(style: Style) -> dict[str, Any]:
-    shape = {"linestyle": "", "marker": _MARKERS[style.marker], "markersize": 0.85 * style.size}
+    shape = {"linestyle": "", "marker": _MARKERS[style.marker], "markersize": _MARK_WIDTH * style.size}
     return shape | {"markerfacecolor": _fill(style), "markeredgecolor": style.colour, "markeredgewidth": style.width}
 
 

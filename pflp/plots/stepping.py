@@ -9,16 +9,20 @@ from pflp.model.names import point_name
 from pflp.plots.layers import HIGH, LOW, LayerMaker, PlotLayers, as_boxes, extent_of
 from pflp.replay import inspection
 from pflp.replay.narration.growth import grows_by_cost
-from pflp.replay.overlaps import counted_in_cost, delta_sum, made_outside
+from pflp.replay.overlaps import clashes, counted_in_cost, delta_sum, made_outside
 from pflp.replay.shown import ShownState
 
 _MOST_OVERLAPS = 2000  # labels in conflict, up to which the whole map shades each overlap
 _SMALL_MAP = 20  # points, up to which the finished map still marks those in O
-_MOST_OUTSIDE = 600
+_MOST_OUTSIDE = 600  # grey labels in the close-up
 _LONGEST_NAME = 20
 _MOST_ARROWS = 10
 _TINY_MAP = 8  # points, all of which the close-up shows
 _MOST_TAGS = 12  # of one kind
+_NARROWEST, _WIDEST = 1.2, 2.5  # the close-up's width over its height, on any page
+_REACH = 0.65  # of the close-up's size: from its middle, a little past its edge
+_HEAD_LENGTH = 0.6  # of an arrow's shaft, or of half its label's height if that is less
+_HEAD_SPREAD = 0.55  # to each side, as a share of the head's length
 Look = Literal["sum", "addend", "cost", "tenure"]
 
 
@@ -112,24 +116,24 @@ class StepMaps:
         if not self._has_subproblem and self._positions is not shown.working_copy:
             positions = self._positions
             in_conflict = np.zeros(shown.instance.n, bool)
-            in_conflict[maker.clashes(np.arange(shown.instance.n), positions)[0] // shown.instance.p] = True
+            in_conflict[clashes(shown.instance, np.arange(shown.instance.n), positions)[0] // shown.instance.p] = True
         layers = maker.solution(positions, in_conflict)
         if not shown.finished or shown.instance.n <= _SMALL_MAP:
             layers["in_o"] = maker.all_marks[shown.in_o]
         if shown.score.f <= _MOST_OVERLAPS:
-            labels, partners = maker.clashes(np.flatnonzero(in_conflict), positions)
+            labels, partners = clashes(shown.instance, np.flatnonzero(in_conflict), positions)
             layers["overlaps"] = maker.shared_areas(labels[labels < partners], partners[labels < partners])
         return layers
 
     def _close_up(self) -> PlotLayers:
-        maker, positions, points = self._maker, self._positions, self._points
+        shown, maker, positions, points = self._shown, self._maker, self._positions, self._points
         extent = self._close_up_extent()
         around = self._around(extent)
         if not self._has_subproblem:  # nothing is outside
             points = np.append(points, around)
             around = around[:0]
-        is_back_in_s = self._shown.phase == "outcome"  # then both maps colour a label alike
-        labels, partners = maker.clashes(points, positions if is_back_in_s else self._shown.as_seen(positions))
+        is_back_in_s = shown.phase == "outcome"  # then both maps colour a label alike
+        labels, partners = clashes(shown.instance, points, positions if is_back_in_s else shown.as_seen(positions))
         layers = {
             "extent": extent,
             "candidates": maker.candidates(self._points),
@@ -155,27 +159,27 @@ class StepMaps:
         """Just what the step needs. It stays the same throughout the growth, and throughout the moves."""
         shown, maker = self._shown, self._maker
         if not self._has_subproblem:
-            return extent_of(maker.candidates(self._points), 0.02)
+            return extent_of(maker.candidates(self._points), margin=0.02)
         parts = np.array(shown.step.parts)
         if shown.instance.n <= _TINY_MAP:
             labels = maker.boxes(np.arange(shown.instance.n), shown.replayed.before.positions)
-            return extent_of(np.vstack([maker.candidates(parts), labels]), 0.01)
+            return extent_of(np.vstack([maker.candidates(parts), labels]), margin=0.01)
         if shown.phase == "outcome":
             states = (shown.replayed.before, shown.replayed.after)
             _, overlapped = made_outside(shown)
             old_and_new = [maker.boxes(parts, state.positions[parts]) for state in states]
-            return extent_of(np.vstack([*old_and_new, maker.all_boxes[overlapped]]), 0.03)
+            return extent_of(np.vstack([*old_and_new, maker.all_boxes[overlapped]]), margin=0.03)
         boxes = maker.candidates(parts)
         if shown.phase == "growth":
             waiting, _ = inspection.waiting(shown.replayed, int(parts[0]), len(parts))
             boxes = np.vstack([boxes, as_boxes(np.tile(maker.all_marks[waiting, LOW], 2))])
-        return extent_of(boxes, 0.03)
+        return extent_of(boxes, margin=0.03)
 
     def _around(self, extent: Array) -> Array:
         """The other points that the close-up may have in view, whatever its shape, the nearest first."""
         low, high = extent[0, LOW], extent[0, HIGH]
         width, height = high - low
-        reach = 0.65 * np.array([max(width, 2.5 * height), max(height, width / 1.2)])
+        reach = _REACH * np.array([max(width, _WIDEST * height), max(height, width / _NARROWEST)])
         offsets = np.abs(self._maker.all_marks[:, LOW] - (low + high) / 2) / reach
         distances = np.maximum(*offsets.T)
         distances[self._points] = np.inf
@@ -187,8 +191,8 @@ class StepMaps:
         shown, maker, parts = self._shown, self._maker, self._points
         labels = maker.boxes(parts, shown.positions[parts])
         self.whole |= {
-            "part_overlaps": self._overlaps(*maker.clashes(parts, shown.positions)),
-            "veil": as_boxes(extent_of(maker.extent, 2)),
+            "part_overlaps": self._overlaps(*clashes(shown.instance, parts, shown.positions)),
+            "veil": as_boxes(extent_of(maker.extent, margin=2)),
             "part_labels": labels,
             "part_conflicts": labels[shown.score.in_conflict[parts]],
             "window": as_boxes(self.close_up["extent"]),
@@ -276,6 +280,6 @@ def _arrows(old: Array, new: Array) -> Array:
     shafts = way * np.maximum(0, 1 - share_inside)
     tips = tails + shafts
     lengths = np.maximum(np.linalg.norm(shafts, axis=1, keepdims=True), 1e-9)
-    back = -shafts * np.minimum(0.6, 0.6 * halves[:, 1:] / lengths)
-    across = back[:, ::-1] * [0.55, -0.55]
+    back = -shafts * _HEAD_LENGTH * np.minimum(1, halves[:, 1:] / lengths)
+    across = back[:, ::-1] * [_HEAD_SPREAD, -_HEAD_SPREAD]
     return np.vstack([np.hstack([start, tips]) for start in (tails, tips + back + across, tips + back - across)])

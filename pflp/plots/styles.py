@@ -68,7 +68,7 @@ MAP = {
 }
 CURVES = {
     "ahead": Style("curve", palette.FAINT, 1.5),
-    "ghost": Style("curve", palette.MUTED, 1.3, dashed=True, legend="earlier run"),
+    "earlier": Style("curve", palette.MUTED, 1.3, dashed=True, legend="earlier run"),
     "edits": Style("lines", palette.TABU, 1.2, dashed=True),
     "bound": Style("lines", palette.INK, 1.2, dashed=True),
     "rival": Style("lines", palette.PART, 1.5, dashed=True),

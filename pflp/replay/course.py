@@ -78,7 +78,7 @@ class OpenLesson:
         player = follow({name: value for name, value in query.items() if value}, None, complain)
         if player.timeline.method.settings() != asked.timeline.method.settings():
             asked.work()
-            player.ghost = asked.run_so_far()
+            player.earlier_run = asked.run_so_far()
         return player
 
     def verdict(self, shown: ShownState, is_live: bool = True) -> Verdict | None:

@@ -5,7 +5,7 @@ from typing import Any
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.replay.settings import page_method
-from pflp.replay.timeline import MOST_EDITS, Edit, Timeline
+from pflp.replay.timeline import LAST_STEP, MOST_EDITS, Edit, Timeline
 
 _VALUE_COUNTS = {"method": 2, "seed": 1, "label": 2, "add": 2, "drag": 3, "delete": 1}
 
@@ -26,7 +26,7 @@ def edits_from(rows: Any) -> dict[int, Edit]:
     if not isinstance(rows, list) or not all(isinstance(row, list) and len(row) > 2 for row in rows):
         raise InputError("the edits must be a list of [step, kind, values…]")
     limits.check(len(rows), MOST_EDITS, "edits")
-    return {limits.whole(step, "an edit's step", 1, 10**9): checked_edit(kind, values) for step, kind, *values in rows}
+    return {limits.whole(at, "an edit's step", 1, LAST_STEP): checked_edit(kind, values) for at, kind, *values in rows}
 
 
 def checked_edit(kind: Any, values: Any) -> Edit:

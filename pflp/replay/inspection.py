@@ -33,25 +33,15 @@ def optimiser(replayed: ReplayedStep) -> str:
     return optimiser_of(replayed.after.run.method).name
 
 
-def stage(replayed: ReplayedStep) -> int:
-    """The pass of Auto that a step belongs to."""
+def auto_run(replayed: ReplayedStep) -> AutoRun:
     run = replayed.before.run
     assert isinstance(run, AutoRun)
-    return int(replayed.before.saved(array_of(run.counters))[0].stage)
+    return run
 
 
-def passes(replayed: ReplayedStep) -> int:
-    """How many passes Auto makes at most."""
-    run = replayed.after.run
-    assert isinstance(run, AutoRun)
-    return len(run.passes)
-
-
-def reductions(replayed: ReplayedStep) -> tuple[int, int]:
-    """How many candidates Auto dropped before its search, and how many points that settled."""
-    run = replayed.after.run
-    assert isinstance(run, AutoRun)
-    return run.dropped, int(run.fixed.sum())
+def stage(replayed: ReplayedStep) -> int:
+    """The pass of Auto that a step belongs to."""
+    return int(replayed.before.saved(array_of(auto_run(replayed).counters))[0].stage)
 
 
 def waiting(replayed: ReplayedStep, seed: int, size: int) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pflp.model.names import position_names
 from pflp.replay.narration.wording import named
-from pflp.replay.overlaps import chosen_labels, overlaps_with_chosen
+from pflp.replay.overlaps import clashes
 from pflp.replay.shown import ShownState
 
 
@@ -53,7 +53,7 @@ def _judge_alder(shown: ShownState) -> Verdict | None:
     if shown.phase != "edit":
         return None
     instance, positions = shown.instance, shown.positions
-    _, others = overlaps_with_chosen(instance, chosen_labels(instance, np.array([_ALDER]), positions), positions)
+    _, others = clashes(instance, np.array([_ALDER]), positions)
     place = position_names(instance)[positions[_ALDER]]
     if len(others):
         names = named(instance, (others // instance.p).tolist())

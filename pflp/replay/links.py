@@ -12,7 +12,8 @@ from pflp.model.instance import Instance
 from pflp.model.parameters import checked, from_text, is_on_page
 from pflp.replay.edits import edits_from, edits_json, own_functions
 from pflp.replay.player import BY, Player
-from pflp.replay.settings import STEPPED_METHODS, Source, page_method
+from pflp.replay.settings import STEPPED_METHODS, InstanceRecipe, page_method
+from pflp.replay.timeline import LAST_STEP
 from pflp.search.methods import METHODS
 
 VERSION = 1
@@ -21,11 +22,11 @@ _LONGEST = 6000  # characters; proxies refuse much more
 Complain = Callable[[str], object]
 
 
-class _View(param.Parameterized):
+class LinkedView(param.Parameterized):
     v = param.Selector(objects=[VERSION])
     method = param.Selector(objects=list(STEPPED_METHODS))
-    step = param.Integer(0, bounds=(0, 10**9))
-    tick = param.Integer(None, bounds=(0, 10**9))
+    step = param.Integer(0, bounds=(0, LAST_STEP))
+    tick = param.Integer(None, bounds=(0, LAST_STEP))
     by = param.Selector(objects=list(BY))
     skip = param.Boolean(True)
 
@@ -47,15 +48,15 @@ def link(player: Player, **more: Any) -> str | None:
 
 
 def describes_a_run(query: dict[str, str]) -> bool:
-    classes: list[type[param.Parameterized]] = [_View, Source, *METHODS.values()]
+    classes: list[type[param.Parameterized]] = [LinkedView, InstanceRecipe, *METHODS.values()]
     names = {"edits"}.union(*(cls.param for cls in classes)) - {"name"}
     return bool(names & query.keys())
 
 
 def follow(query: dict[str, str], default: Instance | None, complain: Complain) -> Player:
     """The view that a link describes, with its journey to the step still to make. Wrong values get their defaults."""
-    view = _View(**link_values(_View, query, complain))
-    source = Source(**link_values(Source, query, complain))
+    view = LinkedView(**link_values(LinkedView, query, complain))
+    source = InstanceRecipe(**link_values(InstanceRecipe, query, complain))
     settings = link_values(METHODS[view.method], query, complain)
     if default and "example" not in query:
         instance, origin = default, {}

@@ -10,6 +10,7 @@ from pflp.model.jit import Array
 from pflp.replay.shown import ShownState
 
 Pairs = tuple[Array, Array]  # a label, and one that it overlaps
+_MOST_TERMS = 6  # that a sum spells out
 
 
 def overlaps_of(instance: Instance, labels: Array) -> Pairs:
@@ -28,8 +29,9 @@ def overlaps_with_chosen(instance: Instance, labels: Array, positions: Array) ->
     return own[is_chosen], others[is_chosen]
 
 
-def chosen_labels(instance: Instance, points: Array, positions: Array) -> Array:
-    return points * instance.p + positions[points]
+def clashes(instance: Instance, points: Array, positions: Array) -> Pairs:
+    """The same, for these points' own chosen labels."""
+    return overlaps_with_chosen(instance, points * instance.p + positions[points], positions)
 
 
 def counted_in_cost(instance: Instance, point: int, parts: Array) -> Pairs:
@@ -45,7 +47,7 @@ def made_outside(shown: ShownState) -> Pairs:
     moved = parts[positions[parts] != shown.replayed.before.positions[parts]]
     if not shown.ignores_outside or shown.finished:
         moved = moved[:0]
-    own, others = overlaps_with_chosen(shown.instance, chosen_labels(shown.instance, moved, positions), positions)
+    own, others = clashes(shown.instance, moved, positions)
     is_outside = ~np.isin(others // shown.instance.p, parts)
     return own[is_outside], others[is_outside]
 
@@ -65,7 +67,7 @@ class DeltaSum(NamedTuple):
         terms = [f"{tenths / 10:g}" for tenths in self.overlaps.values()]
         if not terms:
             return f"Δ = weight {self.weight / 10:g}, no overlap"
-        if len(terms) > 6:
+        if len(terms) > _MOST_TERMS:
             terms = [f"{len(terms)} overlaps"]
         return f"Δ = weight {self.weight / 10:g} + {' + '.join(terms)} = {self.total / 10:g}"
 

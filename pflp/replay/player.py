@@ -12,16 +12,17 @@ import numpy as np
 
 from pflp.files.examples import FIGURE1_SOLUTION
 from pflp.model import limits
-from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.replay.shown import ShownState, stops_of
-from pflp.replay.timeline import Edit, Timeline
+from pflp.replay.timeline import LAST_STEP, Edit, Timeline
 from pflp.search.methods import Method
 from pflp.search.trace import Outcome
 
 BY = ("sub-problem", "part", "move")
 _SLICE = 0.02  # seconds of search between looks at the clock
+_REPORT_SECONDS = 0.1
+Report = Callable[[float | None], object]  # takes the share of the work that is done, if that is known
 
 
 class Place(NamedTuple):
@@ -49,13 +50,14 @@ class Player:
         self.source = source  # what a link needs to make the instance again; None for a file
         self.by = BY[0]
         self.skip = True
-        self.ghost: EarlierRun | None = None  # the run from before the latest change of a parameter
+        self.earlier_run: EarlierRun | None = None  # the run from before the latest change of a parameter
         self._before_reset: EarlierRun | None = None
         self._journey: Iterator[None] | None = None
         self._visited: deque[Place] = deque(maxlen=10_000)
         if start is None and source == {"example": "figure1", "p": 4}:
             start = np.array(FIGURE1_SOLUTION)
-        self._begin(Timeline(instance, method, start, edits))
+        self.timeline = Timeline(instance, method, start, edits)
+        self.shown = ShownState(self.timeline.replayed(0))
 
     @property
     def place(self) -> Place:
@@ -102,11 +104,11 @@ class Player:
             raise
         self.pause()
 
-    def arrive(self, meanwhile: Callable[[], object]) -> None:
-        """Carry the journey to its end, calling `meanwhile` now and then."""
+    def arrive(self, report: Report) -> None:
+        """Carry the journey to its end, unless `report` raises."""
         while self.busy:
-            self.work(0.1)
-            meanwhile()
+            self.work(_REPORT_SECONDS)
+            report(None)
 
     def pause(self) -> None:
         self._journey = None
@@ -139,40 +141,31 @@ class Player:
         self._visited.clear()
         self._journey = self._go(step, tick)
 
-    def reopen(self, step: int, tick: int | None, expected: Array) -> None:
-        """Jump to where a run was saved. It must show the saved S, also if the replay takes another path."""
-
-        def journey() -> Iterator[None]:
-            yield from self._go(step, tick)
-            if not np.array_equal(expected, self.shown.positions):
-                self._begin(Timeline(self.shown.instance, self.shown.method, expected))
-                self.source = None
-                raise InputError("The saved steps do not replay to the saved solution, so the run starts from that.")
-
-        self._journey = journey()
-
     def next_improvement(self) -> None:
         if not self.at_end:
             self._visited.append(self.place)
-            self._journey = self._next_improvement()
+            step, tick = self.place
+            self._journey = self._go_to_next(self._are_new_bests, step + 1 if tick is None else step)
 
     def reset(self) -> None:
         """Forget the run, but keep the method and the points as they are now."""
-        timeline, shown = self.timeline, self.shown
         edits = self._point_edits(until=self.place.step)
         earlier = self.run_so_far()
-        if len(edits) <= timeline.most_edits // 2:
-            self._restart(timeline.instance, shown.method, timeline.start, edits, len(edits))
-        else:  # make room for more edits: the edited points become an instance of their own
-            self._begin(Timeline(shown.instance, shown.method))
-            self.source = None
+        if len(edits) <= self.timeline.most_edits // 2:
+            self._restart(self.shown.method, edits, len(edits))
+        else:  # make room for more edits
+            self.start_afresh()
         self._before_reset = earlier
+
+    def start_afresh(self, start: Array | None = None) -> None:
+        """Begin a run on the points on show, which become an instance of their own."""
+        self._begin(Timeline(self.shown.instance, self.shown.method, start), 0)
+        self.source = None
 
     def take_points_of(self, other: "Player") -> None:
         """Make the same edits of the points as `other`, whose instance differs from ours only in its labels."""
-        timeline = self.timeline
         made = len(other._point_edits(until=other.place.step))
-        self._restart(timeline.instance, timeline.method, timeline.start, other._point_edits(), made)
+        self._restart(self.timeline.method, other._point_edits(), made)
 
     def edit(self, kind: str, *values: Any) -> bool:
         """Edit the S on show, unless that would change nothing. Inside a step, it is the S from before the step."""
@@ -189,12 +182,12 @@ class Player:
             self._edit_after(step, edit)
         return True
 
-    def reach(self, first: Any, last: Any, meanwhile: Callable[[], object]) -> tuple[int, int]:
+    def reach(self, first: Any, last: Any, report: Report) -> tuple[int, int]:
         """The steps at which sub-problems `first` to `last` and their edits begin and end. It goes to the end."""
-        first = limits.whole(first, "The first step to export", 0, 10**9)
-        last = limits.whole(last, "The last step to export", first, 10**9)
+        first = limits.whole(first, "The first step to export", 0, LAST_STEP)
+        last = limits.whole(last, "The last step to export", first, LAST_STEP)
         self.go(self.timeline.index(last + 1) - 1)
-        self.arrive(meanwhile)
+        self.arrive(report)
         return min(self.timeline.index(first), self.place.step), self.place.step
 
     def halts_at(self, step: int) -> bool:
@@ -220,8 +213,7 @@ class Player:
 
     def _change_method(self, step: int, edit: Edit) -> None:
         """The edits of the points outlast it, also those that are still ahead."""
-        timeline = self.timeline
-        latest = timeline.edits.get(step)
+        latest = self.timeline.edits.get(step)
         if latest and latest.kind == "method":  # several sliders in a row make one edit
             self._edit_after(step - 1, edit, self._point_edits(after=step))
             return
@@ -230,36 +222,33 @@ class Player:
             earlier = self._before_reset
         has_not_begun = step == len(self._point_edits(until=step))
         if has_not_begun:
-            self._restart(timeline.instance, edit.values[0], timeline.start, self._point_edits(), step)
+            self._restart(edit.values[0], self._point_edits(), step)
         else:
             self._edit_after(step, edit, self._point_edits(after=step))
         self._before_reset = None
         if len(earlier.log) > 1:
-            self.ghost = earlier
+            self.earlier_run = earlier
 
     def _edit_after(self, step: int, edit: Edit, then: Sequence[Edit] = ()) -> None:
         self.timeline.edit(step, edit, then)
-        self._visited.clear()
-        self.shown = ShownState(self.timeline.replayed(step + 1))
+        self._begin(self.timeline, step + 1)
 
     def _drop_last_edit(self) -> None:
         step = self.place.step
         if self.timeline.edits[step].kind == "method":
-            self.ghost = None
-        self._show(step - 1)
+            self.earlier_run = None
+        self._begin(self.timeline, step - 1)
         self.timeline.forget_after(step - 1)
-        self._visited.clear()
 
-    def _restart(self, instance: Instance, method: Method, start: Array | None, edits: list[Edit], step: int) -> None:
+    def _restart(self, method: Method, edits: list[Edit], step: int) -> None:
         """Begin a run whose first steps are these edits, and show one of those. A link can hold such a run."""
-        timeline = Timeline(instance, method, start, dict(enumerate(edits, start=1)))
+        timeline = Timeline(self.timeline.instance, method, self.timeline.start, dict(enumerate(edits, start=1)))
         timeline.extend(len(edits))
-        self._begin(timeline)
-        self._show(step)
+        self._begin(timeline, step)
 
-    def _begin(self, timeline: Timeline) -> None:
+    def _begin(self, timeline: Timeline, step: int) -> None:
+        self.shown = ShownState(timeline.replayed(step))
         self.timeline = timeline
-        self.shown = ShownState(timeline.replayed(0))
         self._journey = None
         self._visited.clear()
 
@@ -279,9 +268,8 @@ class Player:
                 is_skipped[at + 1 - first] = False
         return ~is_skipped
 
-    def _look_ahead(self, step: int) -> None:
-        """Double what is known past `step`: little where steps are dear, and soon much where they are cheap."""
-        self.timeline.extend(self.timeline.known + max(1, self.timeline.known - step), _SLICE)
+    def _are_new_bests(self, first: int) -> Array:
+        return np.equal(self.timeline.log["outcome"][first:], Outcome.NEW_BEST)
 
     def _forward(self, count: int) -> Iterator[None]:
         while count and not self.at_end:
@@ -289,7 +277,9 @@ class Player:
                 count -= self._pass_ticks(self.shown.tick, count)
                 continue
             steps = count if self.by == "sub-problem" else 1
-            yield from self._pass_steps(steps)
+            yield from self._go_to_next(self._worth_showing, self.place.step + 1, steps)
+            if stops := stops_of(self.shown, self.by):
+                self._show(self.place.step, stops[0])
             count -= steps
             if count:
                 yield
@@ -304,16 +294,16 @@ class Player:
         self._show(self.place.step)
         return len(later) + 1
 
-    def _pass_steps(self, count: int) -> Iterator[None]:
-        """Go to the first stop of the `count`th next step that is worth showing, or to the end of the run."""
-        first = self.place.step + 1
-        while self._worth_showing(first).sum() < count and self.timeline.end is None:
-            self._look_ahead(first - 1)
+    def _go_to_next(self, are_wanted: Callable[[int], Array], first: int, count: int = 1) -> Iterator[None]:
+        """Go to the `count`th wanted step from `first` on, or to the end of the run."""
+        timeline = self.timeline
+        while are_wanted(first).sum() < count and timeline.end is None:
+            # Doubling what is known ahead searches little where steps are dear, and soon much where they are cheap.
+            known_ahead = timeline.known + 1 - first
+            timeline.extend(timeline.known + max(1, known_ahead), _SLICE)
             yield
-        ahead = first + np.flatnonzero(self._worth_showing(first))
-        self._show(int(ahead[count - 1]) if len(ahead) >= count else self.timeline.known)
-        if stops := stops_of(self.shown, self.by):
-            self._show(self.place.step, stops[0])
+        ahead = first + np.flatnonzero(are_wanted(first))
+        self._show(int(ahead[count - 1]) if len(ahead) >= count else timeline.known)
 
     def _go(self, step: float, tick: int | None) -> Iterator[None]:
         while step > self.timeline.known and self.timeline.end is None:
@@ -321,14 +311,3 @@ class Player:
             self._show(self.timeline.known)
             yield
         self._show(int(min(step, self.timeline.known)), tick)
-
-    def _next_improvement(self) -> Iterator[None]:
-        step, tick = self.place
-        first = step + 1 if tick is None else step
-        while True:
-            better = first + np.flatnonzero(self.timeline.log["outcome"][first:] == Outcome.NEW_BEST)
-            if len(better) or self.timeline.end is not None:
-                break
-            self._look_ahead(step)
-            yield
-        self._show(int(better[0]) if len(better) else self.timeline.known)

@@ -1,10 +1,11 @@
 """Saved runs: one JSON file with the instance, the method, the edits and the place. docs/formats.md describes it."""
 
 import base64
+import contextlib
 import json
-from collections.abc import Callable
+from collections.abc import Iterator
 from importlib.metadata import version
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +17,12 @@ from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.parameters import checked
 from pflp.replay.edits import edits_from, edits_json, own_functions
+from pflp.replay.links import Complain, LinkedView
 from pflp.replay.narration.wording import listed
-from pflp.replay.player import BY, Place, Player
-from pflp.replay.settings import Source, for_page, page_method
+from pflp.replay.player import Player, Report
+from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.search.methods import Method
 
-T = TypeVar("T")
 FORMAT = "pflp-run"
 _REPLAYED = 1  # the version of a run that can be replayed
 _WITH_FUNCTIONS = 2  # and of one that needed a user's functions, so that only its S is kept
@@ -56,25 +57,43 @@ def save(player: Player) -> bytes:
     return json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace")
 
 
-def is_saved_run(data: bytes) -> bool:
-    """Whether a file means to be one. Other JSON may be a table."""
-    return FORMAT.encode() in data[:100_000].replace(b"\0", b"")
-
-
-def load(data: bytes, name: str, warn: Callable[[str], object] = lambda _: None) -> Player:
-    """The run, with its journey to the saved step still to make."""
-    return _parsed(data, name, lambda document: _player(document, warn))
+def load(data: bytes, name: str, warn: Complain = lambda _: None, report: Report = lambda _: None) -> Player:
+    """The run at its saved step. It shows the saved S, also if the replay takes another path."""
+    with _document(data, name) as document:
+        instance = for_page(instance_from(document["instance"]))
+        player = player_from(document, document["view"], instance, source_from(document["source"]))
+        positions = unpacked(document["positions"], "i1")
+        if document["version"] == _WITH_FUNCTIONS:
+            names = listed([str(name)[:40] for name in document["functions"][:5]] or ["a function"])
+            warn(f"This run used {names}, and a file holds no code, so it cannot replay. It opens at its saved S.")
+    try:
+        player.arrive(report)
+        if not np.array_equal(positions, player.shown.positions):
+            player.start_afresh(positions)
+            warn("The saved steps do not replay to the saved solution, so the run starts from that.")
+    except InputError as error:  # it still opens, as far as it is right
+        warn(str(error))
+    return player
 
 
 def instance_in(data: bytes, name: str) -> Instance:
     """The instance that a saved run starts from."""
-    return _parsed(data, name, lambda document: instance_from(document["instance"]))
+    with _document(data, name) as document:
+        return instance_from(document["instance"])
 
 
-def _parsed(data: bytes, name: str, build: Callable[[dict[str, Any]], T]) -> T:
+@contextlib.contextmanager
+def _document(data: bytes, name: str) -> Iterator[dict[str, Any]]:
+    """The file's JSON. Whatever the block finds wrong with it becomes an InputError that names the file."""
     limits.check(sum(map(data.count, (b",", b"[", b"{"))), _MOST_VALUES, "JSON values", name)
     try:
-        return build(_known_version(json.loads(data)))
+        document = json.loads(data)
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise InputError("it is not a run saved by pflp")
+        if document["version"] not in (_REPLAYED, _WITH_FUNCTIONS):
+            found = str(document["version"])[:20]
+            raise InputError(f"it has version {found}; upgrade pflp, which reads versions up to {_WITH_FUNCTIONS}")
+        yield document
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except json.JSONDecodeError as error:
@@ -83,26 +102,6 @@ def _parsed(data: bytes, name: str, build: Callable[[dict[str, Any]], T]) -> T:
         raise InputError(f"{name}: the saved run is damaged: {str(error)[:40]} is missing or unknown") from None
     except (ValueError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"{name}: the saved run is damaged ({str(error)[:80]})") from None
-
-
-def _known_version(document: Any) -> dict[str, Any]:
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError("it is not a run saved by pflp")
-    if document["version"] not in (_REPLAYED, _WITH_FUNCTIONS):
-        found = str(document["version"])[:20]
-        raise InputError(f"it has version {found}; upgrade pflp, which reads versions up to {_WITH_FUNCTIONS}")
-    return document
-
-
-def _player(document: dict[str, Any], warn: Callable[[str], object]) -> Player:
-    instance = for_page(instance_from(document["instance"]))
-    player = player_from(document, instance, source_from(document["source"]))
-    step, tick = take_view(player, document["view"])
-    player.reopen(step, tick, unpacked(document["positions"], "i1"))
-    if document["version"] == _WITH_FUNCTIONS:
-        names = listed([str(name)[:40] for name in document["functions"][:5]] or ["a function"])
-        warn(f"This run used {names}, and a file holds no code, so it cannot replay. It opens at its saved S.")
-    return player
 
 
 def run_json(player: Player) -> dict[str, Any]:
@@ -115,27 +114,18 @@ def run_json(player: Player) -> dict[str, Any]:
     }
 
 
-def player_from(run: dict[str, Any], instance: Instance, source: dict[str, Any] | None) -> Player:
-    """A run at its start, from what `run_json` gave."""
-    start = None
-    if run["start"] is not None:
-        start = checked_positions(instance, unpacked(run["start"], "i1"))
-    return Player(instance, page_method(*run["method"]), source, start, edits_from(run["edits"]))
+def player_from(run: dict[str, Any], view: dict[str, Any], instance: Instance, source: dict[str, Any] | None) -> Player:
+    """The reverse of `run_json` and `view_json`, with the journey to the view's place still to make."""
+    start = None if run["start"] is None else checked_positions(instance, unpacked(run["start"], "i1"))
+    player = Player(instance, page_method(*run["method"]), source, start, edits_from(run["edits"]))
+    player.by = checked(LinkedView.param.by, view["by"])
+    player.skip = bool(view["skip"])
+    player.go(checked(LinkedView.param.step, view["step"]), checked(LinkedView.param.tick, view["tick"]))
+    return player
 
 
 def view_json(player: Player) -> dict[str, Any]:
     return {**player.place._asdict(), "by": player.by, "skip": player.skip}
-
-
-def take_view(player: Player, view: dict[str, Any]) -> Place:
-    """Set a saved view's options, and return its place."""
-    if view["by"] not in BY:
-        raise InputError(f"by must be one of {', '.join(BY)}")
-    player.by = view["by"]
-    player.skip = bool(view["skip"])
-    step = limits.whole(view["step"], "step", 0, 10**9)
-    tick = None if view["tick"] is None else limits.whole(view["tick"], "tick", 0, 10**9)
-    return Place(step, tick)
 
 
 def method_json(method: Method) -> list[Any]:
@@ -147,7 +137,7 @@ def method_json(method: Method) -> list[Any]:
 def source_from(saved: Any) -> dict[str, Any] | None:
     if saved is None:
         return None
-    return Source(**{name: checked(Source.param[name], value) for name, value in saved.items()}).used()
+    return InstanceRecipe(**{name: checked(InstanceRecipe.param[name], value) for name, value in saved.items()}).used()
 
 
 def instance_json(instance: Instance) -> dict[str, Any]:

@@ -18,7 +18,7 @@ GENERATORS = {"uniform": "Generate: uniform", "clustered": "Generate: clustered"
 STEPPED_METHODS = ("popmusic", "tabu", "auto")
 
 
-class Source(param.Parameterized):
+class InstanceRecipe(param.Parameterized):
     """Where an instance comes from, if not from a file."""
 
     example = param.Selector(
@@ -44,16 +44,11 @@ class Source(param.Parameterized):
         return example(self.example, p=self.p)
 
 
-class OwnSource(Source):
-    """The same choice, while an instance of the visitor's own is on show."""
-
-    example = param.Selector(objects={"Your own": None, **Source.param.example.get_range()}, label="Instance")
-
-
 def for_page(instance: Instance, progress: Callable[[float], object] | None = None) -> Instance:
     """The instance with a geometry, if it is small enough to draw."""
     limits.check(instance.n, limits.PAGE_POINTS, "points to draw", instance.name)
-    limits.check(instance.n * instance.p, 8 * limits.PAGE_POINTS, "candidate labels to draw", instance.name)
+    most_labels = max(InstanceRecipe.param.p.objects) * limits.PAGE_POINTS
+    limits.check(instance.n * instance.p, most_labels, "candidate labels to draw", instance.name)
     limits.check(instance.conflicts, limits.PAGE_CONFLICTS, "conflicts to draw", instance.name)
     return recover(instance, progress)
 

@@ -24,7 +24,6 @@ from pflp.model.parameters import function_name
 from pflp.model.records import Record, array_of
 from pflp.search import trace
 from pflp.search.brake import Brake
-from pflp.search.brake import Interrupted as Interrupted
 from pflp.search.methods import Method
 from pflp.search.run import MOST_STEPS, Run
 from pflp.search.starting import begin
@@ -33,8 +32,10 @@ from pflp.search.trace import Step
 _CHECKPOINT_BYTES = 40_000_000
 _EDIT_BYTES = 400_000_000  # each edit keeps a run of its own, and an edit of the points an instance too
 MOST_EDITS = 1000
+LAST_STEP = 10**9  # that a link, a file or a browser may name
 _LABEL_BYTES, _CONFLICT_BYTES = 100, 16  # roughly, in an instance and a run on it
-_STRIDE_SECONDS = 0.05
+_STRIDE_SECONDS = 0.05  # of search in one call of a kernel
+_STRIDE_GROWTH = 4  # the most from one call to the next, since steps vary in cost
 _NOWHERE = -1  # where the run is after a step that did not finish
 
 
@@ -99,7 +100,7 @@ class ReplayedStep:
 
 
 class Timeline:
-    """One thread at a time may use it; any may call `interrupt` and `close`."""
+    """One thread at a time may use it; any may use its `brake`."""
 
     def __init__(
         self, instance: Instance, method: Method, start: Array | None = None, edits: dict[int, Edit] | None = None
@@ -110,9 +111,8 @@ class Timeline:
         self.edits = dict(edits or {})
         self.known = 0  # the last step in the log
         self.end: int | None = None  # the last step of all, once that is known
-        self._brake = Brake()
-        self.stop = self._brake.stop  # setting it abandons the timeline, as `close` does
-        self._run = begin(instance, method, start, self.stop)
+        self.brake = Brake()  # an interrupted call drops its unfinished step. A user's function ends at its next move.
+        self._run = begin(instance, method, start, self.brake.stop)
         self._at = 0  # the step after which the run stands
         self._log = array_of(self._run.now).copy()
         self._digests: dict[int, bytes] = {}  # of the steps that a user's function had a hand in
@@ -193,7 +193,7 @@ class Timeline:
             self._seek(index)
             self._check_room(self._edits_until(index) + 1 + len(then))
             run = _edited(self._run, edit)
-            self._brake.check()
+            self.brake.check()
         self.forget_after(index)
         self.edits |= dict(enumerate([edit, *then], start=index + 1))
         self.end = None
@@ -212,22 +212,11 @@ class Timeline:
         self.end = index if index in self._finishes else None
         self._at = _NOWHERE
 
-    def interrupt(self) -> None:
-        """Make the call in hand, if there is one, drop its unfinished step and raise Interrupted.
-
-        A user's function is ended at its next move.
-        """
-        self._brake.interrupt()
-
-    def close(self) -> None:
-        """End the call in hand, and refuse to search any more."""
-        self._brake.close()
-
     @contextlib.contextmanager
     def _working(self) -> Iterator[None]:
         """An exception may leave the run in mid-step, so after one the next call starts from a checkpoint."""
         try:
-            with self._brake.armed():
+            with self.brake.armed():
                 yield
         except BaseException:
             self._at = _NOWHERE
@@ -241,7 +230,7 @@ class Timeline:
             self._at = nearest
             self._unsaved = 0.0
         while self._at < index and self._at != self.end and time.perf_counter() < deadline:
-            self._brake.check()
+            self.brake.check()
             if self._at + 1 in self.edits or self._run.done:
                 self._replay_edit()
             else:
@@ -256,7 +245,7 @@ class Timeline:
             steps = min(index, next_edit - 1) - self._at
             rows = self._run.advance(int(min(steps, self._stride)))
             self._set_stride(len(rows), time.perf_counter() - began)
-            self._brake.check()
+            self.brake.check()
             self._logged(rows)
         self._unsaved += time.perf_counter() - began
         if self._unsaved > self._interval:
@@ -265,11 +254,11 @@ class Timeline:
     def _set_stride(self, steps: int, seconds: float) -> None:
         """Kernels that still run as Python take hundreds of times as long, and a deadline must hold for them too."""
         affordable = steps * _STRIDE_SECONDS / max(seconds, 1e-6)
-        self._stride = int(max(1, min(affordable, 4 * self._stride, MOST_STEPS)))
+        self._stride = int(max(1, min(affordable, _STRIDE_GROWTH * self._stride, MOST_STEPS)))
 
     def _recorded_step(self) -> Step:
         step = self._run.step()
-        self._brake.check()
+        self.brake.check()
         if self._run.method.functions():
             self._check_replay(step)
         self._logged(array_of(self._run.now))
@@ -297,7 +286,7 @@ class Timeline:
             self.edits = _until(self.edits, self._at)
             self._note_end()
             raise InputError(f"The edits after sub-problem {self.number(self._at)} are dropped: {error}.") from None
-        self._brake.check()
+        self.brake.check()
         self._after_edit(run)
 
     def _after_edit(self, run: Run) -> None:

@@ -18,7 +18,6 @@ from pflp.dashboard.watch import exports, panels
 from pflp.dashboard.watch.commands import CommandHandler
 from pflp.dashboard.watch.offline import recording
 from pflp.dashboard.watch.scene import Scene
-from pflp.plots.printing import still
 from pflp.replay import narration, saved_runs
 from pflp.replay.player import Player
 from tests.support.playing import CROWD, METHODS, do, junk, picture_of
@@ -106,6 +105,10 @@ def test_edits_that_cannot_be_made_are_dropped(edits):
     assert handler.scene.player.shown.score.f == pflp.solve(pflp.example("swiss-towns"), pflp.Popmusic()).f
 
 
+def made(player, kind, **fields):
+    return exports.export(Scene(player), {"kind": kind, **fields})[1]
+
+
 def test_pictures_have_a_legend_and_keep_text_as_text():
     instance = replace(pflp.example("figure1"), names=("<b>&", "$x$", "=1+1\x01"))
     player = Player(instance, pflp.Popmusic(preferences=True), start=np.array([3, 1, 0]))
@@ -113,12 +116,10 @@ def test_pictures_have_a_legend_and_keep_text_as_text():
     player.by = "move"
     shown = do(player, "forward", 2)
     assert "<b>&" not in panels.inspector(shown) + panels.matrix(shown)
-    captioned = Scene(player).captioned_plots()
-    texts = {
-        element.text for element in ET.fromstring(still(captioned, "svg")).iter("{http://www.w3.org/2000/svg}text")
-    }
-    assert {"<b>&", "$x$", captioned.status, "seed", "tabu", "moved to", "sub-problem", "c(S)"} <= texts
-    assert Image.open(io.BytesIO(still(captioned, "png"))).size == (2240, 1260)
+    status = narration.status(shown, player.number)
+    texts = {element.text for element in ET.fromstring(made(player, "svg")).iter("{http://www.w3.org/2000/svg}text")}
+    assert {"<b>&", "$x$", status, "seed", "tabu", "moved to", "sub-problem", "c(S)"} <= texts
+    assert Image.open(io.BytesIO(made(player, "png"))).size == (2240, 1260)
 
 
 def test_the_filled_cells_of_the_matrix_add_up_to_c():
@@ -132,12 +133,12 @@ def test_the_history_and_the_animation_hold_the_run():
     player.skip = False
     do(player, "go", 9)
     expected = pflp.solve(CROWD, METHODS[0]).history.drop(columns="seconds")[:10]
-    assert pd.read_csv(io.BytesIO(exports.history(player))).values.tolist() == expected.values.tolist()
-    assert Image.open(io.BytesIO(exports.film(exports.copy_of(player), 2, 4))).n_frames == 3
+    assert pd.read_csv(io.BytesIO(made(player, "csv"))).values.tolist() == expected.values.tolist()
+    assert Image.open(io.BytesIO(made(player, "gif", first=2, last=4))).n_frames == 3
     assert player.place == (9, None)
     player.by = "move"
     with pytest.raises(pflp.InputError, match="more than 150 frames"):
-        exports.film(exports.copy_of(player), 0, 999)
+        made(player, "gif", first=0, last=999)
 
 
 def descend(sub):
@@ -206,7 +207,9 @@ def test_pause_ends_a_function_that_never_returns():
 
     handler = CommandHandler(CROWD, pflp.Popmusic(optimiser=endless), {})
     handler.answer({"do": "hello"}, math.inf)
-    threading.Thread(target=lambda: running.wait() and handler.scene.player.timeline.interrupt(), daemon=True).start()
+    threading.Thread(
+        target=lambda: running.wait() and handler.scene.player.timeline.brake.interrupt(), daemon=True
+    ).start()
     frame = handler.answer({"do": "step"}, math.inf)
     assert "error" not in frame and not frame["busy"]
     assert handler.scene.player.at_start

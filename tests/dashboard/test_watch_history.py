@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
-from pflp.dashboard.watch.work import Work
+from pflp.dashboard.watch.work import WatchWork
 from pflp.dashboard.widgets.stored import refusing_damage
 from pflp.files import benchmark
 from pflp.replay import saved_runs
@@ -20,7 +20,12 @@ from tests.support.playing import CROWD, METHODS, do, junk
 from tests.support.watching import Watcher, on_a_loop
 
 TABLE = ("name,code,x,y,z\n" + "".join(f"Town {k},T{k},{k % 5},{k // 5},{k * k % 7}\n" for k in range(30))).encode()
-REFUSED = {"empty.csv": b"name,x,y\n", "none.dat": b"0 4\n", "bad.dat": b"2 2\n1 9\n", "run.json": b'"pflp-run"'}
+REFUSED = {
+    "empty.csv": b"name,x,y\n",
+    "none.dat": b"0 4\n",
+    "bad.dat": b"2 2\n1 9\n",
+    "run.json": b'{"format": "pflp-run"',
+}
 
 
 def saved_run(old=b"", new=b""):
@@ -192,7 +197,7 @@ def test_damaged_work_is_refused_or_can_be_shown(stored, data):
         try:
             await watcher.open(damaged)
         except pflp.InputError:
-            assert watcher.tab.history.now == Work()
+            assert watcher.tab.history.now == WatchWork()
         else:
             assert watcher.facts["status"].startswith("Sub-problem")
 
@@ -201,4 +206,4 @@ def test_damaged_work_is_refused_or_can_be_shown(stored, data):
 
 def test_work_of_a_later_version_is_refused(stored):
     with pytest.raises(pflp.InputError, match="version 3"), refusing_damage():
-        Work.from_stored(stored | {"version": 3}, None, lambda: None)
+        WatchWork.from_stored(stored | {"version": 3}, None, lambda _: None)

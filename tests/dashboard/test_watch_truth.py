@@ -135,7 +135,7 @@ async def test_after_edits_everything_counts_sub_problems():
     name, data = await watcher.export("csv")
     assert name == "swiss-towns-step20.csv"
     assert pd.read_csv(io.BytesIO(data))["step"].tolist() == sorted([*range(21), 2, 2, 6])
-    assert watcher.player.copy().reach(6, 20, lambda: None) == (8, 23)
+    assert watcher.player.copy().reach(6, 20, lambda _: None) == (8, 23)
 
 
 # Tables
@@ -184,6 +184,13 @@ async def test_a_table_whose_columns_cannot_be_told_opens_once_they_are_chosen()
     assert "y column" in watcher.error
     await watcher.choose("y", "north")
     assert watcher.facts["caption"] == "odd: 2 points"
+
+
+@on_a_loop
+async def test_a_table_may_hold_the_name_of_the_saved_runs_format():
+    watcher = await Watcher().open()
+    await watcher.upload("files.csv", b"name,x,y\npflp-run,1,2\nother,3,4\n")
+    assert watcher.facts["names"]["points"] == ["pflp-run", "other"]
 
 
 # Optimum

@@ -111,7 +111,7 @@ def test_delta():
         f"{NAMES[point]}'s {COMPASS[position]} candidate overlaps {overlapped(PLAIN, taken.s, point, position)},"
     )
     taken.says(f"raise c(S) by {(WEIGHTED.c(taken.s | {point: position}) - WEIGHTED.c(taken.s)) / 10:g},")
-    drawn = Scene(taken.answered, taken.open.answered(0)).captioned_plots().tags[0].text
+    drawn = Scene(taken.answered, taken.open.answered(0)).contents()[0]["tags"][0].text
     taken.says(drawn.replace("weight ", ""))
 
 
@@ -159,7 +159,7 @@ def test_aspiration():
     shown, move = taken.asked.shown, taken.answered.shown.move
     assert (move.point, move.target, move.aspiration, taken.right) == (CEDAR, NORTH_EAST, True, "Yes")
     assert taken.lesson.asks_about == (move.point, move.target)
-    drawn = Scene(taken.asked, taken.open).captioned_plots().plots["map"]
+    drawn = Scene(taken.asked, taken.open).contents()[1]["map"]
     assert drawn["asked"][:, -2:].tolist() == [[CEDAR, NORTH_EAST]] and CEDAR in drawn["tabu"][:, -1]
     assert (shown.move.point, shown.move.source) in PLAIN.conflicts[CEDAR, NORTH_EAST]
     assert shown.move.point == FERN and not PLAIN.overlapped(taken.s, CEDAR, NORTH_EAST)
@@ -183,7 +183,7 @@ def test_growth():
     taken.says(*(f"{NAMES[x]}, with cost {cost(x, (ALDER, BIRCH))}" for x in taken.asked.shown.waiting[0]))
     assert taken.right.startswith(NAMES[taken.answered.shown.parts[-1]])
     assert cost(HAZEL, [ALDER]) > cost(DAMSON, [ALDER])
-    shaded = Scene(taken.answered).captioned_plots().plots["zoom"]["counted"]
+    shaded = Scene(taken.answered).contents()[1]["zoom"]["counted"]
     taken.says(f"Damson's {len(shaded)} overlaps are shaded")
     assert len(do(taken.answered, "forward").parts) == taken.asked.shown.method.r
 
@@ -234,7 +234,7 @@ def test_what_r_buys():
     small = pflp.solve(pflp.example("random"), pflp.Popmusic(r=10))
     middle, large = taken.asked.shown, taken.answered.shown
     assert (middle.method.r, large.method.r, middle.finished, large.finished) == (30, 70, True, True)
-    assert taken.answered.ghost.log["best_f"][-1] == middle.score.f
+    assert taken.answered.earlier_run.log["best_f"][-1] == middle.score.f
     assert 3.5 < large.figures["work"] / middle.figures["work"] < 4
     assert taken.right == f"Near f = {round(large.score.f, -1)}"
     times = middle.figures["work"] / small.history["work"].iat[-1]

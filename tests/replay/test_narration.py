@@ -61,8 +61,8 @@ def test_a_tenure_has_one_value_on_the_map_and_in_the_table_and_ends_with_its_se
     free_after = {}
     for scene, _ in walk(method, "move", steps=4):
         shown = scene.player.shown
-        captioned = scene.captioned_plots()
-        crosses = captioned.plots["zoom"].get("tabu", np.zeros((0, 3)))[:, 2].tolist()
+        facts, plots = scene.contents()
+        crosses = plots["zoom"].get("tabu", np.zeros((0, 3)))[:, 2].tolist()
         if shown.phase != "move":
             assert not crosses
             free_after = free_after if method.kind == "tabu" else {}
@@ -74,7 +74,7 @@ def test_a_tenure_has_one_value_on_the_map_and_in_the_table_and_ends_with_its_se
             left = free_after.get(int(point), 0) - move.iteration
             assert cell == str(left) if left > 0 else cell in ("", "ends")
             assert (int(point) in crosses) == (left > 0)
-        tags = {tuple(tag.box[:2]): tag.text for tag in captioned.tags if tag.look == "tenure"}
+        tags = {tuple(tag.box[:2]): tag.text for tag in facts["tags"] if tag.look == "tenure"}
         for point in crosses:
             tag = tags.get(tuple(CROWD.geometry.points[int(point)].astype("f4").tolist()))
             assert tag in (None, f"tabu {free_after[point] - move.iteration}")
@@ -91,16 +91,14 @@ def test_a_delta_shows_its_weight_and_each_overlap():
         point = int(shown.parts[-1])
         for position in range(4):
             scene.pointed_at = Asked(4 * point + position, "list")
-            captioned = scene.captioned_plots()
-            addends = [float(tag.text) for tag in captioned.tags if tag.look == "addend"]
-            assert (
-                len(addends) == len(captioned.plots["zoom"]["counted"]) == len(problem.overlapped(s, point, position))
-            )
+            facts, plots = scene.contents()
+            addends = [float(tag.text) for tag in facts["tags"] if tag.look == "addend"]
+            assert len(addends) == len(plots["zoom"]["counted"]) == len(problem.overlapped(s, point, position))
             assert sum(addends) + problem.weights[position] / 10 == pytest.approx(
                 problem.delta(s, point, position) / 10
             )
-            assert captioned.tags[0].text.startswith(f"Δ = weight {problem.weights[position] / 10:g}")
-            assert not addends or captioned.tags[0].text.endswith(f"= {problem.delta(s, point, position) / 10:g}")
+            assert facts["tags"][0].text.startswith(f"Δ = weight {problem.weights[position] / 10:g}")
+            assert not addends or facts["tags"][0].text.endswith(f"= {problem.delta(s, point, position) / 10:g}")
 
 
 def test_the_overlaps_of_a_joining_points_cost_are_marked():
@@ -111,7 +109,7 @@ def test_the_overlaps_of_a_joining_points_cost_are_marked():
             continue
         *earlier, joining = shown.parts.tolist()
         cost = sum(other in earlier for k in range(4) for other, _ in problem.conflicts[joining, k])
-        assert len(scene.captioned_plots().plots["zoom"]["counted"]) == cost
+        assert len(scene.contents()[1]["zoom"]["counted"]) == cost
         assert re.search(rf": {cost} overlaps? between", narration.sentence(shown))
 
 
@@ -128,7 +126,7 @@ def test_an_outcome_names_only_those_that_leave_o_and_marks_the_overlaps_made_ou
         assert sorted(map(int, re.findall(r"\d+", said[1]) if said else ())) == leaving
         s = chosen(shown.positions, range(CROWD.n))
         outside = [y for x, _, k in shown.step.changes for y, _ in problem.overlapped(s, x, k) if y not in shown.parts]
-        assert len(scene.captioned_plots().plots["zoom"]["crossing"]) == len(outside)
+        assert len(scene.contents()[1]["zoom"]["crossing"]) == len(outside)
         assert ("outside R" in text) == bool(outside)
         assert ("written back" in narration.close_up_caption(shown)[1]) == bool(shown.step.changes)
         seen |= {("leaving", bool(leaving)), ("outside", bool(outside))}

@@ -116,17 +116,17 @@ def test_checkpoints_of_a_swiss_sized_map_stay_within_their_budget():
     assert checkpoint_bytes(line) <= timeline._CHECKPOINT_BYTES + one
 
 
-def test_the_earlier_run_stays_as_a_ghost_when_a_parameter_changes():
+def test_the_earlier_run_stays_on_the_plots_when_a_parameter_changes():
     player = Player(CROWD, pflp.Popmusic(r=5))
     do(player, "go", math.inf)
     do(player, "reset")
-    assert player.ghost is None
+    assert player.earlier_run is None
     do(player, "edit", "method", pflp.Popmusic(r=9))
     facts, plots = Scene(player).contents()
     earlier = pflp.solve(CROWD, pflp.Popmusic(r=5))
-    assert plots["f"]["ghost"][:, 1].tolist() == [*earlier.history["f"][:-1], earlier.f]
+    assert plots["f"]["earlier"][:, 1].tolist() == [*earlier.history["f"][:-1], earlier.f]
     assert earlier.history["f"].iloc[-1] != earlier.f  # it ends on its best solution, not on its last
-    assert facts["levels"] == {"ghost": "before: r = 5"}
+    assert facts["levels"] == {"earlier": "before: r = 5"}
 
 
 def test_quiet_seeds_are_skipped_only_in_the_display():
@@ -148,7 +148,7 @@ def test_hands_on():
     do(player, "edit", "method", pflp.Popmusic(r=9))
     do(player, "edit", "method", pflp.Popmusic(r=8))
     assert list(player.timeline.edits) == [4]
-    assert Scene(player).captioned_plots().plots["f"]["edits"][:, 0].tolist() == [3]
+    assert Scene(player).contents()[1]["f"]["edits"][:, 0].tolist() == [3]
     assert (
         do(player, "go", math.inf).positions.tolist()
         == pflp.solve(CROWD, pflp.Popmusic(r=8), start=before).positions.tolist()

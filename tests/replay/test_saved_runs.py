@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import pflp
 from pflp.dashboard.watch.scene import Scene
+from pflp.reading import is_saved_run
 from pflp.replay import saved_runs
 from pflp.replay.player import Player
 from tests.support.playing import CROWD, METHODS, do, junk, picture_of
@@ -22,8 +23,7 @@ def test_a_saved_run_holds_an_uploaded_instance_however_it_is_saved_again(encodi
     do(player, "go", 7, 6)
     data = saved_runs.save(player).decode().replace("\n", "\r\n").encode(encoding)
     again = saved_runs.load(data, "run.json")
-    again.work()
-    assert saved_runs.is_saved_run(data) and picture_of(again) == picture_of(player)
+    assert is_saved_run(data) and picture_of(again) == picture_of(player)
     assert again.shown.instance.geometry.kind == "reconstructed"
 
 
@@ -39,7 +39,6 @@ def test_a_damaged_saved_run_is_refused_or_opens(data):
     place[key] = data.draw(junk)
     with suppress(pflp.InputError):
         player = saved_runs.load(json.dumps(document).encode(), "run.json")
-        player.work()
         assert Scene(player).contents()[0]["status"].startswith("Sub-problem")
 
 

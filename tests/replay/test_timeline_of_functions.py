@@ -8,7 +8,8 @@ import pytest
 
 import pflp
 from pflp.replay import inspection
-from pflp.replay.timeline import Edit, Interrupted, Timeline
+from pflp.replay.timeline import Edit, Timeline
+from pflp.search.brake import Interrupted
 from tests.support.own_functions import descend, nearest, wander
 
 CROWD = pflp.generate(60, 1, density=2)
@@ -106,13 +107,13 @@ def test_an_interrupt_drops_the_step_in_hand_and_nothing_else(call):
             wander(sub)
 
     timeline = Timeline(CROWD, DESCENT.replace(optimiser=slow))
-    timeline.interrupt()  # with no call in hand
+    timeline.brake.interrupt()  # with no call in hand
     timeline.extend(3 if call == "extend" else 20)
     is_slow.set()
     with ThreadPoolExecutor(1) as pool:
         work = pool.submit(getattr(timeline, call), 6)
         is_stuck.wait()
-        timeline.interrupt()
+        timeline.brake.interrupt()
         with pytest.raises(Interrupted):
             work.result()
     assert timeline.known == (5 if call == "extend" else 20)
@@ -122,8 +123,8 @@ def test_an_interrupt_drops_the_step_in_hand_and_nothing_else(call):
 
 def test_closing_holds_even_during_an_interrupt():
     def leave(sub):
-        timeline.interrupt()
-        timeline.close()
+        timeline.brake.interrupt()
+        timeline.brake.close()
 
     timeline = Timeline(CROWD, pflp.Popmusic(optimiser=leave))
     with pytest.raises(Interrupted):

@@ -34,10 +34,10 @@ class Picture(NamedTuple):
 
 
 def picture_of(player):
-    captioned = Scene(player).captioned_plots()
-    maps = {(plot, role): rows.tolist() for plot in ("map", "zoom") for role, rows in captioned.plots[plot].items()}
+    facts, plots = Scene(player).contents()
+    maps = {(plot, role): rows.tolist() for plot in ("map", "zoom") for role, rows in plots[plot].items()}
     positions, in_o = player.shown.positions.tolist(), player.shown.in_o.tolist()
-    return Picture(positions, in_o, captioned.status, captioned.sentence, maps, captioned.tags)
+    return Picture(positions, in_o, facts["status"], facts["sentence"], maps, facts["tags"])
 
 
 def from_link(text):

@@ -11,7 +11,7 @@ from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.levels import Level
 from pflp.dashboard.watch.messages import Command, Frame, Verb, completed
 from pflp.dashboard.watch.scene import PANELS, Scene
-from pflp.dashboard.watch.work import Work
+from pflp.dashboard.watch.work import WatchWork
 from pflp.dashboard.widgets.messages import explained
 from pflp.model import limits
 from pflp.model.errors import InputError
@@ -22,8 +22,9 @@ from pflp.replay.course import OpenLesson
 from pflp.replay.edits import checked_edit, own_functions
 from pflp.replay.links import OPENING, describes_a_run, follow, link_values
 from pflp.replay.player import BY, Player
-from pflp.replay.settings import Source, for_page, page_method
-from pflp.replay.timeline import Interrupted
+from pflp.replay.settings import InstanceRecipe, for_page, page_method
+from pflp.replay.timeline import LAST_STEP
+from pflp.search.brake import Interrupted
 from pflp.search.methods import Method
 
 _RACE_POLL = 300  # ms between frames while the race is run
@@ -50,7 +51,7 @@ class CommandHandler:
     """It moves a copy of the work's scene. The first scene is made from what `explore` or the link asked for."""
 
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str]) -> None:
-        self.work = Work()  # as of the latest frame
+        self.work = WatchWork()  # as of the latest frame
         self.action = ""  # what Undo would call the latest command, or "" if it is no step of Undo
         self.scene: Scene | None = None
         self.complaints: list[str] = []  # for the visitor, with the next frame
@@ -66,7 +67,7 @@ class CommandHandler:
         self._instance = self._instance and for_page(self._instance)
         return self._instance
 
-    def show(self, work: Work) -> None:
+    def show(self, work: WatchWork) -> None:
         """Go on from this work, which Undo, a file or a reload may have put in place of ours."""
         if work is not self.work:
             self.work = work
@@ -142,7 +143,7 @@ class CommandHandler:
             instance = self.given_instance()
             if self._method:
                 method = page_method(self._method.kind, self._method.settings())
-                return Scene(Player(instance or Source().build(), method))
+                return Scene(Player(instance or InstanceRecipe().build(), method))
             lesson = OpenLesson.in_link(query, complain)
             panel = link_values(_LinkedPanel, query, complain).get("panel")
             if lesson and not describes_a_run(query):
@@ -161,7 +162,7 @@ class CommandHandler:
             "back": lambda: self._back(player),
             "pause": player.pause,
             "next": player.next_improvement,
-            "go": lambda: player.go(player.timeline.index(limits.whole(command["step"], "step", 0, 10**9))),
+            "go": lambda: player.go(player.timeline.index(limits.whole(command["step"], "step", 0, LAST_STEP))),
             "finish": lambda: player.go(math.inf),
             "reset": lambda: self._reset(scene),
             "edit": lambda: self._edit(player, command),

@@ -1,24 +1,26 @@
 """Files made from the Watch tab."""
 
+import itertools
 import re
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from pflp.dashboard.watch.messages import Command, completed
 from pflp.dashboard.watch.offline.page import stretch_page
-from pflp.dashboard.watch.offline.recording import Report
+from pflp.dashboard.watch.offline.recording import places
 from pflp.dashboard.watch.scene import Scene
 from pflp.files import benchmark
 from pflp.model.errors import InputError
 from pflp.model.geometry import coordinates
 from pflp.model.names import point_name, position_names
 from pflp.plots.layers import HIGH, LOW
-from pflp.plots.printing import CaptionedPlots, animation, gif_frame, still
+from pflp.plots.printing import animation, figure_bytes, printed
 from pflp.replay import saved_runs
-from pflp.replay.player import Player
+from pflp.replay.player import Player, Report
 from pflp.replay.shown import ShownState
 from pflp.search.result import history_table
 from pflp.tables.writing import as_cell, csv_bytes
@@ -36,21 +38,21 @@ def export(scene: Scene, command: Command, report: Report = lambda _: None) -> t
         case "json":
             return f"{name}.json", saved_runs.save(player)
         case "csv":
-            return f"{name}.csv", history(player)
+            return f"{name}.csv", _history(player)
         case "solution":
             return f"{name}-solution.csv", _solution(player.shown)
         case "dat":
             return f"{stem}.dat", benchmark.encode(player.shown.instance)
         case "svg" | "png":
-            return f"{name}.{kind}", still(zoomed(scene.captioned_plots(), command["view"]), kind)
+            return f"{name}.{kind}", figure_bytes(_figure(scene, command["view"]), kind)
         case "gif":
-            return f"{stem}.gif", film(copy_of(player), command["first"], command["last"], command["view"], report)
+            return f"{stem}.gif", animation(_film(_from_the_start(player), command, report))
         case "html":
-            return f"{stem}.html", stretch_page(copy_of(player), command["first"], command["last"], report)
+            return f"{stem}.html", stretch_page(_from_the_start(player), command["first"], command["last"], report)
     raise InputError(f"there is no export {kind[:20]!r}")
 
 
-def history(player: Player) -> bytes:
+def _history(player: Player) -> bytes:
     """Every step up to the one on show, as CSV. An edit has the number of the sub-problem before it."""
     table = history_table(player.timeline.log[: player.place.step + 1])
     for step, edit in player.timeline.edits.items():
@@ -79,17 +81,17 @@ def _solution(shown: ShownState) -> bytes:
     return csv_bytes(table)
 
 
-def zoomed(captioned: CaptionedPlots, rectangle: Any) -> CaptionedPlots:
-    """The same, with the whole map cut to the visitor's view, (x0, y0, x1, y1)."""
-    if rectangle is None:
-        return captioned
-    extent = coordinates([rectangle], 4, "the view")
-    if (extent[:, HIGH] <= extent[:, LOW]).any():
-        raise InputError("the view is empty")
-    return replace(captioned, plots=captioned.plots | {"map": captioned.plots["map"] | {"extent": extent}})
+def _figure(scene: Scene, view: Any) -> Figure:
+    """With the whole map cut to the visitor's view, (x0, y0, x1, y1), if that is given."""
+    facts, plots = scene.contents()
+    if view is not None:
+        extent = plots["map"]["extent"] = coordinates([view], 4, "the view")
+        if (extent[:, HIGH] <= extent[:, LOW]).any():
+            raise InputError("the view is empty")
+    return printed(facts, plots)
 
 
-def copy_of(player: Player) -> Player:
+def _from_the_start(player: Player) -> Player:
     """The same run at its start, to play through while the visitor goes on with theirs."""
     timeline = player.timeline
     copy = Player(timeline.instance, timeline.method, None, timeline.start, timeline.edits)
@@ -98,29 +100,14 @@ def copy_of(player: Player) -> Player:
     return copy
 
 
-def film(player: Player, first: Any, last: Any, rectangle: Any = None, report: Report = lambda _: None) -> bytes:
-    """A GIF of what Step shows from sub-problem `first` to `last`. It moves `player`, so give it a copy."""
-    first, last = player.reach(first, last, lambda: report(0))
-    stops = _stops_between(player, first, last)
+def _film(player: Player, command: Command, report: Report) -> Iterator[Figure]:
+    """What Step shows between the command's first and last sub-problems."""
+    first, last = player.reach(command["first"], command["last"], report)
+    stops = (shown for shown, step_sizes in places(player, first, last) if player.by in step_sizes)
+    frames = list(itertools.islice(stops, MOST_FRAMES + 1))
+    if len(frames) > MOST_FRAMES:
+        raise InputError(f"that stretch has more than {MOST_FRAMES} frames; choose fewer steps, or step by sub-problem")
     scene = Scene(player)
-    frames = []
-    for player.shown in stops:
-        frames.append(gif_frame(zoomed(scene.captioned_plots(), rectangle)))
-        report(len(frames) / len(stops))
-    return animation(frames, seconds_each=0.6)
-
-
-def _stops_between(player: Player, first: int, last: int) -> list[ShownState]:
-    player.go(first)
-    player.work()
-    stops = []
-    while player.place.step <= last:
-        stops.append(player.shown)
-        if len(stops) > MOST_FRAMES:
-            advice = "choose fewer steps, or step by sub-problem"
-            raise InputError(f"that stretch has more than {MOST_FRAMES} frames; {advice}")
-        if player.at_end:
-            break
-        player.forward()
-        player.work()
-    return stops
+    for count, player.shown in enumerate(frames):
+        report(count / len(frames))
+        yield _figure(scene, command["view"])

@@ -16,13 +16,15 @@ _SECONDS = 30
 
 class Level(NamedTuple):
     instance: Instance
-    role: str
+    role: str  # its layer in the plot
     caption: str
     f: int
     sentence: str
 
 
 class _Proof:
+    """All visitors share one for each instance."""
+
     def __init__(self) -> None:
         self.turn = threading.Lock()
         self.between: tuple[int, int] | None = None  # the optimum's lower and upper bounds
@@ -52,7 +54,7 @@ def optimum(player: Player, cancel: threading.Event) -> Level:
     return Level(instance, "bound", "bound", low, sentence)
 
 
-def rival(player: Player, cancel: threading.Event) -> Level:
+def comparison(player: Player, cancel: threading.Event) -> Level:
     """What the search reaches without the visitor."""
     shown, timeline = player.shown, player.timeline
     start = timeline.start if shown.instance is timeline.instance else None

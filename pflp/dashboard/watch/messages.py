@@ -48,8 +48,8 @@ class LayerChange(TypedDict, total=False):
     at: list[int]  # the rows that they replace, if not all
 
 
-class Names(TypedDict):
-    points: list[str] | None
+class InstanceNames(TypedDict):
+    points: tuple[str, ...] | None
     positions: list[str]
 
 
@@ -66,7 +66,7 @@ class Frame(TypedDict, total=False):
     error: str
     note: str
     progress: tuple[str, float | None] | None  # a title, and the share done
-    names: Names
+    names: InstanceNames
     status: str
     sentence: str
     caption: str

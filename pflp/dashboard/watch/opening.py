@@ -15,7 +15,7 @@ from pflp.model.errors import InputError, naming
 from pflp.model.instance import Instance
 from pflp.model.parameters import FOLDED, checked
 from pflp.reading import instances_and_tables, only
-from pflp.replay.settings import Source
+from pflp.replay.settings import InstanceRecipe
 from pflp.tables.guessing import guess_columns
 
 COLUMNS = {"x": "x column", "y": "y column", "text": "Text column"}
@@ -30,7 +30,12 @@ class _Labels(param.Parameterized):
         label="Label size",
         doc="The size of the type. The points stay where they are, so larger labels overlap more.",
     )
-    p = param.Selector(default=4, objects=Source.param.p.objects, label=Source.param.p.label, doc=Source.param.p.doc)
+    p = param.Selector(
+        default=4,
+        objects=InstanceRecipe.param.p.objects,
+        label=InstanceRecipe.param.p.label,
+        doc=InstanceRecipe.param.p.doc,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +98,6 @@ def read_instance(file: TableFile, warn: Callable[[str], object]) -> tuple[Insta
     try:
         return table_instance(found, warn, **chosen), table
     except InputError as error:
-        if found.frame.empty or len(table.headings) < 2:
+        if found.frame.empty:
             raise
         raise RefusedTable(error, table) from None

@@ -7,37 +7,32 @@ from pflp.dashboard.widgets.markup import Html, joined, tag
 from pflp.plots.race_charts import descent_chart, work_chart
 from pflp.replay.race import SIZES, Race, race
 
-_SMALL_SIZES = tuple(n for n in SIZES if n <= 2000)
+_SMALL_MAPS = sum(n <= 2000 for n in SIZES)
 
 
 def is_ready(with_large: bool) -> bool:
-    return _finished(with_large) == _sizes(with_large)
-
-
-def wait() -> None:
-    for n in SIZES:
-        race(n).result()
+    return _finished() >= _wanted(with_large)
 
 
 def markup(with_large: bool) -> str:
-    return _markup(_finished(with_large), _sizes(with_large))
+    return _markup(_finished(), _wanted(with_large))
 
 
-def _sizes(with_large: bool) -> tuple[int, ...]:
-    return SIZES if with_large else _SMALL_SIZES
+def _wanted(with_large: bool) -> int:
+    return len(SIZES) if with_large else _SMALL_MAPS
 
 
-def _finished(with_large: bool) -> tuple[int, ...]:
-    done = [n for n in SIZES if race(n).done()]  # this starts the large ones too, while the question is being read
-    return tuple(n for n in done if n in _sizes(with_large))
+def _finished() -> int:
+    """The races end in order of size. Asking starts the large ones too, while the question is being read."""
+    return sum(race(n).done() for n in SIZES)
 
 
 @functools.cache
-def _markup(finished: tuple[int, ...], wanted: tuple[int, ...]) -> str:
-    races = [race(n).result() for n in finished]
+def _markup(finished: int, wanted: int) -> str:
+    races = [race(n).result() for n in SIZES[: min(finished, wanted)]]
     children = [_charts(races), _table(races)] if races else []
-    if finished != wanted:
-        children.append(tag("p", f"Racing on {wanted[len(finished)]:,} points…", role="status"))
+    if finished < wanted:
+        children.append(tag("p", f"Racing on {SIZES[finished]:,} points…", role="status"))
     return str(joined(children))
 
 

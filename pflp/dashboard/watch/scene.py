@@ -3,16 +3,14 @@
 import copy
 
 from pflp.dashboard.watch import panels, race_panel
-from pflp.dashboard.watch.messages import Frame, Names
+from pflp.dashboard.watch.messages import Frame
 from pflp.dashboard.watch.opening import TableFile
 from pflp.model.names import position_names
 from pflp.plots.curves import curve_layers, step_title
 from pflp.plots.layers import LayerMaker, PlotLayers
-from pflp.plots.printing import CaptionedPlots
 from pflp.plots.stepping import Asked, StepMaps
 from pflp.replay import narration
 from pflp.replay.course import OpenLesson
-from pflp.replay.lessons import Lesson
 from pflp.replay.links import link
 from pflp.replay.narration.pseudocode import listings
 from pflp.replay.narration.wording import difference
@@ -31,8 +29,7 @@ class Scene:
         self.table = table  # that the run's instance was made from
         self.pointed_at: Asked | None = None
         self.levels: dict[str, tuple[str, float]] = {}  # the lines "bound" and "rival" across f: a caption and an f
-        self._first_maker = LayerMaker(player.timeline.instance)
-        self._use(self._first_maker)
+        self._first_maker = self._maker = LayerMaker(player.timeline.instance)
         self._follow_the_points()
 
     @property
@@ -54,8 +51,9 @@ class Scene:
         """The page's facts and plots. If `brief`, the map's base and the curves are left out."""
         player, shown = self.player, self.player.shown
         maps = self._maps(with_base=not brief)
+        names = None if shown.instance.names is None else tuple(shown.instance.names)
         facts: Frame = {
-            "names": self._names,
+            "names": {"points": names, "positions": position_names(shown.instance)},
             "status": narration.status(shown, player.number),
             "sentence": narration.sentence(shown),
             "caption": narration.map_caption(shown),
@@ -74,22 +72,9 @@ class Scene:
         plots = {"map": maps.whole, "zoom": maps.close_up}
         if not brief:
             facts["link"] = self._link()
-            plots |= self._curves()
+            levels = {role: f for role, (_, f) in self.levels.items()}
+            plots |= {"f": curve_layers(player, "f", levels), "c": curve_layers(player, "c", {})}
         return facts, plots
-
-    def captioned_plots(self) -> CaptionedPlots:
-        shown = self.player.shown
-        maps = self._maps()
-        return CaptionedPlots(
-            instance=shown.instance,
-            plots={"map": maps.whole, "zoom": maps.close_up, **self._curves()},
-            tags=maps.tags,
-            status=narration.status(shown, self.player.number),
-            sentence=narration.sentence(shown),
-            map_caption=narration.map_caption(shown),
-            close_up_caption=narration.close_up_caption(shown)[1],
-            step_title=step_title(self.player),
-        )
 
     @property
     def _is_answered(self) -> bool:
@@ -99,31 +84,24 @@ class Scene:
     def _shows_race(self) -> bool:
         return bool(self.lesson and "race" in self.lesson.shows)
 
-    def _use(self, maker: LayerMaker) -> None:
-        instance = maker.instance
-        self._maker = maker
-        self._names = Names(points=list(instance.names) if instance.names else None, positions=position_names(instance))
-
     def _follow_the_points(self) -> None:
         """The levels hold only for the points that they were found for."""
         if self._maker.instance is not self.player.shown.instance:
-            self._use(LayerMaker(self.player.shown.instance))
+            self._maker = LayerMaker(self.player.shown.instance)
             self.levels = {}
 
-    def _maps(self, with_base: bool = True) -> StepMaps:
+    def _maps(self, with_base: bool) -> StepMaps:
         shown = self.player.shown
         self._follow_the_points()
         maps = StepMaps(shown, self._maker, self.pointed_at or self._asked_by_lesson(), with_base)
         if with_base and self.player.timeline.edits and self._first_maker.instance.n:
             maps.whole["extent"] = self._first_maker.extent  # editing points must not move the map under the pointer
         if self.lesson:
-            self._suit_to_lesson(maps, self.lesson.lesson)
+            lesson = self.lesson.lesson
+            maps.leave_out(lesson.hides.split())
+            if lesson.outlines is not None and lesson.outlines < shown.instance.n:
+                maps.whole["asked"] = self._maker.candidates([lesson.outlines])
         return maps
-
-    def _suit_to_lesson(self, maps: StepMaps, lesson: Lesson) -> None:
-        maps.leave_out(lesson.hides.split())
-        if lesson.outlines is not None and lesson.outlines < self._maker.instance.n:
-            maps.whole["asked"] = self._maker.candidates([lesson.outlines])
 
     def _asked_by_lesson(self) -> Asked | None:
         shown = self.player.shown
@@ -134,14 +112,10 @@ class Scene:
             return None
         return Asked(point * shown.instance.p + position, "map", with_sum=self._is_answered)
 
-    def _curves(self) -> dict[str, PlotLayers]:
-        levels = {role: f for role, (_, f) in self.levels.items()}
-        return {"f": curve_layers(self.player, "f", levels), "c": curve_layers(self.player, "c", {})}
-
     def _curve_captions(self) -> dict[str, str]:
         captions = {role: f"{title} {f}" for role, (title, f) in self.levels.items()}
-        if ghost := self.player.ghost:
-            captions["ghost"] = f"before: {difference(ghost.method, self.player.shown.method)}"
+        if earlier := self.player.earlier_run:
+            captions["earlier"] = f"before: {difference(earlier.method, self.player.shown.method)}"
         return captions
 
     def _panel_facts(self) -> Frame:

@@ -21,37 +21,39 @@ from panel.io import unlocked
 from pflp.dashboard.watch import exports, levels
 from pflp.dashboard.watch.commands import CommandHandler
 from pflp.dashboard.watch.messages import Command, Frame, completed
-from pflp.dashboard.watch.offline.recording import Report
 from pflp.dashboard.watch.opening import COLUMNS, RefusedTable, TableFile, read_instance
 from pflp.dashboard.watch.scene import Scene
-from pflp.dashboard.watch.work import Work
+from pflp.dashboard.watch.work import WatchWork
 from pflp.dashboard.widgets.background import HEAVY, LONG, Job, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
-from pflp.dashboard.widgets.forms import Form, MethodForm
+from pflp.dashboard.widgets.forms import Form, MethodForm, choice
 from pflp.dashboard.widgets.history import History
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.dashboard.widgets.upload import Upload
-from pflp.model.errors import InputError
+from pflp.files.examples import EXAMPLES
 from pflp.model.instance import Instance
 from pflp.model.jit import without_waiting
 from pflp.plots.templates import plots
+from pflp.reading import is_saved_run
 from pflp.replay import saved_runs
 from pflp.replay.lessons import LESSONS
-from pflp.replay.player import Player
-from pflp.replay.settings import OwnSource, Source, for_page
+from pflp.replay.links import Complain
+from pflp.replay.player import Player, Report
+from pflp.replay.settings import GENERATORS, InstanceRecipe, for_page
 from pflp.replay.shown import ShownState
 from pflp.search.methods import Method, Popmusic
 from pflp.tables import formats
 
 _JOBS = {"export": "Exporting", "optimum": "Proving the optimum", "compare": "Running the search"}
+_YOUR_OWN = choice("example", "Instance", {None: "Your own"} | EXAMPLES | GENERATORS)
 _SEARCH_SECONDS = 0.1  # for one frame, on a server with no other active visitor
 _OTHERS_THAT_HALVE_IT = 3
 _TURN_MS = (8, 40)  # the least and the most that Play waits for each other active visitor
 _ACTIVE_SECONDS = 2  # for so long after a command, a visitor counts as using the server
 _latest_commands: "weakref.WeakKeyDictionary[WatchTab, float]" = weakref.WeakKeyDictionary()
 
-Build = Callable[[Report, Callable[[str], object]], Scene]  # from a report of progress, and a way to warn
+Build = Callable[[Report, Complain], Scene]
 
 
 class WatchTab(Component):
@@ -67,7 +69,7 @@ class WatchTab(Component):
 
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str], **params: Any) -> None:
         super().__init__(**params)
-        self.history = History(Work())
+        self.history = History(WatchWork())
         self.history.listen(self._follow_history)
         self.on_shown: Callable[[ShownState], object] = lambda _: None  # called after each frame
         self._drawn = self.history.now  # the latest work that has a frame, or will get one
@@ -75,8 +77,8 @@ class WatchTab(Component):
         self._turn = asyncio.Lock()  # one thread at a time may use the handler
         self._visit = Job()
         self._jobs: set[str] = set()
-        self._progress: dict[Job, tuple[str, float | None]] = {}
-        self._source = Source()
+        self._progress: dict[object, tuple[str, float | None]] = {}  # of each piece of long work
+        self._source = InstanceRecipe()
         self._table: TableFile | None = None  # whose controls the form shows
         self._methods = MethodForm(method or Popmusic(), self.set_method)
         self.source_form = Form(self._set_source, more="Columns and labels")
@@ -88,7 +90,7 @@ class WatchTab(Component):
     def instance(self) -> Instance:
         if scene := self.history.now.scene:
             return scene.player.shown.instance
-        return self._handler.given_instance() or Source().build()
+        return self._handler.given_instance() or InstanceRecipe().build()
 
     def open(self, instance: Instance, method: Method) -> None:
         old = self.history.now.scene
@@ -110,7 +112,7 @@ class WatchTab(Component):
         async with self._turn:
             with self._showing_progress("Restoring your run", self._visit), refusing_damage():
                 default = await in_thread(self._handler.given_instance)
-                work = await in_thread(without_waiting()(Work.from_stored), stored, default, self._visit.check)
+                work = await in_thread(without_waiting()(WatchWork.from_stored), stored, default, self._visit.check)
             if not self.history.to_undo:  # or else the visitor has opened something new meanwhile
                 self._drawn = work  # the browser has yet to say hello
                 self.history.restart(work)
@@ -119,9 +121,9 @@ class WatchTab(Component):
         self._visit.drop()
         self.history.close()
         if scene := self._handler.scene:
-            scene.player.timeline.close()
+            scene.player.timeline.brake.close()
         self._handler = CommandHandler(None, None, {})
-        self._drawn = Work()
+        self._drawn = WatchWork()
         self.history.restart(self._drawn)
 
     # What the visitor does
@@ -133,7 +135,7 @@ class WatchTab(Component):
         scene = self._handler.scene
         if command["do"] == "interrupt":
             if scene and scene.player.shown.method.functions():
-                scene.player.timeline.interrupt()
+                scene.player.timeline.brake.interrupt()
         elif command["do"] == "ping":
             self._tell({})  # at once, so that the browser knows that Python hears it
         else:
@@ -157,7 +159,7 @@ class WatchTab(Component):
         old = self.history.now.scene
 
         def build(*_: Any) -> Scene:
-            player = Player(Source(**used).build(), method, used)
+            player = Player(InstanceRecipe(**used).build(), method, used)
             if old and name == "p" and (old.player.source or {}) | {"p": value} == used:
                 player.take_points_of(old.player)
             return Scene(player)
@@ -171,9 +173,9 @@ class WatchTab(Component):
         method = self._methods.method
         old = self.history.now.scene
 
-        def build(report: Report, warn: Callable[[str], object]) -> Scene:
-            if saved_runs.is_saved_run(file.data):
-                return Scene(saved_runs.load(file.data, file.name, warn))
+        def build(report: Report, warn: Complain) -> Scene:
+            if is_saved_run(file.data):
+                return Scene(saved_runs.load(file.data, file.name, warn, report))
             instance, table = read_instance(file, warn)
             player = Player(for_page(instance, report), method)
             if old and old.table and table and table.has_points_of(old.table):
@@ -255,7 +257,7 @@ class WatchTab(Component):
     def _show_source(self, used: dict[str, Any] | None, table: TableFile | None = None, is_open: bool = True) -> None:
         self._table = table
         self._source.param.update(used or {})
-        parameters = [Source.param[name] for name in used] if used else [OwnSource.param.example]
+        parameters = [InstanceRecipe.param[name] for name in used] if used else [_YOUR_OWN]
         values = used or {"example": None}
         if table:
             parameters = [parameters[0], *table.parameters(is_open)]
@@ -269,22 +271,22 @@ class WatchTab(Component):
         """Show `title` for as long as the block lasts. The report that it yields may be called from any thread."""
         loop = asyncio.get_running_loop()
         context = contextvars.copy_context()  # without it, Panel sends a report late, maybe after the work's end
-        key = Job()
+        key = object()
 
         def show(share: float | None) -> None:
-            if key.wanted:
+            if key in self._progress:
                 self._progress[key] = (title, share)
             self._tell({"progress": next(reversed(self._progress.values()), None)})
 
-        def report(share: float) -> None:
+        def report(share: float | None) -> None:
             job.check()
             loop.call_soon_threadsafe(show, share, context=context)
 
+        self._progress[key] = (title, None)
         show(None)
         try:
             yield report
         finally:
-            key.drop()
             del self._progress[key]
             show(None)
 
@@ -293,21 +295,12 @@ class WatchTab(Component):
         notes: list[str] = []
         refused = None
 
-        @without_waiting()
-        def built(report: Report, job: Job) -> Scene:
-            scene = build(report, notes.append)
-            try:
-                scene.player.arrive(job.check)
-            except InputError as error:  # a saved run that does not replay still opens
-                notes.append(str(error))
-            return scene
-
-        async def make(job: Job) -> Work:
+        async def make(job: Job) -> WatchWork:
             with self._showing_progress(action[0].upper() + action[1:], job) as report:
-                scene = await in_thread(built, report, job, queue=queue)
+                scene = await in_thread(without_waiting()(build), report, notes.append, queue=queue)
             if old := self.history.now.scene:
                 scene.panel = old.panel
-            return Work(scene)
+            return WatchWork(scene)
 
         try:
             if await self.history.attempt(action, make, overtakes=""):
@@ -330,7 +323,7 @@ class WatchTab(Component):
                     queue = LONG if command["kind"] in ("gif", "html") else HEAVY
                     self.download(*await in_thread(exports.export, scene, command, report, queue=queue))
                 else:
-                    find = levels.optimum if verb == "optimum" else levels.rival
+                    find = levels.optimum if verb == "optimum" else levels.comparison
                     level = await in_thread(find, scene.player, self._visit.dropped)
                     await self._answer({"do": "draw"}, lambda handler: handler.add_level(level))
         except Exception as error:

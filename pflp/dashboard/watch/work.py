@@ -16,18 +16,17 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.replay import saved_runs
 from pflp.replay.course import OpenLesson
-from pflp.replay.player import EarlierRun
-from pflp.replay.settings import Source, for_page, page_method
-from pflp.search.trace import LOG_ROW
+from pflp.replay.player import EarlierRun, Report
+from pflp.replay.settings import InstanceRecipe, for_page, page_method
+from pflp.replay.timeline import LAST_STEP
 
 VERSION = 2  # which adds the table that a run was made from
-_GHOST_COLUMNS = ("f", "c")
 _SECONDS_AHEAD = 1  # for the steps that were known beyond the one on show
 _large_entries: "weakref.WeakKeyDictionary[Any, Any]" = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Work:
+class WatchWork:
     """The visitor's own run, and the lesson that is open over it. Commands work on copies, so these never change."""
 
     own: Scene | None = None
@@ -42,17 +41,17 @@ class Work:
     def nbytes(self) -> int:
         return sum(scene.nbytes for scene in (self.own, self.lesson) if scene)
 
-    def showing(self, scene: Scene) -> "Work":
-        return Work(self.own, scene) if scene.lesson else Work(scene)
+    def showing(self, scene: Scene) -> "WatchWork":
+        return WatchWork(self.own, scene) if scene.lesson else WatchWork(scene)
 
     def stored(self) -> Stored:
         return {"version": VERSION} | _entries(self.own, "own") | _entries(self.lesson, "lesson")
 
     @classmethod
-    def from_stored(cls, stored: Stored, default: Instance | None, meanwhile: Callable[[], object]) -> "Work":
-        """`default` is the instance that the server was given. `meanwhile` is called now and then during the replay."""
+    def from_stored(cls, stored: Stored, default: Instance | None, report: Report) -> "WatchWork":
+        """`default` is the instance that the server was given."""
         version_of(stored, VERSION)
-        own, lesson = (_scene_from(stored, name, default, meanwhile) for name in ("own", "lesson"))
+        own, lesson = (_scene_from(stored, name, default, report) for name in ("own", "lesson"))
         return cls(own, lesson)
 
 
@@ -62,7 +61,7 @@ def _entries(scene: Scene | None, name: str) -> Stored:
     player, lesson = scene.player, scene.lesson
     entries = {
         "instance": _large(player.timeline.instance if player.source is None else None, saved_runs.instance_json),
-        "ghost": _large(player.ghost, _ghost_json),
+        "ghost": _large(player.earlier_run, _earlier_run_json),
         "table": _large(scene.table, TableFile.stored),
         "run": saved_runs.run_json(player),
         "view": saved_runs.view_json(player)
@@ -86,16 +85,15 @@ def _large(original: Any, as_json: Callable[[Any], Any]) -> Any:
     return _large_entries[original]
 
 
-def _scene_from(stored: Stored, name: str, default: Instance | None, meanwhile: Callable[[], object]) -> Scene | None:
+def _scene_from(stored: Stored, name: str, default: Instance | None, report: Report) -> Scene | None:
     if f"{name}_run" not in stored:
         return None
     run, view, table = stored[f"{name}_run"], stored[f"{name}_view"], stored.get(f"{name}_table")
     source = {} if run["source"] == {} else saved_runs.source_from(run["source"])
-    player = saved_runs.player_from(run, _instance(source, stored[f"{name}_instance"], default), source)
-    player.ghost = _ghost_from(stored[f"{name}_ghost"])
-    player.go(*saved_runs.take_view(player, view))
-    player.arrive(meanwhile)
-    player.timeline.extend(limits.whole(view["known"], "known", 0, 10**9), _SECONDS_AHEAD)
+    player = saved_runs.player_from(run, view, _instance(source, stored[f"{name}_instance"], default), source)
+    player.earlier_run = _earlier_run_from(stored[f"{name}_ghost"])
+    player.arrive(report)
+    player.timeline.extend(limits.whole(view["known"], "known", 0, LAST_STEP), _SECONDS_AHEAD)
     scene = Scene(player, _lesson_from(view), one_of(view["panel"], PANELS))
     scene.table = None if table is None else TableFile.from_stored(table)
     scene.levels = {one_of(role, ("bound", "rival")): _level_from(*level) for role, level in view["levels"].items()}
@@ -106,7 +104,7 @@ def _instance(source: dict[str, Any] | None, entry: Any, default: Instance | Non
     if source is None:
         return for_page(saved_runs.instance_from(entry))
     if source:
-        return Source(**source).build()
+        return InstanceRecipe(**source).build()
     if default is None:
         raise InputError("it was on the instance that the server was started with, and now the server has none.")
     return default
@@ -126,16 +124,14 @@ def _level_from(title: Any, f: Any) -> tuple[str, float]:
     return str(title)[:20], f
 
 
-def _ghost_json(ghost: EarlierRun) -> dict[str, Any]:
-    columns = {name: saved_runs.packed(ghost.log[name], "<i8") for name in _GHOST_COLUMNS}
-    return {"method": saved_runs.method_json(ghost.method), **columns}
+def _earlier_run_json(run: EarlierRun) -> dict[str, Any]:
+    columns = {name: saved_runs.packed(run.log[name], "<i8") for name in ("f", "c")}
+    return {"method": saved_runs.method_json(run.method), **columns}
 
 
-def _ghost_from(entry: Any) -> EarlierRun | None:
+def _earlier_run_from(entry: Any) -> EarlierRun | None:
     if entry is None:
         return None
-    columns = {name: saved_runs.unpacked(entry[name], "<i8") for name in _GHOST_COLUMNS}
-    log = np.zeros(limits.whole(len(columns["f"]), "the earlier run's steps", 1, 10**9), LOG_ROW)
-    for name, column in columns.items():
-        log[name] = column
+    log = np.rec.fromarrays([saved_runs.unpacked(entry[name], "<i8") for name in ("f", "c")], [("f", int), ("c", int)])
+    limits.whole(len(log), "the earlier run's steps", 1, LAST_STEP)
     return EarlierRun(page_method(*entry["method"]), log)

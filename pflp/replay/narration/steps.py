@@ -5,7 +5,7 @@ import numpy as np
 from pflp.model.names import point_name, position_names
 from pflp.replay import inspection
 from pflp.replay.narration.wording import change, counted, difference, named
-from pflp.replay.overlaps import chosen_labels, made_outside, overlaps_with_chosen
+from pflp.replay.overlaps import clashes, made_outside
 from pflp.replay.shown import ShownState
 from pflp.search.optimisers import optimiser_of
 from pflp.search.trace import Outcome
@@ -17,9 +17,9 @@ _EDITS = {"add": "added", "drag": "dragged", "delete": "deleted", "label": "move
 def start_sentence(shown: ShownState) -> str:
     n, f = shown.instance.n, shown.score.f
     if shown.method.kind == "auto":
-        dropped, settled = inspection.reductions(shown.replayed)
+        run = inspection.auto_run(shown.replayed)
         return (
-            f"Reductions drop {counted(dropped, 'dominated candidate')} and so settle {settled:,} of "
+            f"Reductions drop {counted(run.dropped, 'dominated candidate')} and so settle {run.fixed.sum():,} of "
             f"{counted(n, 'point')} before any search, which leaves {counted(f, 'label')} in conflict."
         )
     place = "where it is drawn" if shown.positions.any() else "at its first position"
@@ -76,7 +76,7 @@ def _tabu_outcome(shown: ShownState) -> str:
 
 def _auto_outcome(shown: ShownState) -> str:
     step, replayed = shown.step, shown.replayed
-    stage = f"In pass {inspection.stage(replayed) + 1} of at most {inspection.passes(replayed)}"
+    stage = f"In pass {inspection.stage(replayed) + 1} of at most {len(inspection.auto_run(replayed).passes)}"
     text = f"{stage}, annealing {_subproblem(shown)},"
     if step.outcome == Outcome.UNCHANGED:
         return f"{text} finds nothing better, so S stays as it is."
@@ -113,8 +113,7 @@ def _popmusic_outcome(shown: ShownState) -> str:
 def _unseen_overlap(shown: ShownState) -> str:
     """Why a part can be in conflict although R has nothing to fix."""
     instance = shown.instance
-    labels = chosen_labels(instance, shown.parts, shown.positions)
-    own, others = overlaps_with_chosen(instance, labels, shown.positions)
+    own, others = clashes(instance, shown.parts, shown.positions)
     if not len(own):
         return ""
     part, other = (point_name(instance, label // instance.p) for label in (own[0], others[0]))

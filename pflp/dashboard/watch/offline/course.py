@@ -1,9 +1,10 @@
 """The whole course, recorded. Where the live page runs the search for an answer, this holds each answer's run."""
 
+import concurrent.futures
+from collections.abc import Callable
 from typing import Any
 
-from pflp.dashboard.watch import race_panel
-from pflp.dashboard.watch.offline.recording import Report, record
+from pflp.dashboard.watch.offline.recording import record
 from pflp.dashboard.watch.scene import Scene
 from pflp.model.errors import InputError
 from pflp.model.names import position_names
@@ -11,12 +12,15 @@ from pflp.replay.course import OpenLesson
 from pflp.replay.lessons import LESSONS
 from pflp.replay.links import OPENING, follow
 from pflp.replay.player import Player
+from pflp.replay.race import SIZES, race
+from pflp.replay.timeline import LAST_STEP
 
 _FREE_STEPS = 20  # of the run that is on show outside the lessons
 
 
-def recorded_course(report: Report) -> dict[str, Any]:
+def recorded_course(report: Callable[[float], object]) -> dict[str, Any]:
     """`tracks` are recorded runs. A lesson is a list of openings: the question's, and then each answer's."""
+    concurrent.futures.wait(map(race, SIZES))
     tracks = [record(Scene(follow(OPENING, None, _fail)), 0, _FREE_STEPS)]
     lessons = []
     for number, lesson in enumerate(LESSONS):
@@ -54,14 +58,12 @@ def _task_openings(lesson: OpenLesson, tracks: list[Any]) -> list[dict[str, Any]
 def _opening(player: Player, lesson: OpenLesson, tracks: list[Any]) -> dict[str, Any]:
     """Record the lesson's stretch as a new track, and say where on it the lesson opens."""
     place = player.place
-    if "race" in lesson.shows:
-        race_panel.wait()
     if player.at_end or "words" not in lesson.shows:
         first, last = player.number, player.number
     elif player.shown.method.kind == "tabu":
         first, last = 0, 1  # one step of it is fifty moves
     else:
-        first, last = 0, 10**9
+        first, last = 0, LAST_STEP
     tracks.append(record(Scene(player, lesson, lesson.lesson.panel), first, last))
     return {"track": len(tracks) - 1, "place": list(place), "by": player.by}
 

@@ -4,6 +4,7 @@ import base64
 import gzip
 import html
 import json
+from collections.abc import Callable
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -11,12 +12,12 @@ from typing import Any
 from bokeh.resources import Resources
 
 from pflp.dashboard.watch.offline.course import recorded_course
-from pflp.dashboard.watch.offline.recording import Report, record
+from pflp.dashboard.watch.offline.recording import record
 from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.widgets.scripts import with_imports
 from pflp.dashboard.widgets.style import BASE_CSS
 from pflp.plots.templates import plots
-from pflp.replay.player import Player
+from pflp.replay.player import Player, Report
 
 _HERE = Path(__file__).parent
 
@@ -27,7 +28,7 @@ def stretch_page(player: Player, first: Any, last: Any, report: Report = lambda 
     return _page(title, {"tracks": [record(Scene(player), first, last, report)], "by": player.by})
 
 
-def course_page(report: Report = lambda _: None) -> bytes:
+def course_page(report: Callable[[float], object] = lambda _: None) -> bytes:
     return _page("A short course on POPMUSIC", recorded_course(report))
 
 
