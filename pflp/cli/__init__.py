@@ -1,6 +1,7 @@
 """The `pflp` command. Each sub-command is a module with `configure(parser)` and `run(args)`, its exit status."""
 
 import argparse
+import errno
 import importlib
 import io
 import logging
@@ -24,6 +25,7 @@ _COMMANDS = {
     "course": "write the lessons as one web page that needs no server",
     "compile": "compile everything now, so that no later run waits for it",
 }
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,7 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = _parser(words).parse_args(words)
         with warnings.catch_warnings(), naming({}):  # a command names the flags that it has
             warnings.showwarning = _show_warning
-            return _module(args.command).run(args)
+            status = _module(args.command).run(args)
+        sys.stdout.flush()  # here, where a failure can still be told
+        return status
     except InputError as error:
         say(str(error))
         return BAD_INPUT
@@ -51,8 +55,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:  # as in `pflp solve ... | head -1`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush would fail too
+        _drop_further_output()
         return BROKEN_PIPE
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        _drop_further_output()
+        say(f"the output is not complete: {error.strerror}")
+        return BAD_INPUT
+
+
+def _drop_further_output() -> None:
+    """Or Python's last flush would fail too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _escape_what_cannot_be_printed() -> None:

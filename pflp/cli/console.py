@@ -17,5 +17,7 @@ def say(message: str) -> None:
 def print_bytes(data: bytes) -> None:
     """Write to standard output, whatever its encoding."""
     sys.stdout.flush()
-    sys.stdout.buffer.write(data)
+    left = memoryview(data)
+    while left:  # without a buffer, as under PYTHONUNBUFFERED, a write may take only a part
+        left = left[sys.stdout.buffer.write(left) :]
     sys.stdout.flush()

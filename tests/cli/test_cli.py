@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -96,3 +97,31 @@ def test_huge_claims_are_refused_under_a_memory_cap(tmp_path):
         cap = lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)  # noqa: E731
         done = subprocess.run([*PFLP, "solve", name], cwd=tmp_path, capture_output=True, text=True, preexec_fn=cap)
         assert done.returncode == 2 and done.stderr.startswith(f"pflp: {name}") and done.stderr.count("\n") == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on a file's size")
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize("words", [["label", "towns.csv", "-o", "-"], ["solve", "figure1", "--json"]])
+def test_output_that_does_not_fit_on_the_disk_is_an_error(tmp_path, words, unbuffered):
+    (tmp_path / "figure1").write_bytes(as_dat(pflp.example("figure1")))
+    (tmp_path / "towns.csv").write_text("name,x,y\nAlpha,1,2\nBeta,5,7\n", encoding="utf-8")
+    with_little_room = f"""
+import contextlib, io, resource, sys
+from pflp.cli import main
+with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO())):
+    main({words})  # numba stores its kernels while there is room
+resource.setrlimit(resource.RLIMIT_FSIZE, (40, 40))
+sys.exit(main({words}))
+"""
+    with (tmp_path / "output").open("wb") as output:
+        done = subprocess.run(
+            [sys.executable, "-c", with_little_room],
+            stdout=output,
+            stderr=subprocess.PIPE,
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
+            text=True,
+        )
+    assert done.returncode == 2
+    assert done.stderr.splitlines()[-1] == "pflp: the output is not complete: File too large"
+    assert "Traceback" not in done.stderr
