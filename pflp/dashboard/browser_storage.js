@@ -1,7 +1,7 @@
 // The browser's side of browser_storage.py. It stores each part of a tab's state as text, and never looks inside.
-import { Store } from "./indexed_db.js"
+import { PageStore } from "./indexed_db.js"
 import { element } from "./widgets/dom.js"
-import { beginVisit, open, whenReady } from "./widgets/visit.js"
+import { acceptServersModels, beginVisit, open, whenReady } from "./widgets/visit.js"
 
 const PIECE = 2 ** 18 // characters in a message
 const LOSS = "so a reload or a lost connection would lose it. Download what you need."
@@ -13,9 +13,9 @@ export function render({ model }) {
   const dismiss = element("button", { ariaLabel: "Dismiss this warning" }, "×")
   const notice = element("div", { role: "alert", hidden: true }, words, dismiss)
   const arriving = new Map() // for each tab, the texts of a change that has more pieces to come
-  const unkept = new Set() // the tabs whose latest state is not in the store
+  const unstored = new Set() // the tabs whose latest state is not in the store
   const { id, copiedId, isReload } = beginVisit()
-  const store = new Store(id, model.version)
+  const store = new PageStore(id, model.version)
   let hasStoreFailed = false
 
   function warn(text) {
@@ -40,7 +40,7 @@ export function render({ model }) {
     })
   }
 
-  async function keep({ tab, texts, parts, too_large: isTooLarge, wants_receipt: wantsReceipt }) {
+  async function receive({ tab, texts, parts, too_large: isTooLarge, wants_receipt: wantsReceipt }) {
     const change = arriving.get(tab) ?? new Map()
     for (const [part, text] of texts) change.set(part, (change.get(part) ?? "") + text)
     arriving.set(tab, change)
@@ -55,12 +55,12 @@ export function render({ model }) {
   async function write(tab, change, parts, isTooLarge) {
     try {
       await store.write(tab, change, parts)
-      if (isTooLarge) unkept.add(tab)
-      else unkept.delete(tab)
+      if (isTooLarge) unstored.add(tab)
+      else unstored.delete(tab)
     } catch {
       if (!hasStoreFailed) warn(`This browser has no room or no permission to keep your work, ${LOSS}`)
       hasStoreFailed = true
-      unkept.add(tab)
+      unstored.add(tab)
     }
   }
 
@@ -68,13 +68,14 @@ export function render({ model }) {
     notice.hidden = true
   }
   model.on("msg:custom", (message) => {
-    if (message.tab) keep(message)
+    if (message.tab) receive(message)
     if (message.error) warn(message.error)
     if (message.restored) open()
   })
   addEventListener("beforeunload", (event) => {
-    if (unkept.size || arriving.size || store.isWritingMuch) event.preventDefault()
+    if (unstored.size || arriving.size || store.isWritingMuch) event.preventDefault()
   })
+  acceptServersModels(model)
   sendBack()
   return notice
 }

@@ -1,4 +1,4 @@
-"""Keeps each tab's work in the visitor's browser, and takes it back after a reload. docs/formats.md has the format."""
+"""Stores each tab's work in the visitor's browser, and takes it back after a reload. docs/formats.md has the format."""
 
 import json
 from collections import defaultdict
@@ -10,7 +10,6 @@ import param
 
 from pflp.dashboard.widgets.background import HEAVY, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
-from pflp.dashboard.widgets.connection import send_at_once
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.model.errors import InputError
@@ -25,13 +24,13 @@ Message = dict[str, Any]
 
 
 class BrowserStorage(Component):
-    """The browser first sends what it has kept for the tabs that `names` lists. Then `on_return()` is awaited.
+    """The browser first sends what it has stored for the tabs that `names` lists. Then `on_return()` is awaited.
 
     A state is a dict of parts, each of which JSON can hold. Only the parts that have changed are sent, so a tab must
     not change one in place.
     """
 
-    names = param.List(doc="Whose states are kept.")
+    names = param.List(doc="Whose states are stored.")
     linked = param.List(doc="Whose states give way to the page's address, unless the page was reloaded.")
     version = param.Integer(VERSION)
 
@@ -46,16 +45,16 @@ class BrowserStorage(Component):
         self._copies: dict[str, _Copy] = {}
 
     async def restore(
-        self, name: str, restore: Callable[[Stored], Awaitable[None]], kept: Callable[[], Stored]
+        self, name: str, restore: Callable[[Stored], Awaitable[None]], current: Callable[[], Stored]
     ) -> None:
-        """Give a tab what was kept of it, if anything. From then on, what `kept()` gives is kept."""
-        copy = _Copy(kept)
+        """Give a tab what was stored of it, if anything. From then on, what `current()` gives is stored."""
+        copy = _Copy(current)
         try:
             if returned := self._returned.pop(name, None):
                 self._check_version()
                 with refusing_damage():
                     state, sizes = await in_thread(returned.parsed, queue=HEAVY)
-                    copy = _Copy(kept, dict(state), sizes)
+                    copy = _Copy(current, dict(state), sizes)
                     await restore(state)
         except Exception as error:
             self.send(error=f"Your earlier work in {name.title()} cannot be restored: {explained(error)}")
@@ -70,7 +69,7 @@ class BrowserStorage(Component):
         self._returned.clear()
         self._copies.clear()
 
-    def _handle_msg(self, message: Any) -> None:
+    def receive(self, message: Any) -> None:
         match message:
             case {"do": "ping"}:
                 self.send(pong=True)
@@ -82,7 +81,6 @@ class BrowserStorage(Component):
             case {"do": "piece", "tab": name, "part": str(part), "text": str(text)} if name in self.names:
                 self._returned[name].add(part[:_LONGEST_NAME], text)
             case {"do": "return", "version": version}:
-                send_at_once()
                 self._has_returned = True
                 self._returned_version = version
                 spawn(self._come_back)
@@ -132,9 +130,9 @@ class _Copy:
     """
 
     def __init__(
-        self, kept: Callable[[], Stored], state: Stored | None = None, sizes: dict[str, int] | None = None
+        self, current: Callable[[], Stored], state: Stored | None = None, sizes: dict[str, int] | None = None
     ) -> None:
-        self._kept = kept
+        self._current = current
         self._state = state or {}
         self._sizes = sizes or {}
         self._pieces: Iterator[Message] | None = None
@@ -144,7 +142,7 @@ class _Copy:
             return None
         earlier = self._state
         was_too_large = self._is_too_large
-        state = self._state = self._kept()
+        state = self._state = self._current()
         texts = {part: _text(value) for part, value in state.items() if part not in earlier or earlier[part] != value}
         if not texts and state.keys() == earlier.keys():
             return None

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import panel as pn
 import param
 
 from pflp.dashboard.shell import Dashboard
+from pflp.dashboard.widgets.internals import load_scripts_into_the_notebook
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.replay.links import OPENING
@@ -117,7 +117,7 @@ def explore(instance: Instance | None = None, method: Method | None = None) -> E
         raise InputError("explore takes an instance from read, example or generate, and a method such as Popmusic()")
     if host := _host_without_bridge():
         warnings.warn(_NEEDS_BRIDGE.format(host=host), stacklevel=2)
-    pn.extension(inline=True)  # the scripts travel with the notebook's output, so that it needs no network
+    load_scripts_into_the_notebook()
     return Explorer(instance, method)
 
 

@@ -39,6 +39,10 @@ const row = (heading, text) => element("tr", {}, element("th", { scope: "row" },
 
 export function render({ model, el }) {
   el.innerHTML = MARKUP
+  if (!document.querySelector("meta[name=viewport]")) {
+    // Someone else's app that serves `explore` has Panel's plain page, which a phone would lay out 980 px wide.
+    document.head.append(element("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }))
+  }
   el.querySelector("#keys").append(...KEYS.map(([key, action]) => row(key, action)))
   el.querySelector("#glossary").append(...glossaryRows())
 

@@ -1,4 +1,4 @@
-// One page's kept work, in IndexedDB. docs/formats.md describes the records.
+// One page's stored work, in IndexedDB. docs/formats.md describes the records.
 const DATABASE = "pflp"
 const HOUR = 3_600_000
 const LIFETIME = 7 * 24 * HOUR // after a page was last open
@@ -31,7 +31,13 @@ function openDatabase() {
   return resultOf(request)
 }
 
-export class Store {
+function transactionOn(database) {
+  const transaction = database.transaction(["pages", "parts"], "readwrite", { durability: "relaxed" })
+  const [pages, parts] = ["pages", "parts"].map((name) => transaction.objectStore(name))
+  return { pages, parts, transaction }
+}
+
+export class PageStore {
   #page
   #version
   #database = null
@@ -49,10 +55,10 @@ export class Store {
     return this.#largeWrites > 0
   }
 
-  // The version and the parts that this page has kept. A new page may start with a copy of the page `original`.
+  // The version and the parts that this page has stored. A new page may start with a copy of the page `original`.
   async read(original) {
     this.#database = await openDatabase()
-    const { pages, parts, transaction } = this.#begin()
+    const { pages, parts, transaction } = await this.#begin()
     const page = this.#page
     const [all, found] = await Promise.all([pages.getAll(), parts.getAll(under(original ?? page))].map(resultOf))
     const version = all.find((each) => each.page === (original ?? page))?.version ?? this.#version
@@ -70,7 +76,7 @@ export class Store {
     }
     this.#noteOpen(pages)
     await endOf(transaction)
-    setInterval(() => this.#noteOpen(this.#begin().pages), HOUR)
+    setInterval(async () => this.#noteOpen((await this.#begin()).pages), HOUR)
     return { version, parts: found }
   }
 
@@ -86,7 +92,7 @@ export class Store {
     if (isLarge && performance.now() - this.#failedAt < RETRY) throw new Error("The store has just failed.")
     this.#largeWrites += isLarge
     try {
-      const { parts, transaction } = this.#begin()
+      const { parts, transaction } = await this.#begin()
       const page = this.#page
       for (const part of before.filter((each) => !names.includes(each))) parts.delete([page, tab, part])
       for (const [part, text] of unstored) parts.put({ page, tab, part, text })
@@ -107,9 +113,17 @@ export class Store {
     pages.put({ page: this.#page, version: this.#version, seen: Date.now() })
   }
 
-  #begin() {
-    const transaction = this.#database.transaction(["pages", "parts"], "readwrite", { durability: "relaxed" })
-    const [pages, parts] = ["pages", "parts"].map((name) => transaction.objectStore(name))
-    return { pages, parts, transaction }
+  // A browser may close the connection, as Safari does in a tab that is not on show.
+  async #begin() {
+    try {
+      return transactionOn(this.#database)
+    } catch (error) {
+      if (error.name !== "InvalidStateError") throw error
+      const database = await openDatabase()
+      const isStillThere = await resultOf(transactionOn(database).pages.get(this.#page))
+      if (!isStillThere) throw error // the site's data was cleared, and changes alone would restore nothing
+      this.#database = database
+      return transactionOn(database)
+    }
   }
 }

@@ -1,8 +1,6 @@
 """The whole page: a header, and the tabs under it."""
 
 import functools
-import gc
-import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -17,12 +15,11 @@ from pflp.dashboard.reconnection import add_reconnection
 from pflp.dashboard.tune.tab import TuneTab
 from pflp.dashboard.watch.commands import is_link
 from pflp.dashboard.watch.tab import WatchTab
-from pflp.dashboard.widgets.background import spawn
+from pflp.dashboard.widgets import internals
+from pflp.dashboard.widgets.background import is_served, spawn
 from pflp.dashboard.widgets.component import Component
-from pflp.dashboard.widgets.connection import send_in_order
 from pflp.dashboard.widgets.history import History
 from pflp.dashboard.widgets.stored import Stored
-from pflp.dashboard.widgets.style import drop_linked_style_sheets
 from pflp.model.instance import Instance
 from pflp.plots.templates import plots
 from pflp.search.methods import Method
@@ -48,7 +45,7 @@ class Header(Component):
         history = self._history()
         self.param.update(to_undo=history.to_undo if history else "", to_redo=history.to_redo if history else "")
 
-    def _handle_msg(self, message: Any) -> None:
+    def receive(self, message: Any) -> None:
         history = self._history()
         if history and message == {"do": "undo"}:
             history.undo()
@@ -74,17 +71,19 @@ class Dashboard(pn.viewable.Viewer):
         if not served:
             size = {"sizing_mode": "stretch_width", "height": _NOTEBOOK_HEIGHT}
         self._page = pn.Column(self._header, self._panes["watch"], styles={"background": "white"}, **size)
-        drop_linked_style_sheets(self._page)
+        internals.drop_linked_style_sheets(self._page)
+        internals.send_in_order()
+        if is_served():
+            pn.state.onload(internals.send_at_once)
+            pn.state.on_session_destroyed(self.close)
         if (tab := (query or {}).get("tab")) in _TABS:
             self._header.tab = tab
-            self._show_only(tab)  # it is built once the kept work is back
+            self._show_only(tab)  # it is built once the stored work is back
         self._header.param.watch(self._switch, "tab")
 
-        self._storage: BrowserStorage | None = (
-            None  # a notebook's page lives in its kernel, which a reload does not touch
-        )
-        self._is_back = False  # whether the work that the browser kept is back
-        if query is not None:
+        self._storage: BrowserStorage | None = None
+        self._is_back = False  # whether the work that the browser stored is back
+        if query is not None:  # a notebook's page lives in its kernel, which a reload does not touch
             self._storage = BrowserStorage(self._come_back, names=["page", *_TABS], linked=_decided_by(query))
             self._page.append(self._storage)
 
@@ -108,12 +107,13 @@ class Dashboard(pn.viewable.Viewer):
         self._note_change("page")
 
     def _history_on_show(self) -> History[Any] | None:
-        return getattr(self._tabs.get(self._header.tab), "history", None)
+        tab = self._tabs.get(self._header.tab)
+        return tab.history if tab else None
 
     def _follow_history(self, name: str) -> None:
-        if history := getattr(self._tabs[name], "history", None):
-            history.listen(self._header.show_history)
-            history.listen(functools.partial(self._note_change, name))
+        history = self._tabs[name].history
+        history.listen(self._header.show_history)
+        history.listen(functools.partial(self._note_change, name))
 
     def _show_only(self, name: str) -> None:
         for other, pane in self._panes.items():
@@ -121,15 +121,9 @@ class Dashboard(pn.viewable.Viewer):
         self._watch.active = name == "watch"
 
     def _new_tab(self, name: str) -> TuneTab | LabelTab:
-        on_change = functools.partial(self._note_change, name)
         if name == "label":
             return LabelTab()
-        return TuneTab(
-            self._watch.instance,
-            self._open_in_watch,
-            self._first_method,
-            on_runs=self._runs_changed,
-        )
+        return TuneTab(self._watch.instance, self._open_in_watch, self._first_method, on_runs=self._runs_changed)
 
     async def _come_back(self) -> None:
         """Watch comes first, since Tune works on its instance. A tab that is not built yet follows when it is."""
@@ -144,8 +138,7 @@ class Dashboard(pn.viewable.Viewer):
     async def _restore(self, name: str) -> None:
         assert self._storage
         tab = self._tabs[name]
-        stored = (lambda: tab.history.now.stored()) if hasattr(tab, "history") else tab.kept
-        await self._storage.restore(name, tab.restore, stored)
+        await self._storage.restore(name, tab.restore, lambda: tab.history.now.stored())
 
     async def _restore_page(self, state: Stored) -> None:
         has_chosen = len(self._tabs) > 1
@@ -179,27 +172,17 @@ class Dashboard(pn.viewable.Viewer):
 
 
 def _decided_by(query: dict[str, str]) -> list[str]:
-    """The kept states that give way to this address."""
+    """The stored states that give way to this address."""
     if is_link(query):
         return ["page", "watch"]
     return ["page"] if "tab" in query else []
 
 
-@functools.cache
-def _prepare_process() -> None:
-    """For a process that serves many visitors from one event loop."""
-    threading.Thread(target=plots, daemon=True).start()  # they are got ready while the first browser loads its scripts
-    sys.setswitchinterval(0.001)  # the loop waits this long for a busy Python thread after every read and write
-    gc.freeze()  # Bokeh collects garbage as pages close, and need not look through the libraries each time
-
-
 def visit(instance: Instance | None = None) -> Dashboard:
     """A page for the visitor whose request is being served."""
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
-    _prepare_process()
-    send_in_order()
-    page = Dashboard(instance, None, query)
-    if pn.state.curdoc and pn.state.curdoc.session_context:
+    internals.favour_the_event_loop()
+    threading.Thread(target=plots, daemon=True).start()  # the first visitor's are built while the scripts load
+    if is_served():
         add_reconnection(pn.state.curdoc)
-        pn.state.on_session_destroyed(page.close)
-    return page
+    return Dashboard(instance, None, query)

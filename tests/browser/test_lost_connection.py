@@ -263,6 +263,37 @@ def test_a_browser_that_cannot_keep_the_work_warns_before_leaving(page, server):
     tab.changing(lambda: tab.click("Step"))
 
 
+def test_a_store_that_the_browser_closes_is_opened_again(page, server):
+    page.add_init_script(
+        """const { transaction } = IDBDatabase.prototype
+        IDBDatabase.prototype.transaction = function (...values) {
+          window.database = this
+          return transaction.apply(this, values)
+        }"""
+    )
+    tab = Tab(page, server)
+    page.evaluate("(window.closedDatabase = database).close()")
+    tab.changing(lambda: tab.click("Step"))
+    page.wait_for_function("database !== closedDatabase")
+    page.reload()
+    tab.shows("Sub-problem 1 ")
+
+
+def test_an_ordinary_visit_leaves_no_warning_in_the_servers_log(page, capsys):
+    with serving(panel_serve("app.py"), "app") as (url, _):
+        tab = with_own_instance(page, url)
+        open_tab(page, "Label")
+        expect(page.get_by_text(re.compile("European cities.*labels shown"))).to_be_visible()
+        page.get_by_label("Base map").uncheck()
+        expect(page.locator("#basemap")).to_have_count(0)
+        open_tab(page, "Tune")
+        enter(page, "Value of Sub-problem size r", "9")
+        expect(page.get_by_role("row", name=re.compile("^Now Popmusic 9 "))).to_be_visible()
+        open_tab(page, "Watch")
+        tab.changing(lambda: tab.click("Step"))
+    assert capsys.readouterr().err == ""
+
+
 def test_a_session_that_is_built_for_the_websocket_asks_no_other_host(page, server, relay):
     """As under --num-procs or after a slow load. Here one server gives the page, and another the socket."""
     relay.page_port = urlsplit(server).port

@@ -29,7 +29,7 @@ from pflp.dashboard.widgets.background import spawn
 page = visit()
 page.servable()
 document, watch = pn.state.curdoc, page._watch
-handle, write = watch._handle_msg, WebSocketHandler.write_message
+handle, write = watch.receive, WebSocketHandler.write_message
 
 def set_title(title):
     document.add_next_tick_callback(lambda: setattr(document, "title", title))
@@ -67,7 +67,7 @@ def handle_or_race(command):
     else:
         handle(command)
 
-watch._handle_msg = handle_or_race
+watch.receive = handle_or_race
 """
 
 

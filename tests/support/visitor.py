@@ -81,8 +81,9 @@ class Visitor:
         while "doc" not in await self._receive():  # changes may come first
             pass
         self._event("document_ready", {})
-        self._send_back()
-        await self.until(lambda: self.facts.get("restored"))
+        if self._ids("BrowserStorage"):  # a page from `explore` has none
+            self._send_back()
+            await self.until(lambda: self.facts.get("restored"))
         await self.ask(do="hello")
         return self
 

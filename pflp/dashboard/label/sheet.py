@@ -50,7 +50,7 @@ class Sheet(Component):
         if selected and selected["point"]:
             self.send(centre=selected["point"])
 
-    def _handle_msg(self, message: Any) -> None:
+    def receive(self, message: Any) -> None:
         self._on_action(message)
 
 

@@ -1,5 +1,8 @@
+// All that the scripts do with private names of Bokeh. The Python's share is widgets/internals.py.
+//
 // Bokeh is ready for any style on any shape, and that is most of a frame's time. Our layers have one style each and are
-// never selected, so they need far less. Should Bokeh rename these private methods, its own painting applies again.
+// never selected, so they need far less. Where a name has gone, Bokeh's own painting applies again, and a warning in
+// the console makes tests/browser/test_painting.py fail.
 const SPECK = 4 // px. A shape that is smaller is all outline, and is painted as one dab of that colour.
 const LINE_HEIGHT = 1.2
 const UNUSED_LOOKS = ["decimated_glyph", "selection_glyph", "nonselection_glyph", "muted_glyph"]
@@ -8,40 +11,57 @@ const UPKEEP = ["set_data", "set_visuals", "after_visuals", "after_lazy_visuals"
 const nothing = () => {}
 
 export function paintInBulk(plot) {
+  const replaced = []
+
+  function replace(view, name, method) {
+    if (typeof view[name] !== "function") throw new Error(`there is no ${name}`)
+    replaced.push([view, name, view[name]])
+    view[name] = (...values) => orGiveUp(() => method(...values))
+  }
+
+  function orGiveUp(work) {
+    try {
+      return work()
+    } catch (error) {
+      console.warn(`pflp paints more slowly with this version of Bokeh: ${error.message}`)
+      for (const [view, name, original] of replaced.splice(0).reverse()) view[name] = original
+      for (const renderer of plot.model.renderers) renderer.data_source.change.emit()
+    }
+  }
+
   plot.model.lod_threshold = null
-  for (const view of [plot, ...plot.computed_renderer_views]) ignoreCss(view)
-  for (const model of plot.model.renderers) {
-    const renderer = plot.views.get_one(model)
-    const { glyph } = renderer
-    ignoreCss(glyph)
-    dropUnusedLooks(renderer)
-    skipWhileEmpty(renderer)
-    renderer.update_position = nothing // it rewrites a style sheet at each paint, for an element that is empty
-    const shape = glyph.model.type === "Quad" ? "box" : glyph.model.marker?.value
-    if (["box", "circle", "square"].includes(shape)) paintShapes(glyph, shape)
-    else if (glyph.model.type === "Text" && glyph._paint) paintNames(glyph, model.data_source)
+  orGiveUp(() => {
+    const renderers = plot.model.renderers.map((model) => plot.views.get_one(model))
+    ignoreCss([plot, ...plot.computed_renderer_views, ...renderers.map(({ glyph }) => glyph)], replace)
+    for (const renderer of renderers) simplify(renderer, replace)
+  })
+}
+
+function simplify(renderer, replace) {
+  const { glyph, model } = renderer
+  const unusedLooks = UNUSED_LOOKS.map((name) => renderer[name]).filter((look) => look && look !== glyph)
+  for (const look of unusedLooks) for (const name of UPKEEP) replace(look, name, nothing)
+  const paint = renderer._paint?.bind(renderer)
+  replace(renderer, "_paint", (ctx) => model.data_source.get_length() && paint(ctx))
+  replace(renderer, "update_position", nothing) // it rewrites a style sheet at each paint, for an element that is empty
+
+  const shape = glyph.model.type === "Quad" ? "box" : glyph.model.marker?.value
+  if (["box", "circle", "square"].includes(shape)) replace(glyph, "_paint", shapePainter(glyph, shape))
+  if (glyph.model.type === "Text") {
+    replace(glyph, "after_lazy_visuals", nothing) // names are centred on their places, so none needs measuring
+    replace(glyph, "_paint", namePainter(glyph, model.data_source))
   }
 }
 
 // No style comes from CSS, and looking one up makes the browser work out the whole page's styles.
-function ignoreCss(view) {
-  for (const visual of view.visuals ?? []) visual._get_css_value = () => ""
+function ignoreCss(views, replace) {
+  const visuals = views.flatMap((view) => [...(view.visuals ?? [])]).filter((visual) => visual._get_css_value)
+  if (!visuals.length) throw new Error("there is no _get_css_value")
+  for (const visual of visuals) replace(visual, "_get_css_value", () => "")
 }
 
-function dropUnusedLooks(renderer) {
-  const looks = UNUSED_LOOKS.map((name) => renderer[name]).filter((look) => look && look !== renderer.glyph)
-  for (const look of looks) for (const method of UPKEEP) look[method] = nothing
-}
-
-function skipWhileEmpty(renderer) {
-  const paint = renderer._paint?.bind(renderer)
-  renderer._paint = (ctx) => renderer.model.data_source.get_length() && paint(ctx)
-}
-
-// Names are centred on their places, so none needs measuring.
-function paintNames(glyph, source) {
-  glyph.after_lazy_visuals = nothing
-  glyph._paint = (ctx, indices) => {
+function namePainter(glyph, source) {
+  return (ctx, indices) => {
     const { text, size } = source.data
     const { text_font: font, text_color: colour } = glyph.model
     Object.assign(ctx, { fillStyle: colour.value, textAlign: "center", textBaseline: "middle" })
@@ -57,10 +77,11 @@ function paintNames(glyph, source) {
   }
 }
 
-function paintShapes(glyph, shape) {
+function shapePainter(glyph, shape) {
   const { fill, line } = glyph.visuals
+  if (fill.doit === undefined) throw new Error("there is no doit")
 
-  glyph._paint = (ctx, indices, data) => {
+  return (ctx, indices, data) => {
     if (!indices.length) return
     const { sleft, sright, stop, sbottom, sx, sy } = data ?? glyph
     const size = glyph.model.size?.value

@@ -128,7 +128,7 @@ class WatchTab(Component):
 
     # What the visitor does
 
-    def _handle_msg(self, message: Any) -> None:
+    def receive(self, message: Any) -> None:
         if not isinstance(message, dict):
             return
         command = completed(Command(**message))

@@ -57,8 +57,7 @@ def on_the_loop(callback: Callable[[], object]) -> None:
 
     Bokeh 3.10 calls it in a thread, where it would race with the coroutines that change the same state.
     """
-    is_served = pn.state.curdoc and pn.state.curdoc.session_context
-    if not is_served or _is_on_a_loop():
+    if not is_served() or _is_on_a_loop():
         callback()
         return
 
@@ -66,6 +65,11 @@ def on_the_loop(callback: Callable[[], object]) -> None:
         callback()
 
     pn.state.execute(pn.io.with_lock(task))
+
+
+def is_served() -> bool:
+    """Whether this is a visitor's session on a server, and no notebook."""
+    return bool(pn.state.curdoc and pn.state.curdoc.session_context)
 
 
 def _is_on_a_loop() -> bool:

@@ -33,5 +33,8 @@ class Component(JSComponent):
         """Have the browser save a file. The script must call `saveDownloads` from download.js."""
         self.send(download=[name, base64.b64encode(data).decode()])
 
-    def _process_event(self, event: Any) -> None:
-        on_the_loop(partial(super()._process_event, event))
+    def receive(self, message: Any) -> None:
+        """Act on what the script has given to `model.send_msg`."""
+
+    def _handle_msg(self, message: Any) -> None:
+        on_the_loop(partial(self.receive, message))

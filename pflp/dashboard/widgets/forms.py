@@ -71,7 +71,7 @@ class Form(Component):
         """Say under a field why its change failed, where that is known only later. It goes with the next change."""
         self.refused = self.refused | {name: {"reason": reason}}
 
-    def _handle_msg(self, message: Any) -> None:
+    def receive(self, message: Any) -> None:
         if not isinstance(message, dict) or not isinstance(message.get("number"), int):
             return
         self._answered = message["number"]

@@ -66,6 +66,6 @@ class Markup(Component):
     def show(self, *children: Any) -> None:
         self.markup = str(joined(children))
 
-    def _handle_msg(self, message: Any) -> None:
+    def receive(self, message: Any) -> None:
         if self._on_action and isinstance(message, dict):
             self._on_action(str(message.get("name")), str(message.get("value"))[:10_000])

@@ -36,7 +36,7 @@ class Upload(Component):
         self._on_error = on_error
         self._received = bytearray()
 
-    def _handle_msg(self, chunk: Any) -> None:
+    def receive(self, chunk: Any) -> None:
         try:
             name = str(chunk["name"])[-_LONGEST_NAME:]
             size = int(chunk["size"])

@@ -49,6 +49,12 @@ export function remember(name, describe) {
   return remembered[name]
 }
 
+// BokehJS takes each model that the server adds later for one of its own making. It would send that back whole in the
+// first message that names it, and the server would log "reference already known". Making a patch settles the matter.
+export function acceptServersModels({ document }) {
+  document.on_change((event) => event.sync === false && document.create_json_patch([]))
+}
+
 // Until Bokeh has told the server that the page is ready, Panel drops some changes and sends others out of order.
 export function whenReady({ document }) {
   return new Promise((resolve) => (document.is_idle ? resolve() : document.idle.connect(resolve)))
