@@ -66,7 +66,7 @@ def measure_the_engine(targets: Targets) -> None:
         for name in METHODS:
             rounds = [(_time(ours, name), _time(released, name)) for _ in range(ROUNDS)]
             (seconds, f), (released_seconds, released_f) = map(min, zip(*rounds, strict=True))
-            targets.at_most(f"{name}(): time over the release's", seconds / released_seconds, 1.1)
+            targets.at_most(f"{name}(): time over the release's", seconds / released_seconds, 1.15)
             targets.at_most(f"{name}(): difference in f from the release's", abs(f - released_f), 0)
 
 

@@ -1,4 +1,4 @@
-"""The first release, for benchmarks that compare with it in the same run."""
+"""A released commit, for benchmarks that compare with it in the same run."""
 
 import io
 import os
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tests.support.data import ROOT, Missing
 
-COMMIT = "d78fb06"
+COMMIT = "80fb6ca"
 
 
 @contextmanager
