@@ -14,7 +14,7 @@ TSC = ROOT / "node_modules" / ".bin" / "tsc"
 IN_SCRIPTS = [
     ("commands.js", "count, brief }", "cuont: count, brief }", "cuont"),
     ("controls.js", '{ do: "finish" }', '{ do: "finsih" }', "finsih"),
-    ("controls.js", "label: wanted", "lable: wanted", "lable"),
+    ("pointer.js", "label: wanted", "lable: wanted", "lable"),
     ("facts.js", "    sentence: (", "    sentense: (", "sentense"),
     ("lesson.js", "lesson.answer", "lesson.anwser", "anwser"),
     ("page.js", "message.note)", "message.noet)", "noet"),

@@ -3,6 +3,7 @@
 const READABLE = 4.5 // px
 const MOST_NAMES = 1500
 const TYPE_HEIGHT = 0.74 // of a line's height
+const NARROW_LETTER = 1 / 2.6 // of the type's size. A name is shrunk only if letters so narrow would not fit.
 const queued = new WeakSet()
 
 export default ({ plot, boxes, names, largest }) => {
@@ -29,7 +30,7 @@ function namesInView({ x_range: x, y_range: y, inner_height }, { left, right, to
     const text = name[i].replace(/^point (?=\d+$)/, "")
     const lines = text.split("\n")
     const longest = Math.max(...lines.map((line) => line.length))
-    const fitsAcross = (2.6 * (right[i] - left[i]) * scale) / longest
+    const fitsAcross = ((right[i] - left[i]) * scale) / (NARROW_LETTER * longest)
     const size = Math.min((TYPE_HEIGHT * height) / lines.length, fitsAcross, largest)
     names.x.push((left[i] + right[i]) / 2)
     names.y.push((top[i] + bottom[i]) / 2)

@@ -1,6 +1,8 @@
 // Runs in the browser whenever a map's view or size changes. Bokeh locks the aspect ratio only of ranges that follow
 // the data, so that is done here. On a crowded map, the candidates and full-size marks also make way for the labels.
 const MOST_CANDIDATES = 1200
+const ASPECT_SLACK = 0.02
+const SMALL_PLOT = { height: 300, leastScale: 0.7 } // marks shrink with a plot that is less high, in px
 const STATE = Symbol.for("pflp.map-view") // on the plot, since Bokeh may load this module several times
 
 export default ({ plot, layers, extent, fullSizes, refit }) => {
@@ -29,7 +31,7 @@ function keepAspect({ x_range: x, y_range: y, inner_width: width, inner_height: 
   const [left, bottom, right, top] = mustFit ? wanted : shown()
   const across = (right - left) / width
   const up = (top - bottom) / height
-  if (mustFit || Math.abs(across / up - 1) > 0.02) {
+  if (mustFit || Math.abs(across / up - 1) > ASPECT_SLACK) {
     const unit = Math.max(across, up) || 1
     x.setv({ start: (left + right - unit * width) / 2, end: (left + right + unit * width) / 2 })
     y.setv({ start: (bottom + top - unit * height) / 2, end: (bottom + top + unit * height) / 2 })
@@ -49,7 +51,7 @@ function thinOut({ x_range: x, y_range: y, inner_height: height }, layers, fullS
     const candidatesEach = (layers.candidates.data_source.get_length() ?? 0) / Math.max(1, points.x.length)
     layers.candidates.visible = inView * candidatesEach <= MOST_CANDIDATES
   }
-  const smallPlot = Math.max(0.7, Math.min(1, height / 300))
+  const smallPlot = Math.max(SMALL_PLOT.leastScale, Math.min(1, height / SMALL_PLOT.height))
   for (const [role, size] of Object.entries(fullSizes)) {
     layers[role].glyph.size = { value: size * (role === "seed" ? 1 : markScale(inView)) * smallPlot }
   }

@@ -8,14 +8,20 @@ import param
 
 from pflp.model import limits
 from pflp.replay.lessons import LESSONS, Lesson, Verdict
-from pflp.replay.links import Complain, follow, link_values
+from pflp.replay.links import Complain, follow
 from pflp.replay.player import Player
 from pflp.replay.shown import ShownState
 
+PANELS = ("code", "inspector", "matrix")
+_KEYS = [lesson.key for lesson in LESSONS]
 
-class _LinkedLesson(param.Parameterized):
-    lesson = param.Selector(objects=[lesson.key for lesson in LESSONS])
+
+class BesideTheRun(param.Parameterized):
+    """What a link, or the work in a browser, says is open beside its run."""
+
+    lesson = param.Selector(objects=_KEYS)
     answer = param.Integer(0, bounds=(0, max(len(lesson.choices) for lesson in LESSONS) - 1))
+    panel = param.Selector(objects=list(PANELS))
 
 
 class LessonCard(TypedDict):
@@ -35,15 +41,11 @@ class OpenLesson:
     answer: int | None = None
 
     @classmethod
-    def numbered(cls, number: Any) -> "OpenLesson":
-        return cls(limits.whole(number, "the lesson", 0, len(LESSONS) - 1))
-
-    @classmethod
-    def in_link(cls, query: dict[str, str], complain: Complain) -> "OpenLesson | None":
-        values = link_values(_LinkedLesson, query, complain)
+    def described_by(cls, values: dict[str, Any]) -> "OpenLesson | None":
+        """`values` are checked ones, of `BesideTheRun`."""
         if "lesson" not in values:
             return None
-        number = [lesson.key for lesson in LESSONS].index(values["lesson"])
+        number = _KEYS.index(values["lesson"])
         answer = values.get("answer")
         return cls(number, answer if answer in range(len(LESSONS[number].choices)) else None)
 

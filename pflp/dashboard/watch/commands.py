@@ -5,12 +5,10 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
-import param
-
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.levels import Level
 from pflp.dashboard.watch.messages import Command, Frame, Verb, completed
-from pflp.dashboard.watch.scene import PANELS, Scene
+from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.watch.work import WatchWork
 from pflp.dashboard.widgets.messages import explained
 from pflp.model import limits
@@ -18,8 +16,9 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import without_waiting
 from pflp.plots.stepping import Asked
-from pflp.replay.course import OpenLesson
+from pflp.replay.course import PANELS, BesideTheRun, OpenLesson
 from pflp.replay.edits import checked_edit, own_functions
+from pflp.replay.lessons import LESSONS
 from pflp.replay.links import OPENING, describes_a_run, follow, link_values
 from pflp.replay.player import BY, Player
 from pflp.replay.settings import InstanceRecipe, for_page, page_method
@@ -28,6 +27,7 @@ from pflp.search.brake import Interrupted
 from pflp.search.methods import Method
 
 _RACE_POLL = 300  # ms between frames while the race is run
+_MOST_STEPS_AT_ONCE = 10_000
 _EDITING = {
     "method": "changing the method",
     "seed": "choosing a seed",
@@ -36,10 +36,6 @@ _EDITING = {
     "drag": "dragging a point",
     "delete": "deleting a point",
 }
-
-
-class _LinkedPanel(param.Parameterized):
-    panel = param.Selector(objects=list(PANELS))
 
 
 def is_link(query: dict[str, str]) -> bool:
@@ -144,8 +140,8 @@ class CommandHandler:
             if self._method:
                 method = page_method(self._method.kind, self._method.settings())
                 return Scene(Player(instance or InstanceRecipe().build(), method))
-            lesson = OpenLesson.in_link(query, complain)
-            panel = link_values(_LinkedPanel, query, complain).get("panel")
+            beside = link_values(BesideTheRun, query, complain)
+            lesson, panel = OpenLesson.described_by(beside), beside.get("panel")
             if lesson and not describes_a_run(query):
                 return Scene(lesson.player(complain), lesson, panel or lesson.lesson.panel)
             player = follow(query if describes_a_run(query) else OPENING, instance, complain)
@@ -158,7 +154,7 @@ class CommandHandler:
         player = scene.player
         verbs: dict[Verb, Callable[[], object]] = {
             "hello": self._greet,
-            "step": lambda: player.forward(limits.whole(command["count"] or 1, "count", 1, 10_000)),
+            "step": lambda: player.forward(limits.whole(command["count"] or 1, "count", 1, _MOST_STEPS_AT_ONCE)),
             "back": lambda: self._back(player),
             "pause": player.pause,
             "next": player.next_improvement,
@@ -204,7 +200,7 @@ class CommandHandler:
     def _choose_lesson(self, scene: Scene, number: Any) -> None:
         """None leaves the lessons, for the run that was on show before them."""
         if number is not None:
-            lesson = OpenLesson.numbered(number)
+            lesson = OpenLesson(limits.whole(number, "the lesson", 0, len(LESSONS) - 1))
             self._open_lesson(lesson, f"opening lesson {lesson.number + 1}")
         elif scene.lesson:
             own = self.work.own

@@ -34,13 +34,13 @@ export function bindControls(page, keyboard, isActive) {
   find("settings").onclick = () => layout.setSettingsOpen(find("settings").ariaExpanded !== "true")
   root.querySelector(".views").addEventListener("pointerdown", () => layout.setSettingsOpen(false))
   find("settings-close").onclick = () => layout.setSettingsOpen(false)
-  find("welcome-close").onclick = () => Object.assign(layout, { isWelcoming: false }).update()
+  find("welcome-close").onclick = () => layout.update({ isWelcoming: false })
   // After a click, Space should mean Play, not the same button again.
   root.addEventListener("click", (event) => {
     if (event.detail && event.target.matches("button")) root.focus({ preventScroll: true })
   })
   root.addEventListener("input", () => page.notices.clear()) // it was about a value that is now being changed
-  bindPointer(find, page.plots, pointerActions(page))
+  bindPointer(page)
 
   /** @param {Command} command */
   const unlessBehind = (command) => (event) => (event.repeat && commands.waiting ? null : page.run(command))
@@ -56,23 +56,4 @@ export function bindControls(page, keyboard, isActive) {
     p: () => layout.togglePresent(),
   }
   return bindKeys(keyboard, keys, isActive)
-}
-
-/** @param {import("./page.js").WatchPage} page */
-function pointerActions(page) {
-  const { commands, layout } = page
-  let explained = null
-
-  return {
-    edit: (kind, ...values) => page.isLive && page.run({ do: "edit", kind, values }),
-    go: (step) => page.run({ do: "go", step }),
-    complain: (text) => page.notices.complain(text),
-    canChooseSeeds: () => layout.hasO,
-    explain(label, where) {
-      const wanted = page.isLive && layout.shows("deltas") && !commands.running ? label : null
-      if (wanted === explained) return
-      explained = wanted
-      commands.add({ do: "explain", label: wanted, where })
-    },
-  }
 }

@@ -2,14 +2,13 @@
 import { element } from "../widgets/dom.js"
 import { markTerms, setText, withTerms } from "../widgets/terms.js"
 
-const PANELS = ["code", "inspector", "matrix"]
 const ROOM_UNDER_THE_MOVE = 40 // px, in the inspector
 
 /**
  * @param {import("./page.js").WatchPage} page
  * @returns {{ [Name in keyof Frame]: (fact: Frame[Name]) => void }}
  */
-export function factViews({ find, facts, plots, layout, commands, card }) {
+export function factViews({ root, find, facts, plots, layout, commands, card }) {
   // The server escapes the names in what it sends as markup.
   const markupIn = (id) => (markup) => {
     find(id).innerHTML = markup
@@ -40,7 +39,7 @@ export function factViews({ find, facts, plots, layout, commands, card }) {
     },
 
     in_o(counts) {
-      if (layout.hasO !== Boolean(counts)) Object.assign(layout, { hasO: Boolean(counts) }).update()
+      if (layout.hasO !== Boolean(counts)) layout.update({ hasO: Boolean(counts) })
       if (!counts) return
       const [count, of] = counts
       const [, words, bar] = find("o-count").children
@@ -49,9 +48,9 @@ export function factViews({ find, facts, plots, layout, commands, card }) {
     },
 
     panel(name) {
-      for (const panel of PANELS) {
-        find(panel).hidden = panel !== name
-        find(panel).parentNode.querySelector(`[data-panel=${panel}]`).ariaPressed = panel === name
+      for (const button of root.querySelectorAll("[data-panel]")) {
+        find(button.dataset.panel).hidden = button.dataset.panel !== name
+        button.ariaPressed = button.dataset.panel === name
       }
     },
 
@@ -83,8 +82,7 @@ export function factViews({ find, facts, plots, layout, commands, card }) {
     options([by, skip]) {
       find("by").value = by
       find("skip").checked = skip
-      layout.by = by
-      layout.update()
+      layout.update({ by })
     },
 
     levels(levels) {
@@ -99,8 +97,7 @@ export function factViews({ find, facts, plots, layout, commands, card }) {
 
     lesson(lesson) {
       find("inspector").classList.toggle("before-tabu", Boolean(lesson?.hides.includes("tabu")))
-      layout.lessonShows = lesson?.shows ?? null
-      layout.update()
+      layout.update({ lessonShows: lesson?.shows ?? null })
       card.show(lesson)
     },
   }

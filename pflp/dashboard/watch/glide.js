@@ -30,7 +30,7 @@ export class Glide {
     const animate = () => {
       const share = (performance.now() - began) / DURATION
       if (share >= 1) return this.#finish()
-      this.#show((1 + Math.cos(Math.PI * share)) / 2)
+      this.#show((1 + Math.cos(Math.PI * share)) / 2) // slow at both ends
       this.#request = requestAnimationFrame(animate)
     }
     animate()

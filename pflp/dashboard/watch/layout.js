@@ -2,7 +2,7 @@
 // while that name is among those shown: all of them, or a lesson's choice.
 const EVERYTHING = "settings controls finish words map zoom legend o curves c panels deltas".split(" ")
 
-export class Layout {
+export class PageLayout {
   lessonShows = null
   by = "sub-problem"
   hasO = true
@@ -19,7 +19,8 @@ export class Layout {
     return (this.lessonShows ?? EVERYTHING).includes(name)
   }
 
-  update() {
+  update(changes = {}) {
+    Object.assign(this, changes)
     const root = this.#root
     for (const view of root.querySelectorAll("[data-shown-by]")) view.hidden = !this.shows(view.dataset.shownBy)
     const closeUpLeads = this.shows("zoom") && (this.by !== "sub-problem" || !this.shows("map"))

@@ -3,7 +3,7 @@ import { markTerms } from "../widgets/terms.js"
 import { Commands, SPEEDS } from "./commands.js"
 import { factViews } from "./facts.js"
 import { Glide } from "./glide.js"
-import { Layout } from "./layout.js"
+import { PageLayout } from "./layout.js"
 import { Legend } from "./legend.js"
 import { LessonCard } from "./lesson.js"
 import { Notices } from "./notices.js"
@@ -35,7 +35,7 @@ export class WatchPage {
     this.root = root
     this.find = (id) => root.querySelector(`#${id}`)
     this.#onIdle = onIdle
-    this.layout = new Layout(root)
+    this.layout = new PageLayout(root)
     this.notices = new Notices(this.find)
     this.commands = new Commands(send, () => this.#showActivity())
     this.card = new LessonCard(this.find, lessons, (command) => this.run(command))

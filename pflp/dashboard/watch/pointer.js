@@ -4,31 +4,44 @@ import { CURVES, isDisplayed, MAPS } from "./plots.js"
 
 const CLICK_SLACK = { mouse: 4, touch: 12 } // px that a click may wander
 const POINT_REACH = { pick: 5, drag: 10, delete: 10 } // px
+const ARROW = { right: 8, above: 8, below: 14 } // px round the pointer that a tooltip leaves free
 const NOTHING = { point: null, label: null }
 
 const isPrimary = (event) => event.button === 0 && !event.ctrlKey // on a Mac, that is a right-click
 
-// `actions` has edit(kind, ...values), go(step), explain(label, where), complain(text) and canChooseSeeds().
-export function bindPointer(find, plots, actions) {
-  for (const plot of MAPS) bindMap(plot, find, plots, actions)
-  for (const plot of CURVES) bindCurve(plot, find(plot), plots, actions)
-  bindTables(find, plots, actions)
-  bindNames(find, plots, actions)
+/** @param {import("./page.js").WatchPage} page */
+export function bindPointer(page) {
+  const { find, plots, commands, layout } = page
+  const edit = (kind, ...values) => page.isLive && page.run({ do: "edit", kind, values })
+  let explained = null
+
+  // Asks for the sum behind this label's Δ, or with null for none.
+  function explain(label, where) {
+    const wanted = page.isLive && layout.shows("deltas") && !commands.running ? label : null
+    if (wanted !== explained) commands.add({ do: "explain", label: wanted, where })
+    explained = wanted
+  }
+
+  for (const plot of MAPS) bindMap(plot, page, edit, explain)
+  for (const plot of CURVES) bindCurve(plot, page)
+  bindTables(page, explain)
+  bindNames(page, edit)
 }
 
-function bindCurve(plot, holder, plots, actions) {
+// A click event would have its place in whole pixels, and a sub-problem may be narrower than that.
+function bindCurve(plot, page) {
   let isPressed = false
-  holder.onpointerdown = (event) => {
+  page.find(plot).onpointerdown = (event) => {
     isPressed = isPrimary(event)
   }
-  holder.onpointerup = (event) => {
-    const at = isPressed && plots.locate(plot, event)
+  page.find(plot).onpointerup = (event) => {
+    const at = isPressed && page.plots.locate(plot, event)
     isPressed = false
-    if (at) actions.go(Math.max(0, Math.round(at.x)))
+    if (at) page.run({ do: "go", step: Math.max(0, Math.round(at.x)) })
   }
 }
 
-function bindMap(plot, find, plots, actions) {
+function bindMap(plot, { find, plots, layout }, edit, explain) {
   const holder = find(plot)
   const tool = () => (isDisplayed(find("tool")) ? find("tool").value : "pick")
   const p = () => plots.names.positions.length
@@ -38,13 +51,14 @@ function bindMap(plot, find, plots, actions) {
 
   function targetAt(at) {
     if (tool() === "add") return NOTHING
-    const pointsCount = tool() !== "pick" || actions.canChooseSeeds()
+    const pointsCount = tool() !== "pick" || layout.hasO
     const point = pointsCount ? plots.pointAt(plot, at, POINT_REACH[tool()]) : null
     return { point, label: point === null && tool() === "pick" ? plots.labelAt(plot, at) : null }
   }
 
   function hover({ point, label }, event) {
-    const near = { left: event.clientX + 8, top: event.clientY - 8, bottom: event.clientY + 14 }
+    const { clientX: x, clientY: y } = event
+    const near = { left: x + ARROW.right, top: y - ARROW.above, bottom: y + ARROW.below }
     if (point !== null) {
       plots.outline(candidatesOf(point))
       showTooltip(plots.pointName(point), "", near)
@@ -55,7 +69,7 @@ function bindMap(plot, find, plots, actions) {
       plots.outline([])
       hideTooltip()
     }
-    actions.explain(label, plot)
+    explain(label, plot)
     for (const cell of find("matrix").querySelectorAll("[data-labels]")) {
       const isInItsRow = cell.dataset.labels.split(" ")[0] === `${label}`
       cell.classList.toggle("pointed", isInItsRow && cell.textContent !== "")
@@ -63,10 +77,10 @@ function bindMap(plot, find, plots, actions) {
   }
 
   function click({ point, label }, at) {
-    if (tool() === "add") actions.edit("add", ...rounded(at))
-    else if (tool() === "pick" && point !== null) actions.edit("seed", point)
-    else if (tool() === "delete" && point !== null) actions.edit("delete", point)
-    else if (label !== null) actions.edit("label", Math.floor(label / p()), label % p())
+    if (tool() === "add") edit("add", ...rounded(at))
+    else if (tool() === "pick" && point !== null) edit("seed", point)
+    else if (tool() === "delete" && point !== null) edit("delete", point)
+    else if (label !== null) edit("label", Math.floor(label / p()), label % p())
   }
 
   function onDown(event) {
@@ -92,7 +106,7 @@ function bindMap(plot, find, plots, actions) {
     if (!start || !at) return
     const way = Math.hypot(event.clientX - start.event.clientX, event.clientY - start.event.clientY)
     if (way <= (CLICK_SLACK[event.pointerType] ?? CLICK_SLACK.touch)) click(start, at)
-    else if (start.isDrag) actions.edit("drag", start.point, ...rounded(at))
+    else if (start.isDrag) edit("drag", start.point, ...rounded(at))
     plots.outline([])
   }
 
@@ -103,27 +117,27 @@ function bindMap(plot, find, plots, actions) {
   holder.addEventListener("mouseleave", (event) => hover(NOTHING, event))
 }
 
-function bindTables(find, plots, actions) {
+function bindTables({ find, plots }, explain) {
   const labelsOf = ({ target }) => target.dataset.labels?.split(" ").map(Number) ?? []
   find("matrix").addEventListener("mouseover", (event) => plots.outline(labelsOf(event)))
   find("matrix").addEventListener("mouseleave", () => plots.outline([]))
   for (const type of ["mouseover", "focusin"]) {
-    find("inspector").addEventListener(type, (event) => actions.explain(labelsOf(event)[0] ?? null, "list"))
+    find("inspector").addEventListener(type, (event) => explain(labelsOf(event)[0] ?? null, "list"))
   }
   for (const type of ["mouseleave", "focusout"]) {
-    find("inspector").addEventListener(type, () => actions.explain(null, "list"))
+    find("inspector").addEventListener(type, () => explain(null, "list"))
   }
 }
 
-function bindNames(find, plots, actions) {
+function bindNames({ find, plots, notices }, edit) {
   const withNamedPoint = (action) => () => {
     const typed = find("who").value.trim()
     const named = plots.names.points?.findIndex((name) => name.toLowerCase() === typed.toLowerCase()) ?? -1
     if (named >= 0) action(named)
     else if (/^\d+$/.test(typed)) action(Number(typed))
-    else actions.complain(`No point is named “${typed}”.`)
+    else notices.complain(`No point is named “${typed}”.`)
   }
-  find("as-seed").onclick = withNamedPoint((point) => actions.edit("seed", point))
-  find("as-label").onclick = withNamedPoint((point) => actions.edit("label", point, find("where").selectedIndex))
-  find("as-gone").onclick = withNamedPoint((point) => actions.edit("delete", point))
+  find("as-seed").onclick = withNamedPoint((point) => edit("seed", point))
+  find("as-label").onclick = withNamedPoint((point) => edit("label", point, find("where").selectedIndex))
+  find("as-gone").onclick = withNamedPoint((point) => edit("delete", point))
 }

@@ -14,7 +14,7 @@ export function rememberView(page) {
   if (!earlier) return
   page.setSpeed(earlier.speed)
   if (earlier.isPresenting) layout.togglePresent()
-  Object.assign(layout, { isWelcoming: earlier.isWelcoming }).update()
+  layout.update({ isWelcoming: earlier.isWelcoming })
   const isSameRun = earlier.status === page.facts.status
   if (earlier.map && isSameRun) requestAnimationFrame(() => plots.setView("map", earlier.map))
 }

@@ -1,6 +1,7 @@
 """A run with what the visitor has chosen to see of it, and all that the page shows for that."""
 
 import copy
+from typing import Any
 
 from pflp.dashboard.watch import panels, race_panel
 from pflp.dashboard.watch.messages import Frame
@@ -10,13 +11,11 @@ from pflp.plots.curves import curve_layers, step_title
 from pflp.plots.layers import LayerMaker, PlotLayers
 from pflp.plots.stepping import Asked, StepMaps
 from pflp.replay import narration
-from pflp.replay.course import OpenLesson
+from pflp.replay.course import PANELS, OpenLesson
 from pflp.replay.links import link
 from pflp.replay.narration.pseudocode import listings
 from pflp.replay.narration.wording import difference
 from pflp.replay.player import Player
-
-PANELS = ("code", "inspector", "matrix")
 
 
 class Scene:
@@ -71,10 +70,18 @@ class Scene:
         }
         plots = {"map": maps.whole, "zoom": maps.close_up}
         if not brief:
-            facts["link"] = self._link()
+            facts["link"] = link(player, **self.beside_the_run())
             levels = {role: f for role, (_, f) in self.levels.items()}
             plots |= {"f": curve_layers(player, "f", levels), "c": curve_layers(player, "c", {})}
         return facts, plots
+
+    def beside_the_run(self) -> dict[str, Any]:
+        """The values of `BesideTheRun`, with None for the default."""
+        return {
+            "lesson": self.lesson and self.lesson.lesson.key,
+            "answer": self.lesson and self.lesson.answer,
+            "panel": None if self.panel == PANELS[0] else self.panel,
+        }
 
     @property
     def _is_answered(self) -> bool:
@@ -128,11 +135,3 @@ class Scene:
             return {"matrix": panels.matrix(shown)}
         procedures = listings(shown)
         return {"code": [(each.title, each.lines) for each in procedures], "lit": [each.lit for each in procedures]}
-
-    def _link(self) -> str | None:
-        return link(
-            self.player,
-            lesson=self.lesson and self.lesson.lesson.key,
-            answer=self.lesson and self.lesson.answer,
-            panel=None if self.panel == PANELS[0] else self.panel,
-        )

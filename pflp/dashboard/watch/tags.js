@@ -4,7 +4,7 @@ import { withTerms } from "../widgets/terms.js"
 import { MAPS, SIDES } from "./plots.js"
 
 const DISTANCES = [3, 9, 18, 30, 45, 65, 90, 120, 160] // px from the tag's box
-const NEEDS_A_LINE = 9
+const NEEDS_A_LINE = 9 // px from its box
 // Which way a tag may lie from its box, y down, the best first.
 const DIRECTIONS = [[0, 1], [0, -1], [-1, 0], [1, 0], [-1, 1], [1, 1], [-1, -1], [1, -1]] // prettier-ignore
 const MARK_RADIUS = 5
@@ -21,14 +21,14 @@ export class Tags {
   constructor(plots, holderOf) {
     this.#plots = plots
     for (const plot of MAPS) this.#holders[plot] = holderOf(plot).appendChild(element("div", { className: "tags" }))
-    plots.onViewChange(() => this.refresh())
+    plots.onViewChange(() => this.#refresh())
   }
 
   /** @param {Frame["tags"]} tags */
   show(tags) {
     if (!tags.length && !this.#tags.length) return
     this.#tags = tags.map(([text, box, look, plots]) => ({ text, box, look, plots }))
-    this.refresh()
+    this.#refresh()
   }
 
   // Notes where the labels are. Call it before they glide.
@@ -36,7 +36,7 @@ export class Tags {
     this.#labels = Object.fromEntries(MAPS.map((plot) => [plot, this.#plots.source(plot, "labels").data]))
   }
 
-  refresh() {
+  #refresh() {
     cancelAnimationFrame(this.#request)
     this.#request = requestAnimationFrame(() => MAPS.forEach((plot) => this.#place(plot)))
   }
@@ -44,7 +44,6 @@ export class Tags {
   #place(plot) {
     const holder = this.#holders[plot]
     holder.replaceChildren()
-    if (!this.#tags.length) return
     const tags = this.#tags.filter(({ plots }) => plots.find((each) => this.#plots.isVisible(each)) === plot)
     if (!tags.length) return
     const screen = this.#plots.screen(plot)

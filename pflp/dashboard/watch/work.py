@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from pflp.dashboard.watch.opening import TableFile
-from pflp.dashboard.watch.scene import PANELS, Scene
+from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.widgets.stored import Stored, one_of, version_of
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
+from pflp.model.parameters import checked
 from pflp.replay import saved_runs
-from pflp.replay.course import OpenLesson
+from pflp.replay.course import BesideTheRun, OpenLesson
 from pflp.replay.player import EarlierRun, Report
 from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.replay.timeline import LAST_STEP
@@ -58,20 +59,15 @@ class WatchWork:
 def _entries(scene: Scene | None, name: str) -> Stored:
     if scene is None:
         return {}
-    player, lesson = scene.player, scene.lesson
+    player = scene.player
+    view = saved_runs.view_json(player) | scene.beside_the_run() | {"panel": scene.panel}
+    levels = {role: list(level) for role, level in scene.levels.items()}
     entries = {
         "instance": _large(player.timeline.instance if player.source is None else None, saved_runs.instance_json),
         "ghost": _large(player.earlier_run, _earlier_run_json),
         "table": _large(scene.table, TableFile.stored),
         "run": saved_runs.run_json(player),
-        "view": saved_runs.view_json(player)
-        | {
-            "known": player.timeline.known,
-            "panel": scene.panel,
-            "lesson": lesson and lesson.lesson.key,
-            "answer": lesson and lesson.answer,
-            "levels": {role: list(level) for role, level in scene.levels.items()},
-        },
+        "view": view | {"known": player.timeline.known, "levels": levels},
     }
     return {f"{name}_{entry}": value for entry, value in entries.items()}
 
@@ -94,7 +90,9 @@ def _scene_from(stored: Stored, name: str, default: Instance | None, report: Rep
     player.earlier_run = _earlier_run_from(stored[f"{name}_ghost"])
     player.arrive(report)
     player.timeline.extend(limits.whole(view["known"], "known", 0, LAST_STEP), _SECONDS_AHEAD)
-    scene = Scene(player, _lesson_from(view), one_of(view["panel"], PANELS))
+    given = [each for each in ("lesson", "answer", "panel") if view[each] is not None]
+    beside = {each: checked(BesideTheRun.param[each], view[each]) for each in given}
+    scene = Scene(player, OpenLesson.described_by(beside), beside["panel"])
     scene.table = None if table is None else TableFile.from_stored(table)
     scene.levels = {one_of(role, ("bound", "rival")): _level_from(*level) for role, level in view["levels"].items()}
     return scene
@@ -108,14 +106,6 @@ def _instance(source: dict[str, Any] | None, entry: Any, default: Instance | Non
     if default is None:
         raise InputError("it was on the instance that the server was started with, and now the server has none.")
     return default
-
-
-def _lesson_from(view: dict[str, Any]) -> OpenLesson | None:
-    def refuse(_: str) -> None:
-        raise InputError("its lesson is not in the course.")
-
-    query = {name: str(view[name]) for name in ("lesson", "answer") if view[name] is not None}
-    return OpenLesson.in_link(query, refuse)
 
 
 def _level_from(title: Any, f: Any) -> tuple[str, float]:
