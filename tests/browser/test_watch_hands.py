@@ -80,8 +80,15 @@ def test_a_phone_shows_the_controls_the_words_and_a_map_that_takes_taps(browser,
         assert page.locator("#map").bounding_box()["height"] > 200
         page.touchscreen.tap(*tab.pixel(*TOWNS.geometry.points[TOWNS.names.index("Chur")]))
         expect(tab.sentence).to_contain_text("Chur")
+        tab.changing(tab.button("Finish").tap)
+        tab.shows("finished")
+        page.locator("#f").scroll_into_view_if_needed()
+        page.touchscreen.tap(*tab.pixel(0, 20, "f"))
+        tab.shows("Sub-problem 0 ")
         tab.button("Compare").tap()
         expect(page.locator("#notice")).to_be_in_viewport(ratio=0.99)
         tab.button("Lessons").tap()
         for part in ("#lesson", "#map"):
             expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+        page.locator("#lesson").select_option(label="11. Why split?")
+        expect(page.locator("#race")).to_be_in_viewport()
