@@ -14,7 +14,7 @@ from matplotlib.transforms import Transform
 from pflp.adapters.axes_labels import Anchors, AxesLabels
 from pflp.adapters.axes_marks import axis_numbers, is_scatter, scatter_points
 from pflp.adapters.axes_text import StyledTexts
-from pflp.adapters.chart import read_request
+from pflp.adapters.chart import ChartLabeller
 from pflp.adapters.plot_points import PlotPoints, read_plot_points
 from pflp.adapters.positions import CENTRE
 from pflp.labelling.options import Options, with_option_help
@@ -103,11 +103,11 @@ def label_axes(
         points = read_plot_points(data, x, y, text, priority, pins)
         anchors = _fixed_anchors(ax, points, transform)
     options = {"gap": gap, "marker": marker, "leaders": leaders, "keep_all": keep_all, "effort": effort}
-    request = read_request(points, keep_clear, position, **options)
-    if avoid is None and request.position == CENTRE:
+    labeller = ChartLabeller(points, keep_clear, position, **options)
+    if avoid is None and labeller.position == CENTRE:
         avoid = []
     styled = StyledTexts(ax.figure, points.texts, style)
-    labels = AxesLabels(ax, request, anchors, styled, _leader_lines(ax, leader_style), _artists(avoid))
+    labels = AxesLabels(ax, labeller, anchors, styled, _leader_lines(ax, leader_style), _artists(avoid))
     for note in (*points.notes(np.all(np.isfinite(anchors.xy), axis=1)), *styled.notes, *labels.new_notes()):
         warnings.warn(note, stacklevel=2)
     return labels

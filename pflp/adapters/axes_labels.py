@@ -13,17 +13,17 @@ from matplotlib.transforms import Transform
 
 from pflp.adapters.axes_marks import scatter_points
 from pflp.adapters.axes_text import POINTS_PER_INCH, Ruler, StyledTexts
-from pflp.adapters.axes_view import View, read_view, with_twins
-from pflp.adapters.chart import Request
-from pflp.labelling.boxes import centres, is_known, lower_left, upper_right
+from pflp.adapters.axes_view import AxesView, read_view, with_twins
+from pflp.adapters.chart import ChartLabeller
+from pflp.labelling.boxes import centres, grown, holds, is_known, lower_left, upper_right
 from pflp.labelling.pins import Pins
 from pflp.labelling.placing.placer import SWITCHED_OFF, Placement
 from pflp.labelling.placing.shapes import X
 from pflp.model.jit import Array
-from pflp.tables.table import BOX_COLUMNS
 
 _INTO_CORNER = 0.2  # ems that a leader goes on into the corner of a box, where there are no letters
 _SHORT_OF_SIDE = 0.15  # ems by which it stops short of a side, where there are
+_JUST_BELOW = 0.0005  # in zorder
 _NEARLY_IN_VIEW = 1  # points beyond the Axes within which texts are measured
 
 
@@ -57,7 +57,7 @@ class AxesLabels(Artist):
     def __init__(
         self,
         ax: Axes,
-        request: Request,
+        labeller: ChartLabeller,
         anchors: Anchors,
         styled: StyledTexts,
         leaders: LineCollection,
@@ -67,13 +67,13 @@ class AxesLabels(Artist):
         self.texts: dict[int, Annotation] = {}
         self.leaders = leaders
         self._ax = ax
-        self._request = request
+        self._labeller = labeller
         self._anchors = anchors
         self._styled = styled
         self._avoid = avoid
         self._ruler = Ruler(ax.figure.dpi)
         self._turn: int = 1 + max((call._turn for call in self._calls()), default=0)  # earlier calls get room first
-        self._placed_for: View | None = None
+        self._placed_for: AxesView | None = None
         self._offsets: dict[int, tuple[float, float]] = {}  # of each shown text's centre from its point
         self._moved: dict[int, tuple[float, ...]] = {}  # the same, for those that the user has moved
         self._removed: set[int] = set()  # by the user
@@ -82,8 +82,8 @@ class AxesLabels(Artist):
         self._said: set[str] = set()
 
         # Matplotlib must come to this artist first, then to the leaders, and then to the texts.
-        self.set(zorder=styled.zorder - 1e-3, in_layout=False)
-        leaders.set_zorder(self.get_zorder() + 1e-4)
+        self.set(zorder=styled.zorder - 2 * _JUST_BELOW, in_layout=False)
+        leaders.set_zorder(styled.zorder - _JUST_BELOW)
         ax.apply_aspect()
         self._update()
         ax.add_artist(self)
@@ -97,23 +97,12 @@ class AxesLabels(Artist):
         reasons = self._placement.reasons.copy()
         reasons[[row for row, text in self.texts.items() if not text.get_visible()]] = SWITCHED_OFF
         xy = self._anchors.now()
-        texts = self._request.points.texts
         reasons[~np.isfinite(xy).all(axis=1)] = "missing coordinate"
-        is_shown = reasons == ""
         pixels = self._anchors.transform.transform(xy)
         boxes = self._from_points(self._placement.boxes) * self._ax.figure.dpi / POINTS_PER_INCH + np.tile(pixels, 2)
-        boxes[~is_shown] = np.nan
-        return pd.DataFrame(
-            {
-                "row": np.arange(len(texts)),
-                "text": pd.array(texts, object),
-                "shown": is_shown,
-                **dict(zip((*BOX_COLUMNS, "x", "y"), np.hstack([boxes, pixels]).T, strict=True)),
-                "leader": is_shown & is_known(self._placement.leaders),
-                "reason": pd.array(reasons, object),
-                "drawn": self._placement.drawn,
-            }
-        )
+        leaders = self._placement.leaders.copy()
+        boxes[reasons != ""] = leaders[reasons != ""] = np.nan
+        return Placement(boxes, leaders, reasons, self._placement.drawn).table(self._labeller.points.texts, pixels)
 
     def new_notes(self) -> list[str]:
         """The warnings about the present placement that have not been given yet."""
@@ -170,7 +159,7 @@ class AxesLabels(Artist):
         self.leaders.set_segments(list(lines[is_known(lines)].reshape(-1, 2, 2) / view.size))
         return new_texts
 
-    def _view(self, xy: Array) -> View:
+    def _view(self, xy: Array) -> AxesView:
         for layer in with_twins(self._ax):
             layer.get_xlim()  # applies any autoscaling that is due
         own: set[Artist] = set()
@@ -182,7 +171,7 @@ class AxesLabels(Artist):
                 call._update()
         pixels = self._anchors.transform.transform(xy)
         self._ruler.dpi = self._ax.figure.dpi
-        return read_view(self._ax, pixels, self._request.options.marker, self._avoid, own, self._ruler)
+        return read_view(self._ax, pixels, self._labeller.options.marker, self._avoid, own, self._ruler)
 
     def _take_edits(self) -> bool:
         """Note the texts that the user has moved or removed, and say if there are any."""
@@ -195,20 +184,20 @@ class AxesLabels(Artist):
         return bool(removed or moved)
 
     def _pins(self, sizes: Array) -> Pins:
-        pins = self._request.points.pins.copy()
+        pins = self._labeller.points.pins.copy()
         for row, offset in self._moved.items():
             pins.release(row)
             pins.corners[row] = offset - sizes[row] / 2
         pins.off[list(self._removed)] = True
         return pins
 
-    def _place(self, view: View) -> list[Annotation]:
-        in_view: Any = (np.abs(view.points - view.size / 2) <= view.size / 2 + _NEARLY_IN_VIEW).all(axis=1)
-        sizes = self._styled.sizes(in_view)
+    def _place(self, view: AxesView) -> list[Annotation]:
+        frame = np.array([(0, 0, *view.size)])
+        sizes = self._styled.sizes(in_view=holds(grown(frame, _NEARLY_IN_VIEW), view.points))
         pins = self._pins(sizes)
-        self._placement: Placement = self._request.place(view.chart(self._styled.em), sizes, pins)
+        self._placement: Placement = self._labeller.place(view.chart(self._styled.em), sizes, pins)
         self._placed_for = view
-        self._notes = self._request.notes(self._placement, pins)
+        self._notes = self._labeller.notes(self._placement, pins)
 
         boxes = self._placement.boxes
         rows = np.flatnonzero(is_known(boxes)).tolist()

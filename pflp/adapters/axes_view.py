@@ -8,12 +8,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.container import ErrorbarContainer
 from matplotlib.lines import Line2D
+from matplotlib.spines import Spine
 from matplotlib.text import Annotation, Text
 
 from pflp.adapters.axes_ink import Bitmaps, ink_boxes, is_same_ink, without_markers
 from pflp.adapters.axes_marks import find_markers, is_scatter
 from pflp.adapters.axes_text import POINTS_PER_INCH, Ruler
-from pflp.adapters.chart import Chart, own_radii
+from pflp.adapters.chart import ChartView, own_radii
 from pflp.labelling.boxes import grown, lower_left, upper_right
 from pflp.model.jit import Array
 
@@ -24,7 +25,7 @@ _RADIUS_ON_INK = 2.0  # points; the least for a point on a line or a bar, so tha
 _OUTSIDE = -1e6  # where a point beyond a round frame is put
 
 
-class View(NamedTuple):
+class AxesView(NamedTuple):
     """Lengths are in points from the Axes' corner, so that dpi changes nothing."""
 
     size: Array
@@ -37,8 +38,8 @@ class View(NamedTuple):
     words: Array
     has_sides: tuple[bool, bool]
 
-    def chart(self, em: float) -> Chart:
-        return Chart(
+    def chart(self, em: float) -> ChartView:
+        return ChartView(
             size=self.size,
             points=np.where(self.is_beyond_frame[:, None], _OUTSIDE, self.points),
             radii=np.maximum(self.radii, self.is_on_ink * _RADIUS_ON_INK),
@@ -48,7 +49,7 @@ class View(NamedTuple):
             has_sides=self.has_sides,
         )
 
-    def is_like(self, other: "View", em: float) -> bool:
+    def is_like(self, other: "AxesView", em: float) -> bool:
         """Whether labels that were placed for the other view suit this one too."""
         if not np.allclose(self.size, other.size, rtol=_UNNOTICED_STRETCH, atol=0):
             return False
@@ -72,7 +73,7 @@ def with_twins(ax: Axes) -> list[Axes]:
 
 def read_view(
     ax: Axes, pixels: Array, least_radius: float, avoid: Sequence[Artist] | None, own: set[Artist], ruler: Ruler
-) -> View:
+) -> AxesView:
     """The view of the points at these pixels. `avoid` has the marks that count, if not all, and `own` never do."""
     scale = POINTS_PER_INCH / ax.figure.dpi
     size = np.maximum(np.abs(ax.bbox.size) * scale, 1)
@@ -101,7 +102,8 @@ def read_view(
     words = in_points(_word_boxes(layers, own, ruler)).reshape(-1, 4)
     is_in_view = ((lower_left(words) < size) & (upper_right(words) > 0)).all(axis=1)
     has_area = (upper_right(words) > lower_left(words)).all(axis=1)
-    return View(
+    sides = {side for layer in layers for side in _spines(layer)}
+    return AxesView(
         size=size,
         points=points,
         radii=radii,
@@ -110,20 +112,20 @@ def read_view(
         markers=markers,
         ink=ink | outside,
         words=words[is_in_view & has_area & np.isfinite(words).all(axis=1)],
-        has_sides=(_has_side(layers, "left"), _has_side(layers, "right")),
+        has_sides=("left" in sides, "right" in sides),
     )
 
 
 def _marks(layers: Sequence[Axes]) -> Iterator[Artist]:
     for layer in layers:
         yield from (*layer.lines, *layer.collections, *layer.patches, *layer.images, *layer.texts)
-        if layer.axison and layer.get_frame_on():
-            yield from layer.spines.values()
+        yield from _spines(layer).values()
 
 
-def _has_side(layers: Sequence[Axes], side: str) -> bool:
-    spines = [layer.spines.get(side) for layer in layers if layer.axison and layer.get_frame_on()]
-    return any(spine is not None and spine.get_visible() for spine in spines)
+def _spines(layer: Axes) -> dict[str, Spine]:
+    """Those that are drawn, by their sides."""
+    has_frame = layer.axison and layer.get_frame_on()
+    return {side: spine for side, spine in layer.spines.items() if has_frame and spine.get_visible()}
 
 
 def _error_caps(layers: Sequence[Axes]) -> Iterator[Line2D]:

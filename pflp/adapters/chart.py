@@ -1,13 +1,12 @@
 """Placing labels on a chart, whichever library draws it. Lengths count from the lower left corner of its frame."""
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pflp.adapters.plot_points import PlotPoints
 from pflp.adapters.positions import CENTRE, WORD_GAP, centred_boxes, overlap_graph, stacked_boxes
-from pflp.labelling.boxes import centres, grown, is_known, lower_left
+from pflp.labelling.boxes import centres, grown, holds, is_known, lower_left
 from pflp.labelling.notes import not_shown
 from pflp.labelling.options import Options
 from pflp.labelling.pins import NO_POSITION, Pins, rectangles
@@ -21,7 +20,7 @@ _ROUNDING = 1e-3  # a point so near the frame lies on it
 _SIDES = {COMPASS.index("west"): -1, COMPASS.index("east"): 1}
 
 
-class Chart(NamedTuple):
+class ChartView(NamedTuple):
     """What a chart shows at one moment."""
 
     size: Array
@@ -33,16 +32,20 @@ class Chart(NamedTuple):
     has_sides: tuple[bool, bool] = (False, False)  # whether the frame's left and right are drawn
 
 
-@dataclass(frozen=True, eq=False)
-class Request:
-    """What the caller has asked for, which holds for every view of the chart."""
+class ChartLabeller:
+    """Places labels as the caller has asked, on each view of a chart."""
 
-    points: PlotPoints
-    options: Options
-    keep_clear: Array  # in fractions of the frame
-    position: str | None
+    def __init__(self, points: PlotPoints, keep_clear: Any, position: Any, **options: Any) -> None:
+        if position is not None and not (isinstance(position, str) and position in (CENTRE, "centre", *COMPASS)):
+            raise InputError(f"position must be one of {', '.join((CENTRE, *COMPASS))}, not {str(position)[:40]!r}")
+        if options["keep_all"]:  # it leaves every label by its point
+            options["leaders"] = False
+        self.points = points
+        self.options = Options.among(options)
+        self.keep_clear = rectangles(keep_clear)  # in fractions of the frame
+        self.position = CENTRE if position == "centre" else position
 
-    def place(self, chart: Chart, sizes: Array, pins: Pins) -> Placement:
+    def place(self, chart: ChartView, sizes: Array, pins: Pins) -> Placement:
         on_frame = np.clip(chart.points, 0, chart.size)
         in_view = (np.abs(chart.points - on_frame) <= _ROUNDING).all(axis=1)
         points = np.where(in_view[:, None], on_frame, chart.points)
@@ -55,7 +58,7 @@ class Request:
         stack_leaders = self._stack(chart, sizes, pins)
 
         # A leader could not start from among words, so those round a point count as mere ink.
-        is_round_point = np.array([_holds_any(box, points) for box in grown(chart.words, LINE_CLEARANCE)], bool)
+        is_round_point = np.array([holds(box, points).any() for box in grown(chart.words, LINE_CLEARANCE)], bool)
         own_markers = np.column_stack([points, chart.radii])
         problem = PlacementProblem(
             points=points,
@@ -82,17 +85,17 @@ class Request:
             notes.append(f"{not_shown(crowded_out, NO_ROOM)}; {remedy} would help")
         if len(placement.reasons) and (placement.reasons == OUT_OF_BOUNDS).all():
             notes.append(not_shown(len(placement.reasons), OUT_OF_BOUNDS))
-        has_pins = self.position or pins.on.any() or is_known(pins.corners).any() or (pins.compass != NO_POSITION).any()
+        has_pins = self.position or (pins.on | pins.has_place).any()
         if has_pins and not self.options.keep_all:
             overlaps = overlap_graph(placement.boxes[is_known(placement.boxes)])
             if count := np.count_nonzero(np.diff(overlaps.indptr)):
                 notes.append(f"pinned or forced labels that overlap: {count:,}")
         return notes
 
-    def _pin_to_position(self, chart: Chart, sizes: Array, pins: Pins, taken: Array) -> None:
+    def _pin_to_position(self, chart: ChartView, sizes: Array, pins: Pins, taken: Array) -> None:
         """Pin the labels that have no pin of their own. One that cannot be centred stays free."""
         points = chart.points
-        rows = np.flatnonzero(is_known(points) & ~is_known(pins.corners) & (pins.compass == NO_POSITION))
+        rows = np.flatnonzero(is_known(points) & ~pins.has_place)
         if self.position == CENTRE:
             if self.points.priority is not None:
                 rows = rows[np.argsort(-self.points.priority[rows], kind="stable")]
@@ -102,7 +105,7 @@ class Request:
         elif self.position:
             pins.compass[rows] = COMPASS.index(self.position)
 
-    def _stack(self, chart: Chart, sizes: Array, pins: Pins) -> Array:
+    def _stack(self, chart: ChartView, sizes: Array, pins: Pins) -> Array:
         """Turn pins to the east and west into corners that do not overlap, and return the leaders that they need."""
         leaders = np.full((len(sizes), 4), np.nan)
         walls = np.where(chart.has_sides, (0, chart.size[X]), np.nan)
@@ -118,15 +121,6 @@ class Request:
         return leaders
 
 
-def read_request(points: PlotPoints, keep_clear: Any, position: Any, **options: Any) -> Request:
-    if position is not None and not (isinstance(position, str) and position in (CENTRE, "centre", *COMPASS)):
-        raise InputError(f"position must be one of {', '.join((CENTRE, *COMPASS))}, not {str(position)[:40]!r}")
-    if options["keep_all"]:  # it leaves every label by its point
-        options["leaders"] = False
-    position = CENTRE if position == "centre" else position
-    return Request(points, Options.checked(**options), rectangles(keep_clear), position)
-
-
 def own_radii(points: Array, markers: Array) -> Array:
     """The radius of the largest marker at each point, or 0."""
     centres, radii = np.hsplit(markers, [2])
@@ -136,11 +130,6 @@ def own_radii(points: Array, markers: Array) -> Array:
     largest = np.zeros(len(spots))
     np.fmax.at(largest, spot_of[len(points) :], radii.ravel())
     return largest[spot_of[: len(points)]]
-
-
-def _holds_any(box: Array, points: Array) -> bool:
-    low, high = box.reshape(2, 2)
-    return bool(((points >= low) & (points <= high)).all(axis=1).any())
 
 
 def _in_view(markers: Array, size: Array) -> Array:

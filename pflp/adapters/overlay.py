@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from bokeh.models import ColumnDataSource, Ray
 
-from pflp.adapters.chart import Chart, Request, own_radii, read_request
+from pflp.adapters.chart import ChartLabeller, ChartView, own_radii
 from pflp.adapters.overlay_view import PlotFrame
 from pflp.adapters.plot_points import PlotPoints, read_plot_points
 from pflp.adapters.positions import CENTRE
-from pflp.labelling.boxes import centres, grown, is_known
+from pflp.labelling.boxes import centres, grown
 from pflp.labelling.fonts import LINE_SPACING, Font
 from pflp.labelling.options import Options, with_option_help
+from pflp.labelling.placing.shapes import X0, X1, Y0, Y1
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.plots import palette
@@ -88,13 +89,13 @@ def label_overlay(
     else:
         points = read_plot_points(data, x, y, text, priority, pins)
     placing = {"gap": gap, "marker": marker, "leaders": leaders, "keep_all": keep_all, "effort": effort}
-    request = read_request(points, keep_clear, position, font=font, font_size=font_size, **placing)
+    labeller = ChartLabeller(points, keep_clear, position, font=font, font_size=font_size, **placing)
     if not is_plot:
-        data = _as_element(points, request.options.marker)
+        data = _as_element(points, labeller.options.marker)
         elements = [data]
 
     typeface = Font(font, points.texts)
-    hook = _LabellingHook(request, typeface, _checked_leader_style(leader_style))
+    hook = _LabellingHook(labeller, typeface, _checked_leader_style(leader_style))
     has_place = (points.x.notna() & points.y.notna()).to_numpy()
     for note in (*points.notes(has_place), *typeface.notes()):
         warnings.warn(note, stacklevel=2)
@@ -153,50 +154,47 @@ def _as_element(points: PlotPoints, radius: float) -> hv.Points:
 class _LabellingHook:
     """A plot hook. It adds a text and a leader glyph to the figure, and fills them for the present view."""
 
-    def __init__(self, request: Request, font: Font, leader_style: dict[str, Any]) -> None:
-        self.request = request
+    def __init__(self, labeller: ChartLabeller, font: Font, leader_style: dict[str, Any]) -> None:
+        self.labeller = labeller
         self.leader_style = leader_style
         self.text_style = {
             "text_font": {"value": ", ".join([*font.families, "Verdana", "sans-serif"])},
-            "text_font_size": f"{request.options.font_size:g}px",
+            "text_font_size": f"{labeller.options.font_size:g}px",
             "text_line_height": LINE_SPACING / (font.ascent + font.descent),
         }
-        self.sizes = font.sizes(request.points.texts, request.options.font_size)
-        self.sizes[[not text for text in request.points.texts]] = np.nan
+        self.sizes = font.sizes(labeller.points.texts, labeller.options.font_size)
+        self.sizes[[not text for text in labeller.points.texts]] = np.nan
 
     def __call__(self, plot: Any, _: Any) -> None:
         is_first_view = "labels" not in plot.handles
         if is_first_view:
             plot.handles["labels"] = self._add_glyphs(plot.state)
-        points = self.request.points
+        points = self.labeller.points
         frame = PlotFrame(plot.state)
         x, y = frame.on_axes(points.y, points.x) if plot.invert_axes else frame.on_axes(points.x, points.y)
         pixels = frame.pixels(x, y)
         if not is_first_view and np.array_equal(pixels, plot.handles["placed_for"], equal_nan=True):
             return
         plot.handles["placed_for"] = pixels
-        placement = self.request.place(self._chart(frame, pixels), self.sizes, points.pins)
+        placement = self.labeller.place(self._chart(frame, pixels), self.sizes, points.pins)
         texts, leaders = plot.handles["labels"]
-        texts.data = self._text_columns(x.values, y.values, placement.boxes, pixels)
-        leaders.data = _leader_columns(x.values, y.values, placement.leaders)
+        dx, dy = (centres(placement.boxes) - pixels).T
+        across, up = (placement.leaders[:, [X1, Y1]] - placement.leaders[:, [X0, Y0]]).T
+        labels = pd.DataFrame({"x": x.values, "y": y.values})
+        texts.data = labels.assign(text=points.texts, dx=dx, dy=-dy).dropna().to_dict("list")  # Bokeh's dy is down
+        leaders.data = labels.assign(length=np.hypot(across, up), angle=np.arctan2(up, across)).dropna().to_dict("list")
         if is_first_view:
-            for note in self.request.notes(placement, points.pins):
+            for note in self.labeller.notes(placement, points.pins):
                 warnings.warn(note, stacklevel=1)
 
-    def _chart(self, frame: PlotFrame, pixels: Array) -> Chart:
+    def _chart(self, frame: PlotFrame, pixels: Array) -> ChartView:
         markers = frame.markers()
-        radii = np.maximum(own_radii(pixels, markers), self.request.options.marker)
+        radii = np.maximum(own_radii(pixels, markers), self.labeller.options.marker)
         ink = grown(frame.ink(standing=pixels), _HALF_CURVE)
-        if self.request.position == CENTRE:  # such names are meant to lie over the marks
+        if self.labeller.position == CENTRE:  # such names are meant to lie over the marks
             markers = markers[:0]
             ink = ink[:0]
-        return Chart(size=frame.size, points=pixels, radii=radii, markers=markers, ink=ink, words=np.zeros((0, 4)))
-
-    def _text_columns(self, x: Array, y: Array, boxes: Array, pixels: Array) -> dict[str, Any]:
-        rows = np.flatnonzero(is_known(boxes))
-        dx, dy = (centres(boxes) - pixels)[rows].T
-        texts = [self.request.points.texts[row] for row in rows]
-        return {"x": x[rows].tolist(), "y": y[rows].tolist(), "text": texts, "dx": dx, "dy": -dy}  # Bokeh's dy is down
+        return ChartView(size=frame.size, points=pixels, radii=radii, markers=markers, ink=ink, words=np.zeros((0, 4)))
 
     def _add_glyphs(self, figure: Any) -> tuple[ColumnDataSource, ColumnDataSource]:
         texts = ColumnDataSource({name: [] for name in ("x", "y", "text", "dx", "dy")}, name="labels")
@@ -212,14 +210,3 @@ class _LabellingHook:
             **self.text_style,
         )
         return texts, leaders
-
-
-def _leader_columns(x: Array, y: Array, leaders: Array) -> dict[str, Any]:
-    rows = np.flatnonzero(is_known(leaders))
-    x0, y0, x1, y1 = leaders[rows].T
-    return {
-        "x": x[rows].tolist(),
-        "y": y[rows].tolist(),
-        "length": np.hypot(x1 - x0, y1 - y0),
-        "angle": np.arctan2(y1 - y0, x1 - x0),
-    }

@@ -9,6 +9,7 @@ from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.models import FactorRange, GlyphRenderer, HBar, Line, LogScale, Quad, Scatter, Segment, VBar, Whisker
 from bokeh.util.serialization import convert_datetime_type
 
+from pflp.labelling.boxes import grown, holds
 from pflp.labelling.placing.obstacles import line_boxes
 from pflp.labelling.placing.shapes import X, Y
 from pflp.model.jit import Array
@@ -58,8 +59,9 @@ class PlotFrame:
 
         one, other = np.hsplit(np.vstack([np.zeros((0, 4)), *self._areas()]), 2)
         areas = np.hstack([np.minimum(one, other), np.maximum(one, other)]).clip(0, np.tile(self.size, 2))
-        marks = [area for area in areas[np.isfinite(areas).all(axis=1)] if not _is_ground(area, standing)]
-        return np.vstack([line_boxes(lines[is_drawn.all(axis=1)]), *marks])
+        areas = areas[np.isfinite(areas).all(axis=1)]
+        marks = areas[[not holds(inside, standing).any() for inside in grown(areas, -_RIM)]]
+        return np.vstack([line_boxes(lines[is_drawn.all(axis=1)]), marks])
 
     def _lines(self) -> Iterator[Array]:
         """Rows of x0, y0, x1, y1."""
@@ -103,11 +105,6 @@ class PlotFrame:
 
     def _vertices(self, renderer: GlyphRenderer, x: str = "x", y: str = "y") -> Array:
         return self.pixels(*self.on_axes(_values(renderer, x), _values(renderer, y)))
-
-
-def _is_ground(area: Array, points: Array) -> bool:
-    low, high = area.reshape(2, 2)
-    return bool(((points > low + _RIM) & (points < high - _RIM)).all(axis=1).any())
 
 
 def _values(renderer: GlyphRenderer, name: str) -> pd.Series:

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pflp.labelling.labels_csv import read_pins
+from pflp.labelling.labels_csv import read_edits
 from pflp.labelling.notes import not_shown
 from pflp.labelling.pins import Pins
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
-from pflp.tables.points import as_table, clean_texts, guess_columns, required_numbers
+from pflp.tables.guessing import ColumnGuess
+from pflp.tables.points import as_table, clean_texts, required_numbers
 from pflp.tables.table import Table
 
 
@@ -50,7 +52,7 @@ def read_plot_points(data: Any, x: Any, y: Any, text: Any, priority: Any, pins: 
         y=series["y"],
         texts=texts,
         priority=None if priority is None else required_numbers(table, "priority", "priority"),
-        pins=read_pins(pins, texts),
+        pins=read_edits(pins, texts, np.zeros((len(texts), 2))).pins,  # a corner is an offset from its point
     )
 
 
@@ -58,7 +60,7 @@ def _columns_of(data: Any, given: dict[str, Any]) -> dict[str, pd.Series]:
     """The values for each role that is a column's name, or is left to be guessed."""
     table = as_table(data)
     names = {role: name for role, name in given.items() if name is None or pd.api.types.is_scalar(name)}
-    columns = guess_columns(table, x=names.get("x"), y=names.get("y"), text=names.get("text"))
+    columns = ColumnGuess(table, x=names.get("x"), y=names.get("y"), text=names.get("text")).chosen
     if "priority" in names:
         columns["priority"] = table.column(names["priority"], "priority")
     is_from_file = table.frame is not data  # and so may hold its numbers as they were typed

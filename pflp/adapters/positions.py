@@ -15,12 +15,9 @@ from pflp.model.overlaps import find_overlaps
 
 CENTRE = "center"
 WORD_GAP = 0.7  # between names side by side, in lines of text
-# In a box's own width and height, the least first.
-_NUDGES = np.array(
-    sorted(
-        itertools.product((0, 0.25, -0.25, 0.5, -0.5), np.linspace(1, -1, 9)), key=lambda by: np.hypot(3 * by[X], by[Y])
-    )
-)
+_SIDEWAYS_COST = 3  # a box is about so many times wider than high
+_SHIFTS = itertools.product((0, 0.25, -0.25, 0.5, -0.5), np.linspace(1, -1, 9))  # in a box's own width and height
+_NUDGES = np.array(sorted(_SHIFTS, key=lambda by: np.hypot(_SIDEWAYS_COST * by[X], by[Y])))
 _OFF_WALL = 0.3  # of its height, between a name and the frame's line
 _LEVEL = 0.4  # of its height; a name that is moved further up or down is no longer level with its point
 

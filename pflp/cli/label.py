@@ -11,24 +11,10 @@ from tqdm import tqdm
 from pflp.cli.console import SUCCESS, print_bytes, say
 from pflp.files.output import check_output
 from pflp.labelling.api import label_table, with_saved_settings
-from pflp.labelling.options import Options
+from pflp.labelling.options import ROLES, Options
 from pflp.labelling.result import format_of
 from pflp.model.errors import naming
 from pflp.tables import formats
-
-_COLUMNS = {
-    "x": "x or longitude (default: guessed)",
-    "y": "y or latitude (default: guessed)",
-    "text": "the labels (default: guessed)",
-    "priority": "numbers; a label never gives way to lower ones",
-    "box_width": "the labels' widths in pixels, in place of measuring the text",
-    "box_height": "the labels' heights in pixels",
-    "text_size": "each label's font size in pixels",
-    "text_weight": "bold or normal",
-    "text_colour": "colours such as navy or #0072b2, or up to seven groups",
-    "marker_size": "each marker's radius in pixels",
-}
-_SETTINGS = Options.parameter_names()
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,14 +24,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scale", type=float, default=1, help="a PNG's pixels for each of the page's (default: 1)")
 
-    columns = parser.add_argument_group("columns")
-    for role, content in _COLUMNS.items():
+    columns = parser.add_argument_group("columns", "x, y and the text are guessed if they are not given.")
+    for role, content in ROLES.items():
         columns.add_argument(_flag(role), metavar="COL", help=content)
 
     placement = parser.add_argument_group("placement")
     placement.add_argument("--size", metavar="WxH", help="the page in pixels, such as 1400x1797")
     placement.add_argument("--pixels", action="store_true", help="x and y are already the page's pixels, y up")
-    for name in _SETTINGS:
+    for name in Options.parameter_names():
         placement.add_argument(_flag(name), **_argument(Options.param[name]))
     placement.add_argument(
         "--pins",
@@ -76,21 +62,16 @@ def _label(args: argparse.Namespace) -> int:
         inputs = [path for path in (args.file, args.pins) if path]
         format_of(check_output(args.output, inputs))  # a wrong name fails before the work
     flags = {name: value for name, value in vars(args).items() if value is not None}
-    if args.pixels:
-        flags["coordinates"] = "pixels"
     given = with_saved_settings(flags | {"data": args.file})
-    options = Options.checked(**{name: given[name] for name in _SETTINGS if name in given})
-    columns = {role: given.get(role) for role in _COLUMNS}
-    arguments = given["data"], columns, options, given.get("size"), given["pins"], args.keep_clear
     with tqdm(total=1.0, delay=1, leave=False, disable=None, bar_format="placing {l_bar}{bar}| {remaining}") as bar:
-        result = label_table(*arguments, progress=lambda done: bar.update(done - bar.n))
+        result = label_table(given, progress=lambda done: bar.update(done - bar.n))
     if args.output == "-":
         print_bytes(result.to_bytes("csv").removeprefix(codecs.BOM_UTF8))
     else:
         result.save(args.output, args.scale)
     for note in result.warnings:
         warnings.warn(note, stacklevel=1)
-    guessed = " ".join(f"--{role} {name!r}" for role, name in result.columns.items() if columns[role] is None)
+    guessed = " ".join(f"--{role} {name!r}" for role, name in result.columns.items() if given.get(role) is None)
     say(f"{result}; guessed {guessed}" if guessed else str(result))
     return SUCCESS
 

@@ -4,37 +4,37 @@ import functools
 import hashlib
 import inspect
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
+from pflp.labelling.boxes import grown, holds, lower_left, upper_right
 from pflp.labelling.edits import Placed, holding_the_rest
-from pflp.labelling.label_sizes import box_sizes, given_sizes, without_flat_boxes
-from pflp.labelling.labels_csv import NUMBER_ROLES, as_pins, read_edits, saved_settings
+from pflp.labelling.labels_csv import as_pins, read_edits, saved_settings
 from pflp.labelling.notes import crowding, unusable_rows
-from pflp.labelling.options import PAGE_SIDE, Arguments, Options, page_size, with_option_help
+from pflp.labelling.options import PAGE_SIDE, POINT_ROLES, ROLES, Arguments, Options, page_size, with_option_help
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import NO_CLASS, Pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
 from pflp.labelling.placing.placer import Placement, PlacementProblem, place
 from pflp.labelling.result import Labelling
-from pflp.labelling.styles import PLAIN, STYLE_ROLES, Styles, choose_styles, rank_classes
+from pflp.labelling.styles import PLAIN, choose_styles, rank_classes
 from pflp.labelling.thinning import without_covered_places
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.model.overlaps import find_overlaps
-from pflp.tables.points import TablePoints, as_table, clean_texts, read_points, required_numbers
-from pflp.tables.table import BOX_COLUMNS, Table
+from pflp.tables.points import as_table, clean_texts, read_points, required_numbers
+from pflp.tables.table import Table
 
 _MARGIN = 3  # between the outermost points and the page's bounds, in ems
 _DIGITS = 3  # after the decimal point, in the result's table
 _FINGERPRINT_DIGITS = 2
 _PROJECTED_DIGITS = 5  # releases of PROJ differ in later ones, which is enough to break a tie the other way
+_BOX_ROLES = ("box_width", "box_height")
+_NUMBER_ROLES = ("priority", *_BOX_ROLES, "text_size", "marker_size")
 _FARTHEST_MARKER = 1e10  # pixels; one beyond this is in no label's way
 
 
@@ -146,119 +146,103 @@ def label(
         If many labels or important ones have no room, rows are unusable, the font lacks glyphs, pins overlap, or a
         file's form had to be guessed.
     """
-    options = Options.checked(
-        coordinates="pixels" if pixels else coordinates,
-        font=font,
-        font_size=font_size,
-        marker=marker,
-        gap=gap,
-        leaders=leaders,
-        keep_all=keep_all,
-        thin=thin,
-        classes=classes,
-        basemap=basemap,
-        effort=effort,
-    )
-    table = as_table(data, encoding=encoding, decimal=decimal, sheet=sheet)
-    columns = {"x": x, "y": y, "text": text, "priority": priority, "box_width": box_width, "box_height": box_height}
-    columns |= {"text_size": text_size, "text_weight": text_weight, "text_colour": text_colour}
-    columns |= {"marker_size": marker_size}
-    result = label_table(table, columns, options, size, pins, keep_clear)
+    result = label_table(locals())
     for note in result.warnings:
         warnings.warn(note, stacklevel=3)  # past `_completing_arguments`
     return result
 
 
 def label_table(
-    table: Table,
-    columns: dict[str, Any],
-    options: Options,
-    size: Any = None,
-    pins: Any = None,
-    keep_clear: Any = None,
-    progress: Progress = lambda _: None,
-    conflicts: int = limits.CONFLICTS,
+    given: Mapping[str, Any], progress: Progress = lambda _: None, conflicts: int = limits.CONFLICTS
 ) -> Labelling:
     """`label`, for the command and the tab: it reports progress, and leaves the warnings in the result.
 
-    `conflicts` is the most that `keep_all` may have to hold.
+    `given` has `label`'s arguments, with `data` as a Table. `conflicts` is the most that `keep_all` may have to hold.
     """
-    size = page_size(size)
-    points = read_points(table, options.coordinates, columns.get("x"), columns.get("y"), columns.get("text"))
-    roles = [role for role in (*NUMBER_ROLES, *STYLE_ROLES) if columns.get(role) is not None]
-    given = {role: table.column(columns[role], role) for role in roles}
-    numbers = {role: required_numbers(table, given[role], role) for role in NUMBER_ROLES if role in given}
+    table: Table = given["data"]
+    options = Options.among({**given, "coordinates": "pixels"} if given.get("pixels") else given)
+    size = page_size(given.get("size"))
+    points = read_points(table, options.coordinates, given.get("x"), given.get("y"), given.get("text"))
+    roles = [role for role in ROLES if role not in POINT_ROLES and given.get(role) is not None]
+    columns = {role: table.column(given[role], role) for role in roles}
+    priority = required_numbers(table, columns["priority"], "priority") if "priority" in columns else None
 
     margin = _MARGIN * options.font_size + options.marker
     titles = str(points.columns["x"]), str(points.columns["y"])
     page, xy = lay_out(points.coordinates, points.kind, size, margin, titles)
     if page.projection:
         xy = xy.round(_PROJECTED_DIGITS)
-    edits = read_edits(pins, points.texts, xy).fitted(page.size, options.font_size)
-    if keep_clear is not None:
-        edits = replace(edits, areas=rectangles(keep_clear))
-    own_sizes = given_sizes(table, points, numbers)
-    points = without_flat_boxes(points, own_sizes)
-    styles = choose_styles(
-        table,
-        given,
-        options,
-        texts=points.texts,
-        captions=page.axis_titles or (),
-        classes=_classes(points, numbers.get("priority"), edits.pins, own_sizes, options),
-    )
+    edits = read_edits(given.get("pins"), points.texts, xy).fitted(page.size, options.font_size)
+    if given.get("keep_clear") is not None:
+        edits = replace(edits, areas=rectangles(given["keep_clear"]))
+    own_sizes = np.column_stack([_own_sides(table, columns, role, points.texts) for role in _BOX_ROLES])
+    is_flat = (own_sizes == 0).any(axis=1) & (points.faults == "")
+    faults = np.where(is_flat, "box with a side of 0", points.faults)
+    classes = _classes(faults, priority, edits.pins, own_sizes, options)
+    styles = choose_styles(table, columns, options, points.texts, page.axis_titles or (), classes)
     has_marker = (np.abs(xy) < _FARTHEST_MARKER).all(axis=1)
     problem = PlacementProblem(
         points=xy,
-        sizes=box_sizes(own_sizes, points, styles),
+        sizes=np.where(faults[:, None] == "", styles.box_sizes(points.texts, own_sizes), np.nan),
         radii=styles.radii,
         markers=np.column_stack([xy, styles.radii])[has_marker],
         bounds=page.bounds,
         keep_clear=edits.areas,
-        priority=numbers.get("priority"),
+        priority=priority,
         pins=edits.pins,
-        thin=options.thins(points.kind, "priority" in numbers),
+        thin=options.thins(points.kind, priority is not None),
     )
+    fingerprint = _fingerprint(table, columns, points.texts, problem, options)
     if problem.thin and not options.keep_all and not options.leaders:
         problem = without_covered_places(problem)
-    fingerprint = _fingerprint(table, given, points.texts, problem, options)
     if edits.placed and edits.placed.fingerprint == fingerprint:
         problem = holding_the_rest(problem, edits.placed, options.font_size)
-    placement = place(problem, options, progress, conflicts)
-    placement = placement._replace(reasons=np.where(points.faults != "", points.faults, placement.reasons))
+    boxes, leaders, reasons, drawn = place(problem, options, progress, conflicts)
+    is_on_page = holds((0, 0, *page.size), xy)
+    placement = Placement(boxes, leaders, np.where(faults != "", faults, reasons), drawn & is_on_page)
 
-    notes = [*table.notes, *unusable_rows(table, placement.reasons), *styles.notes()]
-    short_of_room = crowding(points.texts, placement.reasons, problem.priority, problem.thin, options.leaders)
-    is_on_page = ((xy >= 0) & (xy <= page.size)).all(axis=1)
-    left_out = int((is_on_page & ~placement.drawn).sum())
-    placement = placement._replace(drawn=placement.drawn & is_on_page)
+    notes = [*points.notes, *unusable_rows(table, placement.reasons), *styles.notes()]
+    short_of_room = crowding(points.texts, placement.reasons, priority, problem.thin, options.leaders)
     in_conflict = 0
-    if options.keep_all or pins is not None:
-        in_conflict = _count_in_conflict(placement.boxes[placement.reasons == ""], page.bounds)
+    if options.keep_all or given.get("pins") is not None:
+        in_conflict = _count_in_conflict(boxes[placement.reasons == ""], page.bounds)
     if in_conflict and not options.keep_all:
         notes.append(f"pinned or forced labels that overlap or leave the frame: {in_conflict:,}")
-    saved_size = page.size if max(page.size) <= PAGE_SIDE else None  # points in pixels can make a larger page
+    labels = placement.table(points.texts, xy).assign(
+        rank_class=classes, font_size=styles.font_sizes, bold=styles.bold, marker=styles.radii
+    )
+    lengths = labels.select_dtypes(float).round(_DIGITS) + 0.0  # adding 0 turns -0 into 0
     return Labelling(
-        table=_result_table(points.texts, xy, placement, styles).set_axis(table.frame.index),
-        columns=points.columns | given,
+        table=labels.assign(**lengths).set_axis(table.frame.index),
+        columns=points.columns | columns,
         warnings=notes + short_of_room,
         crowding=short_of_room,
         page=page,
         styles=styles,
+        edits=replace(edits, placed=Placed.whole(fingerprint, lower_left(boxes), edits.areas)),
+        _options=options,
         _in_conflict=in_conflict,
-        _left_out=left_out,
+        _left_out=int((is_on_page & ~drawn).sum()),
         _points=points,
-        edits=replace(edits, placed=Placed.whole(fingerprint, lower_left(placement.boxes), edits.areas)),
-        _settings=points.columns | given | {"size": saved_size} | options.settings(),
         _source=table.name,
     )
+
+
+def _own_sides(table: Table, columns: dict[str, Any], role: str, texts: list[str]) -> Array:
+    """The width or the height that the table gives each label's box, or NaN."""
+    if role not in columns:
+        return np.full(len(texts), np.nan)
+    sides = required_numbers(table, columns[role], role)
+    is_wrong = np.array(texts, object).astype(bool) & ((sides < 0) | (sides > PAGE_SIDE))
+    table.refuse_cells(columns[role], is_wrong, f"a box's sides must be above 0 and at most {PAGE_SIDE:,}")
+    return sides
 
 
 def _fingerprint(
     table: Table, columns: dict[str, Any], texts: list[str], problem: PlacementProblem, options: Options
 ) -> str:
     """A digest of all that bears on where labels go, apart from pins and areas. Colours and the base map do not."""
-    numbers = [table.numbers(columns[role]) for role in (*NUMBER_ROLES, "text_size", "marker_size") if role in columns]
+    numbers = [table.numbers(columns[role]) for role in _NUMBER_ROLES if role in columns]
     weights = table.frame[columns["text_weight"]] if "text_weight" in columns else []
     settings = options.settings() | {"basemap": None, "coordinates": None, "thin": problem.thin}
     values = [float(value) if isinstance(value, int) else value for value in settings.values()]  # as 11 is 11.0
@@ -269,16 +253,16 @@ def _fingerprint(
     return digest.hexdigest()[:16]
 
 
-def _classes(points: TablePoints, priority: Array | None, pins: Pins, own_sizes: Array, options: Options) -> Array:
+def _classes(faults: Array, priority: Array | None, pins: Pins, own_sizes: Array, options: Options) -> Array:
     """Each row's class of rank: the one that it was pinned with, or else the one that its priority earns.
 
     A row with a box of the user's own is plain, since that box was measured for plain type.
     """
-    classes = np.full(len(points.texts), PLAIN)
+    classes = np.full(len(faults), PLAIN)
     if not options.classes:
         return classes
     if priority is not None:
-        classes = rank_classes(np.where(points.faults == "", priority, np.nan))
+        classes = rank_classes(np.where(faults == "", priority, np.nan))
     classes = np.where(pins.classes == NO_CLASS, classes, pins.classes)
     return np.where(np.isnan(own_sizes).all(axis=1), classes, PLAIN)
 
@@ -286,27 +270,7 @@ def _classes(points: TablePoints, priority: Array | None, pins: Pins, own_sizes:
 def _count_in_conflict(boxes: Array, bounds: tuple[float, ...]) -> int:
     """How many boxes overlap another or leave the bounds, by more than rounding explains."""
     shrunk = grown(boxes, -(10.0**-_DIGITS))
-    low, high = np.reshape(bounds, (2, 2))
-    sticks_out = ((lower_left(shrunk) < low) | (upper_right(shrunk) > high)).any(axis=1)
+    is_within = holds(bounds, lower_left(shrunk)) & holds(bounds, upper_right(shrunk))
     indptr, _ = find_overlaps(shrunk, 1)
     overlaps = np.diff(indptr) > 0
-    return int((sticks_out | overlaps).sum())
-
-
-def _result_table(texts: list[str], xy: Array, placement: Placement, styles: Styles) -> pd.DataFrame:
-    lengths = np.hstack([placement.boxes, xy]).round(_DIGITS) + 0.0  # adding 0 turns -0 into 0
-    return pd.DataFrame(
-        {
-            "row": np.arange(len(texts)),
-            "text": pd.array(texts, object),
-            "shown": placement.reasons == "",
-            **dict(zip((*BOX_COLUMNS, "x", "y"), lengths.T, strict=True)),
-            "leader": is_known(placement.leaders),
-            "reason": pd.array(placement.reasons, object),
-            "drawn": placement.drawn,
-            "rank_class": styles.classes,
-            "font_size": styles.font_sizes.round(_DIGITS),
-            "bold": styles.bold,
-            "marker": styles.radii.round(_DIGITS),
-        }
-    )
+    return int((overlaps | ~is_within).sum())

@@ -1,6 +1,7 @@
 """Arrays of boxes, with a row of x0, y0, x1, y1 for each. The row of a label that is hidden is NaN."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pflp.model.jit import Array
 
@@ -19,6 +20,12 @@ def upper_right(boxes: Array) -> Array:
 
 def centres(boxes: Array) -> Array:
     return (lower_left(boxes) + upper_right(boxes)) / 2
+
+
+def holds(box: ArrayLike, points: Array) -> Array:
+    """Whether each point lies in one box, or on its edge."""
+    low, high = np.reshape(box, (2, 2))
+    return np.all((points >= low) & (points <= high), axis=1)
 
 
 def grown(boxes: Array, margin: float) -> Array:

@@ -45,7 +45,7 @@ def table_instance(
     area_wanted = _ROOM * sizes.prod(axis=1).sum()
     xy *= max(np.sqrt(area_wanted / np.prod(page.size)), _LEAST_ZOOM)
     sizes = sizes * (font_size / Options.font_size)
-    for note in (*table.notes, *left_out):
+    for note in (*points.notes, *left_out):
         warn(note)
     try:
         return Instance.from_points(xy, sizes, p, gap=1.0, name=PurePath(table.name).stem, names=tuple(texts))

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from pflp.labelling.edits import Edits, Placed
-from pflp.labelling.options import Options, page_size
+from pflp.labelling.options import PAGE_SIDE, ROLES, Options, page_size
 from pflp.labelling.pins import AUTOMATIC, CHOICES, NO_CLASS, PINNED, Pin, Pins, gather, rectangles
-from pflp.labelling.styles import PLAIN, RANK_CLASSES, STYLE_ROLES
+from pflp.labelling.styles import PLAIN, RANK_CLASSES
 from pflp.model.errors import InputError, naming
 from pflp.model.jit import Array
 from pflp.tables.columns import plain, words
@@ -25,25 +25,24 @@ from pflp.tables.table import Table
 from pflp.tables.writing import as_cell, csv_bytes
 
 VERSION = 3
-NUMBER_ROLES = ("priority", "box_width", "box_height")
-ROLES = ("x", "y", "text", *NUMBER_ROLES, *STYLE_ROLES)  # the settings that name a column
 _YES = ("true", "1", "1.0", "yes", "y", "on", "wahr", "vrai", "verdadero", "vero")  # as spreadsheets translate them
 _NO = ("false", "0", "0.0", "no", "n", "off", "falsch", "faux", "falso")
 _AS_SAVED = re.compile(r"(?P<choice>[a-z -]+?)(?: at (?P<x0>-?\d+\.\d) (?P<y0>-?\d+\.\d))?")
 _ROUNDING = 0.6  # pixels. A corner that differs by less from the saved one was only rounded by a spreadsheet.
 
 
-def write(table: pd.DataFrame, edits: Edits, settings: dict[str, Any]) -> bytes:
+def write(table: pd.DataFrame, columns: dict[str, Any], options: Options, edits: Edits) -> bytes:
     """A result's table, with all that is needed to go on from it."""
-    assert edits.placed
+    assert edits.placed and edits.page_size
     choices = edits.pins.choices()
     as_saved = [
         choice if math.isnan(x0) else f"{choice} at {x0:.1f} {y0:.1f}"
         for choice, x0, y0 in zip(choices, table["x0"], table["y0"], strict=True)
     ]
+    size = edits.page_size if max(edits.page_size) <= PAGE_SIDE else None  # points in pixels can make a larger page
     about = {"keep_clear": edits.areas.tolist(), "fingerprint": edits.placed.fingerprint}
     cells = np.full(len(table), "", object)
-    cells[:1] = json.dumps(settings | about, default=str)
+    cells[:1] = json.dumps(columns | {"size": size} | options.settings() | about, default=str)
     texts = list(map(as_cell, table["text"]))
     return csv_bytes(table.assign(text=texts, format_version=VERSION, pin=choices, as_saved=as_saved, settings=cells))
 
@@ -76,11 +75,6 @@ def read_edits(source: Any, texts: Sequence[str], points: Array) -> Edits:
     return Edits(pins=pins, areas=placed.areas, page_size=saved["size"], font_size=saved["font_size"], placed=placed)
 
 
-def read_pins(source: Any, texts: Sequence[str]) -> Pins:
-    """The pins alone, for a plot. There a corner is an offset from its point."""
-    return read_edits(source, texts, np.zeros((len(texts), 2))).pins
-
-
 def saved_settings(pins: Any, table: Table) -> dict[str, Any]:
     """The keywords of `pflp.label` that a table of pins holds, if any, without the columns that `table` lacks."""
     saved = _saved(pins) if isinstance(pins, Table) else {}
@@ -100,7 +94,7 @@ def _saved(table: Table) -> dict[str, Any]:
     try:
         saved = dict(json.loads(table.frame["settings"].iloc[row]))
         with naming({}):
-            options = Options.checked(**{name: saved[name] for name in Options.parameter_names()})
+            options = Options.among({name: saved[name] for name in Options.parameter_names()})
             size = page_size(saved["size"])
             about = {"keep_clear": rectangles(saved["keep_clear"]), "fingerprint": str(saved["fingerprint"])}
     except (LookupError, ValueError, TypeError, OverflowError, RecursionError) as error:
@@ -183,9 +177,8 @@ def _classes(table: Table) -> list[int]:
     classes = table.numbers("rank_class")
     is_empty = np.array([is_blank(cell) for cell in table.frame["rank_class"]], bool)
     is_wrong = ~is_empty & ~np.isin(classes, range(len(RANK_CLASSES)))
-    if is_wrong.any():
-        where = table.where(int(is_wrong.argmax()))
-        raise InputError(f"{where}: rank_class must be a whole number from 0 to {len(RANK_CLASSES) - 1}, or empty")
+    wanted = f"rank_class must be a whole number from 0 to {len(RANK_CLASSES) - 1}, or empty"
+    table.refuse_cells("rank_class", is_wrong, wanted)
     return np.where(is_empty, NO_CLASS, classes).astype(int).tolist()
 
 

@@ -3,10 +3,12 @@
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 
 from pflp.labelling.placing.placer import NO_ROOM, SWITCHED_OFF
 from pflp.model.errors import advice
 from pflp.model.jit import Array
+from pflp.tables.source import listing
 from pflp.tables.table import Table
 
 _MANY_SHARE = 0.25  # of the labels
@@ -43,7 +45,7 @@ def crowding(texts: list[str], reasons: Array, priority: Array | None, thin: boo
 
     note = f"no room for {hidden:,} of {wanted:,} labels"
     if missed:
-        note += f", including {_listed(missed)} of high priority"
+        note += f", including {listing(missed, _NAMED)} of high priority"
     remedies = [advice("a larger {size}", "a larger page"), advice("a smaller {font_size}", "smaller type")]
     if not leaders and (missed or not thin):  # on a thinned map, they let greater labels in but not more
         remedies.insert(0, advice("{leaders}"))
@@ -57,16 +59,6 @@ def crowding(texts: list[str], reasons: Array, priority: Array | None, thin: boo
 
 def _important_rows(priority: Array) -> list[int]:
     """The ten of highest priority and their equals, highest first. None of them lies in the lower half."""
-    known = np.sort(priority[~np.isnan(priority)])
-    if not len(known):
-        return []
-    least = known[-_IMPORTANT:][0]
-    middle = known[(len(known) - 1) // 2]
-    rows = np.flatnonzero((priority >= least) & (priority > middle))
-    return rows[np.argsort(-priority[rows], kind="stable")].tolist()
-
-
-def _listed(texts: list[str]) -> str:
-    """Such as "'Essen', 'Bonn', 'Hagen' and 2 more"."""
-    named = ", ".join(repr(text[:40]) for text in texts[:_NAMED])
-    return f"{named} and {len(texts) - _NAMED:,} more" if len(texts) > _NAMED else named
+    known = pd.Series(priority).dropna().sort_values(ascending=False, kind="stable")
+    is_among_highest = known >= known.head(_IMPORTANT).min()
+    return known.index[is_among_highest & (known > known.quantile(0.5, "lower"))].tolist()

@@ -2,7 +2,7 @@
 
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeVar
 
 import param
@@ -12,6 +12,21 @@ from pflp.model.errors import InputError, named
 from pflp.model.parameters import FOLDED, Settings, allowed
 
 PAGE_SIDE = 100_000
+
+# The settings that name a column, and what that holds.
+ROLES = {
+    "x": "x or longitude",
+    "y": "y or latitude",
+    "text": "the labels",
+    "priority": "numbers; a label never gives way to those with lower ones",
+    "box_width": "the labels' widths in pixels, in place of measuring the text",
+    "box_height": "the labels' heights in pixels",
+    "text_size": "font sizes in pixels",
+    "text_weight": "bold or normal",
+    "text_colour": "colours such as navy or #0072b2, or up to seven groups",
+    "marker_size": "the markers' radii in pixels",
+}
+POINT_ROLES = ("x", "y", "text")  # they are guessed if they are not given
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -64,8 +79,9 @@ class Options(Settings):
         return bool(self.thin)
 
     @classmethod
-    def checked(cls, **values: Any) -> "Options":
-        options = cls(**values)
+    def among(cls, values: Mapping[str, Any]) -> "Options":
+        """The options that `values` holds, among other things."""
+        options = cls(**{name: values[name] for name in cls.parameter_names() if name in values})
         if options.leaders and options.keep_all:
             leaders, keep_all = named("leaders"), named("keep_all")
             raise InputError(f"{leaders} and {keep_all} do not go together: {keep_all} leaves every label by its point")

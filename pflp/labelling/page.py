@@ -8,6 +8,7 @@ import numpy as np
 
 from pflp.model.jit import Array
 
+AZIMUTHAL, _EQUAL_EARTH = "laea", "eqearth"  # as PROJ calls them
 _LONGEST_SIDE = 1000  # of a page whose size is not given
 _NARROWEST = 0.3  # its other side, as a share of that
 _CHART_SIZE = (1000.0, 700.0)
@@ -30,29 +31,19 @@ class Projection(NamedTuple):
     longitude: float
     latitude: float
 
-    @property
-    def is_azimuthal(self) -> bool:
-        return self.name == "laea"
-
-    def to_plane(self, degrees: Array) -> Array:
-        return self._apply(degrees, inverse=False)
-
-    def to_degrees(self, plane: Array) -> Array:
-        return self._apply(plane, inverse=True)
-
-    def _apply(self, points: Array, inverse: bool) -> Array:
+    def apply(self, points: Array, inverse: bool = False) -> Array:
         columns = points.T.tolist() if len(points) == 1 else points.T  # pyproj takes an array of one for a number
         return np.column_stack(_proj(self)(*columns, inverse=inverse))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Page:
     """A page, the box on it that labels stay in, and the way from its pixels back to the table's coordinates."""
 
     size: tuple[float, float]
     bounds: tuple[float, float, float, float]
-    scale: Array
-    offset: Array
+    scale: tuple[float, ...]
+    offset: tuple[float, ...]
     projection: Projection | None = None
     axis_titles: tuple[str, str] | None = None  # if it shows a chart's axes
 
@@ -60,7 +51,7 @@ class Page:
         plane = (pixels - self.offset) / self.scale
         if self.projection is None:
             return plane
-        return self.projection.to_degrees(plane)
+        return self.projection.apply(plane, inverse=True)
 
 
 def lay_out(
@@ -73,12 +64,13 @@ def lay_out(
     if kind == "degrees" and known.any():
         projection = _choose_projection(coordinates[known])
         plane = np.full_like(coordinates, np.nan)
-        plane[known] = projection.to_plane(coordinates[known])
-    low, high = _extent(plane[known])
+        plane[known] = projection.apply(coordinates[known])
+    spanned = plane[known] if known.any() else np.eye(2)  # without points, the unit square
+    low, high = spanned.min(axis=0), spanned.max(axis=0)
 
     if kind == "pixels":
         size = size or tuple(np.ceil(np.clip(high + _PIXEL_MARGINS * margin, *_PIXEL_SIDES)).tolist())
-        return Page(size, (0, 0, *size), scale=np.ones(2), offset=np.zeros(2)), plane
+        return Page(size, (0, 0, *size), scale=(1, 1), offset=(0, 0)), plane
 
     is_lost_in_rounding = high - low <= _ROUNDING * np.abs(high) + _LEAST_SPAN
     span = np.where(is_lost_in_rounding, 0, high - low)
@@ -95,14 +87,8 @@ def lay_out(
     middle = np.array([left, below]) + inner_size / 2
     offset = middle - (low + high) / 2 * scale
     bounds = (left, below, width - right, height - above)
-    page = Page(size, bounds, scale, offset, projection, titles if has_axes else None)
+    page = Page(size, bounds, tuple(scale), tuple(offset), projection, titles if has_axes else None)
     return page, plane * scale + offset
-
-
-def _extent(points: Array) -> tuple[Array, Array]:
-    if not len(points):
-        return np.zeros(2), np.ones(2)
-    return points.min(axis=0), points.max(axis=0)
 
 
 def _default_size(kind: str, span: Array) -> tuple[float, float]:
@@ -123,9 +109,9 @@ def _choose_projection(degrees: Array) -> Projection:
 
     goes_round = widest_gap < 180
     if goes_round and south > _POLAR:
-        return Projection("laea", 0.0, 90.0)
+        return Projection(AZIMUTHAL, 0.0, 90.0)
     if goes_round and north < -_POLAR:
-        return Projection("laea", 0.0, -90.0)
+        return Projection(AZIMUTHAL, 0.0, -90.0)
 
     # The map's middle lies opposite the widest gap, unless the points leave no ocean free.
     opposite_gap = (longitudes[gaps.argmax()] + widest_gap / 2) % 360 - 180
@@ -133,7 +119,7 @@ def _choose_projection(degrees: Array) -> Projection:
     latitude = (south + north) / 2
     width = (360 - widest_gap) * np.cos(np.radians(latitude))
     is_world = goes_round or max(width, north - south) > _CONTINENT
-    return Projection("eqearth" if is_world else "laea", longitude, round(latitude, 6))
+    return Projection(_EQUAL_EARTH if is_world else AZIMUTHAL, longitude, round(latitude, 6))
 
 
 @functools.lru_cache(16)

@@ -12,9 +12,10 @@ import pandas as pd
 from pflp.files.output import check_output, write_whole
 from pflp.labelling import labels_csv
 from pflp.labelling.edits import Edits
+from pflp.labelling.options import Options
 from pflp.labelling.output import pictures
 from pflp.labelling.output.basemap import base_map
-from pflp.labelling.output.drawing import Drawing, compose
+from pflp.labelling.output.drawing import compose
 from pflp.labelling.output.geojson import geojson
 from pflp.labelling.output.svg import svg
 from pflp.labelling.page import Page
@@ -44,12 +45,12 @@ class Labelling:
     warnings: list[str]
     crowding: list[str]  # the warning that room is short, if there is one
     page: Page
+    styles: Styles
+    edits: Edits  # labelling with these as the pins gives this result again
+    _options: Options
     _in_conflict: int
     _left_out: int  # markers, by `thin`
     _points: TablePoints
-    styles: Styles
-    edits: Edits  # labelling with these as the pins gives this result again
-    _settings: dict[str, Any]
     _source: str
 
     @property
@@ -88,17 +89,14 @@ class Labelling:
         if kind not in FORMATS:
             raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {str(kind)[:40]!r}")
         if kind == "csv":
-            return labels_csv.write(self.table, self.edits, self._settings)
+            return labels_csv.write(self.table, self.columns, self._options, self.edits)
         if kind == "geojson":
             return geojson(self.table, self._points, self.page)
+        drawing = compose(self.table, self.page, self.styles, base_map(self.page) if self._options.basemap else [])
         if kind == "svg":
-            return svg(self._drawing()).encode()
+            return svg(drawing).encode()
         scale = limits.real(scale, named("scale"), *_SCALES)
-        return pictures.png(self._drawing(), scale) if kind == "png" else pictures.pdf(self._drawing())
-
-    def _drawing(self) -> Drawing:
-        base = base_map(self.page) if self._settings["basemap"] else None
-        return compose(self.table, self.page, self.styles, base)
+        return pictures.png(drawing, scale) if kind == "png" else pictures.pdf(drawing)
 
     def __str__(self) -> str:
         counts = [f"{self.shown:,} of {len(self.table):,} labels shown", f"{self.hidden:,} hidden"]

@@ -10,7 +10,7 @@ from matplotlib.colors import CSS4_COLORS, to_hex
 
 from pflp.labelling.fonts import Font
 from pflp.labelling.options import Options
-from pflp.model.errors import InputError, named
+from pflp.model.errors import named
 from pflp.model.jit import Array
 from pflp.tables.points import clean_texts, required_numbers
 from pflp.tables.table import Table
@@ -30,7 +30,6 @@ RANK_CLASSES = (
     RankClass(type_size=1.4, bold=True, dot_size=2.3, exponent=0.3),
 )
 PLAIN = 0
-STYLE_ROLES = ("text_size", "text_weight", "text_colour", "marker_size")  # the options that name a column
 
 # Safe for colour-blind readers, and dark enough to read as text.
 _GROUP_COLOURS = ("#00538a", "#b34700", "#007a5a", "#a8467f", "#8a6500", "#332288", "#555555")
@@ -43,7 +42,6 @@ _REGULAR = ("normal", "regular", "false", "no", "0", "100", "200", "300", "400",
 class Styles:
     """Arrays with an entry for each row, and the two fonts."""
 
-    classes: Array  # indices of RANK_CLASSES
     font_sizes: Array
     bold: Array
     radii: Array
@@ -54,11 +52,13 @@ class Styles:
     def font(self, row: int) -> Font:
         return self.bold_font if self.bold_font and self.bold[row] else self.regular_font
 
-    def sizes(self, texts: list[str], rows: Array) -> Array:
-        """The width and height of these rows' labels."""
-        extents = (self.font(row).extent(texts[row]) for row in rows.tolist())
-        in_ems = np.reshape([(extent.width, extent.height) for extent in extents], (-1, 2))
-        return in_ems * self.font_sizes[rows, None]
+    def box_sizes(self, texts: list[str], own_sizes: Array) -> Array:
+        """Each label's width and height: the user's own, or else as its text measures."""
+        measured = own_sizes.copy()
+        for row in np.flatnonzero(np.isnan(own_sizes).any(axis=1)).tolist():
+            width, height, _ = self.font(row).extent(texts[row])
+            measured[row] = width, height
+        return np.where(np.isnan(own_sizes), measured * self.font_sizes[:, None], own_sizes)
 
     def notes(self) -> list[str]:
         """Warnings about glyphs. The regular font has been asked for every text, so it speaks first."""
@@ -67,23 +67,15 @@ class Styles:
 
 def rank_classes(priority: Array) -> Array:
     """Each row's class, by how many rows have at least its priority. Equals share a class, and NaN is plain."""
-    known = np.sort(priority[~np.isnan(priority)])
-    at_least_as_high = len(known) - np.searchsorted(known, priority)
+    at_least_as_high = pd.Series(priority).rank(method="max", ascending=False)
     classes = np.full(len(priority), PLAIN)
     for index, rank_class in enumerate(RANK_CLASSES):
-        classes[at_least_as_high < len(known) ** rank_class.exponent] = index
-    classes[np.isnan(priority)] = PLAIN
+        classes[at_least_as_high < at_least_as_high.count() ** rank_class.exponent] = index
     return classes
 
 
 def choose_styles(
-    table: Table,
-    columns: dict[str, Any],
-    options: Options,
-    *,
-    texts: list[str],
-    captions: tuple[str, ...],
-    classes: Array,
+    table: Table, columns: dict[str, Any], options: Options, texts: list[str], captions: tuple[str, ...], classes: Array
 ) -> Styles:
     """What `columns` say, and elsewhere the look of each row's class."""
     looks = pd.DataFrame(RANK_CLASSES)
@@ -101,7 +93,6 @@ def choose_styles(
         colours = _colours(table, columns["text_colour"])
     bold_texts = [texts[row] for row in np.flatnonzero(bold)]
     return Styles(
-        classes=classes,
         font_sizes=font_sizes,
         bold=bold,
         radii=radii,
@@ -115,10 +106,7 @@ def _lengths(table: Table, columns: dict[str, Any], role: str, bounds: tuple[flo
     lengths = required_numbers(table, columns[role], role)
     low, high = bounds
     is_wrong = (lengths < low) | (lengths > high)
-    if is_wrong.any():
-        row = int(is_wrong.argmax())
-        wanted = f"{named(role)} must be from {low} to {high} pixels"
-        raise InputError(f"{table.where(row)}: {wanted}, not {lengths[row]:g}")
+    table.refuse_cells(columns[role], is_wrong, f"{named(role)} must be from {low} to {high} pixels")
     return np.where(np.isnan(lengths), usual, lengths)
 
 
@@ -128,7 +116,7 @@ def _words(table: Table, column: Any) -> pd.Series:
 
 def _weights(table: Table, column: Any, usual: Array) -> Array:
     words = _words(table, column)
-    _refuse(table, words, ~words.isin(["", *_BOLD, *_REGULAR]), f"{named('text_weight')} must be bold or normal")
+    table.refuse_cells(column, ~words.isin(["", *_BOLD, *_REGULAR]), f"{named('text_weight')} must be bold or normal")
     return np.where(words == "", usual, words.isin(_BOLD))
 
 
@@ -140,11 +128,5 @@ def _colours(table: Table, column: Any) -> Array:
     if len(colours) < len(values) / 2 and len(values) <= len(_GROUP_COLOURS):
         colours = dict(zip(sorted(values), _GROUP_COLOURS, strict=False))
     wanted = f"colours such as navy or #0072b2, or at most {len(_GROUP_COLOURS)} names of groups"
-    _refuse(table, words, ~words.isin(["", *colours]), f"{named('text_colour')} needs {wanted}")
+    table.refuse_cells(column, ~words.isin(["", *colours]), f"{named('text_colour')} needs {wanted}")
     return np.array([colours.get(word, "") for word in words], object)
-
-
-def _refuse(table: Table, words: pd.Series, is_wrong: pd.Series, wanted: str) -> None:
-    if is_wrong.any():
-        row = int(is_wrong.argmax())
-        raise InputError(f"{table.where(row)}: {wanted}, not {words[row][:40]!r}")

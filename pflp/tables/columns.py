@@ -41,7 +41,7 @@ PLACES = _names(  # of a column that holds both coordinates
 )
 
 
-class Axes(NamedTuple):
+class AxisNames(NamedTuple):
     """The names of x and y for one kind of coordinates."""
 
     kind: str
@@ -50,18 +50,18 @@ class Axes(NamedTuple):
     are_vague: bool = False  # they have other meanings too, as Länge and Breite are also length and width
 
 
-XY = Axes("chart", _names("x xcoord xcoordinate pointx"), _names("y ycoord ycoordinate pointy"))
+XY = AxisNames("chart", _names("x xcoord xcoordinate pointx"), _names("y ycoord ycoordinate pointy"))
 AXES = (
-    Axes("degrees", LONGITUDES, LATITUDES),
+    AxisNames("degrees", LONGITUDES, LATITUDES),
     XY,
-    Axes("plane", _names("easting rechtswert ostwert"), _names("northing hochwert nordwert")),
-    Axes(
+    AxisNames("plane", _names("easting rechtswert ostwert"), _names("northing hochwert nordwert")),
+    AxisNames(
         "degrees",
         _names("lange laenge lengte długosc dlugosc delka dlzka duzina dolzina hosszusag μηκοσ"),
         _names("breite breedte szerokosc sirka sirina szelesseg πλατοσ"),
         are_vague=True,
     ),
-    Axes("plane", _names("e east ost est este oost"), _names("n north nord norte noord"), are_vague=True),
+    AxisNames("plane", _names("e east ost est este oost"), _names("n north nord norte noord"), are_vague=True),
 )
 _MOST_WORDS = 3  # a longer heading may be a sentence, in which a usual name means nothing
 _SHORTEST_JOINED = 3  # letters of a name that is looked for inside a word
@@ -119,7 +119,7 @@ def find(columns: Iterable[Any], usual: tuple[str, ...]) -> Any:
     return next((match.column for match in matches(columns, usual)), None)
 
 
-def named_axes(columns: Iterable[Any], kinds: tuple[Axes, ...] = AXES) -> list[NamedAxes]:
+def named_axes(columns: Iterable[Any], kinds: tuple[AxisNames, ...] = AXES) -> list[NamedAxes]:
     """Every pair of columns that is named like x and y, the likeliest first."""
     columns = list(columns)
     pairs = []

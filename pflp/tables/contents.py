@@ -10,14 +10,14 @@ from pflp.tables import formats, gis
 from pflp.tables.grid import HEADER_WITHIN, to_columns
 from pflp.tables.json_tables import json_contents
 from pflp.tables.parquet import parquet_columns
-from pflp.tables.source import MOST_CELLS, Contents, Source, listing
+from pflp.tables.source import MOST_CELLS, Contents, SourceFile, listing
 from pflp.tables.text import check_stretches, decode, split
 from pflp.tables.workbook import workbook_rows
 
 _FILLED_LINE = re.compile(rb"\n[\0,;|\t ]*+[^\s#]")  # after the first; the zeros are UTF-16's
 
 
-def read_contents(data: bytes, source: Source, is_in_zip: bool = False) -> Contents:
+def read_contents(data: bytes, source: SourceFile, is_in_zip: bool = False) -> Contents:
     data = gunzip(data, source.name, source.unpacked)
     found = formats.format_of(data)
     if found.advice:
@@ -41,7 +41,7 @@ def read_contents(data: bytes, source: Source, is_in_zip: bool = False) -> Conte
     return _delimited_table(data, source)
 
 
-def _zipped_table(data: bytes, source: Source) -> Contents:
+def _zipped_table(data: bytes, source: SourceFile) -> Contents:
     """The one table in a zip, or the one that the sheet option names."""
     members = dict(unzip(data, source.name, source.unpacked))
     kinds = (formats.USUAL_SUFFIXES, formats.OTHER_SUFFIXES, (".txt", ".dat"))
@@ -61,7 +61,7 @@ def _zipped_table(data: bytes, source: Source) -> Contents:
     return read_contents(members[member], replace(source, name=f"{source.name}/{member}"), is_in_zip=True)
 
 
-def _delimited_table(data: bytes, source: Source) -> Contents:
+def _delimited_table(data: bytes, source: SourceFile) -> Contents:
     check_stretches(data, source.name, b"\r\n", "a cell is too long, or there are too many cells: the line takes")
     _check_lines(data, source)
     text = decode(data, source.name, source.encoding, source.notes)
@@ -71,7 +71,7 @@ def _delimited_table(data: bytes, source: Source) -> Contents:
     return to_columns(rows, source, delimiter)
 
 
-def _check_lines(data: bytes, source: Source) -> None:
+def _check_lines(data: bytes, source: SourceFile) -> None:
     """Refuse too many rows before they are decoded. Without quotes, each line is a row."""
     if data.count(b"\n") > source.most_rows and b'"' not in data:
         filled_lines = sum(1 for _ in _FILLED_LINE.finditer(data))

@@ -8,7 +8,7 @@ import numpy as np
 from pflp.model.errors import InputError
 from pflp.tables.cells import as_headings
 from pflp.tables.columns import plain
-from pflp.tables.source import Columns, Source
+from pflp.tables.source import Columns, SourceFile
 
 _WGS84 = 4326
 _EPSG = re.compile(r"EPSG\D{1,12}(?:[\d.]+[:/])?(?P<code>\d{4,6})$", re.IGNORECASE)  # perhaps after a version
@@ -19,7 +19,7 @@ _MAY_NAME_FILES = re.compile(
 _POINT, _MULTIPOINT = 0, 4  # Shapely's type ids
 
 
-def coordinate_columns(xs: list[float], ys: list[float], crs: str | None, source: Source) -> Columns:
+def coordinate_columns(xs: list[float], ys: list[float], crs: str | None, source: SourceFile) -> Columns:
     """Longitude and latitude; or easting and northing, if the system is not known and the numbers are too large."""
     if crs:
         xs, ys = _to_degrees(xs, ys, crs, source)
@@ -38,7 +38,7 @@ def with_properties(coordinates: Columns, properties: Columns) -> Columns:
     return dict(zip(as_headings([*coordinates, *titles]), cells, strict=True))
 
 
-def shape_columns(shapely: Any, wkb: list[Any], crs: str | None, source: Source) -> Columns:
+def shape_columns(shapely: Any, wkb: list[Any], crs: str | None, source: SourceFile) -> Columns:
     """A point for each shape: the first of a MultiPoint, and one inside a line or an area."""
     shapes = shapely.from_wkb(np.array(wkb, object), on_invalid="ignore")
     shapes[shapely.is_empty(shapes)] = None
@@ -57,14 +57,14 @@ def shape_columns(shapely: Any, wkb: list[Any], crs: str | None, source: Source)
     return coordinate_columns(xs.tolist(), ys.tolist(), crs, source)
 
 
-def note_dropped_points(count: int, source: Source) -> None:
+def note_dropped_points(count: int, source: SourceFile) -> None:
     if count > 0:
         source.notes.append(
             f"{source.name}: a MultiPoint is labelled at its first point, and the others ({count:,}) were left out"
         )
 
 
-def _to_degrees(xs: list[float], ys: list[float], crs: str, source: Source) -> tuple[list[float], list[float]]:
+def _to_degrees(xs: list[float], ys: list[float], crs: str, source: SourceFile) -> tuple[list[float], list[float]]:
     """The points in WGS 84, or as they are, with a note, if their system cannot be used."""
     import pyproj
 

@@ -18,7 +18,7 @@ from pflp.model import limits
 from pflp.model.errors import InputError, import_extra
 from pflp.tables import formats
 from pflp.tables.coordinates import shape_columns, with_properties
-from pflp.tables.source import MOST_CELLS, Columns, Source
+from pflp.tables.source import MOST_CELLS, Columns, SourceFile
 from pflp.tables.text import decode
 
 _DRIVERS = {
@@ -40,7 +40,7 @@ _DECLARED_ENCODING = re.compile(rb"""(?i)\s*<\?xml[^>]{0,40}encoding\s*=\s*["'](
 _SECONDS = 120
 
 
-def shapefile_columns(parts: dict[str, bytes], source: Source) -> Columns:
+def shapefile_columns(parts: dict[str, bytes], source: SourceFile) -> Columns:
     """The columns of a shapefile, from its files by their suffixes."""
     if lacking := [f"{suffix} file ({content})" for suffix, content in _SHAPEFILE_NEEDS.items() if suffix not in parts]:
         raise InputError(
@@ -53,7 +53,7 @@ def shapefile_columns(parts: dict[str, bytes], source: Source) -> Columns:
     return _joined([layer], source)
 
 
-def layer_columns(data: bytes, found: formats.Format, source: Source) -> Columns:
+def layer_columns(data: bytes, found: formats.Format, source: SourceFile) -> Columns:
     """The columns of the layer that the sheet option picks, or else the first with points. KML's folders are joined."""
     suffix, _ = _DRIVERS[found]
     if found != formats.GEOPACKAGE:
@@ -71,7 +71,7 @@ def layer_columns(data: bytes, found: formats.Format, source: Source) -> Columns
     return _joined([first], source)
 
 
-def _xml_in_utf8(data: bytes, source: Source) -> bytes:
+def _xml_in_utf8(data: bytes, source: SourceFile) -> bytes:
     """GDAL knows few other encodings. A declared one counts unless it is Unicode, which the bytes show better."""
     declared = _DECLARED_ENCODING.match(data)
     encoding = source.encoding or (declared[1].decode() if declared else None)
@@ -79,7 +79,7 @@ def _xml_in_utf8(data: bytes, source: Source) -> bytes:
     return (text.partition("?>")[2] if text.startswith("<?xml ") else text).encode(errors="replace")
 
 
-def _joined(layers: list[dict[str, Any]], source: Source) -> Columns:
+def _joined(layers: list[dict[str, Any]], source: SourceFile) -> Columns:
     """The rows of layers in one coordinate system, without the fields that are always empty."""
     fields = dict.fromkeys(field for layer in layers for field in layer["fields"])
     shapes = [shape for layer in layers for shape in layer["shapes"]]
@@ -92,7 +92,7 @@ def _joined(layers: list[dict[str, Any]], source: Source) -> Columns:
     return with_properties(shape_columns(shapely, shapes, layers[0]["crs"], source), properties)
 
 
-def _read_layers(files: dict[str, bytes], found: formats.Format, source: Source) -> list[dict[str, Any]]:
+def _read_layers(files: dict[str, bytes], found: formats.Format, source: SourceFile) -> list[dict[str, Any]]:
     """The layers that have features, as `gdal_process.py` describes them."""
     name = source.name
     suffix, drivers = _DRIVERS[found]
@@ -120,7 +120,7 @@ def _read_layers(files: dict[str, bytes], found: formats.Format, source: Source)
     return answer["layers"]
 
 
-def _run(job: dict[str, Any], folder: Path, skipped_drivers: list[str], source: Source) -> dict[str, Any]:
+def _run(job: dict[str, Any], folder: Path, skipped_drivers: list[str], source: SourceFile) -> dict[str, Any]:
     script = Path(__file__).with_name("gdal_process.py")
     command = [sys.executable, "-P", str(script), json.dumps(job)]  # -P, or numbers.py would hide Python's own
     already_skipped = os.environ.get("GDAL_SKIP", "").replace(",", " ").split()

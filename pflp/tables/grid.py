@@ -10,7 +10,7 @@ from pflp.tables.cells import as_headings
 from pflp.tables.header import Row, Start, count_filled, find_start, is_comment, is_data
 from pflp.tables.numbers import is_number
 from pflp.tables.pairs import is_number_or_pair
-from pflp.tables.source import MOST_CELLS, MOST_COLUMNS, Columns, Contents, Source
+from pflp.tables.source import MOST_CELLS, MOST_COLUMNS, Columns, Contents, SourceFile
 from pflp.tables.text import NumberedRows
 
 HEADER_WITHIN = 60  # filled rows from the start
@@ -19,7 +19,7 @@ _FOOTNOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuente|fonte|bron)\s*:|©
 _RULE_MARKS = "-+=:|` "  # of a line that is drawn across a printed table
 
 
-def to_columns(rows: NumberedRows, source: Source, delimiter: str | None = None) -> Contents:
+def to_columns(rows: NumberedRows, source: SourceFile, delimiter: str | None = None) -> Contents:
     """The columns, and each row's line in the file. Titles, comments, footers and empty rows are passed over."""
     start, body = _split_off_header(_filled_rows(rows, source.name), source, is_text=delimiter is not None)
     width = len(start.headings)
@@ -81,7 +81,7 @@ def _is_rule(cells: Row) -> bool:
     return max(map(len, cells)) > 2  # a short dash stands for an empty cell
 
 
-def _split_off_header(rows: NumberedRows, source: Source, is_text: bool) -> tuple[Start, NumberedRows]:
+def _split_off_header(rows: NumberedRows, source: SourceFile, is_text: bool) -> tuple[Start, NumberedRows]:
     """The table's start, and its rows from there on."""
     name = source.name
     first_rows = _first_rows(rows)
@@ -151,7 +151,7 @@ def _footer_start(columns: list[list[Any]], lines: list[int], numeric: set[int],
     return start
 
 
-def _note_passed_over(lines: list[int], why: str, source: Source) -> None:
+def _note_passed_over(lines: list[int], why: str, source: SourceFile) -> None:
     if lines:
         count = "1 line was" if len(lines) == 1 else f"{len(lines):,} lines were"
         source.notes.append(f"{source.name}: {count} passed over {why} (first in line {lines[0]:,})")

@@ -1,19 +1,19 @@
 """Which columns hold x, y and the text, and what kind of coordinates those are.
 
-Headings propose (columns.py) and values confirm (values.py). Where neither settles it, the table gets a doubt.
+Headings propose (columns.py) and values confirm (values.py). Where neither settles it, there is a doubt.
 """
 
 import functools
 import itertools
 import re
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 from pflp.model.errors import InputError, advice
 from pflp.tables import columns as names
 from pflp.tables.cells import is_unnamed
 from pflp.tables.columns import Fit, NamedAxes
-from pflp.tables.table import Doubt, Table
+from pflp.tables.table import Table
 from pflp.tables.values import Values
 
 _SWEEP_COLUMNS = {"fingerprint", "own_weights"}
@@ -23,25 +23,15 @@ _FAR_FROM_EQUATOR = (15, 100_000)  # in degrees, and in metres
 _DEGREE_DECIMALS = 4  # as in 46.2044, which is exact to some metres
 
 
-def guess_columns(table: Table, pixels: bool = False, x: Any = None, y: Any = None, text: Any = None) -> dict[str, Any]:
-    """The columns for x, y and text: those given, else those with usual names, else the first that could be.
+class Doubt(NamedTuple):
+    """A warning about the guess that these roles have these columns."""
 
-    The table's notes then hold the doubts about these columns.
-    """
-    if x is None and y is None:
-        _refuse_a_sweep(table)
-    given = {"x": x, "y": y, "text": text}
-    guess = _Guess(table, {role: None if name is None else table.column(name, role) for role, name in given.items()})
-    guess.axes_by_name(only_xy=pixels or names.plain(x) == "x" or names.plain(y) == "y")
-    guess.text_by_name()
-    guess.axes_by_position()
-    guess.text_by_position()
-    table.keep_doubts(guess.chosen, guess.doubts)
-    return guess.chosen
+    columns: dict[str, Any]
+    note: str
 
 
-def guess_kind(table: Table, chosen: dict[str, Any]) -> str:
-    """Degrees, plane or chart, by the headings. A chart that may be a map gets a doubt."""
+def guess_kind(table: Table, chosen: dict[str, Any], notes: list[str]) -> str:
+    """Degrees, plane or chart, by the headings. For a chart that may be a map, a warning is added to `notes`."""
     x, y = Values(table, chosen["x"]), Values(table, chosen["y"])
     pairs = [pair for pair in names.named_axes([x.column, y.column]) if pair.x == x.column]
     kinds = {pair.kind for pair in pairs if pair.is_clear or _bear_out(pair.kind, x, y)}
@@ -52,8 +42,8 @@ def guess_kind(table: Table, chosen: dict[str, Any]) -> str:
         kind = "degrees" if _could_be_degrees(x, y) else "plane"
         headings = "longitude and latitude" if kind == "degrees" else "easting and northing"
         remedy = advice("set {coordinates} to " + kind, f"head them {headings}")
-        note = f"{table.name}: {x.column!r} and {y.column!r} are stretched as a chart; if they are a map's, {remedy}"
-        table.keep_doubts(chosen, [Doubt({}, note)])
+        stretched = f"{x.column!r} and {y.column!r} are stretched as a chart"
+        notes.append(f"{table.name}: {stretched}; if they are a map's, {remedy}")
     return "chart"
 
 
@@ -64,23 +54,31 @@ def how_to_choose(roles: Collection[str]) -> str:
     return advice(f"Choose with {settings}, or {in_header}", in_header.capitalize())
 
 
-class _Guess:
-    """Each step fills in roles that are still None."""
+class ColumnGuess:
+    """`chosen` has the columns for x, y and text: those given, else those with usual names, else the first that fit."""
 
-    def __init__(self, table: Table, given: dict[str, Any]) -> None:
-        self.table = table
-        self.chosen = given
+    def __init__(self, table: Table, x: Any = None, y: Any = None, text: Any = None, pixels: bool = False) -> None:
+        if x is None and y is None and table.lines is not None and set(table.frame.columns) >= _SWEEP_COLUMNS:
+            raise InputError(f"{table.name}: this holds a sweep's results, not points; the Tune tab opens it")
+        given = {"x": x, "y": y, "text": text}
+        self.chosen = {role: None if name is None else table.column(name, role) for role, name in given.items()}
         self.doubts: list[Doubt] = []
-        self.columns = table.distinct_columns
+        self.table = table
         self.values = functools.cache(functools.partial(Values, table))
 
-    def axes_by_name(self, only_xy: bool) -> None:
+        # Each step fills in roles that are still None.
+        self._axes_by_name(only_xy=pixels or names.plain(x) == "x" or names.plain(y) == "y")
+        self._text_by_name()
+        self._axes_by_position()
+        self._text_by_position()
+
+    def _axes_by_name(self, only_xy: bool) -> None:
         if not self._open("x", "y"):
             return
         if axes := self.table.frame.attrs.get("axes"):
             self._take(dict(zip("xy", axes, strict=True)))
             return
-        pairs = names.named_axes(self.columns, (names.XY,) if only_xy else names.AXES)
+        pairs = names.named_axes(self.table.distinct_columns, (names.XY,) if only_xy else names.AXES)
         pairs.sort(key=lambda pair: pair.x != self.chosen["x"] and pair.y != self.chosen["y"])  # a given one's partner
         # Without numbers, clear names still count: a chart's x may be dates, and else the error names the column.
         usable = list(filter(self._holds_coordinates, pairs)) or [pair for pair in pairs if pair.is_clear]
@@ -92,7 +90,7 @@ class _Guess:
         if rivals and len(taken) == 2:
             self._doubt(taken, f"{rivals[0].x!r} and {rivals[0].y!r} could be x and y too")
 
-    def text_by_name(self) -> None:
+    def _text_by_name(self) -> None:
         if not self._open("text"):
             return
         found = names.matches(self._unused(), names.TEXTS, Fit.JOINED)
@@ -106,14 +104,15 @@ class _Guess:
         if self.values(text).are_constant and not is_meant_as_label:
             self._doubt({"text": text}, "every label is the same")
 
-    def axes_by_position(self) -> None:
+    def _axes_by_position(self) -> None:
         roles = self._open("x", "y")
         if not roles:
             return
         numeric = [each for each in map(self.values, self._unused()) if each.are_numbers and not each.are_ids]
         numeric.sort(key=lambda each: each.count_rows or each.are_constant or each.are_sparse)  # only at a pinch
         if len(roles) == 2:
-            numeric = sorted(_from_first_degrees(numeric)[:2], key=lambda each: self.columns.index(each.column))
+            columns = self.table.distinct_columns
+            numeric = sorted(_from_first_degrees(numeric)[:2], key=lambda each: columns.index(each.column))
         taken = self._take({role: each.column for role, each in zip(roles, numeric, strict=False)})
         if len(numeric) < 2:
             return
@@ -123,7 +122,7 @@ class _Guess:
             why += advice("swap them and set {coordinates} to degrees", "head them so")
         self._doubt(taken, why)
 
-    def text_by_position(self) -> None:
+    def _text_by_position(self) -> None:
         unused = self._unused()
         if not self._open("text") or not unused:
             return
@@ -143,7 +142,7 @@ class _Guess:
         return [role for role in roles if self.chosen[role] is None]
 
     def _unused(self) -> list[Any]:
-        return [column for column in self.columns if column not in self.chosen.values()]
+        return [column for column in self.table.distinct_columns if column not in self.chosen.values()]
 
     def _take(self, columns: dict[str, Any]) -> dict[str, Any]:
         """Give open roles these columns, if they are unused. Returns those that were taken."""
@@ -209,8 +208,3 @@ def _look_like_a_map(table: Table, x: Values, y: Values) -> bool:
     in_degrees, in_metres = _FAR_FROM_EQUATOR
     is_far_out = len(sizes) > 2 and sizes.min() > max(in_degrees, sizes.max() / 2)
     return bool(is_far_out and (_could_be_degrees(x, y, _DEGREE_DECIMALS) or sizes.min() > in_metres))
-
-
-def _refuse_a_sweep(table: Table) -> None:
-    if table.lines is not None and set(table.frame.columns) >= _SWEEP_COLUMNS:
-        raise InputError(f"{table.name}: this holds a sweep's results, not points; the Tune tab opens it")

@@ -12,18 +12,18 @@ from pflp.model.errors import InputError
 from pflp.tables.columns import names_axes
 from pflp.tables.coordinates import coordinate_columns, note_dropped_points, with_properties
 from pflp.tables.grid import to_columns
-from pflp.tables.source import MOST_CELLS, Columns, Contents, Source
+from pflp.tables.source import MOST_CELLS, Columns, Contents, SourceFile
 
 _MOST_VALUES = 2 * MOST_CELLS
 _VALUES_PER_CONTAINER = 3  # a parsed list or object takes as much more memory than a value as this many do
 _DEEPEST = 4  # objects within a record that are looked into
 _MOST_NESTED = 200  # columns from those; the fullest are kept
 _MOST_MEMBERS = 100  # of an object in which a list of records is looked for; with more, they are the records
-_BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")  # RFC 7464 starts each with a record separator
+_DOCUMENT_START = re.compile(r"[^\s\x1e]")  # RFC 7464 puts a record separator before each
 _NO_POINT = (math.nan, math.nan)
 
 
-def json_contents(text: str, source: Source) -> Contents:
+def json_contents(text: str, source: SourceFile) -> Contents:
     name = source.name
     document = _parse(text, name)
     if _member(document, "format") == "pflp-run":
@@ -63,21 +63,15 @@ def _parse(text: str, name: str) -> Any:
 
 def _documents(text: str) -> Iterator[Any]:
     decoder = json.JSONDecoder()
-    offset = _next_document(text, 0)
-    while offset < len(text):
-        document, end = decoder.raw_decode(text, offset)
+    end = 0
+    while start := _DOCUMENT_START.search(text, end):
+        document, end = decoder.raw_decode(text, start.start())
         if not isinstance(document, dict | list):
-            raise json.JSONDecodeError("Expecting an object or a list", text, offset)
+            raise json.JSONDecodeError("Expecting an object or a list", text, start.start())
         yield document
-        offset = _next_document(text, end)
 
 
-def _next_document(text: str, offset: int) -> int:
-    gap = _BETWEEN_DOCUMENTS.match(text, offset)
-    return gap.end() if gap else offset
-
-
-def _items(document: Any, source: Source) -> list[Any] | None:
+def _items(document: Any, source: SourceFile) -> list[Any] | None:
     """A document's features, records or rows."""
     if isinstance(document, list):
         return document
@@ -110,7 +104,7 @@ def _record_lists(document: dict[str, Any], path: tuple[str, ...]) -> Iterator[t
             yield from _record_lists(member, (*path, key))
 
 
-def _chosen_list(lists: dict[str, list[Any]], source: Source) -> list[Any]:
+def _chosen_list(lists: dict[str, list[Any]], source: SourceFile) -> list[Any]:
     """The one that the sheet option picks; or else the longest, of those with x and y if any has them."""
     titles = list(lists)
     if len(titles) == 1:
@@ -159,7 +153,7 @@ def _nested_paths(record: dict[str, Any], path: tuple[str, ...]) -> Iterator[tup
             yield from _nested_paths(value, (*path, key))
 
 
-def _feature_columns(features: list[Any], crs: str | None, source: Source) -> Columns:
+def _feature_columns(features: list[Any], crs: str | None, source: SourceFile) -> Columns:
     """Each feature's coordinates and properties. A feature that is no point has no coordinates."""
     properties = _record_columns(_properties(features, source.name), source.name)
     geometries = [feature.get("geometry") for feature in features]

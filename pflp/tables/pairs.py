@@ -9,7 +9,7 @@ from pflp.model.errors import InputError, advice
 from pflp.tables import columns as names
 from pflp.tables.coordinates import coordinate_columns
 from pflp.tables.numbers import any_number, is_number, split_off_compass
-from pflp.tables.source import Columns, Source, listing
+from pflp.tables.source import Columns, SourceFile, listing
 
 _WKT = re.compile(r"(?i)(?:SRID=(?P<srid>\d+);)?\s*POINT\s*Z?M?\s*\(\s*(?P<x>[^\s()]+)\s+(?P<y>[^\s()]+)[^(),]*\)")
 _SEPARATORS = tuple(map(re.compile, (";", r",\s", ",", "/", r"\s+", r"(?<=[NSEW])\s+", r"\s+(?=[NSEW])")))
@@ -67,7 +67,7 @@ def holds_places(heading: Any, sample: list[Any], is_last_resort: bool) -> bool:
     return is_last_resort or is_named or pairs[0].is_x_first is not None
 
 
-def pair_columns(heading: Any, cells: Iterable[Any], source: Source) -> Columns:
+def pair_columns(heading: Any, cells: Iterable[Any], source: SourceFile) -> Columns:
     """A column of pairs as x and y."""
     cells = list(cells)
     pairs = [split_pair(cell) or _NO_PAIR for cell in cells]

@@ -7,10 +7,10 @@ from typing import Any
 from pflp.model import limits
 from pflp.model.errors import InputError, import_extra
 from pflp.tables.coordinates import coordinate_columns, shape_columns, with_properties
-from pflp.tables.source import Columns, Source
+from pflp.tables.source import Columns, SourceFile
 
 
-def parquet_columns(data: bytes, source: Source) -> Columns:
+def parquet_columns(data: bytes, source: SourceFile) -> Columns:
     purpose = f"{source.name}: this is a Parquet file, and reading it"
     parquet = import_extra("pyarrow.parquet", "gis", purpose)
     arrow = import_extra("pyarrow", "gis", purpose)
@@ -30,7 +30,7 @@ def parquet_columns(data: bytes, source: Source) -> Columns:
     return with_properties(coordinates, {name: _without_bytes(cells) for name, cells in columns.items()})
 
 
-def _checked_paths(metadata: Any, source: Source) -> list[str]:
+def _checked_paths(metadata: Any, source: SourceFile) -> list[str]:
     """The columns with one value for each row, if the file is within the limits."""
     groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
     source.check_size(sum(group.num_rows for group in groups), metadata.num_columns)
@@ -50,7 +50,7 @@ def _cells(arrow: Any, column: Any) -> list[Any]:
     return cells
 
 
-def _take_coordinates(columns: Columns, geo: dict[str, Any], purpose: str, source: Source) -> Columns:
+def _take_coordinates(columns: Columns, geo: dict[str, Any], purpose: str, source: SourceFile) -> Columns:
     """Take GeoParquet's main geometry out of the columns. It is WKB, or an x and a y."""
     name = geo["primary_column"]
     described = geo["columns"][name]

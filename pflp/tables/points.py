@@ -12,7 +12,7 @@ from pflp.model import limits
 from pflp.model.errors import InputError, advice, named
 from pflp.model.jit import Array
 from pflp.tables.cells import CONTROLS, as_text
-from pflp.tables.guessing import guess_columns, guess_kind, how_to_choose
+from pflp.tables.guessing import ColumnGuess, guess_kind, how_to_choose
 from pflp.tables.table import Table, parse_table, with_plain_coordinates
 
 _FARTHEST = 1e150  # beyond this a coordinate counts as infinite, since its square would be
@@ -26,16 +26,15 @@ class TablePoints:
     coordinates: Array  # NaN for a row that has none
     texts: list[str]
     faults: Array  # why each row cannot have a label, or ""
+    notes: list[str]  # the warnings about the file, and about what was guessed
 
 
-def as_table(
-    source: Any, *, encoding: str | None = None, decimal: str | None = None, sheet: str | int | None = None
-) -> Table:
+def as_table(source: Any, *, decimal: str | None = None, **reading: Any) -> Table:
     """The table in a file, a DataFrame, a GeoDataFrame or anything that pandas makes a DataFrame of."""
     if isinstance(source, Table):
         return source
     if isinstance(source, str | os.PathLike):
-        return parse_table(read_with_parts(source), str(source), encoding=encoding, decimal=decimal, sheet=sheet)
+        return parse_table(read_with_parts(source), str(source), decimal=decimal, **reading)
     frame = _as_dataframe(source)
     limits.check(len(frame), limits.POINTS, "rows", "the table")
     if hasattr(type(frame), "crs") and hasattr(frame, "geometry"):
@@ -50,22 +49,14 @@ def as_table(
 def _as_dataframe(source: Any) -> pd.DataFrame:
     if isinstance(source, pd.DataFrame):
         return source
-    try:
-        return pd.DataFrame(_for_pandas(source))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the data must be a DataFrame or a file's path, not this {type(source).__name__}") from error
-
-
-def _for_pandas(source: Any) -> Any:
-    """Another library's table in a form that pandas takes."""
     if hasattr(source, "collect_schema") and hasattr(source, "collect"):  # polars' LazyFrame
         source = source.collect()
-    if not hasattr(source, "to_pandas"):
-        return source
     try:
-        return source.to_pandas()
+        return pd.DataFrame(source.to_pandas() if hasattr(source, "to_pandas") else source)
     except ImportError:  # polars needs pyarrow for that
-        return source.to_dict(as_series=False)
+        return pd.DataFrame(source.to_dict(as_series=False))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the data must be a DataFrame or a file's path, not this {type(source).__name__}") from error
 
 
 def _with_coordinates(shapes: Any) -> pd.DataFrame:
@@ -82,16 +73,19 @@ def _with_coordinates(shapes: Any) -> pd.DataFrame:
 
 def read_points(table: Table, kind: str, x: Any, y: Any, text: Any) -> TablePoints:
     """The points in these columns, which are guessed if they are None. `kind` may be "auto"."""
-    columns = guess_columns(table, kind == "pixels", x, y, text)
+    guess = ColumnGuess(table, x, y, text, pixels=kind == "pixels")
+    columns = guess.chosen
+    notes = table.notes + [doubt.note for doubt in guess.doubts]
     if table.frame.shape == (0, 0):
-        return TablePoints(columns, "chart" if kind == "auto" else kind, np.zeros((0, 2)), [], np.zeros(0, object))
+        kind = "chart" if kind == "auto" else kind
+        return TablePoints(columns, kind, np.zeros((0, 2)), [], np.zeros(0, object), notes)
     if unknown := [role for role, column in columns.items() if column is None]:
         raise InputError(
             f"{table.name}: cannot tell which column holds {' and '.join(unknown)}. "
             f"{how_to_choose(unknown)}. The columns are {table.listing()}"
         )
     if kind == "auto":
-        kind = guess_kind(table, columns)
+        kind = guess_kind(table, columns, notes)
     coordinates = np.column_stack([required_numbers(table, columns[axis], axis) for axis in "xy"])
     texts = clean_texts(table.frame[columns["text"]], table)
 
@@ -103,7 +97,7 @@ def read_points(table: Table, kind: str, x: Any, y: Any, text: Any) -> TablePoin
     faults[is_infinite] = "infinite coordinate"
     faults[is_off_globe] = "longitude or latitude out of range"
     coordinates[is_missing | is_infinite | is_off_globe] = np.nan
-    return TablePoints(columns, kind, coordinates, texts, faults)
+    return TablePoints(columns, kind, coordinates, texts, faults, notes)
 
 
 def _off_the_globe(table: Table, degrees: Array) -> Array:

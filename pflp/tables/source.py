@@ -20,7 +20,7 @@ class Contents(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A file that is being read: its name, the user's options and the limits. Readers add their warnings to `notes`."""
 
     name: str
@@ -52,6 +52,6 @@ class Source:
 
 
 def listing(names: list[Any], most: int = 20) -> str:
-    """Names in quotes, for a message."""
+    """Names in quotes, for a message: "'Essen', 'Bonn' and 2 more"."""
     listed = ", ".join(repr(str(name)[:40]) for name in names[:most])
-    return f"{listed} and more" if len(names) > most else listed
+    return f"{listed} and {len(names) - most:,} more" if len(names) > most else listed

@@ -7,21 +7,21 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pflp.files.source import read_with_parts
-from pflp.model import limits
 from pflp.model.errors import InputError, advice, named
 from pflp.model.jit import Array
 from pflp.tables.angle_parts import angle_parts, whole_angles
+from pflp.tables.cells import as_text
 from pflp.tables.columns import TEXTS, NamedAxes, find, named_axes, names_an_angle, plain
 from pflp.tables.contents import read_contents
 from pflp.tables.numbers import decimal_mark, is_blank, is_number, number
 from pflp.tables.pairs import holds_places, pair_columns
-from pflp.tables.source import Columns, Source, listing
+from pflp.tables.source import Columns, SourceFile, listing
 
 BOX_COLUMNS = ("x0", "y0", "x1", "y1")
 # A spreadsheet would run such a cell. Our CSV puts an apostrophe before it, which is taken off again here.
@@ -29,13 +29,6 @@ FORMULA = re.compile(r"'*[=+\-@]")
 
 _SAMPLE = 200  # cells of a column, by which it is judged
 _EXACT_WHOLE_NUMBERS = 2**53  # a float holds every one below this
-
-
-class Doubt(NamedTuple):
-    """A warning about a guess. It holds while these roles have these columns; if none, until the next guess."""
-
-    columns: dict[str, Any]
-    note: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +40,7 @@ class Table:
     lines: Sequence[int] | None = None  # of each row, in its file
     decimal: str | None = None  # the user's choice
     likely_decimal: str | None = None  # for a column that could have either
-    notes: list[str] = field(default_factory=list)  # the warnings about the file, and about the columns last chosen
-    _doubts: list[Doubt] = field(default_factory=list)
-
-    def keep_doubts(self, chosen: dict[str, Any], new: list[Doubt]) -> None:
-        """Put new doubts in the notes, and take out those about columns that are no longer chosen.
-
-        The Label tab guesses columns once and then names them, so a doubt must outlast the call that raised it.
-        """
-        earlier = {doubt.note for doubt in self._doubts}
-        lasting = [doubt for doubt in self._doubts if doubt.columns and doubt.columns.items() <= chosen.items()]
-        self._doubts[:] = lasting + [doubt for doubt in new if doubt not in lasting]
-        self.notes[:] = [note for note in self.notes if note not in earlier] + [doubt.note for doubt in self._doubts]
+    notes: list[str] = field(default_factory=list)  # the warnings about the file
 
     @cached_property
     def distinct_columns(self) -> list[Any]:
@@ -70,6 +52,12 @@ class Table:
         if self.lines is None:
             return f"{self.name}, row {row:,}"
         return f"{self.name}, line {self.lines[row]:,}"
+
+    def refuse_cells(self, column: Any, is_wrong: Any, wanted: str) -> None:
+        """Raise InputError for the first of a column's cells that is wrong, if any is."""
+        if np.any(is_wrong):
+            row = int(np.argmax(is_wrong))
+            raise InputError(f"{self.where(row)}: {wanted}, not {as_text(self.frame[column].iloc[row])[:40]!r}")
 
     def column(self, wanted: Any, role: str) -> Any:
         """The column that is called `wanted`, in any letter case."""
@@ -184,20 +172,11 @@ def _holds_only_numbers(cells: pd.Series) -> bool:
     return bool(filled) and all(is_number(cell) and not re.match(r"0\d", str(cell)) for cell in filled)
 
 
-def parse_table(
-    data: bytes,
-    name: str,
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
-    most_rows: int = limits.POINTS,
-    unpacked: int = limits.UNPACKED_BYTES,
-) -> Table:
-    """The table in a file's bytes. The format is told from those, since files are often misnamed."""
+def parse_table(data: bytes, name: str, *, decimal: str | None = None, **reading: Any) -> Table:
+    """The table in a file's bytes, whatever its name says. `reading` has the options and limits of a SourceFile."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {str(decimal)[:40]!r}")
-    source = Source(name, encoding, sheet, most_rows, unpacked)
+    source = SourceFile(name, **reading)
     columns, lines, delimiter = read_contents(data, source)
     if delimiter:
         _unguard_formulas(columns)
@@ -218,13 +197,13 @@ def with_plain_coordinates(table: Table) -> Table:
     lacks_numbers = len(table.distinct_columns) - len(others) < 2
     for column in others:
         if holds_places(column, table.sample(column), lacks_numbers):
-            source = Source(table.name, notes=table.notes)
+            source = SourceFile(table.name, notes=table.notes)
             return _with_columns(table, pair_columns(column, table.frame[column], source))
     return table
 
 
 def _with_angles_joined(table: Table, pair: NamedAxes) -> Table:
-    frame = table.frame.loc[:, ~table.frame.columns.duplicated(keep=False)]
+    frame = table.frame[table.distinct_columns]
     angles = [angle_parts(frame, pair.x, "longitude"), angle_parts(frame, pair.y, "latitude")]
     if any(len(parts.columns) == 1 for parts in angles):
         return table

@@ -7,7 +7,7 @@ from typing import Any
 from pflp.files.source import unzip
 from pflp.model import limits
 from pflp.model.errors import InputError
-from pflp.tables.source import MOST_CELLS, MOST_COLUMNS, Source
+from pflp.tables.source import MOST_CELLS, MOST_COLUMNS, SourceFile
 from pflp.tables.text import NumberedRows
 
 _STYLE_BYTES = 10_000_000  # openpyxl holds every part but the sheets as a tree, many times its size
@@ -19,7 +19,7 @@ _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")  # how a control character is stored
 _CORNER = 60  # the rows and columns of a sheet in which a table is looked for
 
 
-def workbook_rows(data: bytes, source: Source) -> NumberedRows:
+def workbook_rows(data: bytes, source: SourceFile) -> NumberedRows:
     """The rows of the sheet with this name or number, or of the first visible one that holds a table."""
     import openpyxl
 
@@ -38,7 +38,7 @@ def workbook_rows(data: bytes, source: Source) -> NumberedRows:
         raise InputError(f"{name}: this is not an xlsx workbook, or it is damaged ({str(error)[:80]})") from error
 
 
-def _check_parts(data: bytes, source: Source) -> None:
+def _check_parts(data: bytes, source: SourceFile) -> None:
     """Refuse a workbook if a sheet, or a part that openpyxl reads whole, is too large."""
     for part, content in unzip(data, source.name, source.unpacked):
         if sheet := _SHEET_DATA.search(content, 0, _STYLE_BYTES):
@@ -60,7 +60,7 @@ def _check_sheet(xml: bytes, prefix: bytes, name: str) -> None:
     limits.check(sum(map(xml.count, cell_tags)), MOST_CELLS, "cells", name)
 
 
-def _choose_sheet(sheets: list[Any], source: Source) -> Any:
+def _choose_sheet(sheets: list[Any], source: SourceFile) -> Any:
     titles = [sheet.title for sheet in sheets]
     wanted = source.wanted_part(titles, "sheet")
     if wanted is not None:

@@ -24,6 +24,7 @@ from tests.support.released import FIRST_RELEASE, SECOND_RELEASE, read_json
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]
 CYRILLIC = "имя,x,y\nМосква,1,2\nТверь,3,1\n".encode("cp1251")
+MARKS = b"student,test1,test2\nAnn,1,2\nBob,3,5\nCy,4,1\n"
 NO_MAPS = {
     "contacts.csv": b"name,email\nAnn,ann@example.org\nBob,bob@example.org\n",
     "notes.txt": b"Buy milk\nThen label the map of the towns\n",
@@ -92,8 +93,9 @@ class Visitor:
     def sees(self):
         sheet = self.tab._sheet
         assert not sheet.busy
+        notes = sheet.advice + self.tab._notes.text
         controls = self.tab._table_form.values | self.tab._page_form.values
-        return {"svg": sheet.svg, "marks": sheet.marks, "status": sheet.status, "controls": controls}
+        return {"svg": sheet.svg, "marks": sheet.marks, "status": sheet.status, "controls": controls, "notes": notes}
 
 
 def spawn(function, *args):
@@ -119,7 +121,7 @@ def works():
         visitor.act("move", row=visitor.find("bern"), dx=-40, dy=25)
         for town, choice in {"Chur": "hidden", "Basel": "south", "Wil": "always shown"}.items():
             visitor.act("choose", row=visitor.find(town), choice=choice)
-        return opened, visitor.act("keep clear", rectangle=[400, 380, 480, 420]).act("deselect").work
+        return opened, visitor.act("keep clear", rectangle=[400, 380, 480, 420]).act("select", row=None).work
 
 
 @pytest.fixture
@@ -159,6 +161,7 @@ def act_at_random(visitor, rng):
     name = rng.choice(list(SETTINGS))
     x, y = rng.uniform(0, 400), rng.uniform(0, 500)
     files = {"towns.csv": TOWNS.read_bytes(), "cyrillic.csv": CYRILLIC, "contacts.csv": NO_MAPS["contacts.csv"]}
+    files["marks.csv"] = MARKS
     moves = [
         lambda: visitor.act("move", row=row, dx=rng.uniform(-50, 50), dy=rng.uniform(-50, 50)),
         lambda: visitor.act("choose", row=row, choice=rng.choice(CHOICES)),
@@ -232,6 +235,14 @@ def test_a_refused_file_waits_for_the_setting_that_mends_it(editor):
     assert editor.set("encoding", "cp1253").error and editor.sees()["svg"] == before["svg"]
     assert editor.set("encoding", "cp1251").labels["text"].tolist() == ["Москва", "Тверь"]
     assert not editor.error and editor.undo().sees() == before
+
+
+def test_a_doubt_lasts_as_long_as_its_columns_are_chosen_and_through_a_reload(visitor, new_visitor):
+    doubt = "x is 'test1' and y is 'test2'"
+    assert doubt in visitor.drop("marks.csv", MARKS).set("width", 500).sees()["notes"]
+    assert doubt in new_visitor().restore(visitor.work.stored()).sees()["notes"]
+    assert visitor.set("x", "test2").sees()["notes"] == ""
+    assert doubt in visitor.undo().set("width", 600).sees()["notes"]
 
 
 def test_choosing_the_other_axis_s_column_swaps_the_two(visitor):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
-from pflp.labelling.labels_csv import read_pins
+from pflp.labelling.labels_csv import read_edits
 from pflp.labelling.options import Options
 from pflp.labelling.page import Projection
 from pflp.labelling.placing import placer
@@ -44,7 +44,7 @@ def thinned(frame, size=SIZE, priority="rank", pins=None, radii=0.0, **options):
         bounds=(0, 0, *size),
         keep_clear=np.zeros((0, 4)),
         priority=frame[priority].to_numpy(float),
-        pins=read_pins(pins, list(frame.name)),
+        pins=read_edits(pins, list(frame.name), np.zeros((len(frame), 2))).pins,
         thin=True,
     )
     placement = placer.place(problem, Options(**{"effort": "fast"} | options))
@@ -237,13 +237,13 @@ def test_the_last_digits_of_a_projection_change_no_label(monkeypatch):
         return pflp.label(TOWNS, priority="population", size=(700, 500), gap=3).table
 
     expected = table()
-    to_plane = Projection.to_plane
+    to_plane = Projection.apply
     rng = np.random.default_rng(0)
 
     def with_noise(projection, degrees):
         return to_plane(projection, degrees) + rng.normal(0, 1e-9, degrees.shape)
 
-    monkeypatch.setattr(Projection, "to_plane", with_noise)
+    monkeypatch.setattr(Projection, "apply", with_noise)
     for _ in range(3):
         pd.testing.assert_frame_equal(table(), expected)
 

@@ -28,7 +28,7 @@ def read(data, name="t.csv", x=None, y=None, **options):
     table = parse_table(data.encode() if isinstance(data, str) else data, name, **options)
     found = read_points(table, "auto", x, y, None)
     points = [(text, *xy) for text, xy in zip(found.texts, found.coordinates.round(5).tolist(), strict=True)]
-    return PointsRead(points, found.kind, "\n".join(table.notes))
+    return PointsRead(points, found.kind, "\n".join(found.notes))
 
 
 def written(header, row):

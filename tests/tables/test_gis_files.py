@@ -18,7 +18,7 @@ import shapely
 
 import pflp
 from pflp.tables import formats, gis
-from pflp.tables.source import Source
+from pflp.tables.source import SourceFile
 from tests.support.table_files import TOWNS, read, written, zipped
 
 NAMES, XS, YS = zip(*TOWNS, strict=True)
@@ -147,7 +147,7 @@ def test_a_virtual_file_is_not_followed_even_if_it_reaches_gdal(tmp_path, host, 
         with pytest.raises(pflp.InputError, match="neither KML nor GPX"):
             read(virtual(source), "t.kml")
         with pytest.raises(pflp.InputError, match="a KML file, but it is damaged"):
-            gis.layer_columns(virtual(source), formats.KML, Source("t.kml"))
+            gis.layer_columns(virtual(source), formats.KML, SourceFile("t.kml"))
 
 
 def test_links_in_kml_are_not_followed(tmp_path, host, other_file, monkeypatch):

@@ -19,7 +19,6 @@ from hypothesis import strategies as st
 
 import pflp
 from pflp.tables.numbers import number
-from pflp.tables.points import guess_columns, read_points
 from pflp.tables.table import parse_table
 from tests.support.data import ROOT
 from tests.support.table_files import TOWNS, read, unzipped, workbook, written, zipped
@@ -194,14 +193,6 @@ def test_an_angle_in_several_columns_is_put_together(data):
 )
 def test_a_number_is_read_whole_or_not_at_all(cell):
     assert np.isnan([number(cell, "."), number(cell, ",")]).all()
-
-
-def test_a_doubt_lasts_as_long_as_its_columns_are_chosen():
-    table = parse_table(written("what,a,b", "{name},{x},{y}").encode(), "t.csv")
-    read_points(table, "auto", **guess_columns(table))  # as the Label tab does
-    assert len(table.notes) == 1 and re.search(BY_POSITION, table.notes[0])
-    read_points(table, "auto", "b", "a", "what")
-    assert not table.notes
 
 
 def test_a_workbooks_escapes_errors_and_dates():

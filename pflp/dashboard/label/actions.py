@@ -9,56 +9,59 @@ from typing import Any
 import numpy as np
 
 from pflp.dashboard.label.settings import COLUMNS, DEFAULTS, READING, accepted
-from pflp.dashboard.label.work import MOST_AREAS, File, Work
+from pflp.dashboard.label.work import MOST_AREAS, File, LabelWork
 from pflp.labelling.api import label_table
 from pflp.labelling.boxes import lower_left, upper_right
 from pflp.labelling.labels_csv import as_pins, saved_settings
-from pflp.labelling.options import Options
 from pflp.labelling.pins import PINNED, Pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
 from pflp.labelling.placing.placer import NO_ROOM, SWITCHED_OFF
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.tables.columns import PRIORITIES, find
-from pflp.tables.guessing import guess_columns
+from pflp.tables.guessing import ColumnGuess
 from pflp.tables.table import BOX_COLUMNS, Table
 
 _OF_ONE_TABLE = {name: DEFAULTS[name] for name in (*COLUMNS, "coordinates")}
 
 
-def labelled(draft: Work, progress: Progress) -> Work:
+def labelled(draft: LabelWork, progress: Progress) -> LabelWork:
     assert draft.table
-    settings = draft.settings
+    settings = dict(draft.settings)
     if draft.table.frame.empty:
         raise InputError(f"{draft.file.name}: it has no rows under its header")
     if None in (settings["x"], settings["y"]) and not has_two_columns_of_numbers(draft):
         columns = draft.table.listing()
         raise InputError(f"{draft.file.name}: x and y need two columns of numbers, and its columns are {columns}")
-    options = Options.checked(**{name: value for name, value in settings.items() if name in Options.param})
+    in_pixels = settings["coordinates"] == "pixels"
+    settings |= ColumnGuess(draft.table, settings["x"], settings["y"], settings["text"], in_pixels).chosen
     size = settings["width"], settings["height"]
-    result = label_table(draft.table, dict(settings), options, size, draft.edits, None, progress, limits.PAGE_CONFLICTS)
+    arguments = settings | {"data": draft.table, "size": size, "pins": draft.edits}
+    result = label_table(arguments, progress, limits.PAGE_CONFLICTS)
     if not result.table["reason"].isin(["", NO_ROOM, SWITCHED_OFF]).any():
         causes = ", ".join(result.table["reason"].unique())
         raise InputError(f"{draft.file.name}: it has no usable points: {causes}")
     limits.check(len(result.edits.areas), MOST_AREAS, "areas to keep clear")
-    guessed = {role: result.columns[role] for role in ("x", "y", "text")}
+    # A doubt holds as long as its columns are chosen.
+    doubts = [doubt.note for doubt in ColumnGuess(draft.table).doubts if doubt.columns.items() <= settings.items()]
+    notes = doubts + [note for note in result.warnings if note not in result.crowding]
     svg = result.to_bytes("svg").decode()
-    return replace(draft, settings={**settings, **guessed}, edits=result.edits, result=result, svg=svg)
+    return replace(draft, settings=settings, edits=result.edits, result=result, svg=svg, notes=notes)
 
 
-def has_two_columns_of_numbers(draft: Work) -> bool:
+def has_two_columns_of_numbers(draft: LabelWork) -> bool:
     return draft.table is not None and sum(map(draft.table.is_numeric, draft.table.distinct_columns)) >= 2
 
 
 # Files and settings
 
 
-def with_file(work: Work, file: File) -> Work:
+def with_file(work: LabelWork, file: File) -> LabelWork:
     """A draft for a new file, on the same page and with the same type."""
-    return Work(file, {**work.settings, **_OF_ONE_TABLE, **{name: DEFAULTS[name] for name in READING}})
+    return LabelWork(file, {**work.settings, **_OF_ONE_TABLE, **{name: DEFAULTS[name] for name in READING}})
 
 
-def read(draft: Work, on_show: Work) -> Work:
+def read(draft: LabelWork, on_show: LabelWork) -> LabelWork:
     """The draft with its file read. The CSV of the labels on show, perhaps edited, changes those instead."""
     if draft.table:
         return draft
@@ -71,7 +74,7 @@ def read(draft: Work, on_show: Work) -> Work:
     return _with_new_table(draft, table)
 
 
-def with_setting(work: Work, name: str, value: Any) -> Work:
+def with_setting(work: LabelWork, name: str, value: Any) -> LabelWork:
     changes = {name: value}
     if name in ("leaders", "keep_all") and value:  # each switches the other off
         changes = {"leaders": False, "keep_all": False} | changes
@@ -82,7 +85,7 @@ def with_setting(work: Work, name: str, value: Any) -> Work:
     return _read_again(draft, name) if name in READING and work.table else draft
 
 
-def _read_again(draft: Work, changed: str) -> Work:
+def _read_again(draft: LabelWork, changed: str) -> LabelWork:
     """Edits and columns stay while the rows are the same ones. Another encoding may spell the headings otherwise."""
     assert draft.table
     table = draft.file.read(draft.settings)
@@ -90,26 +93,25 @@ def _read_again(draft: Work, changed: str) -> Work:
     has_same_rows = after.equals(before) if changed == "sheet" else after.shape == before.shape
     if not has_same_rows:
         return _with_new_table(draft, table)
-    guess_columns(table)  # for its doubts
     headings = dict(zip(before.columns, after.columns, strict=True))
     columns = {role: headings.get(draft.settings[role]) for role in COLUMNS}
     return replace(draft, table=table, settings={**draft.settings, **columns})
 
 
-def _with_new_table(draft: Work, table: Table) -> Work:
+def _with_new_table(draft: LabelWork, table: Table) -> LabelWork:
     priority = find(table.frame.columns, PRIORITIES)
-    columns = guess_columns(table) | {"priority": priority if priority and table.is_numeric(priority) else None}
-    return Work(draft.file, {**draft.settings, **_OF_ONE_TABLE, **columns}, table)
+    columns = ColumnGuess(table).chosen | {"priority": priority if priority and table.is_numeric(priority) else None}
+    return LabelWork(draft.file, {**draft.settings, **_OF_ONE_TABLE, **columns}, table)
 
 
-def _holds_labels_of(table: Table, work: Work) -> bool:
+def _holds_labels_of(table: Table, work: LabelWork) -> bool:
     if work.result is None or not {"row", "text", "shown", *BOX_COLUMNS} <= set(table.frame.columns):
         return False
     is_known_text = table.frame["text"].isin(work.result.table["text"])
     return bool(is_known_text.sum() > len(is_known_text) / 2)
 
 
-def _with_saved_labels(work: Work, labels: Table) -> Work:
+def _with_saved_labels(work: LabelWork, labels: Table) -> LabelWork:
     assert work.table
     settings = dict(work.settings)
     if saved := saved_settings(labels, work.table):
@@ -125,7 +127,7 @@ def _with_saved_labels(work: Work, labels: Table) -> Work:
 # Pins and areas
 
 
-def with_choice(work: Work, row: int, choice: str) -> Work:
+def with_choice(work: LabelWork, row: int, choice: str) -> LabelWork:
     if choice == PINNED and work.labelling.table["shown"].iloc[row]:
         return with_move(work, row, 0, 0)
     pins = work.labelling.edits.pins.copy()
@@ -133,7 +135,7 @@ def with_choice(work: Work, row: int, choice: str) -> Work:
     return _with_pins(work, pins, row)
 
 
-def with_move(work: Work, row: int, dx: float, dy: float) -> Work:
+def with_move(work: LabelWork, row: int, dx: float, dy: float) -> LabelWork:
     """Pin a shown label this far from where it is, or as near to there as the page allows."""
     label = work.labelling.table.iloc[row]
     if not label["shown"]:
@@ -150,16 +152,12 @@ def with_move(work: Work, row: int, dx: float, dy: float) -> Work:
     return _with_pins(work, pins, row)
 
 
-def with_area(work: Work, rectangle: list[float]) -> Work:
+def with_area(work: LabelWork, rectangle: list[float]) -> LabelWork:
     edits = work.labelling.edits
     return replace(work, edits=replace(edits, areas=np.vstack([edits.areas, rectangles(rectangle)])))
 
 
-def without_edits(work: Work) -> Work:
-    return replace(work, edits=None)
-
-
-def _with_pins(work: Work, pins: Pins, edited_row: int) -> Work:
+def _with_pins(work: LabelWork, pins: Pins, edited_row: int) -> LabelWork:
     edits = work.labelling.edits
     assert edits.placed
     placed = replace(edits.placed, is_edited=np.arange(len(pins.on)) == edited_row)

@@ -5,9 +5,9 @@ const READABLE_ZOOM = 0.8
 
 // A position is `{x, y, zoom}`: the page's point in the middle of the view, and the magnification.
 export class Camera {
+  chosen = null // without a chosen position, the whole page is fitted, whatever the view's size
   #view
   #page
-  #chosen = null // without a chosen position, the whole page is fitted, whatever the view's size
 
   constructor(view, page) {
     this.#view = view
@@ -15,11 +15,7 @@ export class Camera {
   }
 
   get position() {
-    return this.#chosen ?? this.#fitted()
-  }
-
-  get chosen() {
-    return this.#chosen
+    return this.chosen ?? this.#fitted()
   }
 
   room() {
@@ -27,7 +23,7 @@ export class Camera {
   }
 
   moveTo(position) {
-    this.#chosen = position
+    this.chosen = position
     this.apply()
   }
 
@@ -52,7 +48,7 @@ export class Camera {
   reveal({ x, y }) {
     if (!this.#page.svg) return
     const { zoom } = this.position
-    if (this.#chosen || zoom < READABLE_ZOOM) this.moveTo({ x, y, zoom: Math.max(zoom, 1) })
+    if (this.chosen || zoom < READABLE_ZOOM) this.moveTo({ x, y, zoom: Math.max(zoom, 1) })
   }
 
   apply() {

@@ -161,7 +161,7 @@ export class Gestures {
       this.#keepClear({ x, y }, { x: x + width, y: y + height })
     } else if (event.key === "Escape") {
       this.isMarkingArea = false
-      send("deselect")
+      send("select", { row: null })
       showMarks()
     } else {
       return

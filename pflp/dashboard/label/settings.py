@@ -1,13 +1,12 @@
 """The Label tab's controls: those of the table and the page, and the options of labelling."""
 
-import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import param
 
-from pflp.labelling.options import Options
-from pflp.labelling.styles import STYLE_ROLES
+from pflp.dashboard.widgets.forms import choice
+from pflp.labelling.options import ROLES, Options
 from pflp.model.parameters import FOLDED, checked
 
 _SCRIPTS = {
@@ -29,16 +28,6 @@ _CODE_PAGES = {"Detect": None, **_WITH_CODES, "Mac": "mac_roman"}
 
 
 class _Controls(param.Parameterized):
-    x = param.Selector(label="x", doc="The column of x, or of longitude.")
-    y = param.Selector(label="y", doc="The column of y, or of latitude.")
-    text = param.Selector(doc="The column that holds the labels.")
-    priority = param.Selector(doc="A column of numbers. A label never gives way to those with lower ones.")
-    text_size = param.Selector(precedence=FOLDED, doc="A column of font sizes, in pixels.")
-    text_weight = param.Selector(precedence=FOLDED, doc="A column of bold and normal.")
-    text_colour = param.Selector(
-        precedence=FOLDED, doc="A column of colours such as navy or #0072b2, or of up to seven groups."
-    )
-    marker_size = param.Selector(precedence=FOLDED, doc="A column of the markers' radii, in pixels.")
     encoding = param.Selector(objects=_CODE_PAGES, precedence=FOLDED, doc="The code page, if the file is not Unicode.")
     decimal = param.Selector(
         objects={"Detect": None, "Point: 1.5": ".", "Comma: 1,5": ","}, precedence=FOLDED, doc="The decimal mark."
@@ -52,29 +41,28 @@ class _Controls(param.Parameterized):
     )
 
 
-COLUMNS = ("x", "y", "text", "priority", *STYLE_ROLES)
+_STYLES = ("text_size", "text_weight", "text_colour", "marker_size")
+COLUMNS = {"x": "x", "y": "y"} | {role: role.replace("_", " ").capitalize() for role in ("text", "priority", *_STYLES)}
 READING = ("encoding", "decimal", "sheet")
 TABLE_FORM = ("x", "y", "text", "priority", "coordinates", *READING)
 _UNFOLDED = ("width", "height", "font_size", "leaders", "thin", "basemap")
-PAGE_FORM = (*_UNFOLDED, "keep_all", "classes", "marker", "gap", "effort", *STYLE_ROLES)
-
-CONTROLS = {name: (Options if name in Options.param else _Controls).param[name] for name in (*TABLE_FORM, *PAGE_FORM)}
-LABELS = {name: control.label for name, control in CONTROLS.items()}
-DEFAULTS = {name: control.default for name, control in CONTROLS.items()} | {"font_size": 11, "marker": 2}
+PAGE_FORM = (*_UNFOLDED, "keep_all", "classes", "marker", "gap", "effort", *_STYLES)
 
 
-def controls(names: Iterable[str], headings: Iterable[str]) -> list[param.Parameter]:
-    """These controls, for a table with these columns."""
-    columns = {"—": None} | {heading: heading for heading in headings}
-    copies = [copy.copy(CONTROLS[name]) for name in names]
-    for control in copies:
-        if control.name in COLUMNS:
-            control.owner = None  # so that nobody is told of the change
-            control.objects = columns
-    return copies
+def control(name: str, headings: Iterable[str] = ()) -> param.Parameter:
+    """A setting's control, for a table with these columns."""
+    if name not in COLUMNS:
+        return (Options if name in Options.param else _Controls).param[name]
+    columns = {None: "—"} | {heading: heading for heading in headings}
+    selector = choice(name, COLUMNS[name], columns, doc=f"The column that holds {ROLES[name]}.")
+    selector.precedence = FOLDED if name in _STYLES else 0
+    return selector
+
+
+LABELS = {name: control(name).label for name in (*TABLE_FORM, *PAGE_FORM)}
+DEFAULTS = {name: control(name).default for name in LABELS} | {"font_size": 11, "marker": 2}
 
 
 def accepted(values: Mapping[str, Any], headings: Iterable[str]) -> dict[str, Any]:
     """Those of `values` that have a control, if it can show them. Otherwise InputError is raised."""
-    offered = controls([name for name in CONTROLS if name in values], headings)
-    return {control.name: checked(control, values[control.name], on_page=True) for control in offered}
+    return {name: checked(control(name, headings), values[name], on_page=True) for name in LABELS if name in values}

@@ -1,13 +1,13 @@
 """The labelled page as it will be exported, with the tools that act on it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import param
 
-from pflp.dashboard.label.work import Work
+from pflp.dashboard.label.work import LabelWork
 from pflp.dashboard.widgets.component import Component
 from pflp.labelling.pins import CHOICES
 from pflp.labelling.placing.placer import NO_ROOM
@@ -35,30 +35,22 @@ class Sheet(Component):
         super().__init__(sizing_mode="stretch_both", margin=0, styles={"min-width": "0", "min-height": "0"})
         self._on_action = on_action
 
-    def show(self, work: Work) -> None:
+    def show(self, work: LabelWork) -> None:
         if work.result is None:
             return
         status = f"{work.file.name}: {work.result}"
         advice = as_notes(work.result.crowding)  # it changes with each setting, and here it moves no control
         self.param.update(svg=work.svg, marks=_marks(work), status=status, advice=advice, error="")
 
-    def fit_page(self) -> None:
-        self.send(fit=True)
-
-    def reveal_selected(self) -> None:
-        selected = self.marks["selected"]
-        if selected and selected["point"]:
-            self.send(centre=selected["point"])
-
     def receive(self, message: Any) -> None:
         self._on_action(message)
 
 
-def as_notes(warnings: list[str]) -> str:
+def as_notes(warnings: Iterable[str]) -> str:
     return " ".join(f"Note: {warning}." for warning in warnings)
 
 
-def _marks(work: Work) -> dict[str, Any]:
+def _marks(work: LabelWork) -> dict[str, Any]:
     labels = work.labelling.table
     edits = work.labelling.edits
     is_pinned = edits.pins.has_place | edits.pins.on

@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -13,9 +14,9 @@ import panel as pn
 from pflp.dashboard.label import actions
 from pflp.dashboard.label.first_rows import FIRST_ROWS_CSS, first_rows
 from pflp.dashboard.label.selecting import next_row_with, row_at
-from pflp.dashboard.label.settings import CONTROLS, DEFAULTS, LABELS, PAGE_FORM, READING, TABLE_FORM, controls
+from pflp.dashboard.label.settings import DEFAULTS, LABELS, PAGE_FORM, READING, TABLE_FORM, control
 from pflp.dashboard.label.sheet import Sheet, as_notes
-from pflp.dashboard.label.work import SAMPLE, File, Work, from_stored
+from pflp.dashboard.label.work import SAMPLE, File, LabelWork, from_stored
 from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
 from pflp.dashboard.widgets.history import History
@@ -32,8 +33,7 @@ from pflp.model import limits
 from pflp.model.errors import InputError, naming
 from pflp.tables import formats
 
-_NOT_UNDERSTOOD = "That action was not understood. Please reload the page."
-_BLANK = Work(SAMPLE, DEFAULTS)
+_BLANK = LabelWork(SAMPLE, DEFAULTS)
 _LARGE_TABLE = 5000  # rows
 _LARGE_TABLES = threading.BoundedSemaphore(4)  # their queue for placing, in which they hold up no other kind of work
 
@@ -51,7 +51,7 @@ class LabelTab(pn.viewable.Viewer):
         self._has_begun = False
         self._has_picture = asyncio.Event()
         self._shown = _BLANK
-        self._waiting: Work | None = None
+        self._waiting: LabelWork | None = None
 
         self._notes = Message()
         self._first_rows = Markup(stylesheets=[FIRST_ROWS_CSS])
@@ -70,7 +70,7 @@ class LabelTab(pn.viewable.Viewer):
         self._show_sidebar()
 
     async def restore(self, stored: Stored) -> None:
-        """Go back to what `Work.stored` gave. If that cannot be used, InputError is raised and the sample is shown."""
+        """Go back to the work that was stored. If it cannot be used, InputError is raised and the sample is shown."""
         if self.history.to_undo and self._has_picture.is_set():  # the visitor has begun on something new
             return
         self._has_begun = True
@@ -110,21 +110,21 @@ class LabelTab(pn.viewable.Viewer):
         self._has_begun = True
         size = {}
         for name, room in (("width", width), ("height", height)):
-            least, most = CONTROLS[name].bounds
+            least, most = control(name).bounds
             in_tens = int(room // 10) * 10
             size[name] = min(max(in_tens, least), most)
         spawn(self._begin_with_sample, DEFAULTS | size, self._first_picture.begin())
 
     async def _begin_with_sample(self, settings: dict[str, Any], job: Job) -> None:
         try:
-            draft = await in_thread(actions.read, Work(SAMPLE, settings), _BLANK)
+            draft = await in_thread(actions.read, LabelWork(SAMPLE, settings), _BLANK)
             self._begin(await _labelled(draft, job), job)
         except Exception as error:
             if job.wanted:
                 self._begin(_BLANK, job)
                 self._refuse(explained(error))
 
-    def _begin(self, work: Work, job: Job) -> None:
+    def _begin(self, work: LabelWork, job: Job) -> None:
         if job.wanted:
             self._has_picture.set()
             self.history.restart(work)
@@ -145,53 +145,62 @@ class LabelTab(pn.viewable.Viewer):
 
     def _act(self, message: Any) -> None:
         """Carry out a message from the browser, which may be anything."""
-        work = self.history.now
         try:
             match message:
                 case {"action": "room", "width": width, "height": height}:
                     self._fill_room(_number(width), _number(height))
                 case {"action": "dismiss"}:
                     self._refuse("")
-                case _ if work.result is None:
-                    pass  # there are no labels to act on
-                case {"action": "download", "format": kind} if kind in list(FORMATS):
-                    spawn(self._download, kind)
-                case {"action": "select" | "deselect" | "pick" | "find"}:
-                    self.history.amend(replace(work, selected=_selected(work, message)))
-                    if message["action"] == "find":
-                        self._sheet.reveal_selected()
-                case _:
-                    self._edit(work, message)
+                case _ if self.history.now.result:
+                    self._act_on_labels(self.history.now, message)
         except InputError as error:
             self._refuse(str(error))
 
-    def _edit(self, seen: Work, message: Any) -> None:
-        def edit(action: str, change: Callable[..., Work], *values: Any) -> None:
-            def of_the_same_table(work: Work) -> Work:
+    def _act_on_labels(self, seen: LabelWork, message: Any) -> None:
+        labels = seen.labelling.table
+
+        def checked(row: Any) -> int:
+            return limits.whole(row, "the row", 0, len(labels) - 1)
+
+        def select(row: int | None) -> None:
+            self.history.amend(replace(seen, selected=row))
+
+        def edit(action: str, change: Callable[..., LabelWork], *values: Any) -> None:
+            def of_the_same_table(work: LabelWork) -> LabelWork:
                 if work.table is not seen.table:
                     raise InputError(f"The table changed before {action}. Please try again.")
                 return change(work, *values)
 
             spawn(self._attempt, action, of_the_same_table)
 
-        texts = seen.labelling.table["text"]
         match message:
+            case {"action": "download", "format": kind} if kind in list(FORMATS):
+                spawn(self._download, kind)
+            case {"action": "select", "row": row}:
+                select(None if row is None else checked(row))
+            case {"action": "pick", "x": x, "y": y, "within": within}:
+                select(row_at(labels, _number(x), _number(y), _number(within)))
+            case {"action": "find", "words": str(words)}:
+                select(next_row_with(labels, words[: limits.TEXT_LENGTH], seen.selected))
+                self._sheet.send(centre=self._sheet.marks["selected"]["point"])
             case {"action": "move", "row": row, "dx": dx, "dy": dy}:
-                edit(f"moving {texts[_row(seen, row)][:40]}", actions.with_move, row, _number(dx), _number(dy))
+                edit(f"moving {labels['text'][checked(row)][:40]}", actions.with_move, row, _number(dx), _number(dy))
             case {"action": "choose", "row": row, "choice": choice} if choice in CHOICES:
-                edit(f"the position of {texts[_row(seen, row)][:40]}", actions.with_choice, row, choice)
+                edit(f"the position of {labels['text'][checked(row)][:40]}", actions.with_choice, row, choice)
             case {"action": "keep clear", "rectangle": [_, _, _, _] as rectangle}:
                 edit("keeping an area clear", actions.with_area, list(map(_number, rectangle)))
             case {"action": "release"}:
-                edit("releasing all pins and areas", actions.without_edits)
+                edit("releasing all pins and areas", partial(replace, edits=None))
             case _:
-                raise InputError(_NOT_UNDERSTOOD)
+                raise InputError("That action was not understood. Please reload the page.")
 
-    async def _attempt(self, action: str, change: Callable[[Work], Work], overtakes: str | None = None) -> None:
+    async def _attempt(
+        self, action: str, change: Callable[[LabelWork], LabelWork], overtakes: str | None = None
+    ) -> None:
         """Label what `change` makes of the work, as one step of the history; or say why that cannot be done."""
         draft = None
 
-        async def make(job: Job) -> Work:
+        async def make(job: Job) -> LabelWork:
             nonlocal draft
             await self._has_picture.wait()
             before = self.history.now
@@ -225,24 +234,22 @@ class LabelTab(pn.viewable.Viewer):
             self._waiting = None
             self._sheet.show(work)
             if work.file is not self._shown.file and self._shown is not _BLANK:
-                self._sheet.fit_page()
+                self._sheet.send(fit=True)
             self._shown = work
         self._sheet.busy = self.history.busy or not self._has_picture.is_set()
         if not self.history.busy:  # until then, a control holds the value that is being tried
             self._show_sidebar()
 
     def _show_sidebar(self) -> None:
-        work = self._waiting or self.history.now
+        now = self.history.now
+        work = self._waiting or now
         self._first_rows.show(first_rows(work.table))
-        self._table_form.show(controls(TABLE_FORM, work.headings), work.settings)
-        self._page_form.show(controls(PAGE_FORM, self.history.now.headings), self.history.now.settings)
-        result = work.result
-        notes = [note for note in result.warnings if note not in result.crowding] if result else []
-        if self._waiting:
-            notes = [f"the settings here are for {work.file.name}, which is not open yet"]
-        self._notes.show(as_notes(notes))
+        self._table_form.show([control(name, work.headings) for name in TABLE_FORM], work.settings)
+        self._page_form.show([control(name, now.headings) for name in PAGE_FORM], now.settings)
+        waits = f"the settings here are for {work.file.name}, which is not open yet"
+        self._notes.show(as_notes([waits] if self._waiting else work.notes))
 
-    def _refuse(self, reason: str, waiting: Work | None = None) -> None:
+    def _refuse(self, reason: str, waiting: LabelWork | None = None) -> None:
         """Say over the picture why an action failed. A file that a setting might mend stays in the sidebar."""
         if waiting and waiting.table:
             reason = f"{reason.removesuffix('.')}. {as_notes(waiting.table.notes)}".strip()  # they may tell why
@@ -252,38 +259,16 @@ class LabelTab(pn.viewable.Viewer):
         self._show()
 
 
-async def _labelled(draft: Work, job: Job) -> Work:
+async def _labelled(draft: LabelWork, job: Job) -> LabelWork:
     is_large = draft.table is not None and len(draft.table.frame) > _LARGE_TABLE
     with naming(LABELS):
         return await in_thread(actions.labelled, draft, job.check, queue=_LARGE_TABLES if is_large else None)
 
 
-def _may_be_mended(draft: Work, reason: str) -> bool:
+def _may_be_mended(draft: LabelWork, reason: str) -> bool:
     """Whether the reader's message names a setting, or there are columns to choose x and y from."""
     return any(LABELS[name] in reason for name in READING) or actions.has_two_columns_of_numbers(draft)
 
 
-def _selected(work: Work, message: Any) -> int | None:
-    match message:
-        case {"action": "select", "row": row}:
-            return _row(work, row)
-        case {"action": "deselect"}:
-            return None
-        case {"action": "pick", "x": x, "y": y, "within": within}:
-            return row_at(work.labelling.table, _number(x), _number(y), _number(within))
-        case {"action": "find", "words": str(words)}:
-            return next_row_with(work.labelling.table, words[: limits.TEXT_LENGTH], work.selected)
-    raise InputError(_NOT_UNDERSTOOD)
-
-
-def _row(work: Work, value: Any) -> int:
-    if type(value) is not int or not 0 <= value < len(work.labelling.table):
-        raise InputError(_NOT_UNDERSTOOD)
-    return value
-
-
 def _number(value: Any) -> float:
-    """A finite number from the browser."""
-    if not isinstance(value, int | float) or not abs(value) <= sys.float_info.max:
-        raise InputError(_NOT_UNDERSTOOD)
-    return float(value)
+    return limits.real(value, "a length on the page", -sys.float_info.max, sys.float_info.max)

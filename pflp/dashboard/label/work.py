@@ -1,6 +1,6 @@
 """All that a visitor has made in the Label tab, as one value, and the form in which the browser stores it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -51,7 +51,7 @@ SAMPLE = File("European cities (GeoNames).csv", Path(__file__).with_name("sample
 
 
 @dataclass(frozen=True, eq=False)
-class Work:
+class LabelWork:
     """It is made in stages: the file is read, and then labelled. The history holds only those with a `result`."""
 
     file: File
@@ -60,6 +60,7 @@ class Work:
     edits: Edits | Table | None = None  # the labels' CSV stays a table until it is labelled
     result: Labelling | None = None
     svg: str = ""
+    notes: Sequence[str] = ()  # the warnings for the sidebar
     selected: int | None = None
 
     @property
@@ -94,7 +95,7 @@ class Work:
         }
 
 
-def from_stored(stored: Stored) -> tuple[Work, Pins | None]:
+def from_stored(stored: Stored) -> tuple[LabelWork, Pins | None]:
     """The work, ready to be labelled. Version 1 has no record of its picture, but pins that give it; those follow."""
     is_first_version = version_of(stored, _VERSION) == 1
     values = stored["settings"]
@@ -117,7 +118,7 @@ def from_stored(stored: Stored) -> tuple[Work, Pins | None]:
         placed = Placed.whole(text(stored["placed"]["fingerprint"]), _corners(stored["placed"]["corners"], rows), areas)
     page_size = settings["width"], settings["height"]
     edits = Edits(pins=pins, areas=areas, page_size=page_size, font_size=settings["font_size"], placed=placed)
-    return Work(file, settings, table, edits, selected=selected), held
+    return LabelWork(file, settings, table, edits, selected=selected), held
 
 
 def _pins(stored: Stored, rows: int) -> Pins:

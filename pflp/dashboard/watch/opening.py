@@ -16,7 +16,7 @@ from pflp.model.instance import Instance
 from pflp.model.parameters import FOLDED, checked
 from pflp.reading import instances_and_tables, only
 from pflp.replay.settings import InstanceRecipe
-from pflp.tables.guessing import guess_columns
+from pflp.tables.guessing import ColumnGuess
 
 COLUMNS = {"x": "x column", "y": "y column", "text": "Text column"}
 _MOST_STORED_BYTES = 10_000_000  # of a table's file. A larger one would crowd its run out of the browser's storage.
@@ -92,7 +92,7 @@ def read_instance(file: TableFile, warn: Callable[[str], object]) -> tuple[Insta
             raise InputError(f"{file.name}: it has no points")
         return found, None
     chosen = file.choices
-    columns = guess_columns(found, x=chosen.get("x"), y=chosen.get("y"), text=chosen.get("text"))
+    columns = ColumnGuess(found, x=chosen.get("x"), y=chosen.get("y"), text=chosen.get("text")).chosen
     defaults = {"font_size": _Labels.font_size, "p": _Labels.p}
     table = replace(file, choices=defaults | chosen | columns, headings=tuple(found.distinct_columns))
     try:

@@ -10,7 +10,6 @@ from matplotlib.ticker import MaxNLocator
 
 from pflp.labelling.boxes import leader_lines
 from pflp.labelling.fonts import LINE_SPACING, SIDE_ROOM, Font
-from pflp.labelling.output.basemap import BaseMap
 from pflp.labelling.page import Page
 from pflp.labelling.styles import Styles
 from pflp.model.jit import Array
@@ -20,11 +19,7 @@ TEXT = "#1f2933"
 STROKE = "#5f6b7a"
 _LABELLED = "#0072b2"
 _UNLABELLED = "#9aa5b1"
-_WATER = "#d3e4f0"
-_LAND = "#fbfaf6"
-_BORDER = "#c9c1b8"
 _STROKE_WIDTH = 0.6
-_BORDER_WIDTH = 0.8
 _AXIS_FONT = 11
 _TICK_LENGTH = 4
 _TICK_SPACING = (110, 70)  # pixels along x and along y, roughly
@@ -50,7 +45,7 @@ class TextLine(NamedTuple):
 
 
 class Shape(NamedTuple):
-    """Lines of some width, each an (m, 2) array. With no width they are rings, and filled."""
+    """Lines, each an (m, 2) array. With no width they are rings, and filled; a hole runs the other way."""
 
     lines: list[Array]
     colour: str
@@ -76,7 +71,7 @@ class Drawing:
     labels: dict[int, list[TextLine]]  # by row
 
 
-def compose(table: pd.DataFrame, page: Page, styles: Styles, base: BaseMap | None) -> Drawing:
+def compose(table: pd.DataFrame, page: Page, styles: Styles, base: list[Shape]) -> Drawing:
     """The drawing of a result's table."""
     points = table[["x", "y"]].to_numpy()
     boxes = table[list(BOX_COLUMNS)].to_numpy()
@@ -88,22 +83,12 @@ def compose(table: pd.DataFrame, page: Page, styles: Styles, base: BaseMap | Non
     return Drawing(
         size=page.size,
         font=styles.regular_font,
-        base=_base_shapes(base) if base else [],
+        base=base,
         strokes=Shape(list(strokes), STROKE, _STROKE_WIDTH),
         dots=_dots(table, styles),
         captions=captions,
         labels={row: _lines(texts[row], boxes[row], styles, row) for row in shown_rows},
     )
-
-
-def _base_shapes(base: BaseMap) -> list[Shape]:
-    shapes = [
-        Shape(base.sea, _WATER),
-        Shape(base.land, _LAND),
-        Shape(base.lakes, _WATER),
-        Shape(base.borders, _BORDER, _BORDER_WIDTH),
-    ]
-    return [shape for shape in shapes if shape.lines]
 
 
 def _dots(table: pd.DataFrame, styles: Styles) -> list[Dots]:

@@ -21,20 +21,13 @@ def geojson(table: pd.DataFrame, points: TablePoints, page: Page) -> bytes:
         x = np.where(np.abs(x) > 180, x - 360 * np.sign(x), x)  # RFC 7946 ends longitudes at 180
         label_places = label_places.round(7)
     label_x, label_y = label_places.T
-    rows = table.assign(label_x=label_x, label_y=label_y).to_dict("records")
+    properties = table.assign(label_x=label_x, label_y=label_y)
+    rows = properties.replace([np.nan, np.inf, -np.inf], None).to_dict("records")  # JSON has none of those
     features = map(_feature, x.tolist(), y.tolist(), rows)
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'.encode()
 
 
 def _feature(x: float, y: float, row: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "type": "Feature",
-        "geometry": None if math.isnan(x) else {"type": "Point", "coordinates": [x, y]},
-        "properties": {column: _json_value(value) for column, value in row.items()},
-    }
-
-
-def _json_value(value: Any) -> Any:
-    """JSON has no NaN and no infinity."""
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    geometry = None if math.isnan(x) else {"type": "Point", "coordinates": [x, y]}
+    return {"type": "Feature", "geometry": geometry, "properties": row}

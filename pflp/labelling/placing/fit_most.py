@@ -29,6 +29,12 @@ _SETTLING_ROUNDS = 3
 _SHARE_BY_POINTS = 0.3  # of the work, if leaders follow
 _MOST_LONG_LEADERS = 300
 _CONTENDERS_PER_PLACE = 2  # hidden labels that try for a leader, for each label that the page could hold
+_SMALL_MAP = 2000  # labels; fewer get as many moves in all as these would
+_MOST_BOOST = 20  # of the moves for each of them
+_SMALL_MAP_WITH_LEADERS = 1500  # more labels also share the moves of these
+_BOOSTS_WITH_LEADERS = (0.05, 16)  # the least and the most
+_TRIES_IN_ALL = 800  # for a hidden label at each temperature, shared among all the labels; its gap is hard to hit
+_MOST_TRIES = 8
 _STRIDES = {2_000: 1, 10_000: 5, np.inf: 13}  # by the most labels that try; each is coprime with the spokes
 
 
@@ -50,22 +56,23 @@ class Setting:
 
 def fit_most(labels: Records, setting: Setting, progress: Progress) -> Array:
     """Each label's box, or NaN if it is hidden."""
-    search = _Search(labels, setting)
-    share = _SHARE_BY_POINTS if setting.leaders else 1.0
-    search.place_by_points(lambda done: progress(share * done))
+    fitting = _Fitting(labels, setting, progress)
+    fitting.place_by_points()
     if setting.leaders:
-        search.add_leaders(lambda done: progress(share + (1 - share) * done))
+        fitting.add_leaders()
     boxes = np.column_stack([labels.x0, labels.y0, labels.x1, labels.y1])
     boxes[labels.track == HIDDEN] = np.nan
     return boxes
 
 
-class _Search:
+class _Fitting:
     """It writes each label's track and box into its record."""
 
-    def __init__(self, labels: Records, setting: Setting) -> None:
+    def __init__(self, labels: Records, setting: Setting, progress: Progress) -> None:
         self.labels = labels
         self.setting = setting
+        self.progress = progress
+        self.done = 0.0  # the share of the work
         self.shown = none_shown(labels, setting.line_height, setting.word_gap, setting.thin)
         self.tracks = find_tracks(labels, setting.bounds, setting.obstacles)
         self.has_track = np.any(open_tracks(self.tracks), axis=1)
@@ -73,22 +80,23 @@ class _Search:
         self.sweeps = _SWEEPS[setting.effort]
         self.rng = np.ones(1, np.uint64)
 
-    def place_by_points(self, progress: Progress) -> None:
+    def place_by_points(self) -> None:
         """Place greedily, anneal if that leaves any label hidden, and settle."""
-        self._claim_room(lambda: progress(0))
+        self._claim_room()
         chosen = np.flatnonzero(self.has_track)
         if self._is_hidden()[chosen].any():
-            sweeps = self.sweeps * np.clip(2000 / len(chosen), 1, 20)  # a small map can afford more
+            sweeps = self.sweeps * np.clip(_SMALL_MAP / len(chosen), 1, _MOST_BOOST)
             if self.setting.leaders:  # which will take up most of the few labels that a shorter search leaves out
                 sweeps *= min(_MANY_LABELS / len(chosen), 1) ** 0.5
-            for block, temperatures in _stages(chosen, np.linspace(*_HEAT_BY_POINTS, int(sweeps)), progress):
+            share = _SHARE_BY_POINTS if self.setting.leaders else 1.0
+            for block, temperatures in self._stages(chosen, np.linspace(*_HEAT_BY_POINTS, int(sweeps)), share):
                 anneal(self.shown, self.tracks, block, temperatures, self.rng)
-            self._claim_room(lambda: progress(1))
+            self._claim_room()
         for _ in range(_SETTLING_ROUNDS):
-            self._lessen_doubt(lambda: progress(1))
-            self._claim_room(lambda: progress(1))
+            self._lessen_doubt()
+            self._claim_room()
 
-    def add_leaders(self, progress: Progress) -> None:
+    def add_leaders(self) -> None:
         """Anneal the labels that are hidden with those that a leader of theirs may meet, and settle."""
         hidden = self._contenders()
         if not len(hidden):
@@ -118,19 +126,19 @@ class _Search:
         takes_part = ~self._is_hidden() & (distances <= labels.reach + longest * setting.line_height)
         takes_part[hidden] = True
         chosen = np.flatnonzero(takes_part)
-        sweeps = self.sweeps * np.clip(1500 / len(chosen), 0.05, 16)
-        tries = int(np.clip(800 / len(chosen), 1, 8))  # for a hidden label, whose gap is hard to hit
+        sweeps = self.sweeps * np.clip(_SMALL_MAP_WITH_LEADERS / len(chosen), *_BOOSTS_WITH_LEADERS)
+        tries = int(np.clip(_TRIES_IN_ALL / len(chosen), 1, _MOST_TRIES))
         worths = np.ones(len(labels))
-        for block, temperatures in _stages(chosen, np.geomspace(*_HEAT_WITH_LEADERS, int(sweeps)), progress):
+        for block, temperatures in self._stages(chosen, np.geomspace(*_HEAT_WITH_LEADERS, int(sweeps)), 1 - self.done):
             anneal_leaders(self.shown, self.tracks, surroundings, longest, worths, block, temperatures, tries, self.rng)
 
         stride = next(stride for most, stride in _STRIDES.items() if len(hidden) <= most)
         for _ in range(_SETTLING_ROUNDS):
-            self._lessen_doubt(lambda: progress(1))
+            self._lessen_doubt()
             for is_due in (self.labels.track == ON_LEADER, self._is_hidden()):
-                for turns in self._turns(takes_part & is_due, lambda: progress(1)):
+                for turns in self._turns(takes_part & is_due):
                     settle_on_leaders(self.shown, surroundings, longest, turns, stride)
-            self._claim_room(lambda: progress(1))
+            self._claim_room()
 
     def _contenders(self) -> Array:
         """The hidden labels that try for a leader, highest first. Of far more than the page holds, only the first."""
@@ -142,19 +150,19 @@ class _Search:
         places = (high - low).prod() / np.median(sizes.prod(axis=1))
         return hidden[: int(min(_CONTENDERS_PER_PLACE * places + 1, len(hidden)))]
 
-    def _claim_room(self, report: Callable[[], object]) -> None:
+    def _claim_room(self) -> None:
         """Each hidden label takes room by its point, from lower ones if it must. Those then have their turn too."""
-        for turns in self._turns(self.has_track, report):
+        for turns in self._turns(self.has_track):
             while len(hidden := turns[self.labels.track[turns] == HIDDEN]):
                 has_found_room = self._settle(hidden, self.tracks[hidden], CLEAR_MARGIN)
                 if not has_found_room.any():
                     break
 
-    def _lessen_doubt(self, report: Callable[[], object]) -> None:
+    def _lessen_doubt(self) -> None:
         """Each shown label moves to the free spot by its point that is furthest from other markers and names."""
         setting = self.setting
         margins = [CLEAR_MARGIN + lines * setting.line_height for lines in _WIDER_MARGINS]
-        for turns in self._turns(self.has_track & ~self._is_hidden(), report):
+        for turns in self._turns(self.has_track & ~self._is_hidden()):
             for margin in margins:
                 tracks = find_tracks(self.labels[turns], setting.bounds, setting.obstacles, margin)
                 turns = turns[~self._settle(turns, tracks, margin)]
@@ -165,22 +173,22 @@ class _Search:
         settle(self.shown, turns, tracks, margin, has_found_room)
         return has_found_room
 
-    def _turns(self, is_due: Array, report: Callable[[], object]) -> Iterator[Array]:
+    def _turns(self, is_due: Array) -> Iterator[Array]:
         """Some labels in falling rank, a few at a time so that the work can be stopped."""
         due = self.order[is_due[self.order]]
         for start in range(0, len(due), _TURNS_PER_REPORT):
-            report()
+            self.progress(self.done)
             yield due[start : start + _TURNS_PER_REPORT]
 
     def _is_hidden(self) -> Array:
         return self.labels.track == HIDDEN
 
-
-def _stages(chosen: Array, temperatures: Array, progress: Progress) -> Iterator[tuple[Array, Array]]:
-    """Annealing in short calls: some labels, and the next temperatures for them."""
-    blocks = np.array_split(chosen, 1 + len(chosen) // _BLOCK)
-    for blocks_done, block in enumerate(blocks):
-        stages = np.array_split(temperatures, 1 + len(block) * len(temperatures) // _MOVES_PER_REPORT)
-        for stages_done, stage in enumerate(stages):
-            progress((blocks_done + stages_done / len(stages)) / len(blocks))
-            yield block, stage
+    def _stages(self, chosen: Array, temperatures: Array, share: float) -> Iterator[tuple[Array, Array]]:
+        """Annealing, which is this share of the work, in short calls: some labels, and their next temperatures."""
+        blocks = np.array_split(chosen, 1 + len(chosen) // _BLOCK)
+        for block in blocks:
+            stages = np.array_split(temperatures, 1 + len(block) * len(temperatures) // _MOVES_PER_REPORT)
+            for stage in stages:
+                self.progress(self.done)
+                yield block, stage
+                self.done = min(self.done + share / len(blocks) / len(stages), 1)

@@ -30,6 +30,7 @@ from pflp.model.jit import Array, kernel
 SHORTEST = 0.8
 USUAL_LONGEST = 10.0
 _RING_GROWTH = 1.2  # from one length that settling tries to the next
+_LONGEST_NUDGE = 4  # across the square in which it falls
 _SPOKES = 48
 _ANGLES = 2 * np.pi * (np.arange(_SPOKES) / _SPOKES + 1 / 8)  # from north-east
 _SPOKE_X = np.cos(_ANGLES).round(9)
@@ -140,7 +141,7 @@ def _random_spot(label: Record, track: Record, longest: float, line_height: floa
         at = clamp(low + (high - low) * (1.5 * uniform(rng) - 0.25), low, high)  # a third fall on an end
         return False, part_of_band(band_of(track), at, at + track.length)
     if label.track == ON_LEADER and uniform(rng) < _NUDGE_SHARE:
-        step = 4 * line_height * uniform(rng)
+        step = _LONGEST_NUDGE * line_height * uniform(rng)
         x0 = label.x0 + step * (uniform(rng) - 0.5)
         y0 = label.y0 + step * (uniform(rng) - 0.5)
         return True, (x0, y0, x0 + label.width, y0 + label.height)

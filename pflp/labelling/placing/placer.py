@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import cKDTree
 
-from pflp.labelling.boxes import centres, is_known, leader_lines
+from pflp.labelling.boxes import centres, holds, is_known, leader_lines
 from pflp.labelling.options import Options
 from pflp.labelling.pins import NO_POSITION, Pins
 from pflp.labelling.placing.fit_most import Progress, Setting, fit_most
@@ -19,6 +20,7 @@ from pflp.labelling.placing.shown import whiskers
 from pflp.labelling.placing.tracks import compass_boxes
 from pflp.model import limits
 from pflp.model.jit import Array
+from pflp.tables.table import BOX_COLUMNS
 
 # Why a label is hidden.
 SWITCHED_OFF = "switched off"
@@ -55,6 +57,20 @@ class Placement(NamedTuple):
     reasons: Array
     drawn: Array
 
+    def table(self, texts: list[str], points: Array) -> pd.DataFrame:
+        """The columns that every table of labels has."""
+        return pd.DataFrame(
+            {
+                "row": np.arange(len(texts)),
+                "text": pd.array(texts, object),
+                "shown": self.reasons == "",
+                **dict(zip((*BOX_COLUMNS, "x", "y"), np.hstack([self.boxes, points]).T, strict=True)),
+                "leader": is_known(self.leaders),
+                "reason": pd.array(self.reasons, object),
+                "drawn": self.drawn,
+            }
+        )
+
 
 def place(
     problem: PlacementProblem,
@@ -89,8 +105,7 @@ class _Placer:
         self.most_conflicts = most_conflicts
         self.labels = make_labels(problem.points, problem.sizes, problem.radii, options.gap, problem.priority)
         self.bounds = np.array(problem.bounds, float)
-        low, high = self.bounds.reshape(2, 2)
-        self.in_bounds = ((problem.points >= low) & (problem.points <= high)).all(axis=1)
+        self.in_bounds = holds(self.bounds, problem.points)
         self.wanted = self.in_bounds & np.isfinite(problem.sizes).all(axis=1) & ~problem.pins.off
         self.stays_drawn = self.in_bounds & problem.pins.on if problem.thin else np.isfinite(problem.points).all(axis=1)
         heights = self.labels.height[self.wanted]

@@ -34,6 +34,10 @@ from pflp.model.jit import Array, kernel
 
 _NO_LABEL = -1  # ends a cell's list
 _OVERSIZE = 0  # the cell of hulls that are larger than the grid allows for; every search goes through it
+_CELL_IN_LABELS = (2, 1.2)  # its usual width and height
+_MOST_CELLS_ACROSS_LABEL = 8
+_MOST_CELLS_PER_LABEL, _SPARE_CELLS = 8, 20
+_CELL_GROWTH = 1.3
 _FOUND = np.dtype([("label", np.int64), ("after", float), ("before", float)])
 
 
@@ -75,9 +79,9 @@ def none_shown(labels: Records, line_height: float, word_gap: float, thin: bool)
     largest = sizes.max(axis=0) + thin * reach + CLEARANCE
     origin = points.min(axis=0) - largest
     extent = points.max(axis=0) - origin
-    cell = np.maximum(np.median(sizes, axis=0) * (2, 1.2), largest / 8)
-    while (extent / cell + 1).prod() > 8 * len(labels) + 20:
-        cell *= 1.3
+    cell = np.maximum(np.median(sizes, axis=0) * _CELL_IN_LABELS, largest / _MOST_CELLS_ACROSS_LABEL)
+    while (extent / cell + 1).prod() > _MOST_CELLS_PER_LABEL * len(labels) + _SPARE_CELLS:
+        cell *= _CELL_GROWTH
     columns, rows = (extent / cell + 1).astype(int)
     pad = max(LINE_CLEARANCE, thin * (2 * reach + CLEAR_MARGIN)) + CLEARANCE
     pads = (max(pad, word_gap + CLEARANCE), pad)
