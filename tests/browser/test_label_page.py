@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from tests.support.servers import ROOT
 
 TOWNS = ROOT / "assets" / "towns.csv"
+AS_BEFORE_SAFARI_17_4 = "delete Element.prototype.checkVisibility; delete Object.groupBy; delete Promise.withResolvers"
 
 
 def upload(page, name, data):
@@ -160,6 +161,7 @@ def test_what_follows_a_change_at_once_comes_after_it_and_an_error_is_in_sight(s
 def test_a_phone_shows_a_readable_map_that_fingers_can_edit_and_zoom(browser, server, width, height):
     with browser.new_context(viewport={"width": width, "height": height}, is_mobile=True, has_touch=True) as context:
         page = context.new_page()
+        page.add_init_script(AS_BEFORE_SAFARI_17_4)
         touches = context.new_cdp_session(page)
 
         def swipe(*steps):

@@ -27,6 +27,7 @@ CYRILLIC = "имя,x,y\nМосква,1,2\nТверь,3,1\n".encode("cp1251")
 MARKS = b"student,test1,test2\nAnn,1,2\nBob,3,5\nCy,4,1\n"
 NO_MAPS = {
     "contacts.csv": b"name,email\nAnn,ann@example.org\nBob,bob@example.org\n",
+    "Contacts - Sheet1.csv": b"name,email\nAnn,ann@example.org\n",
     "notes.txt": b"Buy milk\nThen label the map of the towns\n",
     "header.csv": b"name,x,y\n",
     "blank.csv": b"name,x,y\nA,,\nB,,\n",

@@ -267,7 +267,8 @@ async def _labelled(draft: LabelWork, job: Job) -> LabelWork:
 
 def _may_be_mended(draft: LabelWork, reason: str) -> bool:
     """Whether the reader's message names a setting, or there are columns to choose x and y from."""
-    return any(LABELS[name] in reason for name in READING) or actions.has_two_columns_of_numbers(draft)
+    cause = reason.replace(draft.file.name, "")  # which may be "Sheet1.csv"
+    return any(LABELS[name] in cause for name in READING) or actions.has_two_columns_of_numbers(draft)
 
 
 def _number(value: Any) -> float:
