@@ -8,14 +8,15 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance, check_instance
 from pflp.model.jit import Array, hot_kernel
 
-OVERLAP = 10
+TENTHS = 10  # in one unit of c
+OVERLAP = TENTHS  # what one overlap costs a label
 # The paper's four corners, then east, north, west and south. Every weight stays below the cost of an overlap.
 _WEIGHTS = (0, 4, 6, 9, 5, 7, 8, 9)
 
 
 def weights(p: int, preferences: bool) -> Array:
     """w(k) for each position, in tenths."""
-    return np.array([_WEIGHTS[min(k, 7)] * preferences for k in range(p)], np.int64)
+    return np.array([_WEIGHTS[min(k, len(_WEIGHTS) - 1)] * preferences for k in range(p)], np.int64)
 
 
 def checked_positions(instance: Instance, positions: Any) -> Array:
@@ -62,7 +63,7 @@ def evaluate(instance: Instance, positions: Any, preferences: bool = False) -> t
     """
     check_instance(instance)
     _, f, c = count(instance, positions, preferences)
-    return f, c / 10
+    return f, c / TENTHS
 
 
 @hot_kernel

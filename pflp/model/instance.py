@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pflp.model import limits
+from pflp.model.chance import mix
 from pflp.model.errors import InputError
 from pflp.model.geometry import Geometry, candidate_boxes, coordinates
 from pflp.model.jit import Array, Index, hot_kernel
@@ -203,8 +204,6 @@ def _first_fault(indptr: Array, indices: Array, p: int) -> int:
                 return _OWN_POINT
             if entry > indptr[label] and other <= indices[entry - 1]:
                 return _UNSORTED
-            mixed = np.uint64((min(label, other) << 32) + max(label, other)) * np.uint64(0x9E3779B97F4A7C15)
-            mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-            mixed ^= mixed >> np.uint64(32)
+            mixed = mix(min(label, other), max(label, other))
             balance = balance + mixed if label < other else balance - mixed
     return _ONE_SIDED if balance else _SOUND

@@ -8,6 +8,14 @@ from pflp.model.geometry import DIRECTIONS, Geometry
 from pflp.model.jit import Array
 
 PAGE_SHAPE = 1.3  # width over height
+_SHELF_WASTE = 1.15  # the area that shelves take, over that of the groups on them
+
+# The graph layout's measures, in the units of its drawing.
+_GRID = 40.0
+_GROUP_GAP = 50.0
+_RING_RADIUS = 10.0
+_LARGEST_BOX = 10.0
+_RING_ROOM = 48.0  # that a point's boxes share
 
 
 def pack(points: Array, group: Array, margin: Array) -> Array:
@@ -17,7 +25,7 @@ def pack(points: Array, group: Array, margin: Array) -> Array:
     high = np.column_stack([ndimage.maximum(column, group, groups) for column in points.T])
     size = high - low + margin
     widths, heights = size.T
-    page_width = max(widths.max(), np.sqrt((widths * heights).sum() * PAGE_SHAPE * 1.15))
+    page_width = max(widths.max(), np.sqrt((widths * heights).sum() * PAGE_SHAPE * _SHELF_WASTE))
     corner = np.empty_like(size)
     x = y = shelf_height = 0.0
     for i in np.argsort(-heights, kind="stable"):
@@ -50,10 +58,10 @@ def graph_layout(links: sparse.csr_array, p: int) -> Geometry:
     column = (np.argsort(np.lexsort((west - east, group))) - first[group]) // rows
     row = (np.argsort(np.lexsort((south - north, column, group))) - first[group]) % rows
     jitter = np.random.default_rng(0).uniform(-0.15, 0.15, (n, 2))  # or links along a row would hide each other
-    points = pack((np.column_stack([column, row]) + jitter) * 40, group, np.array([50.0, 50.0]))
+    points = pack((np.column_stack([column, row]) + jitter) * _GRID, group, np.full(2, _GROUP_GAP))
 
     dx, dy = DIRECTIONS[:p].T
     angles = np.arctan2(dy, dx) if p <= len(DIRECTIONS) else np.arange(p) * 2 * np.pi / p
-    centres = points[:, None] + 10 * np.column_stack([np.cos(angles), np.sin(angles)])
-    half = min(5.0, 24 / p)
+    centres = points[:, None] + _RING_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
+    half = min(_LARGEST_BOX, _RING_ROOM / p) / 2
     return Geometry(points, np.concatenate([centres - half, centres + half], axis=2).reshape(-1, 4), "graph")

@@ -10,6 +10,10 @@ from pflp.model.errors import InputError
 from pflp.model.jit import Array, kernel
 
 _ROW = 1 << 31  # a cell's key is row * _ROW + column
+_MOST_CELLS = 1e9  # along one side, so that a cell's key fits
+_ROUNDING = 1.000001  # cells are this much larger, so that rounding never puts two that meet further apart
+_MOST_THREADS = 8
+_POINTS_PER_THREAD = 50_000
 
 
 def find_overlaps(boxes: Array, p: int, limit: int = limits.CONFLICTS) -> tuple[Array, Array]:
@@ -24,12 +28,12 @@ def find_overlaps(boxes: Array, p: int, limit: int = limits.CONFLICTS) -> tuple[
     origin = low.min(axis=0)
     largest = (high - low).max(axis=0)
     extent = high.max(axis=0) - origin
-    cell = np.maximum(largest, extent / 1e9) * 1.000001
+    cell = np.maximum(largest, extent / _MOST_CELLS) * _ROUNDING
     column, row = ((low - origin) / np.where(cell > 0, cell, 1)).astype(np.int64).T
     keys = row * _ROW + column + 1
     order = np.argsort(keys)
     grid = (keys[order], order, hulls[order], boxes.reshape(n, p, 4)[order])
-    threads = min(os.cpu_count() or 1, 8, 1 + n // 50_000)
+    threads = min(os.cpu_count() or 1, _MOST_THREADS, 1 + n // _POINTS_PER_THREAD)
     cuts = np.linspace(0, n, 1 + threads).astype(np.int64)
 
     def scan(indices: Array) -> int:

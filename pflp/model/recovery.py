@@ -31,6 +31,11 @@ _SLACK = 0.004  # labels are drawn this much too small on each side, so that an 
 # gentle pushes at first keep such points from settling on the wrong side of each other.
 _ROUNDS = ((0.3, 0.3), (0.2, 0.3), (0.1, 0.3), (0.05, 0.1), (0.02, 0.1), (0.012, 0.3))
 _MOST_WRONG = 0.1  # of the conflicts; a worse map misleads more than a graph does
+_NEAR = 2.6  # label sizes. Points 2 apart cannot conflict, and the rest is room to move in one round.
+_HEAP = 40  # times as many near pairs as the conflicts account for
+_GROUP_GAP = 2.2  # label sizes
+_LABEL_AREA = 150.0
+_MOST_OBLONG = 12.0  # a label's longer side over its shorter
 
 
 def recover(instance: Instance, progress: Callable[[float], object] | None = None) -> Instance:
@@ -86,9 +91,9 @@ def _reconstruct(instance: Instance, links: sparse.csr_array, progress: Callable
         progress(done / len(_ROUNDS))
         points = pack(points, group, np.array([4.0, 4.0]))
         tree = KDTree(points)
-        if tree.count_neighbors(tree, 2.6, p=np.inf) > 40 * (len(pairs) + n):
+        if tree.count_neighbors(tree, _NEAR, p=np.inf) > _HEAP * (len(pairs) + n):
             return None  # a heap, which no map with these conflicts has
-        near = tree.query_pairs(2.6, p=np.inf, output_type="ndarray").astype(np.int64)
+        near = tree.query_pairs(_NEAR, p=np.inf, output_type="ndarray").astype(np.int64)
         apart = near[~np.isin(near @ [n, 1], linked @ [n, 1])]
         arguments = (pairs, intervals, apart, margin, repulsion)
         options = {"maxiter": 150, "maxcor": 5, "ftol": 1e-7}
@@ -96,7 +101,7 @@ def _reconstruct(instance: Instance, links: sparse.csr_array, progress: Callable
         points = fitted.x.reshape(n, 2)
 
     size = _label_size(points, group)
-    points = pack(points * size, group, 2.2 * size)
+    points = pack(points * size, group, _GROUP_GAP * size)
     boxes = candidate_boxes(points, size, 4).reshape(n, 4, 4)[:, corners].reshape(-1, 4)
     boxes += np.concatenate([size, -size]) * _SLACK
     return _if_faithful(instance, points, boxes)
@@ -158,8 +163,8 @@ def _label_size(points: Array, group: Array) -> Array:
     if len(largest) < max(100, len(points) / 2):
         return np.array([30.0, 5.0])
     width, height = np.ptp(largest, axis=0) + 2
-    shape = np.clip(PAGE_SHAPE * height / width, 1 / 12, 12)
-    return np.sqrt(150 * np.array([shape, 1 / shape]))
+    shape = np.clip(PAGE_SHAPE * height / width, 1 / _MOST_OBLONG, _MOST_OBLONG)
+    return np.sqrt(_LABEL_AREA * np.array([shape, 1 / shape]))
 
 
 @kernel

@@ -24,6 +24,7 @@ from pflp.search.threads import share
 
 _SPARSE = 12  # a batch covers at most one in so many of the points with a choice, so that few of its seeds collide
 _LARGEST_BATCH = 512
+_GOLDEN = 0.618  # 1 / φ
 _COUNTERS = record_type(
     "stage",  # the number of the pass that the next step belongs to
     "cost",  # the objective when that pass began
@@ -165,4 +166,4 @@ class AutoRun(Run):
 
 def _scattering_stride(n: int) -> int:
     """About n / φ, which scatters the seeds even if the input is sorted by place, and meets each point once a lap."""
-    return next(stride for stride in itertools.count(int(n * 0.618) + 1) if math.gcd(stride, n) == 1)
+    return next(stride for stride in itertools.count(int(n * _GOLDEN) + 1) if math.gcd(stride, n) == 1)

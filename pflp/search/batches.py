@@ -18,6 +18,9 @@ from pflp.search.journal import Answer, Journal, is_full, note_step
 from pflp.search.subproblem import Graph, Solution, Sub, extract, write
 from pflp.search.trace import NEW_BEST, UNCHANGED, WRITTEN
 
+# Planning gives up when the seeds that it tries collide too often with the sub-problems that it has.
+_FREE_COLLISIONS = 2
+_PLANNED_PER_COLLISION = 4
 _COUNTERS = record_type(
     "number",
     "planned",  # sub-problems
@@ -86,7 +89,8 @@ def plan_batch(job: Job, planner: Planner, batch: Batch) -> int:
             _append(batch, planner.frontier.parts, size)
         else:
             collisions += 1
-        if counters.planned == job.batch_size or collisions > 2 + counters.planned // 4:
+        is_crowded = collisions > _FREE_COLLISIONS + counters.planned // _PLANNED_PER_COLLISION
+        if counters.planned == job.batch_size or is_crowded:
             break
     return counters.planned
 

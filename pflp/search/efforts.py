@@ -21,6 +21,10 @@ class Effort(NamedTuple):
     polish: int  # final passes that break ties by c
 
 
+_FIRST_SIZE = (60, 60)  # r and sweeps of the quick pass with which every effort begins
+_POLISH_R = (20, 35, 50, 70)
+_POLISH_SWEEPS = 200
+_OTHER_CORNERS = 3  # the numbers of sweeps are for p = 4
 _EFFORTS = {
     "fast": Effort(((40, 150), (50, 200)), most=5, patience=5, polish=0),
     "normal": Effort(((30, 200), (50, 300), (70, 400)), most=24, patience=12, polish=1),
@@ -39,17 +43,18 @@ class Passes(NamedTuple):
 @functools.cache
 def passes(effort: str, on_c: bool, preferences: bool, p: int) -> Passes:
     sizes, most, patience, polish = _EFFORTS[effort]
-    scale = max(1.0, (p - 1) / 3)  # a sweep tries one other position of each part
+    scale = max(1.0, (p - 1) / _OTHER_CORNERS)  # a sweep tries one other position of each part
     # Sub-problems that may get worse in c wander further, and so end with a slightly lower f.
     ties = effort != "thorough" and not preferences
-    main = [Pass(r=60, core=60, on_c=on_c, schedule=schedule(round(60 * scale), on_c, ties))]
+    r, sweeps = _FIRST_SIZE
+    main = [Pass(r, core=r, on_c=on_c, schedule=schedule(round(sweeps * scale), on_c, ties))]
     for r, sweeps in islice(cycle(sizes), most):
         main.append(Pass(r, core=r // 2, on_c=on_c, schedule=schedule(round(sweeps * scale), on_c, ties)))
     if on_c:
         return Passes(tuple(main), len(main), patience)
-    last = schedule(round(200 * scale), on_c=False)
+    last = schedule(round(_POLISH_SWEEPS * scale), on_c=False)
     if preferences:
         last = last._replace(cold=0.02, c_energy=0.02)
         polish += 3
-    finish = [Pass(r, core=r // 2, on_c=True, schedule=last) for r in islice(cycle((20, 35, 50, 70)), polish)]
+    finish = [Pass(r, core=r // 2, on_c=True, schedule=last) for r in islice(cycle(_POLISH_R), polish)]
     return Passes((*main, *finish), len(main), patience)

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
+from pflp.model.cost import TENTHS
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.search.auto import AutoRun
@@ -56,7 +57,7 @@ class ExactRun(Run):
     @property
     def bound(self) -> float:  # type: ignore[override]
         least = self._cost() - sum(self._gaps)
-        return least / 10 if self._on_c else least
+        return least / TENTHS if self._on_c else least
 
     @property
     def done(self) -> bool:

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import param
 
+from pflp.model import limits
 from pflp.model.instance import Instance
 from pflp.model.parameters import FOLDED, ChoiceOrFunction, KeywordSettings
 from pflp.search.optimisers import OPTIMISERS, optimiser_of, own_name
@@ -33,7 +34,7 @@ def _objective(precedence: float) -> Any:
 
 
 def _seed() -> Any:
-    return _whole(0, (0, 2**63 - 1), (0, 10**9), "Random seed", "The same seed gives the same result.", precedence=3)
+    return _whole(0, (0, limits.SEED), (0, 10**9), "Random seed", "The same seed gives the same result.", precedence=3)
 
 
 def _threads() -> Any:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, SupportsIndex
 import numpy as np
 
 from pflp.model import limits
+from pflp.model.cost import TENTHS
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
@@ -117,7 +118,7 @@ class SubProblem:
 
     @property
     def c(self) -> float:
-        return self._walk.c / 10
+        return self._walk.c / TENTHS
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -144,9 +145,9 @@ class SubProblem:
         self._check_going()
         if part is None:
             self._work += self._n * (self._p - 1)
-            return self._deltas / 10
+            return self._deltas / TENTHS
         self._work += self._p - 1
-        return self._deltas[self._checked(part, "delta", "part", self._n)] / 10
+        return self._deltas[self._checked(part, "delta", "part", self._n)] / TENTHS
 
     def move(self, part: SupportsIndex, position: SupportsIndex) -> None:
         """Move a part's label, for better or worse. Asking for the position that it has is no move.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pflp.model.cost import TENTHS
 from pflp.model.instance import Instance, html_summary
 from pflp.model.jit import Array
 from pflp.model.records import record_type
@@ -79,9 +80,9 @@ def history_table(log: Array) -> "pd.DataFrame":
             "seed": log["seed"],
             "outcome": outcomes,
             "f": log["f"],
-            "c": log["c"] / 10,
+            "c": log["c"] / TENTHS,
             "best_f": log["best_f"],
-            "best_c": log["best_c"] / 10,
+            "best_c": log["best_c"] / TENTHS,
             "work": log["work"],
         }
     )

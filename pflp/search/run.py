@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from pflp.model.cost import checked_positions, count
+from pflp.model.cost import TENTHS, checked_positions, count
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
@@ -103,10 +103,10 @@ class Run(ABC):
             parts=tuple(parts["point"].tolist()),
             outcome=Outcome(now.outcome),
             f=int(now.f),
-            c=int(now.c) / 10,
+            c=int(now.c) / TENTHS,
             best_f=int(now.best_f),
             changes=tuple((point, source, target) for point, source, target in places if source != target),
-            local_before=(int(notes.f_before), int(notes.c_before) / 10),
-            local_after=(int(notes.f_after), int(notes.c_after) / 10),
+            local_before=(int(notes.f_before), int(notes.c_before) / TENTHS),
+            local_after=(int(notes.f_after), int(notes.c_after) / TENTHS),
             _moves=journal.moves[: notes.moves].copy(),
         )

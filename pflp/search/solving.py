@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pflp.model.cost import checked_positions, count
+from pflp.model.cost import TENTHS, checked_positions, count
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.records import array_of
@@ -181,7 +181,7 @@ class _Search:
         log = np.concatenate(self.log, dtype=LOG_ROW) if run else self._log_of_the_start()
         clock = np.array(self.clock if run else [(0, self._seconds())], READING)
         f = int(log["best_f"][-1])
-        c = int(log["best_c"][-1]) / 10
+        c = int(log["best_c"][-1]) / TENTHS
         objective = c if getattr(self.method, "objective", "c") == "c" else f
         bound = run.bound if run else None
         if objective == 0:

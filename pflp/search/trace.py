@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from pflp.model.cost import TENTHS
 from pflp.model.jit import Array
 from pflp.model.records import record_type
 
@@ -115,6 +116,6 @@ def move_table(step: Step) -> Array:
 def as_move(row: Sequence[int]) -> Move:
     point, source, target, iteration, before, after, f, c, aspiration, tenure, candidates, heat = row
     return Move(
-        point, source, target, iteration, before / 10, after / 10, f, c / 10, bool(aspiration), tenure, candidates,
-        heat / 1000,
+        point, source, target, iteration, before / TENTHS, after / TENTHS, f, c / TENTHS, bool(aspiration), tenure,
+        candidates, heat / 1000,
     )  # fmt: skip

@@ -48,5 +48,6 @@ def file_as_text(data: bytes) -> str:
 
 
 def file_from_text(value: str) -> bytes:
-    limits.check(len(value) // 4 * 3 - 2, limits.PAGE_BYTES, "bytes")
+    least_bytes = len(value) // 4 * 3 - 2  # four characters hold three bytes, and the last two may be padding
+    limits.check(least_bytes, limits.PAGE_BYTES, "bytes")
     return base64.b64decode(value, validate=True)
