@@ -75,10 +75,6 @@ class Findings:
         """What the parts of the short names are, where they do not say."""
         return ", ".join(self.axes) if len(self.axes) > 1 else ""
 
-    @property
-    def choices_label(self) -> str:
-        return "" if self.axes == [SETTING] else self.axes[0]
-
     def best(self, most: int) -> pd.DataFrame:
         """No more than so many of the `settings`, in their order."""
         ranks = self.settings["mean"].rank(method="first", ascending=not MEASURES[self.measure].more_is_better)

@@ -5,9 +5,11 @@ import os
 import threading
 from collections.abc import Callable
 
-_BUILDING = threading.Lock()  # HoloViews cannot build in two threads at once
+HOLOVIEWS_LOCK = threading.Lock()  # HoloViews cannot build in two threads at once
 if hasattr(os, "register_at_fork"):  # a server that forked in mid-build would leave its workers waiting for ever
-    os.register_at_fork(before=_BUILDING.acquire, after_in_parent=_BUILDING.release, after_in_child=_BUILDING.release)
+    os.register_at_fork(
+        before=HOLOVIEWS_LOCK.acquire, after_in_parent=HOLOVIEWS_LOCK.release, after_in_child=HOLOVIEWS_LOCK.release
+    )
 
 
 def built_once(build: Callable[[], str]) -> Callable[[], str]:
@@ -17,7 +19,7 @@ def built_once(build: Callable[[], str]) -> Callable[[], str]:
     def built() -> str:
         if cached.cache_info().currsize:
             return cached()
-        with _BUILDING:
+        with HOLOVIEWS_LOCK:
             return cached()
 
     return built

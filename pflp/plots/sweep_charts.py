@@ -1,173 +1,215 @@
-"""What a sweep's charts hold. The Tune tab draws them with Bokeh, and `plot_sweep` with Matplotlib."""
+"""A sweep's charts as HoloViews elements. The Tune tab shows them with Bokeh, and `plot_sweep` with Matplotlib."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
+import holoviews as hv
 import numpy as np
 import pandas as pd
+from bokeh.palettes import Blues256
 from pandas.api.types import is_any_real_numeric_dtype
 
 from pflp.lab.findings import EFFORTS, MEASURES, MOST_CHOICES, SETTING, Findings
-from pflp.labelling.boxes import centres, is_known
-from pflp.labelling.fonts import DEFAULT_FONT, Font
-from pflp.labelling.options import Options
-from pflp.labelling.pins import Pins
-from pflp.labelling.placing.obstacles import line_boxes
-from pflp.labelling.placing.placer import PlacementProblem, place
-from pflp.model.jit import Array
 from pflp.plots import palette
-from pflp.plots.numbers import compact, log_span, mean_text, span
+from pflp.plots.front_names import PlotArea, front_names
+from pflp.plots.scales import MARGIN, Scale, compact, mean_text, stairs
 
-_MOST_LINES = len(palette.SERIES)  # against n
+Looks = dict[str, dict[str, Any]]  # options for HoloViews, by the kind of layer
+_COLOURS = {  # by a layer's group. The lower-case words are its columns.
+    "Means": palette.LABEL,
+    "Front": palette.BEST,
+    "Beaten": palette.MUTED,
+    "Leaders": palette.MUTED,
+    "Names": palette.INK,
+    "Runs": palette.INK,
+    "Ends": "colour",
+    "Cells": "mean",
+    "Numbers": "ink",
+}
+_LIGHT_TO_DARK = list(Blues256[235:20:-1])
+_DARK_SHADE = 0.6  # of the way to the worst mean. Beyond it, a cell's text is white.
+_LONGEST_MEAN = 10_000  # that a cell has room for in full
 _MOST_NUMBERED_CELLS = 80
 _MOST_NUMBERED_COLUMNS = 8
-_MOST_NAMED_POINTS = 16  # with more, only the front is named
+_MOST_CELL_TICKS = 10
+_WIDE_RANGE = 10  # as a ratio. Beyond it, n is drawn as its logarithm.
 _LEAST_EFFORT = {"seconds": 1e-6, "work": 1}  # the axis is logarithmic
+_ROOM_FOR_NAMES = 0.14  # round the Pareto chart's points, as a share of their spread
 _LONGEST_NAME = 40
+
+
+class LayeredChart(NamedTuple):
+    layers: list[hv.Element]
+    x: Scale
+    y: Scale
+    heading: str  # on the page
+    caption: str = ""  # on paper
+    shading: dict[str, Any] | None = None  # the options that colour a heat map's cells
+    series_colours: Sequence[str] = palette.SERIES
+    legend_title: str = ""
+    legend_corner: str = ""  # which is free for a legend of the layers' labels, if they have any
+
+    def colours(self) -> Looks:
+        """The options that Bokeh and Matplotlib have in common."""
+        colour_of = _COLOURS | {"Series": hv.Cycle(list(self.series_colours))}
+        return {kind_of(layer): {"color": colour_of[layer.group]} for layer in self.layers}
+
+
+def kind_of(layer: hv.Element) -> str:
+    """Its type and group, by which HoloViews chooses its options."""
+    return f"{type(layer).__name__}.{layer.group}"
+
+
+def effect(findings: Findings) -> LayeredChart:
+    """The measure against what varies."""
+    if len(findings.axes) == 2:
+        return _heat_map(findings)
+    return _curve(findings) if is_any_real_numeric_dtype(findings.settings["x"]) else _choices(findings)
+
+
+def against_n(findings: Findings, table: pd.DataFrame, legend_line: float = 0) -> LayeredChart:
+    """A line for each of the best settings. A legend in the plot takes `legend_line` of its height for each line."""
+    best = findings.best(len(palette.SERIES))
+    rows = _with_intervals(table[table["name"].isin(best.index)])
+    rows["tip"] = [f"{row.name}, n = {row.n:,}: {mean_text(row.mean, findings.measure)}" for row in rows.itertuples()]
+    layers = []
+    for name, short in best["short"].items():
+        line = rows[rows["name"] == name]
+        layers += [
+            hv.Segments((line["n"], line["low"], line["n"], line["high"]), group="Series"),
+            hv.Curve(line, "n", "mean", group="Series"),
+            hv.Scatter(line, "n", ["mean", "tip"], group="Series", label=_shortened(short)),
+        ]
+
+    is_wide = 0 < _WIDE_RANGE * rows["n"].min() < rows["n"].max()
+    x = (Scale.logarithmic if is_wide else Scale.at_values)("points, n", rows["n"])
+    legend_room = legend_line * (len(best) + 1) or MARGIN
+    if MEASURES[findings.measure].more_is_better:  # the lines then start at the top
+        corner, margins = "bottom_left", (legend_room, MARGIN)
+    else:
+        corner, margins = "top_left", (MARGIN, legend_room)
+    y = Scale.linear(mean_label(findings.measure), rows[["low", "high"]], *margins)
+    left_out = _left_out(best, findings)
+    heading = left_out.capitalize() or "Against n"
+    caption = _joined(left_out, _intervals(table))
+    return LayeredChart(layers, x, y, heading, caption, legend_title=findings.key, legend_corner=corner)
+
+
+def pareto(findings: Findings, area: PlotArea | None) -> LayeredChart:
+    """Quality against effort. The points get their names once the plot's `area` is known."""
+    rows = _with_tips(findings.settings)
+    effort = rows[findings.effort].clip(lower=_LEAST_EFFORT[findings.effort])
+    rows = rows.assign(effort=effort, quality=rows[findings.quality], text=rows["short"].map(_shortened))
+    rows = rows.sort_values("effort")
+    quality = rows["quality"] if rows["quality"].any() else [0, 1]  # no measure is below 0
+    x = Scale.logarithmic(mean_label(findings.effort), effort, _ROOM_FOR_NAMES, _ROOM_FOR_NAMES)
+    y = Scale.linear(mean_label(findings.quality), quality, _ROOM_FOR_NAMES, _ROOM_FOR_NAMES)
+    front = rows[rows["on_front"]]
+    layers = [
+        hv.Curve(stairs(front["effort"], front["quality"]), group="Front"),
+        hv.Scatter(rows[~rows["on_front"]], "effort", ["quality", "tip"], group="Beaten"),
+        hv.Scatter(front, "effort", ["quality", "tip"], group="Front"),
+    ]
+    if area:
+        layers += front_names(rows, x, y, area)
+    return LayeredChart(layers, x, y, "Pareto front (◆)", _joined(findings.scope, "◆ Pareto front"))
 
 
 def mean_label(measure: str) -> str:
     return f"mean {MEASURES[measure].axis_label}"
 
 
-def lighter_is(measure: str) -> str:
-    return f"lighter is {MEASURES[measure].lower if measure in EFFORTS else 'better'}"
+def _curve(findings: Findings) -> LayeredChart:
+    """Means against a number, in the band of their intervals."""
+    rows = _with_tips(_with_intervals(findings.settings)).sort_values("x")
+    layers = [
+        hv.Area(rows, "x", ["low", "high"], group="Means"),
+        hv.Curve(rows, "x", "mean", group="Means"),
+        hv.Scatter(rows, "x", ["mean", "tip"], group="Means"),
+    ]
+    x = Scale.at_values(findings.axes[0], rows["x"])
+    y = Scale.linear(mean_label(findings.measure), rows[["low", "high"]])
+    heading = f"Mean {MEASURES[findings.measure].name}, with its 95 % interval"
+    return LayeredChart(layers, x, y, heading, _joined(findings.scope, _intervals(findings.settings)))
 
 
-def n_is_logarithmic(against_n: pd.DataFrame) -> bool:
-    return bool(0 < 10 * against_n["n"].min() < against_n["n"].max())
+def _choices(findings: Findings) -> LayeredChart:
+    """A mean and its interval for each choice, the first at the top."""
+    rows = _with_tips(_with_intervals(findings.best(MOST_CHOICES)))[::-1]
+    rows = rows.assign(place=range(len(rows)))
+    layers = [
+        hv.Segments((rows["low"], rows["place"], rows["high"], rows["place"]), group="Means"),
+        hv.Scatter(rows, "mean", ["place", "tip"], group="Means"),
+    ]
+    x = Scale.linear(mean_label(findings.measure), rows[["low", "high"]])
+    label, names = ("", rows["short"]) if findings.axes == [SETTING] else (findings.axes[0], rows["x"])
+    left_out = _left_out(rows, findings)
+    heading = left_out.capitalize() or "Means, 95 % intervals"  # the names leave little room
+    caption = f"{_joined(findings.scope, _intervals(findings.settings))}\n{left_out}".strip()
+    return LayeredChart(layers, x, _named(label, names, MOST_CHOICES), heading, caption)
 
 
-def own_ticks(values: pd.Series) -> list[float]:
-    """The distinct values, if they are few and far enough apart to be an axis's ticks."""
-    distinct = np.unique(values.to_numpy(float))
-    is_crowded = (np.diff(distinct) < np.ptp(distinct) / 9).any()
-    return [] if is_crowded else distinct.tolist()
+def _heat_map(findings: Findings) -> LayeredChart:
+    """Means over two parameters."""
+    measure = MEASURES[findings.measure]
+    rows = _with_tips(findings.settings)
+    columns, x_values = pd.factorize(rows["x"], sort=is_any_real_numeric_dtype(rows["x"]))
+    heights, y_values = pd.factorize(rows["y"], sort=is_any_real_numeric_dtype(rows["y"]))
+    corners = {"left": columns - 0.5, "bottom": heights - 0.5, "right": columns + 0.5, "top": heights + 0.5}
+    layers = [hv.Rectangles(rows.assign(**corners), list(corners), ["mean", "tip"], group="Cells")]
+
+    spread = rows["mean"].max() - rows["mean"].min() or 1
+    if measure.more_is_better:
+        best = rows["mean"].max()
+        shading = {"cmap": _LIGHT_TO_DARK[::-1], "clim": (best - spread, best)}
+    else:
+        best = rows["mean"].min()
+        shading = {"cmap": _LIGHT_TO_DARK, "clim": (best, best + spread)}
+    if len(rows) <= _MOST_NUMBERED_CELLS and len(x_values) <= _MOST_NUMBERED_COLUMNS:
+        texts = [_cell_text(mean, findings.measure) for mean in rows["mean"]]
+        inks = np.where(abs(rows["mean"] - best) / spread > _DARK_SHADE, "white", "black")
+        layers.append(hv.Labels((columns, heights, texts, inks), vdims=["text", "ink"], group="Numbers"))
+    x = _named(findings.axes[0], x_values, _MOST_CELL_TICKS)
+    y = _named(findings.axes[1], y_values, _MOST_CELL_TICKS)
+    remark = f"lighter is {measure.lower if findings.measure in EFFORTS else 'better'}"
+    return LayeredChart(layers, x, y, f"Mean {measure.name}: {remark}", _joined(findings.scope, remark), shading)
 
 
-def effect_kind(findings: Findings) -> str:
-    """How the measure is set against what varies: as a "curve", as "choices" or as a "heat map"."""
-    if len(findings.axes) == 2:
-        return "heat map"
-    return "curve" if is_any_real_numeric_dtype(findings.settings["x"]) else "choices"
+def _cell_text(mean: float, measure: str) -> str:
+    return compact(float(f"{mean:.3g}")) if mean >= _LONGEST_MEAN else mean_text(mean, measure)
 
 
-def with_intervals(rows: pd.DataFrame) -> pd.DataFrame:
-    """A mean of one sample has an interval of no length."""
-    return rows.fillna({"low": rows["mean"], "high": rows["mean"]})
+def _named(label: str, names: Iterable[object], most_ticks: int) -> Scale:
+    return Scale.of_names(label, [_shortened(name) for name in names], most_ticks)
 
 
-def shortened(name: object) -> str:
+def _shortened(name: object) -> str:
     """One line that a chart has room for, and that XML can hold."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(name))
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
 
 
-def choices(findings: Findings) -> tuple[pd.DataFrame, str]:
-    """The settings from the top down with their `tick`, and a remark if some are left out."""
-    rows = with_intervals(findings.best(MOST_CHOICES))
-    ticks = rows["short"] if findings.axes == [SETTING] else rows["x"]
-    return rows.assign(tick=ticks.map(shortened)), _remark(len(rows), findings)
+def _with_intervals(rows: pd.DataFrame) -> pd.DataFrame:
+    """A mean of one sample has an interval of no length."""
+    return rows.fillna({"low": rows["mean"], "high": rows["mean"]})
 
 
-def lines_against_n(findings: Findings, against_n: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], str]:
-    """Each line's rows by the setting's name, and a remark if some are left out."""
-    best = findings.best(_MOST_LINES)
-    rows = with_intervals(against_n)
-    return {name: rows[rows["name"] == name] for name in best.index}, _remark(len(best), findings)
+def _with_tips(settings: pd.DataFrame) -> pd.DataFrame:
+    tips = [
+        f"{row.name}: f {mean_text(row.f)}, c {mean_text(row.c)}, {mean_text(row.seconds)} s"
+        for row in settings.itertuples()
+    ]
+    return settings.assign(tip=tips)
 
 
-def _remark(shown: int, findings: Findings) -> str:
-    return "" if shown == len(findings.settings) else f"the best {shown} of {len(findings.settings):,} settings"
+def _joined(*remarks: str) -> str:
+    return "; ".join(filter(None, remarks))
 
 
-class Cells(NamedTuple):
-    """A heat map. `rows` has each cell's `column` and `row`, its `text` and the `ink` of that."""
-
-    rows: pd.DataFrame
-    x_ticks: list[str]
-    y_ticks: list[str]
-    best: float
-    worst: float
+def _intervals(rows: pd.DataFrame) -> str:
+    return "95 % intervals" if rows["low"].notna().any() else ""
 
 
-def cells(findings: Findings) -> Cells:
-    rows = findings.settings
-    columns, x_values = pd.factorize(rows["x"], sort=is_any_real_numeric_dtype(rows["x"]))
-    heights, y_values = pd.factorize(rows["y"], sort=is_any_real_numeric_dtype(rows["y"]))
-    low, high = float(rows["mean"].min()), float(rows["mean"].max())
-    spread = high - low or 1
-    best, worst = (high, high - spread) if MEASURES[findings.measure].more_is_better else (low, low + spread)
-    is_numbered = len(rows) <= _MOST_NUMBERED_CELLS and len(x_values) <= _MOST_NUMBERED_COLUMNS
-    shade = (rows["mean"] - best) / (worst - best)
-    rows = rows.assign(
-        column=columns,
-        row=heights,
-        text=[_cell_text(mean, findings.measure) if is_numbered else "" for mean in rows["mean"]],
-        ink=np.where(shade > 0.6, "white", "black"),
-    )
-    return Cells(rows, list(map(shortened, x_values)), list(map(shortened, y_values)), best, worst)
-
-
-def _cell_text(mean: float, measure: str) -> str:
-    return compact(float(f"{mean:.3g}")) if mean >= 10_000 else mean_text(mean, measure)
-
-
-class Names(NamedTuple):
-    """For each point that got a name: its row, its text, and from the point the text's centre and the leader's end."""
-
-    rows: Array
-    texts: list[str]
-    offsets: Array
-    leaders: Array  # NaN where there is none
-
-
-@dataclass(frozen=True, eq=False)
-class Front:
-    """Quality against effort. `rows` has `effort`, `quality` and `on_front`, from the least effort on."""
-
-    rows: pd.DataFrame
-    x_limits: tuple[float, float]
-    y_limits: tuple[float, float]
-
-    @classmethod
-    def of(cls, findings: Findings) -> "Front":
-        rows = findings.settings
-        effort = rows[findings.effort].clip(lower=_LEAST_EFFORT[findings.effort])
-        rows = rows.assign(effort=effort, quality=rows[findings.quality]).sort_values("effort")
-        quality = rows["quality"] if rows["quality"].any() else [0, 1]  # no measure is below 0
-        return cls(rows, log_span(effort, 0.14, 0.14), span(quality, 0.14, 0.14))
-
-    def names(self, width: float, height: float, font_size: float, radius: float) -> Names:
-        """The points' names, placed by pflp in a plot of this size. The front's come first, and some may not fit."""
-        x = np.log(self.rows["effort"].to_numpy() / self.x_limits[0]) / np.log(self.x_limits[1] / self.x_limits[0])
-        y = (self.rows["quality"].to_numpy() - self.y_limits[0]) / (self.y_limits[1] - self.y_limits[0])
-        points = np.column_stack([x * width, y * height])
-        on_front = self.rows["on_front"].to_numpy()
-        texts = [shortened(name) for name in self.rows["short"]]
-        sizes = Font(DEFAULT_FONT, texts).sizes(texts, font_size)
-        if len(texts) > _MOST_NAMED_POINTS:
-            sizes[~on_front] = np.nan
-        radii = np.where(on_front, radius, 0.7 * radius)
-        problem = PlacementProblem(
-            points=points,
-            sizes=sizes,
-            radii=radii,
-            markers=np.column_stack([points, radii]),
-            bounds=(0, 0, width, height),
-            keep_clear=np.zeros((0, 4)),
-            priority=on_front.astype(float),
-            pins=Pins.none(len(texts)),
-            ink=line_boxes(_stairs(points[on_front])),
-        )
-        placement = place(problem, Options(leaders=True, font_size=font_size))
-        rows = np.flatnonzero(is_known(placement.boxes))
-        offsets = centres(placement.boxes) - points
-        leaders = placement.leaders[:, 2:] - points
-        return Names(rows, [texts[row] for row in rows], offsets[rows], leaders[rows])
-
-
-def _stairs(points: Array) -> Array:
-    """The lines of the front, as x0, y0, x1, y1: across from each point, and then up or down to the next."""
-    corners = np.column_stack([points[1:, 0], points[:-1, 1]])
-    return np.vstack([np.hstack([points[:-1], corners]), np.hstack([corners, points[1:]])])
+def _left_out(shown: pd.DataFrame, findings: Findings) -> str:
+    count = len(findings.settings)
+    return "" if len(shown) == count else f"the best {len(shown)} of {count:,} settings"

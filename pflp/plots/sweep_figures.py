@@ -1,6 +1,7 @@
 """A sweep as a figure for a paper."""
 
 import io
+import math
 import os
 import warnings
 from typing import Any, Literal
@@ -14,7 +15,8 @@ from pflp.lab.runs import as_table, read_rows
 from pflp.labelling.default_style import default_style
 from pflp.model import limits
 from pflp.model.errors import InputError
-from pflp.plots import sweep_panels
+from pflp.plots.sweep_charts import against_n, effect, pareto
+from pflp.plots.sweep_panels import area_of, draw_panel
 
 CHARTS = ("effect", "pareto", "size")
 _PANEL = (3.4, 2.6)  # inches: one column of a paper
@@ -94,11 +96,11 @@ def plot_sweep(
     return sweep_figure(comparison, chart, measure, sizes)
 
 
-@default_style()
+@default_style({"text.parse_math": False})  # a setting's name may hold dollar signs
 def sweep_figure(comparison: Comparison, chart: str, measure: str, sizes: list[Size | None]) -> PaperFigure:
     """A panel for each size."""
     across = min(len(sizes), _PANELS_ACROSS)
-    down = -(-len(sizes) // across)
+    down = math.ceil(len(sizes) / across)
     is_wide = chart == "size" or comparison.axes == [SETTING]
     width, height = _WIDE_PANEL if is_wide else _PANEL
     figure = PaperFigure((across * width, down * height), layout="constrained")
@@ -108,16 +110,17 @@ def sweep_figure(comparison: Comparison, chart: str, measure: str, sizes: list[S
     ]
     for axes, findings in panels:
         if chart == "effect":
-            sweep_panels.effect(axes, findings)
+            draw_panel(axes, effect(findings), findings)
         elif chart == "pareto":
-            sweep_panels.front(axes, findings)
+            draw_panel(axes, pareto(findings, None), findings)
         else:
-            sweep_panels.against_n(axes, findings, comparison.against_n(measure, findings.size))
+            draw_panel(axes, against_n(findings, comparison.against_n(measure, findings.size)), findings)
     if chart == "pareto":  # the names are placed for one layout, which must then stay
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
         for axes, findings in panels:
-            sweep_panels.name_the_front(axes, findings)
+            axes.clear()
+            draw_panel(axes, pareto(findings, area_of(axes)), findings)
     return figure
 
 

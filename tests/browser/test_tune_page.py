@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 import pflp
 from pflp.files.examples import EXAMPLES
 
+ROWS = """([chart, layer, count]) => Bokeh.documents[0].get_model_by_name(chart)?.renderers
+    .find((each) => each.name === layer)?.data_source.get_length() === count"""
 RANGE = "name => { const { start, end } = Bokeh.documents[0].get_model_by_name(name).x_range; return [start, end] }"
 
 
@@ -201,7 +203,8 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     expect(tune.get_by_role("row", name="r = 20, border = fixed")).to_be_visible()
     press(tune, "Cancel")
     expect(tune.get_by_text("Cancelled:")).to_be_visible()
-    tune.wait_for_function("Bokeh.documents[0].get_model_by_name('heat')?.renderers[0].data_source.get_length() == 4")
+    tune.wait_for_function(ROWS, arg=["effect", "Rectangles.Cells", 4])
+    tune.wait_for_function(ROWS, arg=["effect", "Scatter.Means", 0])
     assert fits(tune)
 
 
@@ -240,7 +243,7 @@ def test_a_sweeps_file_opens_with_its_sizes_apart_and_its_charts_download(tune, 
     expect(tune.get_by_role("row", name=f"r = 2 {means[50, 2]:.1f} ")).to_be_visible()
     control(tune, "Measure").select_option("work")
     expect(tune.get_by_text("“r = 8” is costlier than “r = 2”")).to_be_visible()
-    tune.wait_for_function("Bokeh.documents[0].get_model_by_name('front-names')?.get_length() == 3")
+    tune.wait_for_function(ROWS, arg=["pareto", "Labels.Names", 3])
     assert fits(tune)
 
     with tune.expect_download() as download:
@@ -306,7 +309,7 @@ def test_a_phone_can_tune_and_sweep(browser, server, width, height):
     def is_readable(figure):
         return page.wait_for_function(
             """(name) => {
-                const model = Bokeh.documents[0].get_model_by_name(name)
+                const model = window.Bokeh?.documents[0]?.get_model_by_name(name)
                 const box = model && Bokeh.index.find_one(model)?.el.getBoundingClientRect()
                 return box?.width >= 170 && box.height >= 150 && box.left >= 0 && box.right <= innerWidth
             }""",
@@ -332,7 +335,7 @@ def test_a_phone_can_tune_and_sweep(browser, server, width, height):
         enter(page, "Points in each", "50")
         tap("Run")
         expect(page.get_by_text("Done:")).to_be_visible()
-        assert all(map(is_readable, ["effect", "front"])) and fits(page)
-        page.wait_for_function("Bokeh.documents[0].get_model_by_name('front-names').get_length() > 0")
+        assert all(map(is_readable, ["effect", "pareto"])) and fits(page)
+        page.wait_for_function("Bokeh.documents[0].get_model_by_name('Labels.Names')?.data_source.get_length()")
         tap("Open in Watch: r = 70")
         expect(page.get_by_role("tab", name="Watch")).to_have_attribute("aria-selected", "true")

@@ -14,7 +14,19 @@ from pflp.dashboard.widgets.background import HEAVY
 from pflp.lab import running
 from tests.support.benchmark_files import as_dat
 from tests.support.table_files import zipped
-from tests.support.tuning import choose, idle, open_view, press, reloaded, said, stored, tab_on, until, upload
+from tests.support.tuning import (
+    choose,
+    idle,
+    layers_of,
+    open_view,
+    press,
+    reloaded,
+    said,
+    stored,
+    tab_on,
+    until,
+    upload,
+)
 
 MAP = pflp.generate(60, density=2)
 GENERATED = [pflp.generate(40, seed, clustered=True) for seed in range(3)]
@@ -291,10 +303,12 @@ def test_the_chart_on_show_is_that_of_the_last_sweep():
         view = open_view(tab, "sweep")
         choose(view.run_on_form, "source", "As in Live")
         steps = [(0, "Sub-problem size r"), (1, "Border"), (1, "Nothing else"), (0, "Border"), (1, "Preferences")]
-        for (axis, label), kind in zip(steps, ["effect", "heat", "effect", "choices", "heat"], strict=True):
+        curve, cells = ["Area.Means", "Curve.Means", "Scatter.Means"], ["Rectangles.Cells", "Labels.Numbers"]
+        dots = ["Segments.Means", "Scatter.Means"]
+        for (axis, label), layers in zip(steps, [curve, cells, curve, dots, cells], strict=True):
             choose(view.axis_forms[axis], "parameter", label)
             await press(view, "run")
-            figures = [pane.object for pane in view.results_view.charts.layout[0][:-1]]
-            assert [figure.name for figure in figures if figure.visible] == [kind]
+            figure = view.results_view.charts.figures["effect"].figure
+            assert list(layers_of(figure)) == layers and figure.right[0].visible == (layers == cells)
 
     asyncio.run(use())

@@ -2,22 +2,28 @@
 
 import asyncio
 import gc
+import json
 import threading
 import weakref
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import pflp
 from pflp.dashboard.tune.axes import PINS, Axis, fitted, options, suggested
+from pflp.dashboard.tune.charts import ChartFigure
+from pflp.dashboard.tune.descent_chart import descent
 from pflp.dashboard.tune.instances import InstanceFile, generated, instance_of
 from pflp.dashboard.tune.maps import MapPair
 from pflp.dashboard.tune.methods import NOW, differences
+from pflp.dashboard.tune.solving import solve_for_page
 from pflp.dashboard.tune.tab import TuneTab
+from pflp.dashboard.widgets.background import Job
 from pflp.lab.plan import as_method, instance_columns
-from pflp.plots.sweep_charts import effect_kind
-from tests.support.tuning import choose, idle, open_view, planned_on, said, study_of, tab_on, until
+from pflp.plots.sweep_charts import effect
+from tests.support.tuning import choose, idle, layers_of, open_view, planned_on, said, study_of, tab_on, until
 
 MAPS = [pflp.generate(150, seed, density=1.5) for seed in range(3)]
 ENDLESS = pflp.Tabu(iterations_per_point=10**6, preferences=True)
@@ -82,6 +88,39 @@ def test_the_maps_mark_the_labels_that_differ():
     for figure, position in zip(maps.figures, (0, 2), strict=True):
         marked = next(each for each in figure.renderers if each.name == "marked").data_source.data
         assert marked["left"] == pytest.approx(MAPS[0].geometry.boxes[[12 + position, 28 + position], 0])
+
+
+def read_off(axis, places, spacing=np.asarray):
+    """The values at these places, as a reader would find them from the axis's first and last ticks."""
+    texts = json.loads(axis.formatter.code.removeprefix("return ").partition("[index]")[0])
+    values = spacing([float(text.replace(",", "").replace("K", "e3")) for text in (texts[0], texts[-1])])
+    return np.polyval(np.polyfit([axis.ticker.ticks[0], axis.ticker.ticks[-1]], values, 1), places)
+
+
+def test_the_pages_curve_can_be_read_off_its_axes():
+    chart = ChartFigure("effect")
+    chart.show(effect(study({"r": "9, 2, 5"}).findings))
+    f = np.array([[pflp.solve(instance, pflp.Popmusic(r=r)).f for instance in MAPS] for r in (2, 5, 9)])
+    layers, (x_axis, y_axis) = layers_of(chart.figure), chart.figure.axis
+    assert read_off(x_axis, layers["Scatter.Means"]["x"]) == pytest.approx([2, 5, 9])
+    assert read_off(y_axis, layers["Scatter.Means"]["y"]) == pytest.approx(f.mean(axis=1))
+    highest = stats.ttest_1samp(f, 0, axis=1).confidence_interval().high
+    assert read_off(y_axis, layers["Area.Means"]["y2"]) == pytest.approx(highest)
+
+
+def test_a_descent_ends_at_its_runs_work_and_f_under_a_name_of_its_own():
+    result = pflp.solve(MAPS[0], pflp.Popmusic(r=5))
+    run = solve_for_page(MAPS[0], pflp.Popmusic(r=5), Job(), lambda *_: None)
+    chart = ChartFigure("descent")
+    chart.show(descent({"A": run, "Now": run}, ["red", "blue"], "f", "work"))
+    layers, (x_axis, y_axis) = layers_of(chart.figure), chart.figure.axis
+    curves, names = layers["Curve.Series"], layers["Labels.Runs"]
+    assert np.exp(read_off(x_axis, curves["xs"][0][-1], np.log)) == pytest.approx(result.history["work"].iat[-1], 1e-4)
+    assert np.expm1(read_off(y_axis, curves["ys"][0][-1], np.log1p)) == pytest.approx(result.f, 1e-4)
+    assert curves["color"] == layers["Scatter.Ends"]["colour"] == ["red", "blue"]
+    assert names["text"] == ["A", "Now"] and names["y"][1] > names["y"][0] + 0.05
+    chart.show(descent({}, [], "f", "work"))
+    assert not layers_of(chart.figure)
 
 
 def test_findings_are_the_means_of_the_runs():
@@ -156,7 +195,8 @@ def test_every_suggested_range_is_accepted(method):
 def test_pins_are_saved_as_the_chart_that_the_page_shows(pins, names):
     shown = study({PINS: ""}, pins=dict(zip("ABC", pins, strict=False)))
     saved = shown.on_paper().findings("f", shown.findings.size)
-    assert effect_kind(saved) == effect_kind(shown.findings) == "choices"
+    for findings in (saved, shown.findings):
+        assert [type(layer).__name__ for layer in effect(findings).layers] == ["Segments", "Scatter"]
     assert saved.settings["short"].tolist() == names
     assert saved.settings["mean"].tolist() == shown.findings.settings["mean"].tolist()
 

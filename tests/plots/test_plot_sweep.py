@@ -2,11 +2,14 @@
 
 import io
 import itertools
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
 from scipy import stats
 
 import pflp
@@ -43,13 +46,19 @@ def test_two_parameters_make_a_heat_map_from_a_file_too(runs, tmp_path):
     means = runs.query("n == 120").pivot_table("c", "border", "r").loc[["ignored", "fixed"]]
     for source in (runs, tmp_path / "runs.csv.gz", pd.read_csv(tmp_path / "runs.csv.gz")):
         axes = pflp.plot_sweep(source, measure="c", n=120).axes[0]
-        assert axes.collections[0].get_array().data == pytest.approx(means.to_numpy())
+        assert axes.collections[0].get_array().data == pytest.approx(means.to_numpy().ravel("F"))
+        middles = [path.get_extents().get_points().mean(axis=0).tolist() for path in axes.collections[0].get_paths()]
+        assert middles == [[column, row] for column in range(6) for row in range(2)]
+        assert [label.get_text() for label in axes.get_yticklabels()] == ["ignored", "fixed"]
 
 
 def test_the_chart_against_n_has_a_line_for_each_setting(runs):
     runs = runs.query("r == 4")
     (axes,) = pflp.plot_sweep(runs, "size", "work").axes
-    lines = {line.get_label(): line.get_ydata().tolist() for line in axes.lines}
+    legend = axes.get_legend()
+    heights = {to_hex(line.get_color()): line.get_ydata().tolist() for line in axes.lines}
+    keys = zip(legend.get_texts(), legend.legend_handles, strict=True)
+    lines = {text.get_text(): heights[to_hex(handle.get_facecolor())] for text, handle in keys}
     means = runs.groupby(["border", "n"])["work"].mean()
     assert lines == {f"border = {border}": pytest.approx(means[border].tolist()) for border in ("ignored", "fixed")}
 
@@ -82,7 +91,23 @@ def test_files_hold_text_and_vectors_and_names_stay_text(runs, chart):
 @pytest.mark.parametrize("chart", ["effect", "pareto", "size"])
 def test_one_run_on_no_points_can_be_drawn(chart):
     figure = pflp.plot_sweep(pflp.sweep(pflp.generate(0), pflp.Popmusic()), chart, "percent_free")
-    assert figure.axes[0].lines and figure._repr_png_().startswith(b"\x89PNG")
+    assert any(100 in each.get_offsets() for each in figure.axes[0].collections)
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_drawing_leaves_the_users_matplotlib_and_holoviews_as_they_were(runs, tmp_path):
+    runs.to_csv(tmp_path / "runs.csv")
+    script = """
+import holoviews, matplotlib, pflp
+from matplotlib import pyplot
+matplotlib.use("svg")
+pyplot.ion()
+mine, settings = pyplot.figure(), dict(matplotlib.rcParams)
+pflp.plot_sweep("runs.csv", n=40)
+assert dict(matplotlib.rcParams) == settings and pyplot.get_fignums() == [mine.number] and not mine.axes
+assert holoviews.Store.current_backend == "bokeh"
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,12 @@ def said(tab):
     return [html.unescape(text) for text in re.findall(">([^<]*)</p>", tab.notice.markup)]
 
 
+def layers_of(figure):
+    """The data of each renderer that draws something, by its name."""
+    layers = {each.name: dict(each.data_source.data) for each in getattr(figure, "renderers", [])}
+    return {name: data for name, data in layers.items() if any(map(len, data.values()))}
+
+
 def picture(tab):
     """All the controls, text and plotted numbers that are on show."""
 
@@ -86,8 +92,7 @@ def picture(tab):
         if isinstance(part, Markup):
             return [part.markup]
         if isinstance(part, pn.pane.Bokeh):
-            sources = [each.data_source for each in getattr(part.object, "renderers", [])]
-            return [repr(dict(source.data)) for source in sources] if part.object.visible else []
+            return [repr(layers_of(part.object))]
         return [each for child in getattr(part, "objects", []) if child.visible for each in shown_in(child)]
 
     return shown_in(tab.__panel__())

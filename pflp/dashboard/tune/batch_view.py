@@ -40,7 +40,7 @@ class BatchView(ABC):
         self.run_controls = Markup(self.clicked)
         self._job: Job | None = None  # from a press of Run to the sweep's end
         self._sweep: Sweep | None = None  # that it runs, once that is planned
-        self._updating = CatchUp(self._update_results)
+        self._updating = CatchUp(self._update_results, history.refuse)
 
     @abstractmethod
     def planned(self, work: Work) -> tuple[Sweep, Outline]:

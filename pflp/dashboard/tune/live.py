@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from bokeh.models import Column
 
-from pflp.dashboard.tune.descent_chart import Curve, DescentChart
+from pflp.dashboard.tune.charts import ChartFigure
+from pflp.dashboard.tune.descent_chart import descent
 from pflp.dashboard.tune.layout import SNUG, change_models, chart_pane, line, main_area, side_by_side
 from pflp.dashboard.tune.maps import MapPair
 from pflp.dashboard.tune.methods import NAMES, NOW, as_setting, differences, title
@@ -34,17 +35,17 @@ class LiveView:
     ) -> None:
         self._history = history
         self._on_status = on_status
-        self._solver = CatchUp(self._solve_next)
+        self._solver = CatchUp(self._solve_next, history.refuse)
         self._job = Job()
         self._solving: tuple[Instance, str] | None = None  # with the method's repr
         self._progress = ""
         self._plotted: tuple[object, ...] = ()
         self._maps: MapPair | None = None
-        self._charts = [DescentChart("f"), DescentChart("c")]
+        self._charts = {measure: ChartFigure(f"descent-{measure}") for measure in "fc"}
         # The maps go into these later. Panel would send them by another route than their data, which can overtake.
         self._map_holders = [Column(sizing_mode="stretch_both") for _ in _SIDES]
         map_panes = [chart_pane(holder) for holder in self._map_holders]
-        chart_panes = [chart_pane(chart.figure) for chart in self._charts]
+        chart_panes = [chart_pane(chart.figure) for chart in self._charts.values()]
         self._panes = map_panes + chart_panes
 
         self.run_forms = {side: history.form("live", inline=True, **SNUG) for side in _SIDES}
@@ -157,13 +158,9 @@ class LiveView:
             return
         if self._maps:
             self._maps.show(work.instance, *_sides(work))
-        against = work.choices["live"]["against"]
-        for chart in self._charts:
-            curves = []
-            for name in reversed(list(work.methods)):  # so that the sliders' run lies on top
-                if run := work.result(name):
-                    curves.append(Curve(name, _COLOURS[name], run.curves[against], run.curves[chart.measure]))
-            chart.show(curves, X_AXES[against])
+        runs = {name: run for name in reversed(list(work.methods)) if (run := work.result(name))}  # Now lies on top
+        for measure, chart in self._charts.items():
+            chart.show(descent(runs, [_COLOURS[name] for name in runs], measure, work.choices["live"]["against"]))
 
 
 def _unsolved(work: Work) -> list[str]:

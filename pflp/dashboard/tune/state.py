@@ -78,8 +78,9 @@ class TuneHistory(History[Work]):
 class CatchUp:
     """Runs `step` after each `start`, but never twice at once: the starts that come meanwhile count as one."""
 
-    def __init__(self, step: Callable[[], Awaitable[None]]) -> None:
+    def __init__(self, step: Callable[[], Awaitable[None]], on_error: Callable[[Exception], object]) -> None:
         self._step = step
+        self._on_error = on_error
         self._is_due = False
         self._is_running = False
 
@@ -90,9 +91,10 @@ class CatchUp:
             spawn(self._run)
 
     async def _run(self) -> None:
-        try:
-            while self._is_due:
-                self._is_due = False
+        while self._is_due:
+            self._is_due = False
+            try:
                 await self._step()
-        finally:
-            self._is_running = False
+            except Exception as error:
+                self._on_error(error)
+        self._is_running = False

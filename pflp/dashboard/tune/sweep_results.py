@@ -14,7 +14,7 @@ from pflp.dashboard.widgets.forms import choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
 from pflp.lab.findings import MEASURES
 from pflp.lab.plan import Row, Setting
-from pflp.plots.numbers import mean_text
+from pflp.plots.scales import mean_text
 
 _MOST_LISTED = 100  # settings, and instances to open
 
