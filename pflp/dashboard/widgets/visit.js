@@ -4,7 +4,7 @@ const describers = new Map()
 let remembered = {}
 
 export let open
-// Settles once the server has the kept work back, so that commands may be sent.
+// Settles once the server has the stored work back, so that commands may be sent.
 export const opening = new Promise((resolve) => {
   open = resolve
 })
@@ -27,7 +27,7 @@ function save(visit) {
   }
 }
 
-// Returns the `id` under which this tab's work is kept, and whether the page was reloaded rather than opened.
+// Returns the `id` under which this tab's work is stored, and whether the page was reloaded rather than opened.
 // A duplicate of a tab inherits a visit that is still open. It gets an id of its own, and `copiedId` to start from.
 export function beginVisit() {
   const earlier = load()
