@@ -10,8 +10,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 from PIL import Image
@@ -83,9 +81,8 @@ def printed(facts: Mapping[str, Any], plots: dict[str, PlotLayers]) -> Figure:
     for name in ("f", "c"):
         _curves(axes[name], plots[name], facts["step_title"], f"{name}(S)")
 
-    roles = {role for layers in plots.values() for role, rows in layers.items() if len(rows)}
-    styles = [style for role, style in (MAP | CURVES).items() if role in roles and style.legend]
-    handles = [_legend_handle(style) for style in styles]
+    drawn = {artist.get_label(): artist for each in axes.values() for artist in each.get_legend_handles_labels()[0]}
+    handles = [drawn[style.legend] for style in (MAP | CURVES).values() if style.legend in drawn]
     figure.legend(handles=handles, loc="lower left", ncols=10, frameon=False, fontsize=11, columnspacing=1.2)
     return figure
 
@@ -174,39 +171,23 @@ def _curves(axes: Axes, layers: PlotLayers, x_title: str, y_title: str) -> None:
             _layer(axes, style, layers[role], order)
 
 
-def _fill(style: Style) -> Any:
-    return (style.fill, style.alpha) if style.fill else "none"
-
-
-def _line(style: Style) -> dict[str, Any]:
-    return {"linewidth": style.width, "linestyle": "--" if style.dashed else "-"}
-
-
-def _mark(style: Style) -> dict[str, Any]:
-    shape = {"linestyle": "", "marker": _MARKERS[style.marker], "markersize": _MARK_WIDTH * style.size}
-    return shape | {"markerfacecolor": _fill(style), "markeredgecolor": style.colour, "markeredgewidth": style.width}
-
-
 def _layer(axes: Axes, style: Style, rows: Array, order: int) -> None:
+    if not len(rows):
+        return
+    fill: Any = (style.fill, style.alpha) if style.fill else "none"
+    look: dict[str, Any] = {"zorder": order, "label": style.legend}
+    line: dict[str, Any] = look | {"linewidth": style.width, "linestyle": "--" if style.dashed else "-"}
     if style.kind == "marks":
-        axes.plot(*rows[:, LOW].T, zorder=order, **_mark(style))
+        look |= {"markerfacecolor": fill, "markeredgecolor": style.colour, "markeredgewidth": style.width}
+        axes.plot(*rows[:, LOW].T, _MARKERS[style.marker], markersize=_MARK_WIDTH * style.size, **look)
     elif style.kind in ("lines", "curve"):
         lines = list(rows.reshape(-1, 2, 2)) if style.kind == "lines" else [rows]
-        axes.add_collection(LineCollection(lines, color=(style.colour, style.alpha), zorder=order, **_line(style)))
+        axes.add_collection(LineCollection(lines, color=(style.colour, style.alpha), **line))
     else:
         outlines = rings_of(rows) if style.kind == "areas" else _corners(rows)
-        look: dict[str, Any] = _line(style) | {"facecolor": _fill(style), "edgecolor": style.colour}
-        axes.add_collection(PolyCollection(outlines, zorder=order, **look))
+        axes.add_collection(PolyCollection(outlines, facecolor=fill, edgecolor=style.colour, **line))
 
 
 def _corners(boxes: Array) -> list[Array]:
     left, bottom, right, top, _, _ = boxes.T
     return list(np.column_stack([left, bottom, right, bottom, right, top, left, top]).reshape(-1, 4, 2))
-
-
-def _legend_handle(style: Style) -> Any:
-    if style.kind == "boxes":
-        return Patch(facecolor=_fill(style), edgecolor=style.colour, label=style.legend, **_line(style))
-    if style.kind == "marks":
-        return Line2D([], [], label=style.legend, **_mark(style))
-    return Line2D([], [], color=(style.colour, style.alpha), label=style.legend, **_line(style))

@@ -95,14 +95,11 @@ class Player:
     def work(self, seconds: float = math.inf) -> None:
         """Carry the journey on, for about this long at most."""
         deadline = time.perf_counter() + seconds
-        try:
-            for _ in self._journey or ():
-                if time.perf_counter() > deadline:
-                    return
-        except BaseException:
-            self.pause()
-            raise
-        self.pause()
+        journey, self._journey = self._journey, None  # one that fails is over
+        for _ in journey or ():
+            if time.perf_counter() > deadline:
+                self._journey = journey
+                return
 
     def arrive(self, report: Report) -> None:
         """Carry the journey to its end, unless `report` raises."""

@@ -164,6 +164,16 @@ async def test_a_saved_solution_survives_a_replay_that_differs():
     assert "do not replay" in watcher.error and watcher.player.shown.positions.tolist() == positions
 
 
+@on_a_loop
+async def test_a_saved_run_with_a_wrong_edit_opens_without_it():
+    data, _ = saved_run(b'"edits": []', b'"edits": [[4, "delete", 999]]')
+    watcher = await Watcher().open()
+    await watcher.upload("run.json", data)
+    assert "edits after sub-problem 3 are dropped" in watcher.error
+    await watcher.ask(do="finish")
+    assert watcher.player.shown.positions.tolist() == pflp.solve(CROWD, METHODS[0]).positions.tolist()
+
+
 @pytest.fixture(scope="module")
 def stored():
     async def work():

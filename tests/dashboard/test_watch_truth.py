@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+import re
 import threading
 from urllib.parse import parse_qsl
 
@@ -184,6 +185,28 @@ async def test_a_table_whose_columns_cannot_be_told_opens_once_they_are_chosen()
     assert "y column" in watcher.error
     await watcher.choose("y", "north")
     assert watcher.facts["caption"] == "odd: 2 points"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"name,email\nAda,a@b\nBob,c@d\n",
+        b"a\n1\n2\n",
+        b"A,1,2\nB,3,4\n",
+        b'name,x,y\nA,"1,000","2,500"\nB,"3,000","1,200"\n',
+        b"name,lon,lat\nA,600000,200000\nB,700000,146000\n",
+        "name,x,y\nZürich,1,2\nGenève,3,4\n".encode("latin1"),
+        "name,x,y\nМосква,1,2\nКиев,3,4\n".encode("cp1251"),
+    ],
+    ids=range(7),
+)
+@on_a_loop
+async def test_a_message_about_a_table_names_only_controls_that_are_on_show(data):
+    watcher = await Watcher().open()
+    await watcher.upload("table.csv", data)
+    assert watcher.error and not re.search(r"--\w|\w=|\w_\w|pflp label|option", watcher.error)
+    labels = [field["label"] for field in watcher.tab.source_form.fields]
+    assert all(label in labels for label in re.findall(r"(?:x|y|Text) column", watcher.error))
 
 
 @on_a_loop

@@ -1,6 +1,5 @@
 """Frames: what the browser has to change to show a place of a run, given what it was sent before."""
 
-import base64
 from typing import Any, cast
 
 import numpy as np
@@ -9,6 +8,7 @@ from pflp.dashboard.watch.messages import Frame, LayerChange
 from pflp.model.jit import Array
 from pflp.plots.layers import PlotLayers
 from pflp.plots.styles import SPOTLIGHT
+from pflp.replay.saved_runs import packed
 
 _NO_ROWS = np.zeros((0, 1), np.float32)
 _UNKNOWN = np.full((1, 1), np.nan)  # differs from any layer
@@ -24,7 +24,7 @@ class Frames:
 
     def next(self, facts: Frame, plots: dict[str, PlotLayers], brief: bool = False) -> Frame:
         """The facts and layers that have changed. A `brief` frame has only the close-up and the spotlight."""
-        frame = cast(Frame, {name: value for name, value in facts.items() if not self._is_known(name, value)})
+        frame = cast(Frame, dict(fact for fact in facts.items() if fact not in self._facts.items()))
         self._facts |= facts
         if "names" in frame:  # the browser looks names up as the layers arrive
             self._layers = dict.fromkeys(self._layers, _UNKNOWN)
@@ -34,9 +34,6 @@ class Frames:
             keys = [(plot, role) for plot, role in keys if plot == "zoom" or role in SPOTLIGHT]
         changes = (self._change(plot, role, layers.get((plot, role), _NO_ROWS)) for plot, role in keys)
         return frame | {"layers": [change for change in changes if change]}
-
-    def _is_known(self, name: str, value: Any) -> bool:
-        return name in self._facts and (self._facts[name] is value or self._facts[name] == value)
 
     def _change(self, plot: str, role: str, rows: Array) -> LayerChange | None:
         old = self._layers.get((plot, role), _NO_ROWS)
@@ -49,9 +46,5 @@ class Frames:
             if not len(differing):
                 return None
             if self._patches and (plot, role) == ("map", "labels"):  # a row for each point, few of which change
-                return change | {"at": differing.tolist(), "rows": _packed(rows[differing])}
-        return change | {"rows": _packed(rows)}
-
-
-def _packed(rows: Array) -> str:
-    return base64.b64encode(np.ascontiguousarray(rows, "<f4").tobytes()).decode()
+                return change | {"at": differing.tolist(), "rows": packed(rows[differing], "<f4")}
+        return change | {"rows": packed(rows, "<f4")}
