@@ -20,6 +20,7 @@ from pflp.dashboard.widgets.background import HEAVY
 from pflp.labelling.pins import CHOICES
 from tests.support.data import MAPS, ROOT
 from tests.support.released import FIRST_RELEASE, SECOND_RELEASE, read_json
+from tests.support.table_files import workbook
 
 TOWNS = ROOT / "assets" / "towns.csv"
 BOX = ["x0", "y0", "x1", "y1"]
@@ -246,6 +247,21 @@ def test_a_doubt_lasts_as_long_as_its_columns_are_chosen_and_through_a_reload(vi
     assert doubt in visitor.undo().set("width", 600).sees()["notes"]
 
 
+def test_another_sheet_is_another_table_and_undo_brings_back_the_first_with_its_pins(visitor):
+    first, second = [["name", "x", "y"], ["A", 1, 2], ["B", 3, 1]], [["town", "lon", "lat"], ["C", 7, 46], ["D", 8, 47]]
+    before = visitor.drop("book.xlsx", workbook(first, second)).act("move", row=0, dx=5, dy=-5).sees()
+    assert visitor.set("sheet", 3).labels["text"].tolist() == ["C", "D"]
+    assert len(before["marks"]["pinned"]) == 1 and visitor.sees()["marks"]["pinned"] == []
+    assert visitor.undo().sees() == before
+
+
+def test_an_edit_that_waited_for_another_file_is_not_made_to_that_file(visitor):
+    move = {"action": "move", "row": 0, "dx": 5, "dy": 5}
+    visitor.run(lambda: visitor.tab._open_file("marks.csv", MARKS), lambda: visitor.tab._act(move))
+    assert "The table changed before moving Zürich" in visitor.error
+    assert len(visitor.labels) == 3 and visitor.sees()["marks"]["pinned"] == []
+
+
 def test_choosing_the_other_axis_s_column_swaps_the_two(visitor):
     visitor.set("x", "latitude")
     assert (visitor.work.settings["x"], visitor.work.settings["y"]) == ("latitude", "longitude")
@@ -313,6 +329,13 @@ def test_what_the_release_stored_comes_back_and_can_be_stored_again(new_visitor,
     pd.testing.assert_frame_equal(visitor.labels[expected.columns], expected, check_dtype=False, atol=0.002)
     assert len(visitor.sees()["marks"]["pinned"]) == shown["pinned"]
     assert new_visitor().restore(visitor.work.stored()).sees() == visitor.sees()
+
+
+def test_stored_settings_that_give_no_picture_wait_to_be_mended(editor, new_visitor):
+    stored = editor.work.stored()
+    visitor = new_visitor().restore(stored | {"settings": stored["settings"] | {"x": "name"}})
+    assert "x needs numbers" in visitor.error and "European cities" in visitor.sees()["status"]
+    assert visitor.set("x", "longitude").sees() == editor.sees()
 
 
 def test_damaged_work_is_refused_and_the_sample_is_shown(editor, new_visitor):
