@@ -145,25 +145,19 @@ def _pins_in(table: Table, texts: Sequence[str]) -> Iterator[Pin]:
         raise InputError(f"{table.name}: pins need the columns row or text, and shown or x0 and y0")
     if not {"row", "leader", "reason"} & columns:  # it is no result's table, so these may be the data's own
         columns -= {"x", "y"}
-
-    def cells(name: str) -> list[Any]:
-        return table.frame[name].tolist() if name in columns else [None] * len(table.frame)
-
-    def numbers(name: str) -> list[float]:
-        return table.numbers(name).tolist() if name in columns else [math.nan] * len(table.frame)
-
-    corners = zip(numbers("x0"), numbers("y0"), strict=True)
-    corners_as_typed = zip(cells("x0"), cells("y0"), strict=True)
-    points = zip(numbers("x"), numbers("y"), strict=True)
-    entries = zip(_keys(table, texts), cells("shown"), corners, corners_as_typed, points, strict=True)
-    for row, (key, shown, corner, as_typed, point) in enumerate(entries):
+    frame = table.frame[list(columns)].reindex(columns=["shown", "x0", "y0", "x", "y"])  # empty where it lacks one
+    numbers = replace(table, frame=frame).numbers
+    places = zip(numbers("x0"), numbers("y0"), numbers("x"), numbers("y"), strict=True)
+    cells = zip(frame["shown"], frame["x0"], frame["y0"], strict=True)
+    entries = zip(_keys(table, texts), cells, places, strict=True)
+    for row, (key, (shown, *as_typed), (x0, y0, x, y)) in enumerate(entries):
         where = table.where(row)
         if not is_blank(shown) and plain(shown) not in _YES + _NO:
             raise InputError(f"{where}: shown must be true, false or empty, not {str(shown)[:40]!r}")
         if plain(shown) in _NO:
             yield Pin(where, key, False)
-        elif not math.isnan(sum(corner)):
-            yield Pin(where, key, corner, classes[row], point if math.isfinite(sum(point)) else None)
+        elif not math.isnan(x0 + y0):
+            yield Pin(where, key, (x0, y0), classes[row], (x, y) if math.isfinite(x + y) else None)
         elif not all(map(is_blank, as_typed)):
             raise InputError(f"{where}: x0 and y0 must both be numbers, or both be empty")
         else:

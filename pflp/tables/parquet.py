@@ -27,7 +27,9 @@ def parquet_columns(data: bytes, source: SourceFile) -> Columns:
     except (arrow.ArrowException, OSError, ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
         cause = " ".join(str(error).split())[:80]
         raise InputError(f"{source.name}: this Parquet file is damaged or cut short ({cause})") from None
-    return with_properties(coordinates, {name: _without_bytes(cells) for name, cells in columns.items()})
+    for name, cells in columns.items():
+        columns[name] = ["" if cell is None or isinstance(cell, bytes | dict) else cell for cell in cells]
+    return with_properties(coordinates, columns)
 
 
 def _checked_paths(metadata: Any, source: SourceFile) -> list[str]:
@@ -63,7 +65,3 @@ def _take_coordinates(columns: Columns, geo: dict[str, Any], purpose: str, sourc
     if described["encoding"] != "WKB":
         raise InputError(f"{source.name}: it holds no points, and its shapes are not in WKB; export their centroids")
     return shape_columns(import_extra("shapely", "gis", purpose), columns.pop(name), crs, source)
-
-
-def _without_bytes(cells: list[Any]) -> list[Any]:
-    return ["" if cell is None or isinstance(cell, bytes | dict) else cell for cell in cells]

@@ -2,7 +2,6 @@
 import { saveDownloads } from "../widgets/download.js"
 import { remember } from "../widgets/visit.js"
 import { Camera } from "./camera.js"
-import { forwardDroppedFiles } from "./file_drop.js"
 import { Gestures } from "./gestures.js"
 import { PageView } from "./page_view.js"
 import { sheetMarkup, showSelection, showStatus } from "./toolbars.js"
@@ -67,7 +66,11 @@ export function render({ model, el }) {
   for (const button of el.querySelectorAll("[data-format]")) {
     button.onclick = () => send("download", { format: button.dataset.format })
   }
-  forwardDroppedFiles(view, el)
+  view.ondragover = (event) => event.preventDefault()
+  view.ondrop = (event) => {
+    event.preventDefault()
+    dispatchEvent(new CustomEvent(model.files_event, { detail: event.dataTransfer.files }))
+  }
   saveDownloads(model)
 
   const resizes = new ResizeObserver(onResize)

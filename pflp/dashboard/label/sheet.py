@@ -26,6 +26,7 @@ class Sheet(Component):
     advice = param.String("", doc="What would make room, if it is short.")
     error = param.String("", doc="Why the last action failed. It lies over the picture.")
     busy = param.Boolean(True)
+    files_event = param.String("", doc="By which a file that is dropped on the picture goes to the drop zone.")
     choices = param.List(list(CHOICES))
     formats = param.List(list(FORMATS))
 

@@ -64,6 +64,7 @@ class LabelTab(pn.viewable.Viewer):
             caption="Open or drop a table",
             hint=f"{formats.IN_BRIEF}. The CSV from here, dropped after its table, brings back your work.",
         )
+        self._sheet.files_event = upload.files_event = f"files for {upload.name}"
         table_controls = heading("Table"), upload, self._notes, self._first_rows, self._table_form
         self._layout = with_sidebar(sidebar(*table_controls, heading("Page and labels"), self._page_form), self._sheet)
         self.history.listen(self._show)

@@ -50,6 +50,7 @@ export function render({ model }) {
     sendFiles([...input.files])
     input.value = "" // so that the same file can be chosen again
   })
+  if (model.files_event) addEventListener(model.files_event, ({ detail }) => zone.isConnected && sendFiles([...detail]))
   // Left to itself, an input for one file ignores a drop of several.
   input.addEventListener("dragover", (event) => event.preventDefault())
   input.addEventListener("drop", (event) => {

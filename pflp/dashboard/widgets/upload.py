@@ -24,6 +24,7 @@ class Upload(Component):
 
     caption = param.String("Open or drop a file")
     hint = param.String("")
+    files_event = param.String("", doc="An event of the window by which another script hands it files, as `detail`.")
     several = param.Boolean(False, doc="Whether it takes several files at once, which `on_file` gets as one zip.")
 
     _script = Path(__file__).with_name("upload.js")

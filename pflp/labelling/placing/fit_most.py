@@ -38,10 +38,11 @@ _MOST_TRIES = 8
 _STRIDES = {2_000: 1, 10_000: 5, np.inf: 13}  # by the most labels that try; each is coprime with the spokes
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Setting:
-    """Where and how labels are to be fitted."""
+@dataclass(eq=False, kw_only=True)
+class Fitting:
+    """Labels, and where and how they are to be fitted. `run` writes each one's track and box into its record."""
 
+    labels: Records
     bounds: Array
     obstacles: Obstacles
     solid: Array  # those shapes that leaders may not cross either
@@ -52,43 +53,36 @@ class Setting:
     thin: bool
     leaders: bool
     long_leaders: bool
+    progress: Progress
 
-
-def fit_most(labels: Records, setting: Setting, progress: Progress) -> Array:
-    """Each label's box, or NaN if it is hidden."""
-    fitting = _Fitting(labels, setting, progress)
-    fitting.place_by_points()
-    if setting.leaders:
-        fitting.add_leaders()
-    boxes = np.column_stack([labels.x0, labels.y0, labels.x1, labels.y1])
-    boxes[labels.track == HIDDEN] = np.nan
-    return boxes
-
-
-class _Fitting:
-    """It writes each label's track and box into its record."""
-
-    def __init__(self, labels: Records, setting: Setting, progress: Progress) -> None:
-        self.labels = labels
-        self.setting = setting
-        self.progress = progress
+    def __post_init__(self) -> None:
+        labels = self.labels
         self.done = 0.0  # the share of the work
-        self.shown = none_shown(labels, setting.line_height, setting.word_gap, setting.thin)
-        self.tracks = find_tracks(labels, setting.bounds, setting.obstacles)
+        self.shown = none_shown(labels, self.line_height, self.word_gap, self.thin)
+        self.tracks = find_tracks(labels, self.bounds, self.obstacles)
         self.has_track = np.any(open_tracks(self.tracks), axis=1)
         self.order = np.lexsort((labels.width * labels.height, -labels.rank))  # the smallest first among equals
-        self.sweeps = _SWEEPS[setting.effort]
+        self.sweeps = _SWEEPS[self.effort]
         self.rng = np.ones(1, np.uint64)
 
-    def place_by_points(self) -> None:
+    def run(self) -> Array:
+        """Each label's box, or NaN if it is hidden."""
+        self._place_by_points()
+        if self.leaders:
+            self._add_leaders()
+        boxes = np.column_stack([self.labels.x0, self.labels.y0, self.labels.x1, self.labels.y1])
+        boxes[self._is_hidden()] = np.nan
+        return boxes
+
+    def _place_by_points(self) -> None:
         """Place greedily, anneal if that leaves any label hidden, and settle."""
         self._claim_room()
         chosen = np.flatnonzero(self.has_track)
         if self._is_hidden()[chosen].any():
             sweeps = self.sweeps * np.clip(_SMALL_MAP / len(chosen), 1, _MOST_BOOST)
-            if self.setting.leaders:  # which will take up most of the few labels that a shorter search leaves out
+            if self.leaders:  # which will take up most of the few labels that a shorter search leaves out
                 sweeps *= min(_MANY_LABELS / len(chosen), 1) ** 0.5
-            share = _SHARE_BY_POINTS if self.setting.leaders else 1.0
+            share = _SHARE_BY_POINTS if self.leaders else 1.0
             for block, temperatures in self._stages(chosen, np.linspace(*_HEAT_BY_POINTS, int(sweeps)), share):
                 anneal(self.shown, self.tracks, block, temperatures, self.rng)
             self._claim_room()
@@ -96,34 +90,33 @@ class _Fitting:
             self._lessen_doubt()
             self._claim_room()
 
-    def add_leaders(self) -> None:
+    def _add_leaders(self) -> None:
         """Anneal the labels that are hidden with those that a leader of theirs may meet, and settle."""
         hidden = self._contenders()
         if not len(hidden):
             return
         labels = self.labels
-        setting = self.setting
         longest = np.full(len(labels), USUAL_LONGEST)
-        if setting.long_leaders:
-            low, high = setting.bounds.reshape(2, 2)
+        if self.long_leaders:
+            low, high = self.bounds.reshape(2, 2)
             may_go_far = hidden[:_MOST_LONG_LEADERS] if len(labels) > _MOST_LONG_LEADERS else self.order
-            longest[may_go_far] = max(np.hypot(*(high - low)) / setting.line_height, USUAL_LONGEST)
+            longest[may_go_far] = max(np.hypot(*(high - low)) / self.line_height, USUAL_LONGEST)
         points = points_of(labels)
         markers = np.column_stack([points, labels.radius])
-        if setting.thin:  # the others may never be drawn
+        if self.thin:  # the others may never be drawn
             markers = markers[~self._is_hidden()]
         surroundings = Surroundings(
-            bounds=tuple(setting.bounds.tolist()),
-            box_obstacles=setting.obstacles,
-            leader_obstacles=index_obstacles(setting.solid),
-            shunned=index_obstacles(marker_shapes(markers), setting.ink),
+            bounds=tuple(self.bounds.tolist()),
+            box_obstacles=self.obstacles,
+            leader_obstacles=index_obstacles(self.solid),
+            shunned=index_obstacles(marker_shapes(markers), self.ink),
         )
-        usual_length = labels.reach.max() + USUAL_LONGEST * setting.line_height
+        usual_length = labels.reach.max() + USUAL_LONGEST * self.line_height
         self.shown.layout.widest += usual_length
         self.shown.layout.highest += usual_length
 
         distances, _ = cKDTree(np.unique(points[hidden], axis=0)).query(points)
-        takes_part = ~self._is_hidden() & (distances <= labels.reach + longest * setting.line_height)
+        takes_part = ~self._is_hidden() & (distances <= labels.reach + longest * self.line_height)
         takes_part[hidden] = True
         chosen = np.flatnonzero(takes_part)
         sweeps = self.sweeps * np.clip(_SMALL_MAP_WITH_LEADERS / len(chosen), *_BOOSTS_WITH_LEADERS)
@@ -142,7 +135,7 @@ class _Fitting:
 
     def _contenders(self) -> Array:
         """The hidden labels that try for a leader, highest first. Of far more than the page holds, only the first."""
-        low, high = self.setting.bounds.reshape(2, 2)
+        low, high = self.bounds.reshape(2, 2)
         sizes = sizes_of(self.labels)
         hidden = np.flatnonzero(self._is_hidden() & (sizes <= high - low).all(axis=1))
         hidden = np.random.default_rng(0).permutation(hidden)  # so that equals come from all over the page
@@ -160,11 +153,10 @@ class _Fitting:
 
     def _lessen_doubt(self) -> None:
         """Each shown label moves to the free spot by its point that is furthest from other markers and names."""
-        setting = self.setting
-        margins = [CLEAR_MARGIN + lines * setting.line_height for lines in _WIDER_MARGINS]
+        margins = [CLEAR_MARGIN + lines * self.line_height for lines in _WIDER_MARGINS]
         for turns in self._turns(self.has_track & ~self._is_hidden()):
             for margin in margins:
-                tracks = find_tracks(self.labels[turns], setting.bounds, setting.obstacles, margin)
+                tracks = find_tracks(self.labels[turns], self.bounds, self.obstacles, margin)
                 turns = turns[~self._settle(turns, tracks, margin)]
             self._settle(turns, self.tracks[turns], CLEAR_MARGIN)
 

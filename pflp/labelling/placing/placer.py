@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from pflp.labelling.boxes import centres, holds, is_known, leader_lines
 from pflp.labelling.options import Options
 from pflp.labelling.pins import NO_POSITION, Pins
-from pflp.labelling.placing.fit_most import Progress, Setting, fit_most
+from pflp.labelling.placing.fit_most import Fitting, Progress
 from pflp.labelling.placing.keep_all import keep_all
 from pflp.labelling.placing.labels import CLEAR_MARGIN, LARGEST_DOT, make_labels
 from pflp.labelling.placing.leaders import SHORTEST
@@ -124,7 +124,8 @@ class _Placer:
         ink = box_shapes(self.problem.ink)
         word_gap = self.problem.word_gap * self.line_height
         beside_placed = box_shapes(whiskers(self.boxes, self.line_height, word_gap))
-        setting = Setting(
+        self.boxes[rows] = Fitting(
+            labels=self.labels[rows],
             bounds=self.bounds,
             obstacles=index_obstacles(marker_shapes(self._markers()), ink, solid, beside_placed),
             solid=solid,
@@ -135,8 +136,8 @@ class _Placer:
             thin=self.problem.thin,
             leaders=self.options.leaders,
             long_leaders=self.problem.long_leaders,
-        )
-        self.boxes[rows] = fit_most(self.labels[rows], setting, progress)
+            progress=progress,
+        ).run()
 
     def keep_all(self, chosen: Array, progress: Progress) -> None:
         rows = self._unplaced_rows(chosen)
