@@ -11,7 +11,7 @@ const isPrimary = (event) => event.button === 0 && !event.ctrlKey // on a Mac, t
 
 /** @param {import("./page.js").WatchPage} page */
 export function bindPointer(page) {
-  const { find, plots, commands, layout } = page
+  const { commands, layout } = page
   const edit = (kind, ...values) => page.isLive && page.run({ do: "edit", kind, values })
   let explained = null
 
