@@ -364,3 +364,14 @@ def test_bad_options_get_their_cause_and_leave_the_axes_as_it_was(options, messa
     with pytest.raises(pflp.InputError, match=message):
         pflp.label_axes(ax, [0.2, 0.8], [0.5, 0.5], ["A", r"$\oops$"], **options)
     assert ax.get_children() == children
+
+
+def test_centred_names_side_by_side_do_not_run_together():
+    ax = axes()
+    ax.set(xlim=(0, 1), ylim=(0, 1))
+    (name,) = extents(alone := pflp.label_axes(ax, [0.3], [0.5], ["Cluster"], position="center"))
+    alone.remove()
+    apart = (name.width + 4) / ax.bbox.width  # which would leave a space's width between the two
+    labels = pflp.label_axes(ax, [0.3, 0.3 + apart], [0.5, 0.5], ["Cluster", "Cluster"], [2, 1], position="center")
+    left, right = extents(labels)
+    assert right.x0 - left.x1 > left.height / 2 or abs(right.y0 - left.y0) >= left.height

@@ -38,7 +38,8 @@ def test_solve_prints_what_the_api_returns(file, capsys, flags, method):
         "bound": result.bound, "optimal": result.optimal, "stopped": None,
     }  # fmt: skip
     main(["solve", file, *flags.split()])
-    assert f"crowd: n = 60, f = {result.f}, c = {result.c}" in capsys.readouterr().out
+    free = (60 - result.f) / 60
+    assert f"crowd: n = 60, f = {result.f}, c = {result.c}, {100 * free:.2f} % free, " in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import gzip
 import os
+import stat
 import zipfile
 from contextlib import suppress
 
@@ -162,3 +163,25 @@ def test_output_is_whole_or_not_at_all_and_never_the_input(tmp_path, monkeypatch
     with pytest.raises(pflp.InputError, match="No space left"):
         write_whole(target, b"new")
     assert target.read_bytes() == b"old" and sorted(os.listdir(tmp_path)) == ["alias", "out.csv"]
+
+
+def test_a_file_that_is_written_again_keeps_its_permissions(tmp_path):
+    target = tmp_path / "private.csv"
+    target.touch(mode=0o600)
+    write_whole(target, b"new")
+    assert (target.read_bytes(), stat.S_IMODE(target.stat().st_mode)) == (b"new", 0o600)
+
+
+def test_a_zip_may_unpack_to_the_limit_and_not_a_byte_more():
+    data = zipped({"x.dat": SMALL})
+    assert [instance.n for instance in parse_all(data, "x.zip", unpacked=len(SMALL))] == [2]
+    with pytest.raises(pflp.InputError, match="limit"):
+        list(parse_all(data, "x.zip", unpacked=len(SMALL) - 1))
+
+
+def test_a_zip_with_a_password_says_so():
+    data = bytearray(zipped({"x.dat": SMALL}))
+    flags = data.index(b"PK\x01\x02") + 8  # in the member's entry of the central directory
+    data[flags] |= 1
+    with pytest.raises(pflp.InputError, match=r"x\.dat is protected by a password"):
+        parse(bytes(data), "x.zip")

@@ -121,3 +121,9 @@ def test_a_few_settings_that_fill_no_grid_are_choices_but_a_grid_with_a_failed_c
     assert Comparison(runs.head(3)).axes == ["setting"]
     runs.loc[3, "f"] = None
     assert Comparison(runs).axes == ["r", "border"]
+
+
+def test_a_bound_on_c_proves_nothing_of_f():
+    runs = pflp.sweep(MAPS[0], pflp.Exact(objective="c"))
+    assert runs["bound"][0] >= runs["f"][0] > 0
+    assert "gap" not in Comparison(runs).measures(None)

@@ -224,3 +224,16 @@ def test_a_missing_extra_names_its_command(folder, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["sweep", str(folder), "--scheduler", "nonsense://", "-o", "-"]) == 2
     assert 'pip install ".[cluster]"' in capsys.readouterr().err
+
+
+def test_the_command_names_each_failed_run_and_ends_with_status_1(folder, tmp_path, monkeypatch, capsys):
+    def solve_unless_r_is_3(instance, method, **options):
+        if method.r == 3:
+            raise RuntimeError("out of order")
+        return pflp.solve(instance, method, **options)
+
+    monkeypatch.setattr("pflp.lab.running.solve", solve_unless_r_is_3)
+    assert main(["sweep", str(folder), "--vary", "r=2,3", "-o", str(tmp_path / "runs.csv")]) == 1
+    failures = [line for line in capsys.readouterr().err.splitlines() if "failed: " in line]
+    assert len(failures) == 3 and all("r=3" in line and "out of order" in line for line in failures)
+    assert pd.read_csv(tmp_path / "runs.csv").dropna(subset="f")["r"].tolist() == [2, 2, 2]

@@ -1,3 +1,4 @@
+import codecs
 import csv
 import io
 import json
@@ -108,3 +109,10 @@ def test_the_command_refuses_in_one_line_and_writes_nothing(words, message, tmp_
     [line] = capsys.readouterr().err.splitlines()
     assert message in line
     assert [file.read_text() for file in tmp_path.iterdir()] == ["name,x,y\nA,1,2\n"]
+
+
+@pytest.mark.parametrize(("name", "has_mark"), [("Genève", True), ("Geneva", False)])
+def test_the_csv_has_the_byte_order_mark_where_excel_needs_it(name, has_mark):
+    data = pflp.label({"name": [name], "x": [1], "y": [1]}).to_bytes("csv")
+    assert data.startswith(codecs.BOM_UTF8) == has_mark
+    assert name in data.decode()

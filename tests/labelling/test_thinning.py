@@ -115,3 +115,12 @@ def test_labels_that_are_switched_off_or_few_get_no_warning():
     assert pflp.label(ringed_city(0, 20), priority="people", pins=dict.fromkeys(range(15), False)).warnings == []
     few_hidden = pflp.label(TOWNS, size=(2000, 1400))
     assert few_hidden.hidden and few_hidden.warnings == []
+
+
+def test_the_greatest_hidden_cities_are_named_first():
+    cities = [
+        ringed_city().eval(f"y = y + {50 * k}").replace({"name": {"City": f"City {k}"}, "people": {99: 50 + k}})
+        for k in range(4)
+    ]
+    with pytest.warns(UserWarning, match="including 'City 3', 'City 2', 'City 1' and 1 more of high priority"):
+        pflp.label(pd.concat(cities, ignore_index=True), priority="people", pixels=True)

@@ -213,3 +213,12 @@ def test_a_bound_at_a_time_limit_is_honest():
 def test_steps_end_at_a_time_limit():
     steps = pflp.steps(pflp.generate(2000), pflp.Tabu(iterations_per_point=10**6, time_limit=0.1))
     assert sum(1 for _ in steps) < 2000 * 10**6 / 50
+
+
+def test_the_history_gives_c_of_the_best_solution_so_far():
+    instance = pflp.generate(70, 1, density=1.8)
+    result = pflp.solve(instance, pflp.Popmusic(r=3, preferences=True))
+    history = result.history
+    first_row_of_each_best = history.groupby("best_f")["c"].transform("first")
+    assert history["best_c"].tolist() == first_row_of_each_best.tolist() != history["c"].tolist()
+    assert history["best_c"].iloc[-1] == result.c
