@@ -48,6 +48,7 @@ function termElement(text, { term, meaning }, focusable) {
   if (focusable) marked.tabIndex = 0
   const show = () => showTooltip(`${term}:`, meaning, marked.getBoundingClientRect())
   for (const type of ["mouseenter", "focus", "click"]) marked.addEventListener(type, show)
-  for (const type of ["mouseleave", "blur"]) marked.addEventListener(type, hideTooltip)
+  // Unlike "mouseleave", "pointerleave" does not follow a tap when a mouse rests elsewhere.
+  for (const type of ["pointerleave", "blur"]) marked.addEventListener(type, hideTooltip)
   return marked
 }
