@@ -16,9 +16,19 @@ from tests.support.servers import serving
 PFLP = [sys.executable, "-m", "pflp"]
 
 
+def share_compiled_kernels(site):
+    """Spare the copy its compiling. numba takes a cached kernel only if its source is the same."""
+    assert not list(site.rglob("__pycache__"))
+    for file in (ROOT / "pflp").rglob("*.nb[ci]"):
+        copy = site / file.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, copy)
+
+
 def test_the_wheel_solves_and_serves_outside_the_checkout(tmp_path, page):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
+    share_compiled_kernels(tmp_path / "site")
     (tmp_path / "small.dat").write_text(SMALL)
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     where = subprocess.check_output([sys.executable, "-c", "import pflp; print(pflp.__file__)"], text=True, **options)

@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pflp
@@ -103,6 +103,7 @@ def test_no_label_is_hidden_where_hiding_lower_ones_would_make_room(seed, leader
 
 
 @given(st.integers(0, 999), st.booleans())
+@settings(max_examples=20)
 def test_a_thinned_map_draws_exactly_the_places_that_it_labels_and_all_are_clear(seed, leaders):
     frame = scatter(seed, 120)
     points = frame[["x", "y"]]

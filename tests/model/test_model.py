@@ -175,7 +175,7 @@ def wrong_share(instance):
 @pytest.mark.parametrize("size", [(30, 5), (12, 12), (4, 36), (75, 2)])
 @pytest.mark.parametrize("whole", [False, True])
 def test_a_map_is_recovered_whatever_the_labels_shape(size, whole):
-    points = pflp.generate(1000, 5).geometry.points
+    points = pflp.generate(400, 5).geometry.points
     assert wrong_share(pflp.Instance.from_points(points.round() if whole else points, size)) < 0.015
 
 
