@@ -11,7 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 serve: .venv/with-exact
 	$(BIN)/pflp serve $(ARGS)
 
+# Kernels are compiled first, or each worker and each server would compile them too.
 test: .venv/with-test
+	$(BIN)/pflp compile
 	$(BIN)/pytest $(ON_TWO_CORES) $(ARGS)
 
 quick: .venv/with-test
@@ -39,6 +41,7 @@ coverage: .venv/with-test
 	NUMBA_DISABLE_JIT=1 PFLP_DATA= $(BIN)/python -m pytest $(ON_TWO_CORES) \
 		-p tests.support.uncompiled --timeout 0 -m "not browser" \
 		--ignore tests/test_docs.py --ignore tests/model/test_kernel_cache.py \
+		--ignore tests/model/test_interpreting.py --ignore tests/dashboard/test_new_installation.py \
 		--cov pflp --cov-report term-missing:skip-covered $(ARGS)
 
 benchmarks: .venv/with-benchmarks
