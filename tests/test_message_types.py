@@ -44,6 +44,7 @@ def unnoticed(command, folder, mistakes):
     return [word for *_, word in mistakes if word not in faults]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not TSC.exists(), reason="`make lint` installs TypeScript")
 def test_in_a_script(tmp_path):
     misspell(tmp_path, IN_SCRIPTS)
@@ -53,6 +54,7 @@ def test_in_a_script(tmp_path):
     assert unnoticed([TSC], tmp_path, IN_SCRIPTS) == []
 
 
+@pytest.mark.slow
 def test_in_python(tmp_path):
     """Only Watch's own modules are read, which is enough for this and far quicker."""
     misspell(tmp_path, IN_PYTHON)

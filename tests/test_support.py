@@ -8,6 +8,7 @@ from tests.support.data import SWISS, Missing, benchmark_path
 from tests.support.servers import chromium_path, panel_serve, serving
 
 
+@pytest.mark.slow
 def test_serving_fails_when_the_app_raises(tmp_path):
     script = tmp_path / "broken.py"
     script.write_text("raise ValueError('no such town')")

@@ -53,6 +53,7 @@ def drawn(ax, labels, dots):
     return set(labels.texts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", AXES)
 def test_labels_are_legible_on_any_axes(towns, kind):
     (x, y, scales, _), ax = AXES[kind], axes()
@@ -104,6 +105,7 @@ def test_sequences_must_match():
         pflp.label_axes(axes(), [1, 2], [1], ["A", "B"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", AXES)
 def test_overlay_labels_are_legible_on_any_axes(towns, kind):
     x, y, _, scales = AXES[kind]

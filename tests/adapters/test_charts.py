@@ -63,6 +63,7 @@ def cloud(rng):
     return *rng.normal(size=(2, 5000)), np.arange(25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("crowd", [volcano, cloud])
 def test_points_deep_in_a_crowd_all_get_leaders_that_cross_nothing(crowd, seed):
@@ -129,6 +130,7 @@ MARKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MARKS)
 def test_labels_avoid_marks_of_every_kind_even_if_drawn_later(kind):
     ax = axes(xlim=(-1, 8), ylim=(0, 7))
@@ -285,6 +287,7 @@ def test_labels_follow_their_scatter():
     assert {row: text.xy for row, text in labels.texts.items()} == {0: (3, 1)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["tight", "constrained"])
 def test_a_file_has_the_arrangement_of_the_screen(layout):
     figure = FigureCanvasAgg(Figure((8, 6), layout=layout)).figure
@@ -336,6 +339,7 @@ def test_a_labelled_figure_and_a_result_can_be_pickled():
     assert pickle.loads(pickle.dumps(pflp.label({"x": X, "y": Y, "name": names(8)}))).shown == 8
 
 
+@pytest.mark.slow
 def test_a_polars_table_needs_no_pyarrow():
     script = """
 import sys; sys.modules["pyarrow"] = None

@@ -87,6 +87,7 @@ def test_ctrl_c_returns_the_best_so_far():
         assert child.stdout.read().endswith("interrupted True\n")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS")
 def test_huge_claims_are_refused_under_a_memory_cap(tmp_path):
     import gzip

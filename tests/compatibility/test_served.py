@@ -33,7 +33,7 @@ def test_a_link_opens_the_released_lesson_answer_and_panel(server, record):
     card = facts["lesson"]
     assert (card and LESSON_KEYS[card["number"]]) == record["lesson"]
     assert (card and card["answer"]) == record["answer"]
-    assert (card and card["verdict"] and card["verdict"]["right"]) == record["is_right"]
+    assert (card and card["verdict"] and card["verdict"][0]) == record["is_right"]
 
 
 def test_a_run_that_used_a_function_opens_at_its_solution_and_says_why_it_cannot_replay(server):

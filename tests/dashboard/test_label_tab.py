@@ -136,6 +136,7 @@ def editor(new_visitor, works):
     return new_visitor().restore(works[1].stored())
 
 
+@pytest.mark.slow
 def test_the_tab_places_as_the_function_does(visitor):
     expected = pflp.label(TOWNS, priority="population", size=(1000, 620), font_size=11, marker=2)
     pd.testing.assert_frame_equal(visitor.labels, expected.table)
@@ -176,6 +177,7 @@ def act_at_random(visitor, rng):
     rng.choices(moves, weights=[4, 4, 5, 2, 1, 2, 1])[0]()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_any_action_is_undone_exactly_or_changes_nothing_and_a_reload_shows_the_same(visitor, new_visitor, seed):
     rng = random.Random(seed)
@@ -296,6 +298,7 @@ def test_undo_ends_a_placing_that_holds_up_no_file_meanwhile(visitor, monkeypatc
     assert visitor.run(lambda: visitor.tab._set("width", 640), undo_once_begun).sees() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "message",
     [
@@ -338,6 +341,7 @@ def test_stored_settings_that_give_no_picture_wait_to_be_mended(editor, new_visi
     assert visitor.set("x", "longitude").sees() == editor.sees()
 
 
+@pytest.mark.slow
 def test_damaged_work_is_refused_and_the_sample_is_shown(editor, new_visitor):
     stored = editor.work.stored()
     rng = random.Random(0)

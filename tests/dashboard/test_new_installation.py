@@ -5,10 +5,14 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 import pflp
 from tests.support.data import ROOT
 from tests.support.servers import panel_serve, serving
 from tests.support.visitor import Visitor
+
+pytestmark = pytest.mark.slow  # its tests start processes
 
 APP_WHOSE_COMPILER_NEVER_ENDS = """
 import threading

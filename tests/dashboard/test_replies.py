@@ -79,6 +79,7 @@ def racing_server(tmp_path_factory):
         yield url
 
 
+@pytest.mark.slow
 def test_a_message_that_is_sent_as_a_write_ends_arrives(racing_server):
     """It must come at the right turn of the event loop to be lost, so each is tried."""
 

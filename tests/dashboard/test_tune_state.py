@@ -210,6 +210,7 @@ def test_the_results_name_their_fixed_parameters():
     assert study({PINS: ""}, pins=pins).fixed.startswith("Fixed: preferences = True. ")
 
 
+@pytest.mark.slow
 def test_a_closed_tab_stops_its_work_and_is_freed():
     def busy():
         return [thread for thread in threading.enumerate() if thread.name.startswith(("pflp-work", "pflp-sweep"))]

@@ -50,6 +50,7 @@ def damaged(command):
     return st.tuples(st.sampled_from(list(command)), junk).map(lambda change: command | dict([change]))
 
 
+@pytest.mark.slow
 @given(st.lists(st.sampled_from(VALID) | st.sampled_from(VALID).flatmap(damaged), min_size=3, max_size=10))
 def test_after_any_commands_the_browser_holds_the_view(commands):
     handler = CommandHandler(CROWD, METHODS[0], {})
@@ -230,6 +231,7 @@ def test_the_instance_and_the_solution_can_be_taken_to_another_solver(tmp_path):
     assert table["name"][0] == "'=1+1"
 
 
+@pytest.mark.slow
 def test_twenty_subproblems_of_the_swiss_towns_make_a_small_web_page():
     _, page = exported(Player(pflp.example("swiss-towns"), pflp.Popmusic()), kind="html", first=0, last=20)
     assert len(page) < 4_000_000

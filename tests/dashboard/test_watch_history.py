@@ -83,6 +83,7 @@ def an_action(watcher, rng):
     return function(*args)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 @on_a_loop
 async def test_any_action_can_be_undone_any_refusal_changes_nothing_and_any_state_comes_back(seed):

@@ -64,6 +64,7 @@ def test_a_wrong_cell_is_named(swept, old, new, message):
         read_rows(swept[1].replace(old, new), "runs.csv")
 
 
+@pytest.mark.slow
 @given(st.data())
 def test_a_damaged_file_is_refused_or_can_be_compared(swept, data):
     lines = [line.split(b",") for line in swept[1].splitlines()]

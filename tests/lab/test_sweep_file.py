@@ -44,6 +44,7 @@ def test_a_file_of_format_1_stays_readable(tmp_path):
     assert runs["seconds"].tolist() == [123.5]
 
 
+@pytest.mark.slow
 @given(st.data())
 def test_a_file_cut_at_any_byte_is_completed(whole, data):
     path, content, runs = whole

@@ -43,6 +43,7 @@ def test_a_failing_function_gets_its_traceback_and_the_rest_go_on():
     assert runs["error"].fillna("").tolist() == ["ZeroDivisionError: division by zero", ""]
 
 
+@pytest.mark.slow
 def test_dask_runs_a_function_that_cannot_be_imported():
     distributed = pytest.importorskip("distributed")
 

@@ -106,6 +106,7 @@ def assert_same(runs, serial):
     assert runs[columns].to_numpy().tolist() == serial[columns].to_numpy().tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)])
 def test_a_killed_sweep_resumes(folder, serial, tmp_path, stop, status, capsys):
     path = tmp_path / "runs.csv"
@@ -144,6 +145,7 @@ def test_the_forked_workers_of_a_killed_sweep_hold_no_lock(folder, tmp_path):
                     worker.kill()
 
 
+@pytest.mark.slow
 def test_a_sweep_whose_scheduler_dies_in_a_fetch_stops_in_one_line_and_resumes(folder, serial, tmp_path):
     path = tmp_path / "runs.csv"
     words = ["sweep", str(folder), *FLAGS, "-o", str(path)]
@@ -164,12 +166,14 @@ def test_a_sweep_whose_scheduler_dies_in_a_fetch_stops_in_one_line_and_resumes(f
     assert set(before["seconds"]) < set(pd.read_csv(path)["seconds"])
 
 
+@pytest.mark.slow
 def test_local_cores_and_a_process_pool_agree_with_one_thread(folder, serial):
     assert_same(pflp.sweep(pflp.read_all(folder), METHOD, **VARY), serial)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert_same(pflp.sweep(pflp.read_all(folder), METHOD, executor=pool, **VARY), serial)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_agrees_also_when_a_worker_is_killed(folder, serial, capsys):
     from distributed import Client, LocalCluster
 

@@ -20,6 +20,7 @@ def has_base_map(svg):
     return ElementTree.fromstring(svg).find("*[@id='basemap']") is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", VIEWS)
 def test_land_and_water_lie_where_they_should(view):
     result = label_unseen(VIEWS[view])

@@ -71,6 +71,7 @@ def candidates(x, y, w, h, away):
         yield from ((x + away, y - share * h), (x - away - w, y - share * h))
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sampled_from([0, 1.5, 6]), st.sampled_from([0, 2, 5]), st.booleans())
 def test_every_shown_label_is_legible_and_clear(seed, marker, gap, ranked):
     frame = scatter(seed)
@@ -81,6 +82,7 @@ def test_every_shown_label_is_legible_and_clear(seed, marker, gap, ranked):
     assert set(table.reason[~table.shown]) <= {"no room"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("leaders", [False, True])
 @pytest.mark.parametrize("seed", range(6))
 def test_no_label_is_hidden_where_hiding_lower_ones_would_make_room(seed, leaders):
@@ -102,6 +104,7 @@ def test_no_label_is_hidden_where_hiding_lower_ones_would_make_room(seed, leader
             assert not on_page or meets(box, others).any() or margin_to_others(points[row], box, points) < 1.02
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.booleans())
 @settings(max_examples=20)
 def test_a_thinned_map_draws_exactly_the_places_that_it_labels_and_all_are_clear(seed, leaders):
@@ -139,6 +142,7 @@ def test_a_label_turns_away_from_a_near_dot_that_would_leave_it_clear():
     assert margin_to_others(points[0], place(frame, pins={"B": False})[BOX].to_numpy()[0], points) > 9
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.booleans())
 def test_names_in_line_keep_a_gap_between_them(seed, leaders):
     frame = scatter(seed).assign(h=10)
@@ -255,6 +259,7 @@ def test_the_same_input_gives_the_same_bytes():
     assert all(first.to_bytes(kind) == second.to_bytes(kind) for kind in ("csv", "svg", "png", "pdf"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "target"), [("switzerland", 72), ("germany", 700), ("europe", 3300)])
 def test_the_maps_reach_their_targets(maps, name, target):
     frame, size = read_map(maps, name)
@@ -262,6 +267,7 @@ def test_the_maps_reach_their_targets(maps, name, target):
     assert clear(frame[["x", "y"]], table[BOX], size).sum() == table.shown.sum() >= target
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "target"), [("switzerland", 0.853), ("germany", 0.75), ("europe", 0.69)])
 def test_thinned_maps_label_most_people_and_the_ten_largest_towns(maps, name, target):
     frame, size = read_map(maps, name)

@@ -71,6 +71,7 @@ def test_a_wrong_scale_gets_its_bounds(scale):
         pflp.label(POINTS).to_bytes("png", scale)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", NUMPY_TYPES)
 def test_the_adapters_take_numpy_numbers(number):
     def on_axes(number):

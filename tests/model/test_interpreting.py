@@ -63,6 +63,7 @@ def first_steps(instance, method):
     return seen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [2, 4, 8])
 @pytest.mark.parametrize("method", METHODS, ids=repr)
 def test_steps_are_the_same_move_for_move(in_python, monkeypatch, method, p):

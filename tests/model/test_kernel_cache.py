@@ -13,6 +13,8 @@ import pytest
 import pflp
 from pflp.model.jit import NOTICE
 
+pytestmark = pytest.mark.slow  # its tests start processes
+
 # As in the search, the kernel's constant, its helper, its NamedTuples and their method each lie in another file.
 PARTS = """
 from typing import NamedTuple

@@ -123,6 +123,7 @@ def test_bad_input_is_refused_before_it_reaches_a_kernel(make, cause):
         make()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("whole", [np.uint8, np.int32, np.int64, np.uint64])
 @pytest.mark.parametrize("real", [np.int64, np.float32, np.float64])
 def test_numpy_numbers_do_what_pythons_do(whole, real):
@@ -172,6 +173,7 @@ def wrong_share(instance):
     return len(given ^ drawn) / len(given)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [(30, 5), (12, 12), (4, 36), (75, 2)])
 @pytest.mark.parametrize("whole", [False, True])
 def test_a_map_is_recovered_whatever_the_labels_shape(size, whole):

@@ -215,6 +215,7 @@ def test_the_border():
     taken.says(f"ends at f = {fixed} instead of {ignored}.")
 
 
+@pytest.mark.slow
 def test_why_split():
     taken = Taken("split")
     races = {n: race(n).result() for n in SIZES}

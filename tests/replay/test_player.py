@@ -29,6 +29,7 @@ actions = st.one_of(
 )
 
 
+@pytest.mark.slow
 @given(st.sampled_from(METHODS), st.lists(actions, max_size=14))
 @settings(max_examples=150)
 def test_any_way_to_a_place_shows_what_stepping_straight_there_does(method, sequence):
@@ -163,6 +164,7 @@ def test_hands_on():
     assert player.timeline.edits == {1: ("delete", (0,))} and not player.shown.positions.any()
 
 
+@pytest.mark.slow
 def test_a_whole_run_on_a_swiss_sized_map_stays_under_200_mb():
     tracemalloc.start()
     player = Player(pflp.generate(13_206, density=2), pflp.Popmusic())

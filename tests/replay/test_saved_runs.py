@@ -27,6 +27,7 @@ def test_a_saved_run_holds_an_uploaded_instance_however_it_is_saved_again(encodi
     assert again.shown.instance.geometry.kind == "reconstructed"
 
 
+@pytest.mark.slow
 @given(st.data())
 @settings(max_examples=400)
 def test_a_damaged_saved_run_is_refused_or_opens(data):

@@ -166,6 +166,7 @@ def test_quality_on_a_swiss_file(data):
     assert pflp.solve(pflp.read(data / "swiss/chH03L24p4.dat")).f <= 1.05 * 2243
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"preferences": True}, {"objective": "c"}])
 def test_the_result_depends_on_the_seed_and_not_on_the_threads(options):
     instance = pflp.generate(45_000 if not options else 6000, 2)

@@ -21,6 +21,8 @@ from pflp.tables import formats, gis
 from pflp.tables.source import SourceFile
 from tests.support.table_files import TOWNS, read, written, zipped
 
+pytestmark = pytest.mark.slow  # its tests start processes
+
 NAMES, XS, YS = zip(*TOWNS, strict=True)
 DRIVERS = {"t.shp": "ESRI Shapefile", "t.gpkg": "GPKG", "t.kml": "KML", "t.gpx": "GPX"}
 PLACEMARK = "<Placemark><name>{}</name>{}<Point><coordinates>1,2</coordinates></Point></Placemark>"

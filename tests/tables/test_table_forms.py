@@ -342,6 +342,7 @@ def mixed_files(draw):
     return draw(st.sampled_from([data, gzip.compress(data, mtime=0), zipped({"towns.csv": data})]))
 
 
+@pytest.mark.slow
 @given(mixed_files())
 @settings(max_examples=400)
 def test_any_mix_of_forms_gives_the_same_points(data):

@@ -181,6 +181,7 @@ def only_input_errors(data):
         assert len(result.table) == len(json.loads(result.to_bytes("geojson"))["features"])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("form", ["clean", "semicolons", "utf-16", "xlsx", "geojson"])
 @given(
