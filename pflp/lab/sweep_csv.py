@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import itertools
 import json
 import math
 import os
@@ -26,6 +27,8 @@ ELSEWHERE = "write to another file, or delete this one"
 _NOT_A_SWEEP = "this file exists, and is not a sweep's CSV file; write to another file"
 _TEXT_COLUMNS = ("instance", "fingerprint", "method", "stopped", "error", "version", "optimiser", "related")
 _LOCKED_FILES: weakref.WeakSet[IO[bytes]] = weakref.WeakSet()
+_BYTES_TO_KNOW_IT = 4000
+_MOST_TITLE_LINES = 20
 _WORDS = {"": None, "true": True, "false": False}
 
 
@@ -64,16 +67,17 @@ def plan_in(data: bytes, name: str) -> dict[str, Any] | None:
 
 
 def is_sweep(data: bytes) -> bool:
-    """Whether a file's header has the columns by which a sweep is known. Excel may put a line before it."""
-    first_lines = data[:4000].replace(b"\0", b"").lower().strip().splitlines()[:2]
+    """Whether a file begins with the columns by which a sweep is known, or with a row in its format."""
+    beginning = data[:_BYTES_TO_KNOW_IT].replace(b"\0", b"").lower()
+    has_header = any(b"fingerprint" in line and b"own_weights" in line for line in beginning.splitlines())
     is_zip = data.startswith(b"PK\3\4")  # whose first file may show through
-    return not is_zip and any(b"fingerprint" in line and b"own_weights" in line for line in first_lines)
+    return not is_zip and (has_header or FORMAT.encode() in beginning)
 
 
 def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) -> Iterator[tuple[int, Row]]:
     """Each row with its line number. A last row that a crash cut short is left out.
 
-    Unless the file must have `exactly` these columns, it may have more, and may lack `format` as a DataFrame does.
+    Unless the file must have `exactly` these columns, it may have more, or a title, and may lack `format`.
     """
     data = _without_cut_row(data)
     if not data.strip():
@@ -86,6 +90,8 @@ def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) 
         raise InputError(f"{name}: {_NOT_A_SWEEP}") from None
     delimiter, lines = split(text, name)
     lines = ((line, cells) for line, cells in lines if any(cells))
+    if not exactly:
+        lines = _without_title(lines)
     _, headings = next(lines, (1, []))
     header = _trimmed([heading.lower() for heading in headings], 0)
     if exactly and ("format" not in header or "fingerprint" not in header):
@@ -100,6 +106,8 @@ def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) 
             raise InputError(f"{place}: {len(cells)} cells under {len(header)} columns; mend or drop it")
         row = dict(zip(header, cells, strict=True))
         row_format = row.pop("format", FORMAT)
+        if not row_format:
+            raise InputError(f"{place}: this is no run, since it has nothing under 'format'; drop it")
         if row_format != FORMAT:
             raise InputError(f"{place}: its format is {row_format[:40]!r}, and this pflp reads {FORMAT}")
         if wrong_columns:  # only now, since another format would be the better explanation
@@ -115,6 +123,12 @@ def _without_cut_row(data: bytes) -> bytes:
     earlier_lines, _, last_line = data.rpartition(b"\n")
     has_header = b"fingerprint" in earlier_lines and b"format" in earlier_lines
     return earlier_lines if has_header and FORMAT.encode() not in last_line else data
+
+
+def _without_title(lines: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+    first = list(itertools.islice(lines, _MOST_TITLE_LINES))
+    headers = (index for index, (_, cells) in enumerate(first) if "fingerprint" in map(str.lower, cells))
+    return itertools.chain(first[next(headers, 0) :], lines)
 
 
 def _wrong_columns(header: list[str], columns: Sequence[str]) -> list[str]:

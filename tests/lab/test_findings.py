@@ -34,13 +34,23 @@ def swept(tmp_path_factory):
         lambda data: pd.read_csv(io.BytesIO(data)).drop(columns="format").assign(note="mine").to_csv().encode(),
         lambda data: pd.read_csv(io.BytesIO(data)).to_csv(index=False, sep=";", decimal=",").encode("utf-16"),
         lambda data: b"sep=,\r\n" + data.replace(b",30,4,", b",30.0,4.0,"),
+        lambda data: b"My sweep\nMade on: Monday\n\n" + data,
     ],
-    ids=["as written", "cut short", "from a DataFrame", "from a spreadsheet", "for Excel"],
+    ids=["as written", "cut short", "from a DataFrame", "from a spreadsheet", "for Excel", "under a title"],
 )
 def test_a_file_reads_back_as_its_sweep(swept, save):
     runs, data = swept
     assert is_sweep(save(data))
     pd.testing.assert_frame_equal(as_table(read_rows(save(data), "runs.csv")), runs)
+
+
+def test_a_total_or_a_renamed_column_is_named_and_the_file_is_not_taken_for_points(swept):
+    data = swept[1]
+    total = b"Total" + b"," * data.partition(b"\n")[0].count(b",") + b"\n"
+    for changed, message in ((data + total, "this is no run"), (data.replace(b"own_w", b"Own W"), "'own_weights'")):
+        assert is_sweep(changed)
+        with pytest.raises(pflp.InputError, match=message):
+            read_rows(changed, "runs.csv")
 
 
 def test_joined_files_and_a_released_one_are_read(swept):
