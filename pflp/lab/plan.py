@@ -14,12 +14,13 @@ import param
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
-from pflp.model.parameters import checked, from_text, is_on_page
+from pflp.model.parameters import checked, from_text, place_on_page
 from pflp.search.methods import METHODS, Method
 from pflp.search.optimisers import own_name
 
 Row = dict[str, Any]  # values by column name
 Setting = dict[str, Any]  # "method" and every parameter of the plan, with None for those that the method lacks
+_BYTES_PER_LABEL = 50  # its box, its place in `indptr`, and a share of its point
 _LARGEST_END = 1e19  # of a range: a little above the largest seed
 
 
@@ -29,6 +30,11 @@ def fingerprint(instance: Instance) -> str:
     digest.update(instance.indptr.astype("<i8", copy=False).data)
     digest.update(instance.indices.astype("<i4", copy=False).data)
     return "h" + digest.hexdigest()[:15]
+
+
+def instance_bytes(instances: Iterable[Instance]) -> int:
+    """Roughly the memory that they hold."""
+    return sum(each.indices.nbytes + _BYTES_PER_LABEL * each.n * each.p for each in instances)
 
 
 def instance_columns(instance: Instance) -> Row:
@@ -109,8 +115,8 @@ class Plan:
         combinations = sum(math.prod(map(len, self._varied_in(method).values())) for method in methods)
         limits.check(combinations * max(len(self.instances), 1), most_runs, "runs in the sweep")
 
-        names = [name for method in methods for name in _parameters_in_order(method)]
-        self.parameters = ["method", *dict.fromkeys([*self.vary, *names, "seed"])]
+        in_order = [sorted(method.settings(), key=lambda name: place_on_page(method.param[name])) for method in methods]
+        self.parameters = ["method", *dict.fromkeys([*self.vary, *itertools.chain(*in_order), "seed"])]
         settings = {tuple(setting.values()): setting for method in methods for setting in self._settings_of(method)}
         self.settings = list(settings.values())
 
@@ -120,24 +126,16 @@ class Plan:
     def run_number(self, instance_index: int, setting_index: int) -> int:
         return instance_index * len(self.settings) + setting_index
 
-    def indices(self, number: int) -> tuple[int, int]:
-        """Where a run's instance is in `instances`, and its setting in `settings`."""
-        return divmod(number, len(self.settings))
-
     def inputs(self, number: int) -> tuple[Instance, Setting]:
-        instance_index, setting_index = self.indices(number)
-        return self.instances[instance_index], self._with_functions(self.settings[setting_index])
-
-    def method(self, setting: Setting) -> Method:
-        return as_method(self._with_functions(setting))
-
-    def _with_functions(self, setting: Setting) -> Setting:
-        """The setting with each function in place of its name."""
-        return {name: self._functions.get((name, value), value) for name, value in setting.items()}
+        """A run's instance, and its setting with each function in place of its name."""
+        instance_index, setting_index = divmod(number, len(self.settings))
+        named = self.settings[setting_index]
+        setting = {name: self._functions.get((name, value), value) for name, value in named.items()}
+        return self.instances[instance_index], setting
 
     def input_columns(self, number: int) -> Row:
         """The columns of a run's row that are known before it runs."""
-        instance_index, setting_index = self.indices(number)
+        instance_index, setting_index = divmod(number, len(self.settings))
         return self.instance_columns[instance_index] | self.settings[setting_index]
 
     @cached_property
@@ -168,16 +166,6 @@ class Plan:
         fixed |= {name: self._named(name, value) for name, value in method.settings().items() if name not in varied}
         for values in itertools.product(*varied.values()):
             yield fixed | dict(zip(varied, values, strict=True))
-
-
-def _parameters_in_order(method: Method) -> list[str]:
-    """In the order of the sliders, and then those that have none."""
-
-    def place(name: str) -> float:
-        parameter = method.param[name]
-        return parameter.precedence if is_on_page(parameter) else math.inf
-
-    return sorted(method.settings(), key=place)
 
 
 def _listed(values: Any, name: str) -> list[Any]:

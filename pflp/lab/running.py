@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from importlib.metadata import version
 
 from pflp.lab.cluster import DaskExecutor
-from pflp.lab.plan import Plan, Row, Setting, as_method
+from pflp.lab.plan import Plan, Row, Setting, as_method, instance_bytes
 from pflp.model import limits
 from pflp.model.cost import weights
 from pflp.model.errors import InputError
@@ -24,7 +24,9 @@ from pflp.search.solving import solve
 VERSION = version("pflp")
 OUTCOME = ("f", "c", "own_weights", "bound", "work", "seconds", "stopped", "error")
 _BYTES_SUBMITTED = 200_000_000  # another process gets a copy of the instance with each run
-_BYTES_PER_LABEL = 40  # of an instance, besides its conflicts
+_FEWEST_SUBMITTED = 32  # runs
+_MOST_SUBMITTED = 2000
+_SUBMITTED_PER_THREAD = 4
 _CANCEL_CHECK_SECONDS = 0.05
 
 
@@ -83,7 +85,7 @@ def outcomes(
     if executor is None:
         workers = workers or local_cores()
         with ThreadPoolExecutor(workers, "pflp-sweep") as pool:
-            yield from _Dispatcher(plan, numbers, pool, most_submitted=4 * workers).outcomes(cancel)
+            yield from _Dispatcher(plan, numbers, pool, _SUBMITTED_PER_THREAD * workers).outcomes(cancel)
         return
     if hasattr(executor, "get_executor"):  # a Dask client
         executor = DaskExecutor(executor)
@@ -92,9 +94,8 @@ def outcomes(
 
 def _most_submitted(plan: Plan) -> int:
     """How many runs an executor of unknown size gets at a time: enough to keep it busy, within a bound on memory."""
-    largest = max(each.indices.nbytes + _BYTES_PER_LABEL * len(each.indptr) for each in plan.instances)
-    fewest = max(2 * local_cores(), 32)
-    return min(2000, max(fewest, _BYTES_SUBMITTED // largest))
+    largest = max(instance_bytes([instance]) for instance in plan.instances) or 1
+    return min(_MOST_SUBMITTED, max(_FEWEST_SUBMITTED, 2 * local_cores(), _BYTES_SUBMITTED // largest))
 
 
 class _Dispatcher:

@@ -95,10 +95,11 @@ def _declared(cls: type) -> dict[str, tuple[param.Parameter, Any]]:
         for name, parameter in vars(base).items():
             if isinstance(parameter, param.Parameter) and name in annotations and name != "name":
                 found[name] = parameter, annotations[name]
-    return dict(sorted(found.items(), key=lambda item: _place(item[1][0])))
+    return dict(sorted(found.items(), key=lambda item: place_on_page(item[1][0])))
 
 
-def _place(parameter: param.Parameter) -> float:
+def place_on_page(parameter: param.Parameter) -> float:
+    """A key for the order of the controls, after which come the parameters that have none."""
     return math.inf if parameter.precedence < 0 else parameter.precedence
 
 

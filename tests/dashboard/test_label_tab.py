@@ -1,6 +1,7 @@
 """The Label tab without a browser."""
 
 import asyncio
+import html
 import io
 import json
 import random
@@ -35,6 +36,10 @@ NO_MAPS = {
     "picture.png": b"\x89PNG\r\n\x1a\n",
     "empty.csv": b"",
 }
+
+
+def notes_of(tab):
+    return html.unescape(re.sub("<[^>]*>", "", tab._notes.markup))
 
 
 class Visitor:
@@ -95,7 +100,7 @@ class Visitor:
     def sees(self):
         sheet = self.tab._sheet
         assert not sheet.busy
-        notes = sheet.advice + self.tab._notes.text
+        notes = sheet.advice + notes_of(self.tab)
         controls = self.tab._table_form.values | self.tab._page_form.values
         return {"svg": sheet.svg, "marks": sheet.marks, "status": sheet.status, "controls": controls, "notes": notes}
 
@@ -437,6 +442,6 @@ def test_a_place_that_is_left_out_can_be_found_and_pinned(visitor, choice):
 def test_messages_name_controls_by_their_labels(new_visitor):
     visitor = new_visitor().act("room", width=300, height=200)
     visitor.drop("plain.csv", ("what,a,b\n" + "".join(f"Town {i},{i % 7}.5,{i % 11}.5\n" for i in range(77))).encode())
-    words = f"{visitor.tab._notes.text} {visitor.tab._sheet.advice}"
+    words = f"{notes_of(visitor.tab)} {visitor.tab._sheet.advice}"
     assert "Choose with x and y" in words and "try Thin, Leaders, a larger page or a smaller Font size" in words
     assert not re.search(r"--|\w=|_|option", words)

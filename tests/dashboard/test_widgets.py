@@ -126,14 +126,12 @@ def test_a_refusal_is_in_the_fields_words_and_lasts_until_the_value_is_replaced(
     assert not form.refused
 
 
-def test_a_tab_can_refuse_a_value_at_once_or_later():
+def test_a_tab_can_refuse_a_value():
     def on_change(name, value):
         if value == "rude":
             raise pflp.InputError("Be kind.")
 
     form, _ = form_of_three(on_change)
-    form.refuse("map", "It is lost.")
-    assert form.refused == {"map": {"reason": "It is lost."}} and not form.refusal
     enter(form, "note", "rude")
     assert form.refused == {"note": {"reason": "Be kind.", "typed": "rude"}} and form.values["note"] == ""
 

@@ -20,8 +20,8 @@ from pflp.dashboard.label.work import SAMPLE, File, LabelWork, from_stored
 from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
 from pflp.dashboard.widgets.history import History
-from pflp.dashboard.widgets.markup import Markup
-from pflp.dashboard.widgets.messages import Message, explained
+from pflp.dashboard.widgets.markup import Markup, tag
+from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.sidebar import sidebar, with_sidebar
 from pflp.dashboard.widgets.stored import Stored, refusing_damage
 from pflp.dashboard.widgets.style import heading
@@ -53,7 +53,7 @@ class LabelTab(pn.viewable.Viewer):
         self._shown = _BLANK
         self._waiting: LabelWork | None = None
 
-        self._notes = Message()
+        self._notes = Markup()
         self._first_rows = Markup(stylesheets=[FIRST_ROWS_CSS])
         self._sheet = Sheet(self._act)
         self._table_form = Form(self._set, more="Encoding, decimal, sheet")
@@ -248,7 +248,9 @@ class LabelTab(pn.viewable.Viewer):
         self._table_form.show([control(name, work.headings) for name in TABLE_FORM], work.settings)
         self._page_form.show([control(name, now.headings) for name in PAGE_FORM], now.settings)
         waits = f"the settings here are for {work.file.name}, which is not open yet"
-        self._notes.show(as_notes([waits] if self._waiting else work.notes))
+        notes = as_notes([waits] if self._waiting else work.notes)
+        self._notes.show(tag("p", notes, role="status", css="muted"))
+        self._notes.visible = bool(notes)
 
     def _refuse(self, reason: str, waiting: LabelWork | None = None) -> None:
         """Say over the picture why an action failed. A file that a setting might mend stays in the sidebar."""

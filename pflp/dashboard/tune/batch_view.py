@@ -9,7 +9,7 @@ import panel as pn
 from pflp.dashboard.tune.instances import InstanceFile
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.tune.state import CatchUp, TuneHistory
-from pflp.dashboard.tune.work import Batch, Work
+from pflp.dashboard.tune.work import BatchWork, Work
 from pflp.dashboard.widgets.background import HEAVY, PROGRESS_SECONDS, Job, ends_within, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
 from pflp.dashboard.widgets.markup import Html, Markup, button, tag
@@ -62,7 +62,7 @@ class BatchView(ABC):
         return ()
 
     @property
-    def batch(self) -> Batch:
+    def batch(self) -> BatchWork:
         return self.history.now.batches[self.name]
 
     @property

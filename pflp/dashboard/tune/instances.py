@@ -10,7 +10,7 @@ from pflp.dashboard.widgets.stored import file_as_text
 from pflp.files import benchmark
 from pflp.files.examples import EXAMPLES, example
 from pflp.files.source import unzip
-from pflp.lab.plan import Row, fingerprint, instance_columns
+from pflp.lab.plan import Row, fingerprint, instance_bytes, instance_columns
 from pflp.lab.runs import instance_key
 from pflp.lab.statistics import counted
 from pflp.lab.sweep_csv import is_sweep
@@ -24,7 +24,6 @@ from pflp.tables import formats
 
 GENERATED = ("uniform", "clustered")
 _MOST_WARNINGS = 3
-_BYTES_PER_LABEL = 50  # its box, its place in `indptr`, and a share of its point
 # In all the instances together.
 _MOST_POINTS = 5 * limits.PAGE_POINTS
 _MOST_LABELS = 8 * _MOST_POINTS
@@ -70,10 +69,6 @@ def _refuse_results(name: str, data: bytes) -> None:
     files = dict(unzip(data, name, limits.PAGE_BYTES)) if formats.format_of(data) == formats.ZIP else {name: data}
     if any(map(is_sweep, files.values())) and not formats.first_kind(list(files), benchmark.SUFFIXES):
         raise InputError(f"{name}: open a sweep's CSV file by itself, in the Sweep view")
-
-
-def instance_bytes(instances: Iterable[Instance]) -> int:
-    return sum(each.indices.nbytes + _BYTES_PER_LABEL * each.n * each.p for each in instances)
 
 
 def generated(source: str, count: int, n: int) -> Iterable[Instance]:

@@ -1,7 +1,6 @@
 """Two solutions of one instance side by side, with linked zoom and the differing labels marked."""
 
 import json
-from collections.abc import Sequence
 from typing import Any
 
 import holoviews as hv
@@ -11,10 +10,11 @@ from bokeh.core.serialization import Deserializer, Serializer
 
 from pflp.dashboard.tune.solving import Solved
 from pflp.model.instance import Instance
+from pflp.model.jit import Array
 from pflp.model.names import point_name, position_names
 from pflp.plots import palette
 from pflp.plots.built_once import built_once
-from pflp.plots.layers import LayerMaker, PlotLayers
+from pflp.plots.layers import LayerMaker
 from pflp.plots.maps import map_overlay
 from pflp.plots.styles import COLUMNS, MAP
 
@@ -43,58 +43,44 @@ def empty_maps() -> str:
 class MapPair:
     def __init__(self) -> None:
         self.figures = Deserializer().deserialize(json.loads(empty_maps()))
-        self._maps = [_Map(figure) for figure in self.figures]
         self._instance: Instance | None = None
+        self._sent: dict[tuple[str, str], Array] = {}  # the rows of each figure's layers
 
     def show(self, instance: Instance, left: Solved | None, right: Solved | None) -> None:
         """A side without a solution keeps its last picture, if that is of this instance."""
         if instance is not self._instance:
             self._load(instance)
         differs = left.positions != right.positions if left and right else np.zeros(instance.n, bool)
-        for side, solution in zip(self._maps, (left, right), strict=True):
+        for figure, solution in zip(self.figures, (left, right), strict=True):
             if solution:
                 layers = self._layer_maker.solution(solution.positions, solution.in_conflict)
-                side.fill(layers | {"marked": layers["labels"][differs]}, _CHANGING_ROLES)
+                layers["marked"] = layers["labels"][differs]
+                for role in _CHANGING_ROLES:
+                    self._fill(figure, role, layers.get(role))
 
     def _load(self, instance: Instance) -> None:
+        """Show another instance, with no labels yet."""
         self._instance = instance
         self._layer_maker = LayerMaker(instance)
+        self._point_names = [point_name(instance, point) for point in range(instance.n)]
+        self._position_names = position_names(instance)
+        self._sent = {}
         layers = self._layer_maker.solution(np.zeros(instance.n, int), np.zeros(instance.n, bool))
-        names = [point_name(instance, point) for point in range(instance.n)]
-        for side in self._maps:
-            side.start(layers, names, position_names(instance))
+        for figure in self.figures:
+            for role in (*_FIXED_ROLES, *_CHANGING_ROLES):
+                self._fill(figure, role, layers.get(role) if role in _FIXED_ROLES else None)
+            extent = figure.js_event_callbacks["reset"][0].args["extent"]
+            extent.data = dict(zip(COLUMNS["lines"], layers["extent"].T.tolist(), strict=True))
 
-
-class _Map:
-    """One figure, which is sent only the layers that have changed."""
-
-    def __init__(self, figure: Any) -> None:
-        self._figure = figure
-        self._shown: PlotLayers = {}
-        self._point_names: list[str] = []
-        self._position_names: Sequence[str] = []
-
-    def start(self, layers: PlotLayers, point_names: list[str], position_names: Sequence[str]) -> None:
-        """Show another instance, with no labels yet."""
-        self._shown = {}
-        self._point_names = point_names
-        self._position_names = position_names
-        self.fill(layers, _FIXED_ROLES)
-        self.fill({}, _CHANGING_ROLES)
-        extent = self._figure.js_event_callbacks["reset"][0].args["extent"]
-        extent.data = dict(zip(COLUMNS["lines"], layers["extent"].T.tolist(), strict=True))
-
-    def fill(self, layers: PlotLayers, roles: Sequence[str]) -> None:
-        for role in roles:
-            columns = COLUMNS[MAP[role].kind]
-            rows = layers.get(role, np.zeros((0, len(columns))))
-            if role in self._shown and np.array_equal(rows, self._shown[role]):
-                continue
-            data: dict[str, Any] = dict(zip(columns, np.ascontiguousarray(rows.T), strict=True))
-            if role in ("labels", "points"):  # their tooltips name them
-                data["name"] = self._point_names[: len(rows)]
-                data["place"] = [""] * len(rows)
-            if role == "labels":
-                data["place"] = [self._position_names[int(position)] for position in data["position"].tolist()]
-            _renderers(self._figure)[role].data_source.data = data
-            self._shown[role] = rows
+    def _fill(self, figure: Any, role: str, rows: Array | None) -> None:
+        """Send a layer, if it has changed."""
+        columns = COLUMNS[MAP[role].kind]
+        rows = np.zeros((0, len(columns))) if rows is None else rows
+        if np.array_equal(rows, self._sent.get((figure.name, role), ())):
+            return
+        data: dict[str, Any] = dict(zip(columns, np.ascontiguousarray(rows.T), strict=True))
+        if role == "labels":  # for their names and tooltips
+            data["name"] = self._point_names[: len(rows)]
+            data["place"] = [self._position_names[int(position)] for position in data["position"].tolist()]
+        _renderers(figure)[role].data_source.data = data
+        self._sent[figure.name, role] = rows

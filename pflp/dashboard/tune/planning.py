@@ -84,11 +84,8 @@ def with_controls_for(work: Work, results: Results, functions: Functions, optimi
         changed = with_sweep_choices(work.with_methods({**others, **runs}), choices)
         if asks_for_settings(changed, results, optimisers):
             on_live = changed.with_choices("sweep", source="live")
-            return (
-                on_live
-                if not asks_for_instances(changed, results) and asks_for_instances(on_live, results)
-                else changed
-            )
+            is_on_live = asks_for_instances(on_live, results) and not asks_for_instances(changed, results)
+            return on_live if is_on_live else changed
     return work
 
 

@@ -3,9 +3,8 @@
 import gzip
 from dataclasses import asdict, dataclass, field
 
-from pflp.dashboard.tune.instances import instance_bytes
 from pflp.dashboard.widgets.stored import Stored, file_as_text
-from pflp.lab.plan import Row, Setting
+from pflp.lab.plan import Row, Setting, instance_bytes
 from pflp.lab.runs import as_table, columns_of, instance_key, setting_key
 from pflp.lab.statistics import counted
 from pflp.lab.sweep_csv import encode

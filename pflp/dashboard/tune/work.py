@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from pflp.dashboard.tune.axes import Axis, fitted
-from pflp.dashboard.tune.instances import InstanceFile, RunOn, instance_bytes
+from pflp.dashboard.tune.instances import InstanceFile, RunOn
 from pflp.dashboard.tune.methods import NOW, PIN_NAMES, as_setting
 from pflp.dashboard.tune.results import Results
 from pflp.dashboard.tune.solving import Solved
 from pflp.dashboard.widgets.stored import Stored
+from pflp.lab.plan import instance_bytes
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.methods import Method, Popmusic
@@ -28,7 +29,7 @@ _FIRST_CHOICES: dict[str, Mapping[str, Any]] = {
 }
 
 
-class Batch(NamedTuple):
+class BatchWork(NamedTuple):
     """What Sweep and Table 1 each hold besides their controls."""
 
     file: InstanceFile | None = None
@@ -45,10 +46,8 @@ class Work:
     view: str = "live"
     solved: Mapping[str, Solved | str] = field(default_factory=dict)  # by the method's repr. Text says why it failed.
     axes: tuple[Axis, Axis] = (Axis(), Axis())  # as chosen, perhaps for another method
-    choices: Mapping[str, Mapping[str, Any]] = field(
-        default_factory=_FIRST_CHOICES.copy
-    )  # the other controls, in groups
-    batches: Mapping[str, Batch] = field(default_factory=lambda: dict.fromkeys(BATCH_VIEWS, Batch()))
+    choices: Mapping[str, Mapping[str, Any]] = field(default_factory=_FIRST_CHOICES.copy)  # other controls, in groups
+    batches: Mapping[str, BatchWork] = field(default_factory=lambda: dict.fromkeys(BATCH_VIEWS, BatchWork()))
 
     @classmethod
     def first(cls, instance: Instance, own: Method | None) -> "Work":

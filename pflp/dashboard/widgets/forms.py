@@ -67,10 +67,6 @@ class Form(Component):
     def label_of(self, name: str) -> str:
         return str(self._shown[name].label)
 
-    def refuse(self, name: str, reason: str) -> None:
-        """Say under a field why its change failed, where that is known only later. It goes with the next change."""
-        self.refused = self.refused | {name: {"reason": reason}}
-
     def receive(self, message: Any) -> None:
         if not isinstance(message, dict) or not isinstance(message.get("number"), int):
             return
