@@ -1,7 +1,7 @@
 """A Bokeh figure that shows any of the Tune tab's charts. Lengths are in pixels.
 
 It is built once and then takes the data of each chart's elements. A new figure from HoloViews for each change would
-cost the server four times as much.
+cost the server several times as much.
 """
 
 import itertools
