@@ -35,6 +35,9 @@ def everything(tab):
 
 def test_the_same_presses_give_the_same_pictures_as_on_the_live_page(page, server, from_disk, tmp_path):
     live = Tab(page, server)
+    live.click("Finish")  # or else a busy server's timeline may end before step 5
+    live.shows("finished")
+    live.changing(lambda: page.keyboard.press("Home"))
     page.get_by_text("Save and share").click()
     page.get_by_label("Last step to export").fill("6")
     file = tmp_path / "run.html"
