@@ -4,7 +4,7 @@ import { withTerms } from "../widgets/terms.js"
 
 const unbroken = (text) => text.replaceAll(" = ", "\u00a0=\u00a0")
 
-export class LessonCard {
+export class LessonPane {
   #find
   /** @type {(command: Command) => void} */
   #run

@@ -5,7 +5,7 @@ import { factViews } from "./facts.js"
 import { Glide } from "./glide.js"
 import { PageLayout } from "./layout.js"
 import { Legend } from "./legend.js"
-import { LessonCard } from "./lesson.js"
+import { LessonPane } from "./lesson.js"
 import { Notices } from "./notices.js"
 import { Plots } from "./plots.js"
 import { Tags } from "./tags.js"
@@ -38,7 +38,7 @@ export class WatchPage {
     this.layout = new PageLayout(root)
     this.notices = new Notices(this.find)
     this.commands = new Commands(send, () => this.#showActivity())
-    this.card = new LessonCard(this.find, lessons, (command) => this.run(command))
+    this.card = new LessonPane(this.find, lessons, (command) => this.run(command))
     this.#views = factViews(this)
     for (const text of root.querySelectorAll("[data-terms]")) markTerms(text)
     this.layout.update()
