@@ -81,6 +81,7 @@ def test_mypy_knows_every_name_and_refuses_a_misspelt_one(mypy_reports):
     assert len(errors) == 1 and 'has no attribute "lable"' in errors[0], report
 
 
+@pytest.mark.slow
 def test_importing_and_solving_load_no_plotting_library_and_no_pandas():
     done = python("-c", "import sys, pflp; dir(pflp); pflp.solve(pflp.generate(50)); print(*sys.modules)")
     loaded = set(done.stdout.split())

@@ -101,6 +101,7 @@ def test_huge_claims_are_refused_under_a_memory_cap(tmp_path):
         assert done.returncode == 2 and done.stderr.startswith(f"pflp: {name}") and done.stderr.count("\n") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on a file's size")
 @pytest.mark.parametrize("unbuffered", ["", "1"])
 @pytest.mark.parametrize("words", [["label", "towns.csv", "-o", "-"], ["solve", "figure1", "--json"]])

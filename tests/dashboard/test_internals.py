@@ -43,6 +43,7 @@ page._watch.on_msg(report)
 """
 
 
+@pytest.mark.slow
 def test_explore_is_served_like_the_page_but_leaves_the_process_alone(tmp_path):
     async def report(url, query):
         visitor = await Visitor().open(url, query)

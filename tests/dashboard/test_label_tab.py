@@ -213,6 +213,7 @@ def test_an_edit_moves_only_its_neighbours_and_undo_takes_back_just_the_last(new
     assert not visitor.labels.equals(after) and visitor.undo().labels.equals(after)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NO_MAPS)
 def test_a_file_that_is_no_map_is_refused_and_changes_nothing(editor, name):
     before, to_undo = editor.sees(), editor.tab.history.to_undo
@@ -366,6 +367,7 @@ def test_damaged_work_is_refused_and_the_sample_is_shown(editor, new_visitor):
 # The labels' CSV
 
 
+@pytest.mark.slow
 def test_the_csv_brings_back_her_picture_settings_and_edits_in_another_window(editor, new_visitor):
     other = new_visitor().act("room", width=1500, height=900).drop("towns.csv", TOWNS.read_bytes())
     other.drop("labels.csv", editor.download())
@@ -415,6 +417,7 @@ def test_find_ignores_accents_and_marks():
     assert {words: labels.text[next_row_with(labels, words, None)] for words in typed} == typed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choice", CHOICES)
 def test_a_choice_holds_for_its_label(visitor, choice):
     row = visitor.find("bern")

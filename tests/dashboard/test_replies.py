@@ -95,6 +95,7 @@ def test_a_message_that_is_sent_as_a_write_ends_arrives(racing_server):
     asyncio.run(visit())
 
 
+@pytest.mark.slow
 def test_a_message_that_waits_for_a_write_is_not_overtaken(racing_server):
     async def visit():
         visitor = await Visitor().open(racing_server, "example=figure1")

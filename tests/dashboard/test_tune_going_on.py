@@ -88,6 +88,7 @@ async def opened(data):
     return tab
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("done", [2, 4])
 def test_a_cancelled_sweeps_file_sets_the_controls_and_only_the_missing_runs_are_made(solver, done):
     async def use():
@@ -118,6 +119,7 @@ def test_python_goes_on_from_the_pages_file(solver, tmp_path):
     assert len(solver.made) == len(set(solver.made)) == 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plan", [None, "{", '{"version": 2}', '{"version": 1, "planned": 9, "controls": 3}'])
 def test_a_file_without_a_usable_plan_goes_on_as_its_rows_suggest(solver, plan):
     solver.allowed = 7
@@ -134,6 +136,7 @@ def test_a_file_without_a_usable_plan_goes_on_as_its_rows_suggest(solver, plan):
     asyncio.run(use())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instances", "method", "vary"),
     [
@@ -169,6 +172,7 @@ def test_a_file_that_the_controls_cannot_ask_for_opens_and_leaves_them():
     asyncio.run(use())
 
 
+@pytest.mark.slow
 def test_a_file_goes_on_once_its_instances_are_opened(solver):
     files = {f"{name}.dat": as_dat(instance) for name, instance in zip("abc", GENERATED, strict=True)}
 
@@ -196,6 +200,7 @@ def test_a_file_goes_on_once_its_instances_are_opened(solver):
     asyncio.run(use())
 
 
+@pytest.mark.slow
 def test_a_sweep_that_a_reload_cut_off_goes_on_and_an_added_value_makes_only_its_runs(solver):
     async def use():
         tab, _ = await sweep_stuck_after(4, solver)
@@ -215,6 +220,7 @@ def test_a_sweep_that_a_reload_cut_off_goes_on_and_an_added_value_makes_only_its
     asyncio.run(use())
 
 
+@pytest.mark.slow
 def test_run_goes_on_exactly_when_the_page_says_so(solver):
     async def use():
         tab, view = await sweep_stuck_after(4, solver)
@@ -245,6 +251,7 @@ def test_run_goes_on_exactly_when_the_page_says_so(solver):
     asyncio.run(use())
 
 
+@pytest.mark.slow
 def test_undo_stops_a_sweep_and_loses_no_run_that_came_after_another_change(solver):
     async def use():
         tab, view = await sweep_stuck_after(2, solver)
@@ -297,6 +304,7 @@ def test_a_sweep_needs_no_place_in_the_queue_of_uploads(solver):
     asyncio.run(use())
 
 
+@pytest.mark.slow
 def test_the_chart_on_show_is_that_of_the_last_sweep():
     async def use():
         tab = tab_on(MAP)

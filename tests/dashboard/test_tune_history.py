@@ -65,6 +65,7 @@ def actions_on_show(tab, chance, sweep_csv):
     return actions + [lambda form=form: change_a_control(form, chance) for form in forms]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_any_action_is_undone_exactly_a_refused_file_changes_nothing_and_a_reload_equals_the_state(seed, sweep_csv):
     async def use():
@@ -138,6 +139,7 @@ def test_runs_follow_the_view_on_show():
         pd.testing.assert_frame_equal(found.drop(columns="seconds"), expected.drop(columns="seconds"), check_like=True)
 
 
+@pytest.mark.slow
 def test_everything_comes_back_from_version_1_and_again_from_the_present_one():
     async def reload(entries):
         tab = await reloaded(entries, MAP)
@@ -173,6 +175,7 @@ def test_a_function_comes_back_only_if_python_gives_it():
     asyncio.run(use())
 
 
+@pytest.mark.slow
 def test_damage_to_one_part_spares_the_others(caplog):
     junk = [None, -1, 1e300, "x", [], {}, [[]], {"x": 1}, True]
 

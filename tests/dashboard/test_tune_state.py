@@ -80,6 +80,7 @@ def test_pins_are_solved_again_on_each_instance_of_watch_also_after_undo():
     asyncio.run(use())
 
 
+@pytest.mark.slow
 def test_the_maps_mark_the_labels_that_differ():
     maps, clear = MapPair(), np.zeros(150, bool)
     left, right = np.zeros(150, int), np.zeros(150, int)

@@ -237,6 +237,7 @@ def test_twenty_subproblems_of_the_swiss_towns_make_a_small_web_page():
     assert len(page) < 4_000_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "value"), [("MOST_FRAMES", 100), ("MOST_BYTES", 30_000)])
 def test_a_stretch_too_long_for_a_web_page_gets_what_would_fit(monkeypatch, limit, value):
     monkeypatch.setattr(recording, limit, value)

@@ -59,6 +59,7 @@ async def test_back_drops_the_edit_just_made(steps):
     assert watcher.player.shown.positions.tolist() == pflp.solve(TOWNS, pflp.Popmusic(r=6)).positions.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0, 1, 1000])
 @pytest.mark.parametrize("change", [("p", "8"), ("r", 9), ("kind", "Auto")])
 @on_a_loop

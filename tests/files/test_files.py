@@ -127,6 +127,7 @@ def test_sizes_are_limited(tmp_path):
         pflp.read(tmp_path / "huge.dat")
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from([SMALL.encode(), gzip.compress(SMALL.encode(), mtime=0), zipped({"x.dat": SMALL})]),
     st.lists(

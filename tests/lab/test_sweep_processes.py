@@ -126,6 +126,7 @@ def test_a_killed_sweep_resumes(folder, serial, tmp_path, stop, status, capsys):
     assert_same(pd.read_csv(path), serial)
 
 
+@pytest.mark.slow
 def test_the_forked_workers_of_a_killed_sweep_hold_no_lock(folder, tmp_path):
     path = tmp_path / "runs.csv"
     with subprocess.Popen([sys.executable, "-c", FORKING_SWEEP, folder, path], stdout=subprocess.PIPE) as process:

@@ -95,6 +95,7 @@ def test_one_run_on_no_points_can_be_drawn(chart):
     assert figure._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_drawing_leaves_the_users_matplotlib_and_holoviews_as_they_were(runs, tmp_path):
     runs.to_csv(tmp_path / "runs.csv")
     script = """

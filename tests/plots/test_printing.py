@@ -77,6 +77,7 @@ def test_the_png_shows_each_label_where_it_is_and_f_as_it_falls():
     assert np.corrcoef(heights, f)[0, 1] > 0.98
 
 
+@pytest.mark.slow
 def test_the_gif_shows_each_move_in_turn():
     player = Player(VILLAGES, METHOD)
     player.by = "move"

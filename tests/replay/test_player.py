@@ -57,6 +57,7 @@ def test_any_way_to_a_place_shows_what_stepping_straight_there_does(method, sequ
     assert player.shown.score[1:] == (problem.f(s), problem.c(s) / 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS, ids=repr)
 @pytest.mark.parametrize("by", BY)
 @pytest.mark.parametrize("jump", [False, True])

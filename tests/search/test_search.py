@@ -36,6 +36,7 @@ METHODS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS, ids=repr)
 def test_stepping_and_solving_agree(method):
     instance = pflp.generate(70, 1, density=1.8)
@@ -57,6 +58,7 @@ def test_instances_with_nothing_to_choose(method, n, p, f):
     assert all(step.f == f for step in pflp.steps(instance, method))
 
 
+@pytest.mark.slow
 @given(instances(14), st.booleans(), st.booleans(), st.sampled_from("fc"), st.sampled_from(OTHER_OPTIMISERS))
 @settings(max_examples=60)
 def test_every_move_of_the_other_optimisers_keeps_true_counts(instance, preferences, fixed, objective, optimiser):
@@ -153,6 +155,7 @@ def test_quality_on_lorenas_files(data):
         assert (result.f, result.bound, result.optimal) == (optima[name], optima[name], True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "clustered"), [(2, False), (4, False), (4, True), (8, False)])
 def test_quality_carries_over_to_other_instances(p, clustered):
     others = [
@@ -192,6 +195,7 @@ ENDLESS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ENDLESS, ids=repr)
 def test_a_time_limit_and_a_cancel_return_the_best_so_far(method):
     instance, cancel = pflp.generate(8000, density=2.5), threading.Event()

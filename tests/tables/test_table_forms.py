@@ -216,6 +216,7 @@ def test_a_control_character_in_a_heading_leaves_the_svg_well_formed():
         assert "a" in svg.itertext()
 
 
+@pytest.mark.slow
 def test_a_polars_table_needs_no_pyarrow():
     script = """
 import sys
