@@ -40,7 +40,7 @@ def front_names(rows: pd.DataFrame, x: Scale, y: Scale, area: PlotArea) -> list[
     if len(texts) > _MOST_NAMED_POINTS:
         sizes[~on_front] = np.nan
     radii = area.font_size * np.where(on_front, _FRONT_RADIUS, _BEATEN_RADIUS)
-    corners = stairs(*points[on_front].T)
+    corners = np.column_stack(stairs(*points[on_front].T))
     problem = PlacementProblem(
         points=points,
         sizes=sizes,

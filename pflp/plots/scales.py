@@ -72,9 +72,9 @@ class Scale(NamedTuple):
         return low * (high / low) ** shares if self.is_logarithmic else low + (high - low) * shares
 
 
-def stairs(x: Any, y: Any) -> Array:
+def stairs(x: Any, y: Any) -> tuple[Array, Array]:
     """The corners of a line that goes across from each point, and then up or down to the next."""
-    return np.column_stack([np.repeat(np.asarray(x), 2)[1:], np.repeat(np.asarray(y), 2)[:-1]])
+    return np.repeat(np.asarray(x), 2)[1:], np.repeat(np.asarray(y), 2)[:-1]
 
 
 def _written(ticks: Iterable[float]) -> list[tuple[float, str]]:

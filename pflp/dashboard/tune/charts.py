@@ -149,7 +149,7 @@ class ChartFigure:
 
 def _columns(layer: hv.Element, coordinates: tuple[str, ...], chart: LayeredChart) -> dict[str, list[Any]]:
     """A curve is one row, and any other layer has a row for each of its own."""
-    columns = layer.columns()
+    columns = {dimension.name: np.asarray(layer.data[dimension.name]) for dimension in layer.dimensions()}
     places = {
         name: (chart.x if name in _ALONG_X else chart.y).share_of(columns.pop(dimension.name))
         for name, dimension in zip(coordinates, layer.dimensions(), strict=False)
