@@ -114,10 +114,10 @@ def label_axes(
 
 
 def _fixed_anchors(ax: Axes, points: PlotPoints, transform: Any) -> Anchors:
-    if transform is None:
-        transform = ax.transData
-    elif hasattr(transform, "_as_mpl_transform"):  # Matplotlib's protocol for other libraries' coordinates
-        transform = transform._as_mpl_transform(ax)
+    artist = Artist()  # it turns another library's coordinates, such as Cartopy's, into a transform
+    artist.axes = ax
+    artist.set_transform(ax.transData if transform is None else transform)
+    transform = artist.get_transform()
     if not isinstance(transform, Transform):
         raise InputError(f"transform must be a Matplotlib transform or a CRS, not this {type(transform).__name__}")
     columns = []

@@ -16,6 +16,7 @@ from pflp.model.errors import InputError
 
 VERSION = 1
 MOST_BYTES = 50_000_000  # for each tab
+_MOST_RETURNED = MOST_BYTES * 11 // 10  # the names of the pieces count on their way back, but not on their way out
 _VALUE_BYTES = 20  # what a JSON value counts for besides its text, since parsing it takes more memory than that
 _PIECE = 1 << 18  # characters in a message
 _LONGEST_NAME = 200
@@ -119,7 +120,7 @@ class _Returned:
 
     @property
     def _is_too_large(self) -> bool:
-        return self._size > 1.1 * MOST_BYTES  # the names of the pieces count here, and did not on their way out
+        return self._size > _MOST_RETURNED
 
 
 class _Copy:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from pflp.lab.optima import optima
 from pflp.lab.runs import PARAMETERS
-from pflp.lab.statistics import counted, paired, pareto, samples, summary
+from pflp.lab.statistics import paired, pareto, samples, summary
+from pflp.model.names import counted
 from pflp.search.methods import METHODS
 
 SETTING = "setting"  # the column that names each run's setting; and an axis that has a place for each name

@@ -9,12 +9,12 @@ import pandas as pd
 
 from pflp.lab.optima import lorenas_optima, shipped_table
 from pflp.lab.plan import Plan, Setting, checked_instances, fingerprint
-from pflp.lab.statistics import counted
 from pflp.lab.sweeping import Progress, Sweep
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.generator import generate
 from pflp.model.instance import Instance
+from pflp.model.names import counted
 from pflp.search.methods import Auto, Method, Popmusic, Tabu
 
 SIZES = (250, 500, 750, 1000)

@@ -13,7 +13,7 @@ from importlib.metadata import version
 from pflp.lab.cluster import DaskExecutor
 from pflp.lab.plan import Plan, Row, Setting, as_method, instance_bytes
 from pflp.model import limits
-from pflp.model.cost import weights
+from pflp.model.cost import TENTHS, weights
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.cpsat import require_ortools
@@ -54,7 +54,7 @@ def outcome_of(instance: Instance, preferences: bool, result: Result) -> Row:
     return {
         "f": result.f,
         "c": result.c,
-        "own_weights": int(weights_in_tenths.sum()) / 10,
+        "own_weights": int(weights_in_tenths.sum()) / TENTHS,
         "bound": None if result.bound is None else float(result.bound),
         "work": int(result.history["work"].iat[-1]),
         "seconds": round(result.seconds, 6),

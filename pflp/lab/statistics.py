@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.special import stdtrit  # scipy.stats takes a second to load, which would hold up a server
 
 from pflp.model.jit import Array
+from pflp.model.names import counted
 
 CONFIDENCE = 0.95
 _LEAST_TIES = 6  # equal differences have no spread for a t interval; a sign test needs six of them to reach 95 %
@@ -93,11 +94,6 @@ def pareto(seconds: Array, cost: Array) -> Array:
     order = np.lexsort((cost, seconds))
     best_before = np.minimum.accumulate(np.concatenate([[np.inf], cost[order]]))[:-1]
     return order[cost[order] < best_before]
-
-
-def counted(count: int, noun: str) -> str:
-    """As in "1 instance" and "1,200 instances"."""
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _signed(value: float) -> str:

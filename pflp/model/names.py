@@ -1,10 +1,15 @@
-"""What points and positions are called."""
+"""What points and positions are called, and how things are counted in words."""
 
 import numpy as np
 
 from pflp.model.instance import Instance
 
 _ANTICLOCKWISE = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 instance" and "1,200 instances"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def point_name(instance: Instance, point: int) -> str:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pflp.model.cost import TENTHS
 from pflp.model.jit import Array, uncompiled
 from pflp.model.records import Record, array_of, new_record
 from pflp.replay.timeline import ReplayedStep
@@ -81,7 +82,7 @@ def candidate_list(replayed: ReplayedStep, iteration: int) -> CandidateList:
     return CandidateList(
         points=sub.points[parts],
         positions=sub.position[labels],
-        deltas=search.tally.delta[all_labels] / 10,
+        deltas=search.tally.delta[all_labels] / TENTHS,
         tenures=np.maximum(0, search.free_from[parts] - iteration),
     )
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import OVERLAP, weights
+from pflp.model.cost import OVERLAP, TENTHS, weights
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.replay.shown import ShownState
@@ -64,12 +64,12 @@ class DeltaSum(NamedTuple):
         return self.weight + sum(self.overlaps.values())
 
     def __str__(self) -> str:
-        terms = [f"{tenths / 10:g}" for tenths in self.overlaps.values()]
+        terms = [f"{tenths / TENTHS:g}" for tenths in self.overlaps.values()]
         if not terms:
-            return f"Δ = weight {self.weight / 10:g}, no overlap"
+            return f"Δ = weight {self.weight / TENTHS:g}, no overlap"
         if len(terms) > _MOST_TERMS:
             terms = [f"{len(terms)} overlaps"]
-        return f"Δ = weight {self.weight / 10:g} + {' + '.join(terms)} = {self.total / 10:g}"
+        return f"Δ = weight {self.weight / TENTHS:g} + {' + '.join(terms)} = {self.total / TENTHS:g}"
 
 
 def delta_sum(shown: ShownState, label: int, positions: Array) -> DeltaSum:

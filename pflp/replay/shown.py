@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import count
+from pflp.model.cost import TENTHS, count
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.replay import inspection
@@ -131,7 +131,7 @@ class ShownState:
     @cached_property
     def score(self) -> Score:
         hits, f, tenths = count(self.instance, self.positions, self.method.preferences)
-        return Score(hits > 0, f, tenths / 10)
+        return Score(hits > 0, f, tenths / TENTHS)
 
     @property
     def figures(self) -> np.void:

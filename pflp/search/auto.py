@@ -13,7 +13,7 @@ from pflp.model.chance import mix
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.records import array_of, new_record, record_type
-from pflp.search.batches import Job, Planner, new_batch, plan_and_solve, plan_batch, solve_range
+from pflp.search.batches import PassJob, Planner, new_batch, plan_and_solve, plan_batch, solve_range
 from pflp.search.efforts import passes
 from pflp.search.growth import grow_outwards, new_frontier
 from pflp.search.journal import Journal
@@ -109,7 +109,7 @@ class AutoRun(Run):
         self._add_up(journal.log[: journal.notes.steps])
         self._plan()
 
-    def _solve_on_threads(self, job: Job, left: int, journal: Journal) -> None:
+    def _solve_on_threads(self, job: PassJob, left: int, journal: Journal) -> None:
         """Solve the rest of the batch, while one thread plans the next into a copy."""
         ahead = self.batch.copy()
         solve = partial(solve_range, job, self.batch, self.steps_made, journal, self.stop)
@@ -126,10 +126,10 @@ class AutoRun(Run):
         log["best_c"] = log["c"]
         array_of(self.now)[:] = log[-1]
 
-    def _job(self) -> Job:
+    def _job(self) -> PassJob:
         rules = self.passes[self.stage]
         batch_size = max(1, min(_LARGEST_BATCH, self._open // (_SPARSE * rules.r)))
-        return Job(self.graphs[self.stage], self.solution, self.in_o, rules, batch_size, self.method.seed)
+        return PassJob(self.graphs[self.stage], self.solution, self.in_o, rules, batch_size, self.method.seed)
 
     def _left_in_batch(self) -> int:
         return int(self.batch.counters.planned - self.batch.counters.solved)

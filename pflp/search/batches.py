@@ -55,7 +55,7 @@ class Planner(NamedTuple):
     frontier: Frontier
 
 
-class Job(NamedTuple):
+class PassJob(NamedTuple):
     """What the sub-problems of one pass have in common."""
 
     graph: Graph
@@ -67,7 +67,7 @@ class Job(NamedTuple):
 
 
 @hot_kernel
-def plan_batch(job: Job, planner: Planner, batch: Batch) -> int:
+def plan_batch(job: PassJob, planner: Planner, batch: Batch) -> int:
     """Plan the next batch, in at most one lap of the seeds, and return its size. Two empty ones in a row end a pass.
 
     It passes over the seeds that the batch before claims, so it does not matter whether that is solved yet.
@@ -96,7 +96,7 @@ def plan_batch(job: Job, planner: Planner, batch: Batch) -> int:
 
 
 @hot_kernel
-def _has_something_to_fix(job: Job, point: int) -> bool:
+def _has_something_to_fix(job: PassJob, point: int) -> bool:
     has_weight = job.graph.w[job.solution.positions[point]] > 0
     return job.solution.hits[point] > 0 or (job.rules.on_c and has_weight)
 
@@ -122,7 +122,7 @@ def _append(batch: Batch, parts: Array, size: int) -> None:
 
 
 @kernel
-def plan_and_solve(job: Job, planner: Planner, batch: Batch, step: int, journal: Journal, stop: Array) -> None:
+def plan_and_solve(job: PassJob, planner: Planner, batch: Batch, step: int, journal: Journal, stop: Array) -> None:
     """On one thread, from a batch with something left to solve, until the journal is full or a batch is empty."""
     counters = batch.counters
     while counters.solved < counters.planned or plan_batch(job, planner, batch):
@@ -136,7 +136,7 @@ def plan_and_solve(job: Job, planner: Planner, batch: Batch, step: int, journal:
 
 
 @kernel
-def solve_range(job: Job, batch: Batch, step: int, journal: Journal, stop: Array, start: int, end: int) -> None:
+def solve_range(job: PassJob, batch: Batch, step: int, journal: Journal, stop: Array, start: int, end: int) -> None:
     """One thread's share of what is left of the batch. It fills in those rows of the log."""
     for i in range(start, end):
         _solve(job, batch, batch.counters.solved + i, step + i, journal.log[i], journal.moves, stop)
@@ -144,7 +144,7 @@ def solve_range(job: Job, batch: Batch, step: int, journal: Journal, stop: Array
 
 @kernel
 def _solve(
-    job: Job, batch: Batch, member: int, step: int, row: Record, moves: Array, stop: Array
+    job: PassJob, batch: Batch, member: int, step: int, row: Record, moves: Array, stop: Array
 ) -> tuple[Sub, Answer]:
     """Anneal one sub-problem and keep what comes out, which is never worse. `row` gets changes, not totals."""
     parts = batch.parts[batch.first[member] : batch.first[member + 1]]

@@ -21,7 +21,7 @@ from pflp.search.trace import NEW_BEST, UNCHANGED
 _FIRST_TRY = 3.0  # CP-SAT's deterministic seconds: one hard component must not keep the easy ones waiting
 
 
-class _Attempt(NamedTuple):
+class _ComponentAnswer(NamedTuple):
     component: int
     sub: Sub
     answer: Answer
@@ -91,7 +91,7 @@ class ExactRun(Run):
         journal.log[0] = now
         note_step(journal, sub, answer, len(sub.points))
 
-    def _attempt_all(self) -> Iterator[_Attempt]:
+    def _attempt_all(self) -> Iterator[_ComponentAnswer]:
         todo = list(range(len(self._components)))
         for effort in (_FIRST_TRY, math.inf):
             attempt = partial(self._attempt, effort=effort)
@@ -102,10 +102,10 @@ class ExactRun(Run):
                     yield from pool.map(attempt, todo)
             todo = [component for component in todo if self._gaps[component]]
 
-    def _attempt(self, component: int, effort: float) -> _Attempt:
+    def _attempt(self, component: int, effort: float) -> _ComponentAnswer:
         sub = extract(self.graph, self.solution, self._components[component], True)
         chosen, bound, work = prove(sub, sub.chosen, self._on_c, self.stop, effort)
-        return _Attempt(component, sub, Answer(chosen, moves=0, work=work), bound)
+        return _ComponentAnswer(component, sub, Answer(chosen, moves=0, work=work), bound)
 
     def _cost(self) -> int:
         return int(self.now.c if self._on_c else self.now.f)

@@ -103,7 +103,7 @@ def solve(
     method = Auto() if method is None else method
     check(instance, method)
     start = np.zeros(instance.n, np.int8) if start is None else checked_positions(instance, start)
-    search = _Search(instance, method.replace(), start)
+    search = _Searcher(instance, method.replace(), start)
     stopped = None
     try:
         # Python delivers Ctrl-C to the main thread, and only between kernels: so the kernels get a thread of their own.
@@ -127,7 +127,7 @@ def solve(
     return search.result(None, stopped)
 
 
-class _Search:
+class _Searcher:
     """The worker thread's side of `solve`."""
 
     def __init__(self, instance: Instance, method: Method, start: Array) -> None:

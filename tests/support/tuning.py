@@ -15,7 +15,7 @@ from pflp.dashboard.tune.planning import planned
 from pflp.dashboard.tune.results import Results
 from pflp.dashboard.tune.study import studied
 from pflp.dashboard.tune.tab import TuneTab
-from pflp.dashboard.tune.work import Work
+from pflp.dashboard.tune.work import TuneWork
 from pflp.dashboard.widgets.forms import Form
 from pflp.dashboard.widgets.markup import Markup
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
@@ -107,6 +107,6 @@ def study_of(instances, method, axes, seeds=1, pins=None, measure="f", optimiser
 
 def planned_on(instances, method, axes, seeds=1, pins=None, optimisers=None):
     first, second, *_ = [*(Axis(*axis) for axis in axes.items()), Axis()]
-    work = Work(instances[0], {NOW: method} | (pins or {}), axes=(first, second))
+    work = TuneWork(instances[0], {NOW: method} | (pins or {}), axes=(first, second))
     work = work.with_batch("sweep", file=SimpleNamespace(instances=instances))
     return planned(work.with_choices("sweep", source="uploaded", seeds=seeds), optimisers or OfferedOptimisers())

@@ -9,7 +9,7 @@ import panel as pn
 from pflp.dashboard.tune.instances import InstanceFile
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.tune.state import CatchUp, TuneHistory
-from pflp.dashboard.tune.work import BatchWork, Work
+from pflp.dashboard.tune.work import BatchWork, TuneWork
 from pflp.dashboard.widgets.background import HEAVY, PROGRESS_SECONDS, Job, ends_within, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
 from pflp.dashboard.widgets.markup import Html, Markup, button, tag
@@ -43,7 +43,7 @@ class BatchView(ABC):
         self._updating = CatchUp(self._update_results, history.refuse)
 
     @abstractmethod
-    def planned(self, work: Work) -> tuple[Sweep, Outline]:
+    def planned(self, work: TuneWork) -> tuple[Sweep, Outline]:
         """What the controls ask for. It is called in a thread."""
 
     @abstractmethod
@@ -123,7 +123,7 @@ class BatchView(ABC):
         if self._job:
             self._job.drop()
 
-    async def with_file(self, name: str, data: bytes) -> Work:
+    async def with_file(self, name: str, data: bytes) -> TuneWork:
         """The work with a file that the visitor has opened."""
         file = await in_thread(InstanceFile, name, data, queue=HEAVY)
         return self.history.now.with_batch(self.name, file=file).with_choices(self.name, source="uploaded")
@@ -147,14 +147,14 @@ class BatchView(ABC):
             self._job = self._sweep = None
             self.history.amend(self.history.now)
 
-    async def _start(self, job: Job) -> Work:
+    async def _start(self, job: Job) -> TuneWork:
         self._job = job
         results = await in_thread(self._first_results, self.history.now)
         parts = await self.summarised(results)
         self._sweep = results.sweep
         return self.history.now.with_batch(self.name, **parts)
 
-    def _first_results(self, work: Work) -> Results:
+    def _first_results(self, work: TuneWork) -> Results:
         """The runs that the new sweep has in common with the results on show are not made again."""
         sweep, outline = self.planned(work)
         if earlier := work.batches[self.name].results:

@@ -12,12 +12,12 @@ from pflp.files.examples import EXAMPLES, example
 from pflp.files.source import unzip
 from pflp.lab.plan import Row, fingerprint, instance_bytes, instance_columns
 from pflp.lab.runs import instance_key
-from pflp.lab.statistics import counted
 from pflp.lab.sweep_csv import is_sweep
 from pflp.model import limits
 from pflp.model.errors import InputError, naming
 from pflp.model.generator import generate
 from pflp.model.instance import Instance
+from pflp.model.names import counted
 from pflp.model.parameters import Settings
 from pflp.reading import parse_all
 from pflp.tables import formats

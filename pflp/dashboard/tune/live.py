@@ -13,7 +13,7 @@ from pflp.dashboard.tune.maps import MapPair
 from pflp.dashboard.tune.methods import NAMES, NOW, as_setting, differences, title
 from pflp.dashboard.tune.solving import Solved, solve_for_page
 from pflp.dashboard.tune.state import CatchUp, TuneHistory
-from pflp.dashboard.tune.work import X_AXES, Work
+from pflp.dashboard.tune.work import X_AXES, TuneWork
 from pflp.dashboard.widgets.background import PROGRESS_SECONDS, Job, ends_within, in_thread, spawn
 from pflp.dashboard.widgets.forms import choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
@@ -135,7 +135,7 @@ class LiveView:
             self._plotted = plotted
             change_models(self._plot, *self._panes)
 
-    def _show_caption(self, work: Work, side: str) -> None:
+    def _show_caption(self, work: TuneWork, side: str) -> None:
         name = _run_on(work, side)
         options = {each: f"{each}: {title(as_setting(method))}" for each, method in work.methods.items()}
         self.run_forms[side].show([choice(side, f"{side.capitalize()} map", options)], {side: name})
@@ -143,7 +143,7 @@ class LiveView:
         figures = f"f = {run.f:,}, c = {run.c:,.1f}" if run else _PENDING
         self._figures[side].show(tag("b", figures, id=f"{side}-figures", css="figures"))
 
-    def _show_legend(self, work: Work) -> None:
+    def _show_legend(self, work: TuneWork) -> None:
         left, right = _sides(work)
         differing = f"{np.count_nonzero(left.positions != right.positions):,}" if left and right else _PENDING
         keys = (
@@ -163,21 +163,21 @@ class LiveView:
             chart.show(descent(runs, [_COLOURS[name] for name in runs], measure, work.choices["live"]["against"]))
 
 
-def _unsolved(work: Work) -> list[str]:
+def _unsolved(work: TuneWork) -> list[str]:
     return [name for name, method in work.methods.items() if repr(method) not in work.solved]
 
 
-def _run_on(work: Work, side: str) -> str:
+def _run_on(work: TuneWork, side: str) -> str:
     """The run chosen for this side, or the latest if that one has been unpinned."""
     chosen: str = work.choices["live"][side]
     return chosen if chosen in work.methods else list(work.methods)[-1]
 
 
-def _sides(work: Work) -> list[Solved | None]:
+def _sides(work: TuneWork) -> list[Solved | None]:
     return [work.result(_run_on(work, side)) for side in _SIDES]
 
 
-def _runs_table(work: Work) -> Html:
+def _runs_table(work: TuneWork) -> Html:
     differing = differences(work.methods.values())
     parameters = [name.replace("_", " ") for name in differing]
     rows = []

@@ -10,7 +10,7 @@ from pflp.dashboard.tune.instances import GENERATED, generated, run_on_for, with
 from pflp.dashboard.tune.methods import NOW, PIN_NAMES, Functions, as_setting, method_from
 from pflp.dashboard.tune.restoring import with_sweep_choices
 from pflp.dashboard.tune.results import Outline, Results
-from pflp.dashboard.tune.work import Work
+from pflp.dashboard.tune.work import TuneWork
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.dashboard.widgets.stored import Stored, one_of, refusing_damage
 from pflp.lab.plan import Plan, Row, instance_columns
@@ -22,7 +22,7 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 
 
-def planned(work: Work, optimisers: OfferedOptimisers) -> tuple[Sweep, Outline]:
+def planned(work: TuneWork, optimisers: OfferedOptimisers) -> tuple[Sweep, Outline]:
     """The sweep that the controls ask for. Its settings are checked before any instance is made."""
     _plan(work, None, optimisers)
     plan = _plan(work, within_limits(_instances(work)), optimisers)
@@ -39,7 +39,7 @@ def planned(work: Work, optimisers: OfferedOptimisers) -> tuple[Sweep, Outline]:
     return Sweep(plan), Outline(len(plan), note, [name for name in plan.vary if name != "seed"], unseeded, controls)
 
 
-def asks_for_settings(work: Work, results: Results, optimisers: OfferedOptimisers) -> bool:
+def asks_for_settings(work: TuneWork, results: Results, optimisers: OfferedOptimisers) -> bool:
     """Whether the controls ask for every setting that the results have."""
     try:
         return results.settings <= set(map(setting_key, _plan(work, None, optimisers).settings))
@@ -47,7 +47,7 @@ def asks_for_settings(work: Work, results: Results, optimisers: OfferedOptimiser
         return False
 
 
-def asks_for_instances(work: Work, results: Results) -> bool:
+def asks_for_instances(work: TuneWork, results: Results) -> bool:
     run_on = work.choices["sweep"]
     file = work.batches["sweep"].file
     if run_on["source"] in GENERATED:
@@ -73,7 +73,9 @@ def results_in(data: bytes, name: str) -> Results:
     return Results(rows, Outline(min(count, limits.SWEEP_RUNS), file=name))
 
 
-def with_controls_for(work: Work, results: Results, functions: Functions, optimisers: OfferedOptimisers) -> Work:
+def with_controls_for(
+    work: TuneWork, results: Results, functions: Functions, optimisers: OfferedOptimisers
+) -> TuneWork:
     """`work` with the controls set to the sweep behind these results, or as it is if they cannot show that sweep."""
     with contextlib.suppress(InputError), refusing_damage():
         controls = results.outline.controls or _controls_suggested_by(results.rows, functions)
@@ -89,7 +91,7 @@ def with_controls_for(work: Work, results: Results, functions: Functions, optimi
     return work
 
 
-def _plan(work: Work, instances: list[Instance] | None, optimisers: OfferedOptimisers) -> Plan:
+def _plan(work: TuneWork, instances: list[Instance] | None, optimisers: OfferedOptimisers) -> Plan:
     method = work.methods[NOW]
     vary: dict[str, list[Any]] = {}
     if work.varied[0].parameter == PINS:
@@ -111,7 +113,7 @@ def _plan(work: Work, instances: list[Instance] | None, optimisers: OfferedOptim
     return Plan(instances, methods, vary, limits.PAGE_SWEEP_RUNS)
 
 
-def _instances(work: Work) -> Iterable[Instance]:
+def _instances(work: TuneWork) -> Iterable[Instance]:
     run_on = work.choices["sweep"]
     if run_on["source"] == "live":
         return [work.instance]

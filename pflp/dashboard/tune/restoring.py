@@ -9,7 +9,7 @@ from pflp.dashboard.tune.axes import Axis
 from pflp.dashboard.tune.instances import InstanceFile, RunOn
 from pflp.dashboard.tune.methods import NAMES, NOW, Functions, method_from
 from pflp.dashboard.tune.results import Outline, Results
-from pflp.dashboard.tune.work import BATCH_VIEWS, FROM_WATCH, TABLE1_SOURCES, VERSION, VIEWS, X_AXES, Work
+from pflp.dashboard.tune.work import BATCH_VIEWS, FROM_WATCH, TABLE1_SOURCES, VERSION, VIEWS, X_AXES, TuneWork
 from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.stored import Stored, file_from_text, one_of, refusing_damage, text, version_of
 from pflp.files.examples import EXAMPLES, example
@@ -18,12 +18,12 @@ from pflp.lab.runs import PARAMETERS, read_rows
 from pflp.model import limits
 
 
-def restored(work: Work, stored: Stored, functions: Functions) -> tuple[Work, list[str]]:
+def restored(work: TuneWork, stored: Stored, functions: Functions) -> tuple[TuneWork, list[str]]:
     """`work` with what was stored, and a line for each piece that is damaged. The other pieces still come back."""
     version_of(stored, VERSION)
     complaints = []
 
-    def take(what: str, read: Callable[[Work, Any], Work], piece: Any) -> None:
+    def take(what: str, read: Callable[[TuneWork, Any], TuneWork], piece: Any) -> None:
         nonlocal work
         try:
             with refusing_damage():
@@ -31,7 +31,7 @@ def restored(work: Work, stored: Stored, functions: Functions) -> tuple[Work, li
         except Exception as error:
             complaints.append(f"{what} could not be restored: {explained(error)}")
 
-    def with_run(name: str, work: Work, setting: Stored) -> Work:
+    def with_run(name: str, work: TuneWork, setting: Stored) -> TuneWork:
         return work.with_methods({**work.methods, name: method_from(setting, functions)})
 
     match stored.get("tab"):
@@ -50,14 +50,14 @@ def restored(work: Work, stored: Stored, functions: Functions) -> tuple[Work, li
     return work, complaints
 
 
-def with_sweep_choices(work: Work, stored: Stored) -> Work:
+def with_sweep_choices(work: TuneWork, stored: Stored) -> TuneWork:
     first, second = (Axis(text(parameter), text(values)) for parameter, values in stored["axes"])
     shown = {name: text(stored["shown"][name]) for name in work.choices["shown"]}
     work = work.with_choices("sweep", **RunOn(**stored["run_on"]).settings()).with_choices("shown", **shown)
     return replace(work, axes=(first, second))
 
 
-def _with_live(work: Work, tab: Stored) -> Work:
+def _with_live(work: TuneWork, tab: Stored) -> TuneWork:
     allowed = {"left": NAMES, "right": NAMES, "against": tuple(X_AXES)}
     work = work.with_choices("live", **{name: one_of(tab["live"][name], allowed[name]) for name in allowed})
     source = one_of(tab["source"], [FROM_WATCH, *EXAMPLES])
@@ -66,15 +66,15 @@ def _with_live(work: Work, tab: Stored) -> Work:
     return replace(work, view=one_of(tab["view"], VIEWS))
 
 
-def _with_table1_choices(work: Work, stored: Stored) -> Work:
+def _with_table1_choices(work: TuneWork, stored: Stored) -> TuneWork:
     return work.with_choices("table1", source=one_of(stored["source"], TABLE1_SOURCES))
 
 
-def _with_file(view: str, work: Work, stored: Stored) -> Work:
+def _with_file(view: str, work: TuneWork, stored: Stored) -> TuneWork:
     return work.with_batch(view, file=InstanceFile(text(stored["name"]), file_from_text(stored["data"])))
 
 
-def _with_results(view: str, work: Work, stored: Stored) -> Work:
+def _with_results(view: str, work: TuneWork, stored: Stored) -> TuneWork:
     outline = Outline(
         planned=limits.whole(stored["planned"], "the number of runs", 1, limits.SWEEP_RUNS),
         note=text(stored["note"]),

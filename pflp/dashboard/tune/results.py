@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, field
 from pflp.dashboard.widgets.stored import Stored, file_as_text
 from pflp.lab.plan import Row, Setting, instance_bytes
 from pflp.lab.runs import as_table, columns_of, instance_key, setting_key
-from pflp.lab.statistics import counted
 from pflp.lab.sweep_csv import encode
 from pflp.lab.sweeping import Sweep, failures
+from pflp.model.names import counted
 
 _ROW_BYTES = 2000  # as a dict, in the table and as text
 

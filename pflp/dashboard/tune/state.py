@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 from pflp.dashboard.tune.methods import NOW
-from pflp.dashboard.tune.work import Work
+from pflp.dashboard.tune.work import TuneWork
 from pflp.dashboard.widgets.background import Job, spawn
 from pflp.dashboard.widgets.forms import Form
 from pflp.dashboard.widgets.history import History
@@ -12,17 +12,17 @@ from pflp.dashboard.widgets.messages import explained
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 
 
-class TuneHistory(History[Work]):
+class TuneHistory(History[TuneWork]):
     """It also holds the `error` of the last action, until the visitor does something else."""
 
-    def __init__(self, first: Work) -> None:
+    def __init__(self, first: TuneWork) -> None:
         super().__init__(first)
         self.error = ""
         self.functions = list(first.methods[NOW].functions().values())  # a user's, from Python
         self.optimisers = OfferedOptimisers()
         self.optimisers.add(first.methods[NOW])
 
-    def do(self, action: str, work: Work, continues: bool = False) -> None:
+    def do(self, action: str, work: TuneWork, continues: bool = False) -> None:
         """An action that `continues` the last, as each value of a drag does, makes no step of its own."""
         self.error = ""
         if continues and action == self.to_undo:
@@ -54,7 +54,7 @@ class TuneHistory(History[Work]):
         if len(refused.new) < len(refused.old):
             self.refuse("")
 
-    async def try_to(self, action: str, make: Callable[[Job], Awaitable[Work]]) -> bool:
+    async def try_to(self, action: str, make: Callable[[Job], Awaitable[TuneWork]]) -> bool:
         """Attempt an action, and say why if it fails."""
         self.error = ""
         try:
@@ -63,7 +63,7 @@ class TuneHistory(History[Work]):
             self.refuse(error)
             return False
 
-    def form(self, change: str | Callable[[str, Any], Work], **params: Any) -> Form:
+    def form(self, change: str | Callable[[str, Any], TuneWork], **params: Any) -> Form:
         """A form whose changes can be undone. `change` names a group of choices, or gives the changed work."""
 
         def changed(name: str, value: Any) -> None:

@@ -14,7 +14,7 @@ from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.tune.state import TuneHistory
 from pflp.dashboard.tune.study import Study, studied
 from pflp.dashboard.tune.sweep_results import SweepResults
-from pflp.dashboard.tune.work import Work
+from pflp.dashboard.tune.work import TuneWork
 from pflp.dashboard.widgets.background import HEAVY, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form, choice, text_box
 from pflp.dashboard.widgets.messages import explained
@@ -49,7 +49,7 @@ class SweepView(BatchView):
         self.results_view = SweepResults(history, partial(spawn, self._watch))
         self.layout = self.results_view.layout
 
-    def planned(self, work: Work) -> tuple[Sweep, Outline]:
+    def planned(self, work: TuneWork) -> tuple[Sweep, Outline]:
         return planned(work, self.history.optimisers)
 
     def outlook(self, results: Results) -> str:
@@ -66,7 +66,7 @@ class SweepView(BatchView):
     def summary(self, results: Results, *choices: str) -> Study | None:
         return studied(results, *choices)
 
-    async def with_file(self, name: str, data: bytes) -> Work:
+    async def with_file(self, name: str, data: bytes) -> TuneWork:
         unpacked = await in_thread(gunzip, data, name, limits.PAGE_BYTES, queue=HEAVY)
         if not is_sweep(unpacked):
             return await super().with_file(name, data)
@@ -89,7 +89,7 @@ class SweepView(BatchView):
         else:
             self.results_view.show_none("Waiting for the first run…" if self.running else _INVITATION)
 
-    def _with_axis(self, index: int, name: str, value: str) -> Work:
+    def _with_axis(self, index: int, name: str, value: str) -> TuneWork:
         work = self.history.now
         axes = list(work.varied)
         if name == "parameter":

@@ -15,7 +15,7 @@ from pflp.dashboard.tune.restoring import restored
 from pflp.dashboard.tune.state import TuneHistory
 from pflp.dashboard.tune.sweep import SweepView
 from pflp.dashboard.tune.table1 import Table1View
-from pflp.dashboard.tune.work import FROM_WATCH, VIEWS, Work
+from pflp.dashboard.tune.work import FROM_WATCH, VIEWS, TuneWork
 from pflp.dashboard.widgets.background import HEAVY, Job, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form, MethodForm, choice
 from pflp.dashboard.widgets.markup import Markup, button, notice, tag
@@ -55,9 +55,9 @@ class TuneTab(pn.viewable.Viewer):
         self._watched = current()
         self._presets = presets()
         self._opening = ""  # the instance that is on its way to Watch
-        self._drawn: Work | None = None
+        self._drawn: TuneWork | None = None
         self._reported_runs: list[object] = []
-        self.history = TuneHistory(Work.first(self._watched, method))
+        self.history = TuneHistory(TuneWork.first(self._watched, method))
 
         self.live = LiveView(self.history, self.clicked, self._show_notice)
         self.batch_views: dict[str, BatchView] = {}  # each is built on first use
@@ -131,15 +131,15 @@ class TuneTab(pn.viewable.Viewer):
     def _tune(self, method: Method) -> None:
         self.history.do("changing the method", self._with_sliders(method), self.sliders.form.continues)
 
-    def _with_sliders(self, method: Method) -> Work:
+    def _with_sliders(self, method: Method) -> TuneWork:
         return self.history.now.with_methods({**self.history.now.methods, NOW: method})
 
-    def _with_preset(self, name: str) -> Work:
+    def _with_preset(self, name: str) -> TuneWork:
         method = self.history.now.methods[NOW]
         return self._with_sliders(self._presets.get(name, method).replace(preferences=method.preferences))
 
     async def _choose_instance(self, source: str) -> None:
-        async def with_instance(_: Job) -> Work:
+        async def with_instance(_: Job) -> TuneWork:
             instance = self._watched if source == FROM_WATCH else await in_thread(example, source)
             return self.history.now.with_instance(instance, source)
 
@@ -193,7 +193,7 @@ class TuneTab(pn.viewable.Viewer):
         self._view_controls.append(view.controls)
         self._layout.append(view.layout)
 
-    def _show_controls(self, work: Work) -> None:
+    def _show_controls(self, work: TuneWork) -> None:
         buttons = [
             button(text, "view", name, aria_pressed=str(name == work.view).lower()) for name, text in VIEWS.items()
         ]

@@ -9,7 +9,7 @@ from pflp.dashboard.tune.batch_view import GOES_ON, STARTS_ANEW, BatchView
 from pflp.dashboard.tune.layout import main_area, stack
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.tune.state import TuneHistory
-from pflp.dashboard.tune.work import TABLE1_SOURCES, Work
+from pflp.dashboard.tune.work import TABLE1_SOURCES, TuneWork
 from pflp.dashboard.widgets.forms import choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, tag
 from pflp.lab.paper import GENERATED_NOTE, LEGEND, Table1, beside_the_paper, cell, paper_figures
@@ -40,7 +40,7 @@ class Table1View(BatchView):
         self.controls = stack(introduction, *self.forms, self.upload, self.run_controls)
         self.layout = main_area(self._table)
 
-    def planned(self, work: Work) -> tuple[Sweep, Outline]:
+    def planned(self, work: TuneWork) -> tuple[Sweep, Outline]:
         file = work.batches[self.name].file
         is_generated = work.choices[self.name]["source"] == "generated"
         if not is_generated and not file:

@@ -39,7 +39,7 @@ class BatchWork(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Work:
+class TuneWork:
     instance: Instance  # Live's
     methods: Mapping[str, Method]  # the sliders' and the pinned ones, by name
     source: str = FROM_WATCH  # of the instance
@@ -50,7 +50,7 @@ class Work:
     batches: Mapping[str, BatchWork] = field(default_factory=lambda: dict.fromkeys(BATCH_VIEWS, BatchWork()))
 
     @classmethod
-    def first(cls, instance: Instance, own: Method | None) -> "Work":
+    def first(cls, instance: Instance, own: Method | None) -> "TuneWork":
         """A method with a user's functions, `own`, starts beside the same settings with the paper's in their place."""
         if own is None or not own.functions():
             return cls(instance, {NOW: Popmusic(), "A": Popmusic()})
@@ -75,14 +75,14 @@ class Work:
         outcome = self.solved.get(repr(self.methods[name]))
         return outcome if isinstance(outcome, Solved) else None
 
-    def with_instance(self, instance: Instance, source: str) -> "Work":
+    def with_instance(self, instance: Instance, source: str) -> "TuneWork":
         return replace(self, instance=instance, source=source, solved={})
 
-    def with_methods(self, methods: Mapping[str, Method]) -> "Work":
+    def with_methods(self, methods: Mapping[str, Method]) -> "TuneWork":
         wanted = set(map(repr, methods.values()))
         return replace(self, methods=methods, solved={key: each for key, each in self.solved.items() if key in wanted})
 
-    def with_pin(self) -> "Work":
+    def with_pin(self) -> "TuneWork":
         for name, method in self.pins.items():
             if repr(method) == repr(self.methods[NOW]):
                 raise InputError(f"This run is pinned already, as {name}. Move a slider to make another.")
@@ -91,10 +91,10 @@ class Work:
             raise InputError(f"{len(PIN_NAMES)} runs are pinned, which is the most. Unpin one first.")
         return self.with_methods({**self.methods, free[0]: self.methods[NOW]}).with_choices("live", right=free[0])
 
-    def with_choices(self, group: str, **values: Any) -> "Work":
+    def with_choices(self, group: str, **values: Any) -> "TuneWork":
         return replace(self, choices={**self.choices, group: {**self.choices[group], **values}})
 
-    def with_batch(self, view: str, **parts: Any) -> "Work":
+    def with_batch(self, view: str, **parts: Any) -> "TuneWork":
         return replace(self, batches={**self.batches, view: self.batches[view]._replace(**parts)})
 
     def stored(self) -> Stored:

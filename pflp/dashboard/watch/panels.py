@@ -3,11 +3,10 @@
 import numpy as np
 
 from pflp.dashboard.widgets.markup import Html, joined, tag
-from pflp.model.cost import OVERLAP, weights
+from pflp.model.cost import OVERLAP, TENTHS, weights
 from pflp.model.instance import conflict_pairs
-from pflp.model.names import point_name, position_names
+from pflp.model.names import counted, point_name, position_names
 from pflp.replay import inspection
-from pflp.replay.narration.wording import counted
 from pflp.replay.shown import ShownState
 
 MATRIX_LABELS = 64
@@ -49,7 +48,7 @@ def matrix(shown: ShownState) -> str:
         return tag("th", label + 1, css="chosen" if is_chosen[label] else None, data_labels=label, title=title)
 
     def cell(row: int, column: int) -> Html:
-        text = f"{entries[row, column] / 10:g}" if entries[row, column] or row == column else ""
+        text = f"{entries[row, column] / TENTHS:g}" if entries[row, column] or row == column else ""
         is_counted = text and is_chosen[row] and is_chosen[column]
         return tag("td", text, css="counted" if is_counted else None, data_labels=f"{row} {column}")
 
@@ -105,7 +104,7 @@ def _own_c(shown: ShownState) -> Html:
     """The optimiser's c over its iterations, bold as far as the move on show."""
     moves = shown.all_moves
     made = len(shown.moves)
-    c = np.append(shown.step.local_before[1], moves["c"] / 10)
+    c = np.append(shown.step.local_before[1], moves["c"] / TENTHS)
     iterations = np.append(0, moves["iteration"] + 1 - moves["iteration"][0])
     across = iterations / iterations[-1]
     down = 1 - (c - c.min()) / max(np.ptp(c), 1e-9)

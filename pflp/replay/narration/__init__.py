@@ -1,9 +1,9 @@
 """What is on show, in words. One word stands for one thing, as in the page's glossary."""
 
+from pflp.model.names import counted
 from pflp.replay.narration.growth import growth_sentence
 from pflp.replay.narration.moves import move_sentence
 from pflp.replay.narration.steps import edit_sentence, finish_sentence, outcome_sentence, start_sentence
-from pflp.replay.narration.wording import counted
 from pflp.replay.shown import ShownState
 from pflp.search.trace import Outcome
 

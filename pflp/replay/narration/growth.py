@@ -1,8 +1,7 @@
 """The sentence for a part that joins a sub-problem."""
 
-from pflp.model.names import point_name
+from pflp.model.names import counted, point_name
 from pflp.replay import inspection
-from pflp.replay.narration.wording import counted
 from pflp.replay.shown import ShownState
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pflp.model.names import point_name, position_names
+from pflp.model.names import counted, point_name, position_names
 from pflp.replay import inspection
-from pflp.replay.narration.wording import change, counted
+from pflp.replay.narration.wording import change
 from pflp.replay.shown import ShownState
 from pflp.search import trace
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from pflp.model.names import point_name, position_names
+from pflp.model.cost import TENTHS
+from pflp.model.names import counted, point_name, position_names
 from pflp.replay import inspection
-from pflp.replay.narration.wording import change, counted, difference, named
+from pflp.replay.narration.wording import change, difference, named
 from pflp.replay.overlaps import clashes, made_outside
 from pflp.replay.shown import ShownState
 from pflp.search.optimisers import optimiser_of
@@ -57,7 +58,7 @@ def outcome_sentence(shown: ShownState) -> str:
 
 def _figure(row: np.void, name: str) -> float:
     """A figure from the log, which holds c in tenths."""
-    return row[name] / 10 if name.endswith("c") else row[name]
+    return row[name] / TENTHS if name.endswith("c") else row[name]
 
 
 def _change_in_s(shown: ShownState, name: str) -> str:

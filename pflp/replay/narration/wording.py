@@ -10,10 +10,6 @@ METHOD_TITLES = {"popmusic": "POPMUSIC", "tabu": "tabu search alone", "auto": "A
 _MOST_NAMES = 3
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
 def listed(words: list[str]) -> str:
     """As in "A, B and C"."""
     if len(words) == 1:
