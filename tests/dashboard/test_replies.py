@@ -108,6 +108,7 @@ def test_a_message_that_waits_for_a_write_is_not_overtaken(racing_server):
     asyncio.run(visit())
 
 
+@pytest.mark.slow
 def test_a_message_from_the_browser_is_handled_in_the_thread_of_the_coroutines(racing_server):
     async def visit():
         visitor = await Visitor().open(racing_server, "example=figure1")
