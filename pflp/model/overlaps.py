@@ -22,6 +22,8 @@ def find_overlaps(boxes: Array, p: int, limit: int = limits.CONFLICTS) -> tuple[
     indptr = np.zeros(n * p + 1, np.int64)
     if n == 0:
         return indptr, np.zeros(0, np.int32)
+    boxes = np.ascontiguousarray(boxes, np.float64).view()
+    boxes.flags.writeable = False  # every caller's array is now of one type, so that the kernels compile once
     hulls = _hulls(boxes, p)
     # Cells are as large as the largest hull, so that only neighbouring cells can meet. Empty cells take no memory.
     low, high = hulls[:, :2], hulls[:, 2:]
