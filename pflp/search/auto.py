@@ -94,6 +94,10 @@ class AutoRun(Run):
     def arrays(self) -> list[Array]:
         return [*super().arrays(), *self.batch.arrays(), self._planner.claimed, array_of(self.counters)]
 
+    @property
+    def _went_beyond_its_parts(self) -> bool:
+        return self.done or not self.batch.counters.solved  # planning a batch, or a new pass, changes O anywhere
+
     def _room(self) -> tuple[int, int]:
         rules = self.passes[self.stage]
         return rules.r, rules.r * rules.schedule.sweeps

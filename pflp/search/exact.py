@@ -67,6 +67,10 @@ class ExactRun(Run):
     def progress(self) -> float:
         return 1 - self._waiting / max(1, len(self._gaps))
 
+    @property
+    def _went_beyond_its_parts(self) -> bool:
+        return self.done  # the last step breaks ties on the whole map
+
     def _room(self) -> tuple[int, int]:
         return len(self._components[-1]), 0  # the largest comes last, and CP-SAT makes no moves
 

@@ -12,7 +12,7 @@ from pflp.model.records import array_of, new_record
 from pflp.search.journal import Journal, new_journal
 from pflp.search.methods import Method
 from pflp.search.subproblem import new_solution, whole_graph
-from pflp.search.trace import LOG_ROW, NO_SEED, Outcome, Step
+from pflp.search.trace import LOG_ROW, NO_SEED, Outcome, Step, Trail
 
 MOST_STEPS = 512  # in one call of `advance`
 
@@ -21,6 +21,7 @@ class Run(ABC):
     """Deterministic: the same state always leads to the same steps. Setting stop[0] ends the step in hand early."""
 
     bound: float | None = None
+    trail: Trail | None = None  # if it is given one before its first step, and only steps from then on
 
     def __init__(
         self, instance: Instance, method: Method, start: Array | None = None, stop: Array | None = None
@@ -76,7 +77,12 @@ class Run(ABC):
         journal = new_journal(1, *self._room())
         self._search(journal)
         self._steps += 1
-        return self._described(journal)
+        step = self._described(journal)
+        if self.trail and self._went_beyond_its_parts:
+            self.trail.note_all(self.solution.positions, self.in_o)
+        elif self.trail:
+            self.trail.note(step, self.in_o)
+        return step
 
     def choose_seed(self, point: int) -> None:
         """Make `point` the next seed."""
@@ -85,6 +91,11 @@ class Run(ABC):
     def arrays(self) -> list[Array]:
         """Everything that changes as the run goes on. Copies of these are a checkpoint."""
         return [self.solution.positions, self.solution.hits, self.best, self.in_o, array_of(self.now), self._steps]
+
+    @property
+    def _went_beyond_its_parts(self) -> bool:
+        """Whether the latest step may have changed S or O at other points."""
+        return False
 
     def _recount(self) -> None:
         """Count S from scratch, and take it as the best."""
@@ -109,4 +120,5 @@ class Run(ABC):
             local_before=(int(notes.f_before), int(notes.c_before) / TENTHS),
             local_after=(int(notes.f_after), int(notes.c_after) / TENTHS),
             _moves=journal.moves[: notes.moves].copy(),
+            _trail=self.trail,
         )

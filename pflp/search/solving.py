@@ -16,7 +16,7 @@ from pflp.search.methods import Auto, Method
 from pflp.search.result import READING, Result
 from pflp.search.run import Run
 from pflp.search.starting import begin, begin_unchecked, check, compile_kernels
-from pflp.search.trace import LOG_ROW, NO_SEED, Step
+from pflp.search.trace import LOG_ROW, NO_SEED, Step, Trail
 
 _POLL = 0.05  # seconds between looks at the clock, Ctrl-C and `cancel`
 _GRACE = 0.3
@@ -57,6 +57,7 @@ def steps(instance: Instance, method: Method | None = None, *, start: Any = None
             timer.start()
         try:
             run = begin(instance, method, start, stop)
+            run.trail = Trail(run.solution.positions, run.in_o, has_subproblems=method.kind != "tabu")
             while not (run.done or stop[0]):
                 yield run.step()
         finally:

@@ -1,10 +1,13 @@
 """What a user sees of a search: steps, their moves and their outcomes."""
 
 import enum
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from pflp.model.cost import TENTHS
 from pflp.model.jit import Array
@@ -66,6 +69,56 @@ MOVE_ROW = record_type(*Move._fields)
 LOG_ROW = record_type("seed", "outcome", "f", "c", "best_f", "best_c", "work", "quiet")
 
 
+class Trail:
+    """S and O after every step of a run, kept as the start and the few numbers that each step changed.
+
+    A change is the bits that flipped in a cell of S or O, so the same changes lead to a later step and back.
+    """
+
+    def __init__(self, positions: Array, in_o: Array, has_subproblems: bool) -> None:
+        self.has_subproblems = has_subproblems
+        self._positions = positions.copy()
+        self._in_o = in_o.copy()
+        self._changes = array("i")  # of each: 0 for S or 1 for O, the point, and the flipped bits
+        self._ends = array("q", [0])  # the length of `_changes` after each step
+        self._last_read = 0, np.array([positions, in_o], np.int8)
+
+    def __deepcopy__(self, _: object) -> "Trail":
+        return self  # or a DataFrame of steps would copy the whole run for each row
+
+    def note(self, step: "Step", in_o: Array) -> None:
+        """Add a step that changed S and O at its parts alone."""
+        for point, source, target in step.changes:
+            self._positions[point] = target
+            self._changes.extend((0, point, source ^ target))
+        now, before = in_o.data, self._in_o.data  # far quicker than NumPy for a few cells
+        for point in step.parts:
+            if now[point] != before[point]:
+                before[point] = now[point]
+                self._changes.extend((1, point, 1))
+        self._ends.append(len(self._changes))
+
+    def note_all(self, positions: Array, in_o: Array) -> None:
+        """Add a step that may have changed them anywhere."""
+        for row, (now, before) in enumerate([(positions, self._positions), (in_o, self._in_o)]):
+            points = np.flatnonzero(now != before)
+            changes = np.column_stack([np.full(len(points), row), points, now[points] ^ before[points]])
+            self._changes.frombytes(changes.astype(np.intc).tobytes())
+            before[points] = now[points]
+        self._ends.append(len(self._changes))
+
+    def after(self, number: int) -> tuple[Array, Array]:
+        """S, and whether each point is in O. It goes on from the step last read, so reading in turn is quick."""
+        last_number, state = self._last_read
+        first, last = sorted((self._ends[last_number], self._ends[number]))
+        rows, points, flips = np.reshape(self._changes[first:last], (-1, 3)).T
+        state = state.copy()  # another thread may be reading
+        np.bitwise_xor.at(state, (rows, points), flips.astype(np.int8))
+        self._last_read = number, state
+        positions, in_o = state
+        return positions.astype(np.int64), in_o.astype(bool)
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """One sub-problem, as `steps` yields it.
@@ -88,6 +141,7 @@ class Step:
     local_before, local_after : (f, c)
         The sub-problem's own, at the start and in the optimiser's answer.
     moves : list of Move
+    positions : array of int
     """
 
     number: int
@@ -101,11 +155,24 @@ class Step:
     local_before: tuple[int, float] = field(repr=False)
     local_after: tuple[int, float] = field(repr=False)
     _moves: Array = field(repr=False)
+    _trail: Trail | None = field(default=None, repr=False)
+
+    @property
+    def positions(self) -> Array:
+        """S after the step, as a new array with each point's position. It need not be the best solution so far."""
+        positions, _ = trail_of(self).after(self.number)
+        return positions
 
     @cached_property
     def moves(self) -> list[Move]:
         """Every move of the optimiser, in order."""
         return [as_move(row) for row in self._moves.tolist()]
+
+
+def trail_of(step: Step) -> Trail:
+    """That of a step from `steps`. A timeline has checkpoints instead."""
+    assert step._trail
+    return step._trail
 
 
 def move_table(step: Step) -> Array:
