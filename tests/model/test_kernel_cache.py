@@ -100,7 +100,7 @@ def files(package):
 def test_no_edit_leaves_a_stale_caller(package):
     parts = package / "search" / "probe_parts.py"
     assert outcome(start(package, "adder")) == ([11], 1)
-    edit(package / "model" / "cost.py", "OVERLAP = 10", "OVERLAP = 200")
+    edit(package / "model" / "cost.py", "TENTHS = 10", "TENTHS = 200")
     assert outcome(start(package, "adder")) == ([201], 1)
     edit(parts, "number + 1", "number + 20")
     assert outcome(start(package, "adder")) == ([220], 1)
@@ -113,7 +113,7 @@ def test_no_edit_leaves_a_stale_caller(package):
 def test_other_edits_recompile_nothing_and_no_file_is_deleted(package):
     assert outcome(start(package, "adder")) == ([11], 1)
     edit(package / "model" / "errors.py", "class InputError", "UNUSED = 1\n\n\nclass InputError")
-    edit(package / "model" / "cost.py", "OVERLAP = 10", "# A remark\nOVERLAP = 10")
+    edit(package / "model" / "cost.py", "TENTHS = 10", "# A remark\nTENTHS = 10")
     edit(package / "search" / "probe_parts.py", "number / 2", "number / 4.0")
     (package / "search" / ".#tabu.py").symlink_to("someone@somewhere.1234")  # as Emacs leaves it
     (package / "search" / "__pycache__" / "another.kernel-1.py311.nbi").touch()
@@ -180,5 +180,5 @@ def test_a_terminal_is_told_once_and_only_of_compiling_and_a_pipe_never(package)
 
     assert said_to_a_terminal("adder", "halver") == [NOTICE]
     assert said_to_a_terminal("adder", "halver") == []
-    edit(package / "model" / "cost.py", "OVERLAP = 10", "OVERLAP = 200")
+    edit(package / "model" / "cost.py", "TENTHS = 10", "TENTHS = 200")
     assert outcome(start(package, "adder", stderr=subprocess.PIPE)) == ([201], 1)
