@@ -71,6 +71,7 @@ def test_the_page_and_python_follow_each_other_in_jupyterlab(page, tmp_path):
         expect(page.get_by_text("Tune has [0]")).to_be_visible()
 
         page.get_by_role("tab", name="Watch", exact=True).click()
+        expect(tab.button("Step")).to_be_visible()  # it is the kernel that changes the tab
         page.request.delete(f"{url}/kernels/{kernel_of(page, url)}?token=test")
         tab.button("Step").dispatch_event("click")
         expect(page.get_by_text("Python does not answer")).to_be_visible()
