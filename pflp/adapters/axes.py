@@ -89,7 +89,8 @@ def label_axes(
     Warns
     -----
     UserWarning
-        If labels have no room, pins overlap, rows have no text or no place on the axes, or the font lacks glyphs.
+        If labels have no room, pins overlap, rows have no text or no place on the axes, or the font lacks glyphs;
+        and for the table reader's guesses, as in `label`.
     """
     if not isinstance(ax, Axes) or ax.name == "3d":
         raise InputError(f"ax must be a two-dimensional Matplotlib Axes, not this {type(ax).__name__}")

@@ -80,7 +80,8 @@ def label_overlay(
     Warns
     -----
     UserWarning
-        If labels have no room, pins overlap, rows have no text or no place on the axes, or the font lacks glyphs.
+        If labels have no room, pins overlap, rows have no text or no place on the axes, or the font lacks glyphs;
+        and for the table reader's guesses, as in `label`.
     """
     is_plot = isinstance(data, hv.core.Dimensioned)
     if is_plot:

@@ -9,7 +9,7 @@ import pandas as pd
 from pflp.labelling.labels_csv import read_edits
 from pflp.labelling.notes import not_shown
 from pflp.labelling.pins import Pins
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, naming
 from pflp.model.jit import Array
 from pflp.tables.guessing import ColumnGuess
 from pflp.tables.points import as_table, clean_texts, required_numbers
@@ -23,11 +23,12 @@ class PlotPoints:
     texts: list[str]
     priority: Array | None
     pins: Pins
+    reading_notes: list[str]  # the warnings about the file, and about what was guessed
 
     def notes(self, has_place: Array) -> list[str]:
-        """Counted warnings of the rows that can have no label."""
+        """The reader's warnings, and counted ones of the rows that can have no label."""
         faults = {"no place on the axes": int((~has_place).sum()), "no text": self.texts.count("")}
-        return [not_shown(count, fault) for fault, count in faults.items() if count]
+        return self.reading_notes + [not_shown(count, fault) for fault, count in faults.items() if count]
 
 
 def read_plot_points(data: Any, x: Any, y: Any, text: Any, priority: Any, pins: Any) -> PlotPoints:
@@ -35,8 +36,11 @@ def read_plot_points(data: Any, x: Any, y: Any, text: Any, priority: Any, pins: 
     given = {"x": x, "y": y, "text": text}
     if priority is not None:
         given["priority"] = priority
+    notes: list[str] = []
     if data is not None:
-        given |= _columns_of(data, given)
+        with naming({role: role for role in given}):  # these functions have no `encoding` or `decimal` to advise
+            columns, notes = _columns_of(data, given)
+        given |= columns
     series = {}
     for role, values in given.items():
         if not pd.api.types.is_list_like(values) or getattr(values, "ndim", 1) != 1:
@@ -53,14 +57,16 @@ def read_plot_points(data: Any, x: Any, y: Any, text: Any, priority: Any, pins: 
         texts=texts,
         priority=None if priority is None else required_numbers(table, "priority", "priority"),
         pins=read_edits(pins, texts, np.zeros((len(texts), 2))).pins,  # a corner is an offset from its point
+        reading_notes=notes,
     )
 
 
-def _columns_of(data: Any, given: dict[str, Any]) -> dict[str, pd.Series]:
-    """The values for each role that is a column's name, or is left to be guessed."""
+def _columns_of(data: Any, given: dict[str, Any]) -> tuple[dict[str, pd.Series], list[str]]:
+    """The values for each role that is a column's name, or is left to be guessed; and the reader's warnings."""
     table = as_table(data)
     names = {role: name for role, name in given.items() if name is None or pd.api.types.is_scalar(name)}
-    columns = ColumnGuess(table, x=names.get("x"), y=names.get("y"), text=names.get("text")).chosen
+    guess = ColumnGuess(table, x=names.get("x"), y=names.get("y"), text=names.get("text"))
+    columns = guess.chosen
     if "priority" in names:
         columns["priority"] = table.column(names["priority"], "priority")
     is_from_file = table.frame is not data  # and so may hold its numbers as they were typed
@@ -73,4 +79,5 @@ def _columns_of(data: Any, given: dict[str, Any]) -> dict[str, pd.Series]:
             values[role] = pd.Series(table.numbers(column), name=column)
         else:
             values[role] = table.frame[column]
-    return values
+    doubts = [doubt.note for doubt in guess.doubts if doubt.columns.keys() <= names.keys()]
+    return values, table.notes + doubts

@@ -125,3 +125,19 @@ def test_overlay_labels_are_legible_on_any_axes(towns, kind):
         half = np.array([TextPath((0, 0), text, 11, FontProperties("DejaVu Sans")).get_extents().width / 2, 6])
         boxes[row] = (points[row] + (dx, -dy) + [-half, half]).ravel()
     assert legible(points, boxes, (500, 400), 9, 3).sum() == len(labels["text"]) > 20
+
+
+@pytest.mark.parametrize("label", [lambda **given: pflp.label_axes(axes(), **given), pflp.label_overlay])
+def test_the_readers_warnings_are_passed_on_and_advise_no_missing_option(label, tmp_path):
+    path = tmp_path / "towns.csv"
+    path.write_bytes("name,a,b\nZürich,0.2,0.7\nGenève,0.6,0.3\n".encode("cp1252"))
+    with pytest.warns(UserWarning) as caught:
+        label(data=path)
+    encoding, guess = (str(warning.message) for warning in caught)
+    assert "read as Windows-1252" in encoding and "encoding=" not in encoding
+    assert "x is 'a' and y is 'b'" in guess
+    assert {warning.filename for warning in caught} == {__file__}
+
+    with pytest.warns(UserWarning) as caught:
+        label(data=path, x=[0.1, 0.5], y=[0.5, 0.1])
+    assert [str(warning.message) for warning in caught] == [encoding]
