@@ -107,9 +107,13 @@ def _checked_setting(stored: Setting) -> Setting:
     if stored["method"] not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {repr(stored['method'])[:40]}")
     parameters = METHODS[stored["method"]].param
-    setting = dict.fromkeys(stored)
-    for name, value in setting_of(stored).items():
-        if name != "method" and name not in FUNCTION_PARAMETERS:
+    setting = dict.fromkeys(stored) | {"method": stored["method"]}
+    for name, value in stored.items():
+        if name not in parameters:
+            continue
+        if value is None and parameters[name].default is not None:
+            raise InputError(f"{name} is empty; mend or drop the row")
+        if name not in FUNCTION_PARAMETERS:
             value = checked(parameters[name], _as_declared(parameters[name], value))
         setting[name] = value
     return setting

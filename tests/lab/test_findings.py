@@ -64,6 +64,8 @@ def test_joined_files_and_a_released_one_are_read(swept):
     [
         (b",popmusic,", b",os.system,", "line 2: method must be one of"),
         (b",popmusic,2,", b",popmusic,-2,", "line 2: r must be a whole number"),
+        (b",popmusic,2,", b",popmusic,,", "line 2: r is empty"),
+        (b",tabu,", b",,", "line 2: optimiser is empty"),
         (b",30,4,", b",many,4,", "line 2: n must be a whole number"),
         (b",work,", b",toil,", "has a column 'work', and this has none"),
         (b"sweep-1", b"sweep-2", "line 2: its format is 'pflp-sweep-2'"),
