@@ -1,8 +1,9 @@
 """See, tune and use POPMUSIC for point-feature label placement.
 
-Get an instance with `read`, `example` or `generate`. Then `solve` it, follow its `steps`, `draw` it, or `explore` it
-in a notebook. `sweep`, `plot_sweep` and `table1` compare methods. `label` places labels for a table of your own, and
-`label_axes` and `label_overlay` do so on a Matplotlib or HoloViews plot. Bad input raises `InputError`.
+Get an instance with `read`, `example` or `generate`. Then `solve` it, follow its `steps`, `draw` it, or watch it in a
+notebook with `stepper` or `explore`. `sweep`, `plot_sweep` and `table1` compare methods. `label` places labels for a
+table of your own, and `label_axes` and `label_overlay` do so on a Matplotlib or HoloViews plot. Bad input raises
+`InputError`.
 """
 
 import importlib
@@ -52,6 +53,7 @@ __all__ = [
     "read_table",
     "recover",
     "solve",
+    "stepper",
     "steps",
     "sweep",
     "table1",
@@ -64,16 +66,17 @@ if TYPE_CHECKING:
     from pflp.adapters.axes import label_axes
     from pflp.adapters.overlay import label_overlay
     from pflp.dashboard.explorer import explore
+    from pflp.dashboard.stepping import stepper
     from pflp.lab.paper import table1
     from pflp.lab.sweeping import sweep
     from pflp.labelling.api import label
     from pflp.model.recovery import recover
-    from pflp.plots.maps import draw
+    from pflp.plots.picture import draw
     from pflp.plots.sweep_figures import plot_sweep
     from pflp.tables.table import read_table
 else:
     _LAZY = {
-        "draw": "pflp.plots.maps",
+        "draw": "pflp.plots.picture",
         "explore": "pflp.dashboard.explorer",
         "label": "pflp.labelling.api",
         "label_axes": "pflp.adapters.axes",
@@ -81,6 +84,7 @@ else:
         "plot_sweep": "pflp.plots.sweep_figures",
         "read_table": "pflp.tables.table",
         "recover": "pflp.model.recovery",
+        "stepper": "pflp.dashboard.stepping",
         "sweep": "pflp.lab.sweeping",
         "table1": "pflp.lab.paper",
     }

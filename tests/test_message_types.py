@@ -12,20 +12,20 @@ WATCH = "pflp/dashboard/watch"
 TSC = ROOT / "node_modules" / ".bin" / "tsc"
 # The file, what it says, the same with a mistake, and the word that must be reported.
 IN_SCRIPTS = [
-    ("commands.js", "count, brief }", "cuont: count, brief }", "cuont"),
+    ("player.js", "after, frames,", "after, farmes: frames,", "farmes"),
     ("controls.js", '{ do: "finish" }', '{ do: "finsih" }', "finsih"),
     ("pointer.js", "label: wanted", "lable: wanted", "lable"),
     ("facts.js", "    sentence: (", "    sentense: (", "sentense"),
     ("lesson.js", "lesson.answer", "lesson.anwser", "anwser"),
     ("page.js", "message.note)", "message.noet)", "noet"),
-    ("tab.js", "kind, view:", "kind, veiw:", "veiw"),
-    ("offline/playback.js", "frame.loaded", "frame.laoded", "laoded"),
+    ("stage.js", "kind, view:", "kind, veiw:", "veiw"),
+    ("offline/recorded_reel.js", "facts.stops", "facts.stpos", "stpos"),
 ]
 IN_PYTHON = [
     ("commands.py", 'command["count"]', 'command["cuont"]', "cuont"),
     ("commands.py", '"finish":', '"finsih":', "finsih"),
-    ("scene.py", '"sentence":', '"sentense":', "sentense"),
-    ("tab.py", '"failed":', '"fialed":', "fialed"),
+    ("race_view.py", '"sentence":', '"sentense":', "sentense"),
+    ("stage.py", '"failed":', '"fialed":', "fialed"),
     ("exports.py", 'command["view"]', 'command["veiw"]', "veiw"),
 ]
 

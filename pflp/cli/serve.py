@@ -50,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
             location=False,  # as in Dashboard.servable
             prefix=args.prefix,
             extra_patterns=[icon],
+            compress_response=True,
             unused_session_lifetime_milliseconds=15_000,
             check_unused_sessions_milliseconds=2_000,
         )

@@ -71,11 +71,7 @@ class Dashboard(pn.viewable.Viewer):
         if not served:
             size = {"sizing_mode": "stretch_width", "height": _NOTEBOOK_HEIGHT}
         self._page = pn.Column(self._header, self._panes["watch"], styles={"background": "white"}, **size)
-        internals.drop_linked_style_sheets(self._page)
-        internals.send_in_order()
-        if is_served():
-            pn.state.onload(internals.send_at_once)
-            pn.state.on_session_destroyed(self.close)
+        internals.prepare_page(self._page, self.close)
         if (tab := (query or {}).get("tab")) in _TABS:
             self._header.tab = tab
             self._show_only(tab)  # it is built once the stored work is back
@@ -129,6 +125,7 @@ class Dashboard(pn.viewable.Viewer):
         """Watch comes first, since Tune works on its instance. A tab that is not built yet follows when it is."""
         assert self._storage
         await self._restore("watch")
+        await self._watch.begin()
         self._is_back = True
         for name in self._tabs.keys() - {"watch"}:
             spawn(self._restore, name)
@@ -152,9 +149,9 @@ class Dashboard(pn.viewable.Viewer):
     def _runs_changed(self) -> None:
         """Tune has new results. Only in a notebook is there anyone to tell."""
 
-    def _open_in_watch(self, instance: Instance, method: Method) -> None:
+    def _open_in_watch(self, instance: Instance, method: Method, rival: Method | None) -> None:
         self._header.tab = "watch"
-        self._watch.open(instance, method)
+        self._watch.open(instance, method, rival)
 
     def close(self, *_: Any) -> None:
         """Stop all work that this page started."""

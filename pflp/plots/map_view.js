@@ -5,7 +5,7 @@ const ASPECT_SLACK = 0.02
 const SMALL_PLOT = { height: 300, leastScale: 0.7 } // marks shrink with a plot that is less high, in px
 const STATE = Symbol.for("pflp.map-view") // on the plot, since Bokeh may load this module several times
 
-export default ({ plot, layers, extent, fullSizes, refit }) => {
+export default ({ plot, extent, refit }) => {
   plot[STATE] ??= {}
   const state = plot[STATE]
   if (refit) state.fitted = null
@@ -15,7 +15,7 @@ export default ({ plot, layers, extent, fullSizes, refit }) => {
     try {
       if (plot.properties.inner_width.is_unset || !(plot.inner_width > 1 && plot.inner_height > 1)) return
       keepAspect(plot, extent.data, state)
-      thinOut(plot, layers, fullSizes)
+      thinOut(plot)
     } finally {
       state.queued = false
     }
@@ -24,7 +24,8 @@ export default ({ plot, layers, extent, fullSizes, refit }) => {
 
 function keepAspect({ x_range: x, y_range: y, inner_width: width, inner_height: height }, extent, state) {
   const shown = () => [x.start, y.start, x.end, y.end]
-  const wanted = ["x0", "y0", "x1", "y1"].map((column) => extent[column][0] ?? 0)
+  const fromHoloViews = [x.reset_start, y.reset_start, x.reset_end, y.reset_end] // unless a page has given an extent
+  const wanted = ["x0", "y0", "x1", "y1"].map((column, k) => extent[column][0] ?? fromHoloViews[k] ?? 0)
   const isResized = state.size !== `${width} ${height}`
   const isUntouched = state.shown === shown().join()
   const mustFit = state.fitted !== wanted.join() || (isResized && isUntouched)
@@ -41,19 +42,21 @@ function keepAspect({ x_range: x, y_range: y, inner_width: width, inner_height: 
   state.size = `${width} ${height}`
 }
 
-function thinOut({ x_range: x, y_range: y, inner_height: height }, layers, fullSizes) {
-  const points = layers.points.data_source.data
+function thinOut({ x_range: x, y_range: y, inner_height: height, renderers }) {
+  const points = renderers.find(({ name }) => name === "points")?.data_source.data ?? { x: [] }
   let inView = 0
   for (let i = 0; i < points.x.length; i++) {
     if (points.x[i] >= x.start && points.x[i] <= x.end && points.y[i] >= y.start && points.y[i] <= y.end) inView++
   }
-  if (layers.candidates) {
-    const candidatesEach = (layers.candidates.data_source.get_length() ?? 0) / Math.max(1, points.x.length)
-    layers.candidates.visible = inView * candidatesEach <= MOST_CANDIDATES
-  }
   const smallPlot = Math.max(SMALL_PLOT.leastScale, Math.min(1, height / SMALL_PLOT.height))
-  for (const [role, size] of Object.entries(fullSizes)) {
-    layers[role].glyph.size = { value: size * (role === "seed" ? 1 : markScale(inView)) * smallPlot }
+  for (const layer of renderers) {
+    const [behaviour, fullSize] = layer.tags
+    if (behaviour === "makes way") {
+      const candidatesEach = (layer.data_source.get_length() ?? 0) / Math.max(1, points.x.length)
+      layer.visible = inView * candidatesEach <= MOST_CANDIDATES
+    } else if (behaviour === "shrinks") {
+      layer.glyph.size = { value: fullSize * (layer.name === "seed" ? 1 : markScale(inView)) * smallPlot }
+    }
   }
 }
 

@@ -1,95 +1,61 @@
-"""Layers as HoloViews overlays."""
+"""Elements in Bokeh: their looks, and the hooks that hand the browser what depends on the view."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh
-import numpy as np
-from bokeh.models import ColumnDataSource, CustomJS, HoverTool, NumeralTickFormatter, PanTool, WheelZoomTool
-from numpy.typing import ArrayLike
+from bokeh.models import ColumnDataSource, CustomJS, HoverTool, NumeralTickFormatter, PanTool, ResetTool, WheelZoomTool
+from holoviews.plotting.bokeh import LabelsPlot, RectanglesPlot
 
-from pflp.model import limits
-from pflp.model.cost import count
-from pflp.model.errors import InputError
-from pflp.model.instance import Instance
-from pflp.model.jit import Array
-from pflp.model.names import point_name, position_names
-from pflp.model.recovery import recover
 from pflp.plots import palette
-from pflp.plots.layers import LayerMaker, PlotLayers
-from pflp.plots.styles import COLUMNS, CURVES, MAP, SPOTLIGHT, WHOLE_MAP, Style
+from pflp.plots.elements import Elements, Labels, Rectangles, curve_elements, map_elements, map_options
+from pflp.plots.styles import COLUMNS, CURVES, MAP, SHRINKING, SPOTLIGHT, Style
 
 _VIEW_SCRIPT = Path(__file__).with_name("map_view.js").read_text(encoding="utf-8")
 _NAMES_SCRIPT = Path(__file__).with_name("map_names.js").read_text(encoding="utf-8")
-
-_SHRINKING = ("points", "in_o", "parts", "parts_in_o", "seed")  # on a crowded map
-_NAMED = {style.names_of for style in MAP.values()}
-
-
-def draw(instance: Instance, positions: ArrayLike | None = None, *, marked: ArrayLike = ()) -> hv.Overlay:
-    """Draw a solution.
-
-    Parameters
-    ----------
-    instance
-        The instance. One without coordinates gets a reconstructed map.
-    positions
-        Each point's position; by default 0 everywhere.
-    marked
-        The numbers of the points whose labels are outlined.
-
-    Returns
-    -------
-    holoviews.Overlay
-        The map, for the Bokeh backend.
-
-    Raises
-    ------
-    InputError
-        The positions are no solution of this instance, or a marked point does not exist.
-    """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an instance from read, example or generate, not {type(instance).__name__}")
-    instance = recover(instance)
-    chosen = np.zeros(instance.n, int) if positions is None else np.asarray(positions)
-    hits, _, _ = count(instance, chosen)
-    layers = LayerMaker(instance).solution(chosen, hits > 0)
-    layers["marked"] = layers["labels"][_checked_points(marked, instance.n)]
-    roles = [role for role in WHOLE_MAP if role in layers or role == "names"]
-    return map_overlay(layers, roles, instance).opts(min_height=300, backend="bokeh")
+_SIZE = {"width": 700, "height": 500}
+_BORDER = 2  # Bokeh's overlay never clears its outermost pixels
 
 
-def map_overlay(
-    layers: PlotLayers, roles: Sequence[str], instance: Instance | None = None, tooltips: bool = True
-) -> hv.Overlay:
-    """The layers `roles` of a map, from the bottom up. In Bokeh each becomes a renderer with the role as its name."""
-    extent = layers["extent"][0].tolist() if "extent" in layers else [0, 0, 1, 1]
-    left, bottom, right, top = extent
-    # Bokeh paints overlays on a canvas of their own, so moving the spotlight need not repaint the map under it.
-    overlaid = SPOTLIGHT if "veil" in roles else ()
-    elements = [_element(role, MAP[role], layers.get(role), instance, role in overlaid) for role in roles]
-    return hv.Overlay(elements).opts(
-        xaxis=None,
-        yaxis=None,
-        xlim=(left, right),
-        ylim=(bottom, top),
-        responsive=True,
-        show_legend=False,
-        show_frame=False,
-        border=2,  # Bokeh's overlay never clears its outermost pixels
-        toolbar="right",
-        autohide_toolbar=False,
-        hooks=[partial(_finish_map, extent, tooltips)],
-        backend="bokeh",
-    )
+class _BoxesPlot(RectanglesPlot):
+    """Its source also has the boxes' words, for the names and the tooltips."""
+
+    def get_data(self, element: Any, ranges: Any, style: Any) -> Any:
+        data, mapping, style = super().get_data(element, ranges, style)
+        words = {column: element[column].tolist() for column in ("name", "place") if column in element.vdims}
+        return data | words, mapping, style
 
 
-def curve_overlay(title: str) -> hv.Overlay:
+hv.Store.registry["bokeh"].update({Rectangles: _BoxesPlot, Labels: LabelsPlot})
+
+
+def style_map(elements: Elements, for_watch: bool = False) -> None:
+    """Give a map its looks in Bokeh. Each layer becomes a renderer with its role as its name."""
+    for role, element in elements.items():
+        level = "underlay" if MAP[role].kind == "areas" else "glyph"  # even if a later frame brings the land
+        if for_watch and "veil" in elements and role in SPOTLIGHT:
+            level = "overlay"  # a canvas of its own, so moving the spotlight need not repaint the map under it
+        hooks: list[Callable[..., None]] = [partial(_name, role, level), _set_up_figure, partial(_follow, role)]
+        if role == "labels" and not for_watch:
+            hooks.append(_add_tooltips)
+        options = map_options(role) | {"toolbar": "right", "autohide_toolbar": False, "border": _BORDER}
+        _styled(element, MAP[role], hooks, **options)
+
+
+def empty_map(roles: Sequence[str], for_watch: bool = False) -> hv.Overlay:
+    """A map that takes all the room it has, for the page to fill."""
+    elements = map_elements({}, roles)
+    style_map(elements, for_watch)
+    return hv.Overlay(list(elements.values())).opts(responsive=True, backend="bokeh")
+
+
+def curve_overlay(title: str, styles: dict[str, Style] = CURVES) -> hv.Overlay:
     """Empty curves over the steps, for the page to fill."""
-    return hv.Overlay([_element(role, style, None, None, True) for role, style in CURVES.items()]).opts(
+    empty = curve_elements({}, styles)
+    elements = [_styled(empty[role], style, [partial(_name, role, "overlay")]) for role, style in styles.items()]
+    return hv.Overlay(elements).opts(
         xlabel="sub-problem",
         ylabel=title,
         xlim=(0, 1),
@@ -97,7 +63,7 @@ def curve_overlay(title: str) -> hv.Overlay:
         responsive=True,
         show_legend=False,
         show_frame=False,
-        border=2,
+        border=_BORDER,
         toolbar=None,
         show_grid=True,
         hooks=[_finish_curves],
@@ -105,102 +71,102 @@ def curve_overlay(title: str) -> hv.Overlay:
     )
 
 
-def rings_of(rows: Array) -> list[Array]:
-    """The outlines in a layer of areas."""
-    x, y, ring = rows.T
-    return [np.column_stack([x, y])[ring == number] for number in np.unique(ring)]
-
-
-def _checked_points(points: Any, n: int) -> list[int]:
-    """Negative numbers count from the end, as in NumPy."""
-    try:
-        numbers = np.asarray(points, int).ravel()
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("marked must be a list of points' numbers") from None
-    return [limits.whole(point, "a marked point", -n, n - 1) for point in numbers]
-
-
-def _element(role: str, style: Style, rows: Array | None, instance: Instance | None, is_overlaid: bool) -> Any:
-    if rows is None:
-        rows = np.zeros((0, len(COLUMNS[style.kind])))
-    columns = dict(zip(COLUMNS[style.kind], rows.T, strict=True))
-    line = {"line_color": style.colour, "line_width": style.width, "line_dash": "dashed" if style.dashed else "solid"}
-    area = line | {"fill_color": style.fill or "white", "fill_alpha": style.alpha if style.fill else 0}
-    if style.kind == "boxes":
-        element, options = hv.Rectangles(rows[:, :4]), area
-    elif style.kind == "marks":
-        element, options = hv.Points((columns["x"], columns["y"])), area | {"marker": style.marker, "size": style.size}
-    elif style.kind == "lines":
-        element, options = hv.Segments(rows), line | {"line_alpha": style.alpha}
-    elif style.kind == "curve":
-        element, options = hv.Curve(rows), line | {"line_alpha": style.alpha}
-    elif style.kind == "areas":
-        element, options = hv.Polygons(rings_of(rows)), area
+def _styled(element: Any, style: Style, hooks: Sequence[Callable[..., None]], **options: Any) -> Any:
+    if style.kind == "names":
+        options.update(text_color=style.colour, text_font={"value": palette.FONT})
     else:
-        element, options = hv.Labels([], ["x", "y"], "text"), {"text_color": style.colour}
-    words = _words(columns, instance) if role in _NAMED else {}
-    finish = partial(_finish_layer, role, style, words, is_overlaid)
-    return element.opts(**options, default_tools=[], hooks=[finish], backend="bokeh")
+        options.update(line_color=style.colour, line_width=style.width, line_dash="dashed" if style.dashed else "solid")
+    if style.kind in ("lines", "curve"):
+        options["line_alpha"] = style.alpha
+    if style.kind in ("boxes", "marks", "areas"):
+        options.update(fill_color=style.fill or "white", fill_alpha=style.alpha if style.fill else 0)
+    if style.kind == "marks":
+        options.update(marker=style.marker, size=style.size)
+    return element.opts(**options, default_tools=[], hooks=list(hooks), backend="bokeh")
 
 
-def _words(columns: dict[str, Array], instance: Instance | None) -> dict[str, list[str]]:
-    """Each row's point and position by name."""
-    if instance is None:
-        return {"name": [], "place": []}
-    names = [point_name(instance, int(point)) for point in columns["point"]]
-    if "position" not in columns:
-        return {"name": names, "place": [""] * len(names)}
-    places = position_names(instance)
-    return {"name": names, "place": [places[int(position)] for position in columns["position"]]}
+# HoloViews calls these hooks when it has made a layer's renderer, and again for each new frame.
 
 
-def _finish_layer(role: str, style: Style, words: dict[str, Any], is_overlaid: bool, plot: Any, _: Any) -> None:
-    renderer, source = plot.handles["glyph_renderer"], plot.handles["source"]
+def _name(role: str, level: str, plot: Any, _: Any) -> None:
+    renderer = plot.handles["glyph_renderer"]
     renderer.update(name=role, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
-    renderer.level = "overlay" if is_overlaid else "glyph"
-    source.data.update(words)
-    if style.kind == "names":  # filled and sized in the browser
-        source.update(data={"x": [], "y": [], "text": [], "size": []}, syncable=False)
-        renderer.glyph.update(text_font={"value": palette.FONT}, text_font_size={"field": "size"})
+    renderer.level = level
 
 
-def _finish_map(extent: list[float], tooltips: bool, plot: Any, _: Any) -> None:
+def _set_up_figure(plot: Any, _: Any) -> None:
+    """The first layer gives the figure its size, its tools and its equal scales."""
     figure = plot.state
-    corners = {column: [value] for column, value in zip(COLUMNS["lines"], extent, strict=True)}
-    if "extent" in plot.handles:  # a redraw
-        plot.handles["extent"].data = corners
+    if _fitting(figure):
         return
-    plot.handles["extent"] = ColumnDataSource(corners, name="extent")
-    layers = {renderer.name: renderer for renderer in figure.renderers}
-    wheel = WheelZoomTool(zoom_on_axis=False, visible=False)
-    figure.add_tools(PanTool(visible=False), wheel, "zoom_in", "zoom_out", "reset")
-    if tooltips:
-        hovered = [layers["labels"]]
-        figure.add_tools(HoverTool(renderers=hovered, tooltips="<b>@name</b> @place", limit=1, visible=False))
-    figure.toolbar.update(active_scroll=wheel, logo=None)
+    figure.update(**{side: size for side, size in _SIZE.items() if _is_left_open(plot, side)})
     figure.update(output_backend="canvas", outline_line_color=None, lod_threshold=None)
-
-    full_sizes = {role: MAP[role].size for role in _SHRINKING if role in layers}
-    arguments = {"plot": figure, "layers": layers, "extent": plot.handles["extent"], "fullSizes": full_sizes}
-    fit = CustomJS(args=arguments | {"refit": False}, code=_VIEW_SCRIPT)
-    _on_change(fit, figure, plot.handles["extent"], layers["points"].data_source)
+    for shown in (figure.x_range, figure.y_range):  # Panel links the ranges of a page that have the same first tag
+        shown.tags = [shown.id, *shown.tags[1:]]
+    wheel = WheelZoomTool(zoom_on_axis=False, visible=False)
+    buttons = ["zoom_in", "zoom_out"] if figure.select(ResetTool) else ["zoom_in", "zoom_out", "reset"]
+    figure.add_tools(PanTool(visible=False), wheel, *buttons)
+    figure.toolbar.update(active_scroll=wheel, logo=None)
+    extent = ColumnDataSource({column: [] for column in COLUMNS["lines"]}, name="extent")
+    arguments = {"plot": figure, "extent": extent}
+    _on_change(CustomJS(name="fit", args=arguments | {"refit": False}, code=_VIEW_SCRIPT), figure, extent)
     figure.js_on_event("reset", CustomJS(args=arguments | {"refit": True}, code=_VIEW_SCRIPT))
-    for role, names in layers.items():
-        if MAP[role].kind == "names":
-            boxes = layers[MAP[role].names_of].data_source
-            arguments = {"plot": figure, "boxes": boxes, "names": names.data_source, "largest": MAP[role].size}
-            _on_change(CustomJS(args=arguments, code=_NAMES_SCRIPT), figure, boxes)
 
 
-def _on_change(script: CustomJS, figure: Any, *sources: ColumnDataSource) -> None:
-    """Run a script whenever the figure's size or view changes, or the data in these sources."""
+def _fitting(figure: Any) -> CustomJS | None:
+    """The script that fits the map to its figure, once it has one."""
+    scripts = figure.js_property_callbacks.get("change:inner_width", [])
+    return next((script for script in scripts if script.name == "fit"), None)
+
+
+def _is_left_open(plot: Any, side: str) -> bool:
+    """Whether the figure has HoloViews' default "width" or "height", and nobody asked for that.
+
+    A size among the map's own options would rule out `responsive=True`.
+    """
+    if getattr(plot.state, side) != getattr(type(plot), side):
+        return False
+    wholes = [getattr(source, "last", source) for source in plot.stream_sources[plot.zorder]]
+    parts = [part for whole in wholes if whole is not None for part in whole.traverse()]
+    return not any(side in part.opts.get("plot", backend="bokeh", defaults=False).kwargs for part in parts)
+
+
+def _follow(role: str, plot: Any, element: Any) -> None:
+    """Hand the browser the layers whose looks depend on the zoom: see map_view.js and map_names.js."""
+    figure, renderer, style = plot.state, plot.handles["glyph_renderer"], MAP[role]
+    if role == "candidates" and renderer.visible:  # a user's options may hide it, or size marks by a column
+        renderer.update(tags=["makes way"], syncable=False)
+    if role in (*SHRINKING, "seed") and isinstance(renderer.glyph.size, int | float):
+        renderer.tags = ["shrinks", renderer.glyph.size]
+        renderer.glyph.syncable = False
+    if role == "points" and not plot.drawn:
+        renderer.data_source.js_on_change("data", _fitting(figure))
+    boxes = [each.data_source for each in figure.renderers if each.name == style.names_of]
+    if not boxes:
+        return
+    if not plot.drawn:
+        plot.handles["in_view"] = ColumnDataSource({"x": [], "y": [], "text": [], "size": []}, syncable=False)
+        arguments = {"plot": figure, "boxes": boxes[-1], "names": plot.handles["in_view"], "largest": style.size}
+        _on_change(CustomJS(args=arguments, code=_NAMES_SCRIPT), figure, boxes[-1])
+    renderer.data_source = plot.handles["in_view"]
+    if "text_font_size" not in element.opts.get("style", backend="bokeh", defaults=False).kwargs:
+        renderer.glyph.text_font_size = {"field": "size"}
+
+
+def _add_tooltips(plot: Any, _: Any) -> None:
+    if not plot.drawn:
+        hovered = [plot.handles["glyph_renderer"]]
+        plot.state.add_tools(HoverTool(renderers=hovered, tooltips="<b>@name</b> @place", limit=1, visible=False))
+
+
+def _on_change(script: CustomJS, figure: Any, source: ColumnDataSource) -> None:
+    """Run a script whenever the figure's size or view changes, or the data in this source."""
     for size in ("inner_width", "inner_height"):
         figure.js_on_change(size, script)
     for end in ("start", "end"):
         figure.x_range.js_on_change(end, script)
         figure.y_range.js_on_change(end, script)
-    for source in sources:
-        source.js_on_change("data", script)
+    source.js_on_change("data", script)
 
 
 def _finish_curves(plot: Any, _: Any) -> None:

@@ -1,9 +1,12 @@
 """The two maps at one place of a run: the whole one, and the close-up of the sub-problem."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pflp.model.cost import TENTHS, count
+from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.model.names import point_name
 from pflp.plots.layers import HIGH, LOW, LayerMaker, PlotLayers, as_boxes, extent_of
@@ -11,6 +14,7 @@ from pflp.replay import inspection
 from pflp.replay.narration.growth import grows_by_cost
 from pflp.replay.overlaps import clashes, counted_in_cost, delta_sum, made_outside
 from pflp.replay.shown import ShownState
+from pflp.search.trace import Step, trail_of
 
 _MOST_OVERLAPS = 2000  # labels in conflict, up to which the whole map shades each overlap
 _SMALL_MAP = 20  # points, up to which the finished map still marks those in O
@@ -23,6 +27,7 @@ _NARROWEST, _WIDEST = 1.2, 2.5  # the close-up's width over its height, on any p
 _REACH = 0.65  # of the close-up's size: from its middle, a little past its edge
 _HEAD_LENGTH = 0.6  # of an arrow's shaft, or of half its label's height if that is less
 _HEAD_SPREAD = 0.55  # to each side, as a share of the head's length
+_Changes = Sequence[tuple[int, int, int]]  # point, source and target
 Look = Literal["sum", "addend", "cost", "tenure"]
 
 
@@ -63,7 +68,8 @@ class StepMaps:
         self.whole = self._base() if with_base else {}
         self.close_up = self._close_up()
         if self._has_subproblem:
-            self._spotlight()
+            self.whole |= _spotlight(maker, self._points, shown.positions, shown.score.in_conflict, shown.in_o)
+            self.whole["window"] = as_boxes(self.close_up["extent"])
         elif (edit := shown.replayed.edit) and edit.kind == "seed":
             self._add(("zoom", "map"), seed=maker.all_marks[self._points[:1]])
         if asked:
@@ -117,12 +123,9 @@ class StepMaps:
             positions = self._positions
             in_conflict = np.zeros(shown.instance.n, bool)
             in_conflict[clashes(shown.instance, np.arange(shown.instance.n), positions)[0] // shown.instance.p] = True
-        layers = maker.solution(positions, in_conflict)
+        layers = _whole_map(maker, positions, in_conflict)
         if not shown.finished or shown.instance.n <= _SMALL_MAP:
             layers["in_o"] = maker.all_marks[shown.in_o]
-        if shown.score.f <= _MOST_OVERLAPS:
-            labels, partners = clashes(shown.instance, np.flatnonzero(in_conflict), positions)
-            layers["overlaps"] = maker.shared_areas(labels[labels < partners], partners[labels < partners])
         return layers
 
     def _close_up(self) -> PlotLayers:
@@ -140,7 +143,7 @@ class StepMaps:
             "outside": maker.boxes(around, positions[around]),
             "labels": maker.boxes(points, positions[points]),
             "conflicts": maker.all_boxes[np.unique(labels)],
-            "overlaps": self._overlaps(labels, partners),
+            "overlaps": _overlaps(maker, labels, partners),
             "points": maker.all_marks[points],
         }
         if maker.is_graph:
@@ -149,11 +152,6 @@ class StepMaps:
             layers["seed"] = maker.all_marks[points[:1]]
             layers["parts"] = maker.all_marks[points[1:]]
         return layers
-
-    def _overlaps(self, labels: Array, partners: Array) -> Array:
-        """The areas that these pairs share. A pair that is listed from both sides counts once."""
-        once = (labels < partners) | ~np.isin(partners, labels)
-        return self._maker.shared_areas(labels[once], partners[once])
 
     def _close_up_extent(self) -> Array:
         """Just what the step needs. It stays the same throughout the growth, and throughout the moves."""
@@ -186,21 +184,6 @@ class StepMaps:
         near = np.flatnonzero(distances < 1)
         return near[np.argsort(distances[near], kind="stable")[:_MOST_OUTSIDE]]
 
-    def _spotlight(self) -> None:
-        """R as it is in S, in front of the dimmed rest."""
-        shown, maker, parts = self._shown, self._maker, self._points
-        labels = maker.boxes(parts, shown.positions[parts])
-        self.whole |= {
-            "part_overlaps": self._overlaps(*clashes(shown.instance, parts, shown.positions)),
-            "veil": as_boxes(extent_of(maker.extent, margin=2)),
-            "part_labels": labels,
-            "part_conflicts": labels[shown.score.in_conflict[parts]],
-            "window": as_boxes(self.close_up["extent"]),
-            "parts_in_o": maker.all_marks[parts[shown.in_o[parts]]],
-            "parts": maker.all_marks[parts[1:]],
-            "seed": maker.all_marks[parts[:1]],
-        }
-
     def _growth(self) -> None:
         shown, maker, parts = self._shown, self._maker, self._points
         waiting, costs = shown.waiting
@@ -220,7 +203,7 @@ class StepMaps:
     def _move(self) -> None:
         shown, plots = self._shown, self._search_plots
         move = shown.move
-        self._moved(np.array([(move.point, move.source, move.target)]))
+        self._moved([(move.point, move.source, move.target)])
         seen = shown.as_seen(self._positions)
         first = move.point * shown.instance.p
         self._show_sums({"": first + move.target, "was ": first + move.source}, seen, plots)
@@ -232,18 +215,13 @@ class StepMaps:
             self._tag_point(f"tabu {shown.tabu[point]}", point, "tenure")
 
     def _outcome(self) -> None:
-        self._moved(np.array(self._shown.step.changes, np.int64).reshape(-1, 3))
+        self._moved(self._shown.step.changes)
         self.close_up.pop("left", None)  # with several moves at once, the arrows are all that the eye can take
 
-    def _moved(self, changes: Array) -> None:
-        """Mark rows of (point, source, target), and the overlaps that the optimiser made without seeing them."""
-        maker = self._maker
-        points, sources, targets = changes.T
-        left, marked = maker.boxes(points, sources), maker.boxes(points, targets)
-        self._add(self._search_plots, marked=marked)
-        if len(changes) <= _MOST_ARROWS:
-            self._add(self._search_plots, left=left, arrows=_arrows(left, marked))
-        self.close_up["crossing"] = maker.shared_areas(*made_outside(self._shown))
+    def _moved(self, changes: _Changes) -> None:
+        """Mark the moves, and the overlaps that the optimiser made without seeing them."""
+        self._add(self._search_plots, **_moves(self._maker, changes))
+        self.close_up["crossing"] = self._maker.shared_areas(*made_outside(self._shown))
 
     def _explain(self, asked: Asked) -> None:
         plots = self._search_plots if asked.where == "list" else (asked.where,)
@@ -266,8 +244,64 @@ class StepMaps:
             for partner, tenths in delta.overlaps.items():
                 areas.append(maker.shared_areas(np.array([label]), np.array([partner])))
                 if len(areas[-1]) and len(delta.overlaps) <= _MOST_TAGS:
-                    self._tag(f"+{tenths / 10:g}", areas[-1][0], "addend", plots)
+                    self._tag(f"+{tenths / TENTHS:g}", areas[-1][0], "addend", plots)
         self._add(plots, counted=np.vstack(areas))
+
+
+def solution_layers(maker: LayerMaker, positions: Array) -> PlotLayers:
+    hits, _, _ = count(maker.instance, positions)
+    return _whole_map(maker, positions, hits > 0)
+
+
+def step_layers(maker: LayerMaker, step: Step) -> PlotLayers:
+    """The whole map after a step from `steps`, with the moves that Watch shows in its close-up."""
+    trail = trail_of(step)
+    positions, in_o = trail.after(step.number)
+    if len(positions) != maker.instance.n:
+        raise InputError(f"step {step.number} is of another instance, with {len(positions):,} points")
+    hits, f, _ = count(maker.instance, positions)
+    if f != step.f:
+        raise InputError(f"step {step.number} is of another instance: its f is {step.f}, but {f} on this one")
+    layers = _whole_map(maker, positions, hits > 0) | _moves(maker, step.changes)
+    if trail.has_subproblems:
+        layers["in_o"] = maker.all_marks[in_o]
+        layers |= _spotlight(maker, np.array(step.parts), positions, hits > 0, in_o)
+    return layers
+
+
+def _whole_map(maker: LayerMaker, positions: Array, in_conflict: Array) -> PlotLayers:
+    points = np.flatnonzero(in_conflict)
+    shaded = points if len(points) <= _MOST_OVERLAPS else points[:0]
+    overlaps = _overlaps(maker, *clashes(maker.instance, shaded, positions))
+    return maker.solution(positions, in_conflict) | {"overlaps": overlaps}
+
+
+def _spotlight(maker: LayerMaker, parts: Array, positions: Array, in_conflict: Array, in_o: Array) -> PlotLayers:
+    """R as it is in S, in front of the dimmed rest."""
+    labels = maker.boxes(parts, positions[parts])
+    return {
+        "part_overlaps": _overlaps(maker, *clashes(maker.instance, parts, positions)),
+        "veil": as_boxes(extent_of(maker.extent, margin=2)),
+        "part_labels": labels,
+        "part_conflicts": labels[in_conflict[parts]],
+        "parts_in_o": maker.all_marks[parts[in_o[parts]]],
+        "parts": maker.all_marks[parts[1:]],
+        "seed": maker.all_marks[parts[:1]],
+    }
+
+
+def _overlaps(maker: LayerMaker, labels: Array, partners: Array) -> Array:
+    """The areas that these pairs share. A pair that is listed from both sides counts once."""
+    once = (labels < partners) | ~np.isin(partners, labels)
+    return maker.shared_areas(labels[once], partners[once])
+
+
+def _moves(maker: LayerMaker, changes: _Changes) -> PlotLayers:
+    """Where labels have moved to and, if they are few, from."""
+    points, sources, targets = np.array(changes, np.int64).reshape(-1, 3).T
+    left, marked = maker.boxes(points, sources), maker.boxes(points, targets)
+    traced = slice(None if len(changes) <= _MOST_ARROWS else 0)
+    return {"marked": marked, "left": left[traced], "arrows": _arrows(left[traced], marked[traced])}
 
 
 def _arrows(old: Array, new: Array) -> Array:

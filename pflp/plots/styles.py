@@ -74,6 +74,7 @@ CURVES = {
     "rival": Style("lines", palette.PART, 1.5, dashed=True),
     "best": Style("curve", palette.BEST, 6, alpha=0.3, legend="best f"),  # a band, so that f(S) shows inside it
     "f": Style("curve", palette.LABEL, 1.8, legend="f(S)"),
+    "second_f": Style("curve", palette.PART, 2.4, dashed=True),  # of a race's second method
     "c": Style("curve", palette.CONFLICT, 1.8),
     "now": Style("marks", palette.INK, 1, "white", size=7),
 }
@@ -87,8 +88,21 @@ SPOTLIGHT = (
     *("veil", "part_labels", "part_conflicts", "part_overlaps", "window", "parts_in_o", "parts", "seed"),
     *("part_names", "hover"),
 )
+# Those of each map of a race, in which no sub-problem is dwelt on.
+RACING = (
+    *("land", "lakes", "links", "labels", "conflicts", "clashes", "overlaps", "points", "names", "parts", "seed"),
+)
 CLOSE_UP = (
     *("outside", "outside_names", "candidates", "arrows", "labels", "conflicts", "clashes", "overlaps", "joining"),
     *("counted", "crossing", "left", "marked", "asked", "points", "parts", "waiting", "seed", "tabu", "names", "hover"),
 )
 MAP_ROLES = {"map": WHOLE_MAP + SPOTLIGHT, "zoom": CLOSE_UP}
+# In one picture: the whole map, with the close-up's moves in front of the veil.
+PICTURE = (
+    *("land", "lakes", "links", "candidates", "labels", "conflicts", "clashes", "overlaps", "points", "in_o", "names"),
+    *("veil", "arrows", "part_labels", "part_conflicts", "part_overlaps", "marked", "parts_in_o", "parts", "seed"),
+    "part_names",
+)
+NAMED = {style.names_of for style in MAP.values() if style.names_of}  # the boxes that have names in them
+BACKDROP = ("land", "lakes", "veil")  # the view need not hold all of these
+SHRINKING = ("points", "in_o", "parts", "parts_in_o")  # on a crowded map

@@ -1,9 +1,7 @@
 """A sweep as a figure for a paper."""
 
-import io
 import math
 import os
-import warnings
 from typing import Any, Literal
 
 import pandas as pd
@@ -15,6 +13,7 @@ from pflp.lab.runs import as_table, read_rows
 from pflp.labelling.default_style import default_style
 from pflp.model import limits
 from pflp.model.errors import InputError
+from pflp.plots.paper import PaperFigure
 from pflp.plots.sweep_charts import against_n, effect, pareto
 from pflp.plots.sweep_panels import area_of, draw_panel
 
@@ -23,25 +22,6 @@ _PANEL = (3.4, 2.6)  # inches: one column of a paper
 _WIDE_PANEL = (4.6, 2.6)  # with a legend or long names beside it
 _PANELS_ACROSS = 2
 _MOST_PANELS = 12
-_FOR_PRINT = {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}  # publishers refuse Type 3 fonts
-
-
-class PaperFigure(Figure):
-    """Its files hold text as text, and a notebook shows it without pyplot."""
-
-    def savefig(self, *args: Any, **options: Any) -> None:
-        with default_style(_FOR_PRINT):
-            super().savefig(*args, **options)
-
-    def to_bytes(self, kind: str) -> bytes:
-        file = io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            self.savefig(file, format=kind, dpi=150)
-        return file.getvalue()
-
-    def _repr_png_(self) -> bytes:
-        return self.to_bytes("png")
 
 
 def plot_sweep(

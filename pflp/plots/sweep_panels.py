@@ -3,9 +3,6 @@
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # the first backend to be loaded becomes the default, and `draw` needs this one
-from holoviews.plotting.mpl import MPLRenderer
-from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -13,10 +10,10 @@ from pflp.lab.findings import Findings
 from pflp.plots import palette
 from pflp.plots.built_once import HOLOVIEWS_LOCK
 from pflp.plots.front_names import PlotArea
+from pflp.plots.paper import POINTS_PER_INCH, plot_on
 from pflp.plots.scales import compact
 from pflp.plots.sweep_charts import LayeredChart, Looks, mean_label
 
-_POINTS_PER_INCH = 72
 _FONT_SIZE = 8
 _SMALL = 7
 _CELL_TEXT_ROOM = 38  # the size of type that would fit a heat map of one column
@@ -47,17 +44,17 @@ _LOOKS: Looks = {
 
 
 def area_of(axes: Axes) -> PlotArea:
-    width, height = (pixels * _POINTS_PER_INCH / axes.figure.dpi for pixels in axes.bbox.size)
+    width, height = (pixels * POINTS_PER_INCH / axes.figure.dpi for pixels in axes.bbox.size)
     return PlotArea(width, height, _SMALL)
 
 
 def draw_panel(axes: Axes, chart: LayeredChart, findings: Findings) -> None:
-    with HOLOVIEWS_LOCK, pyplot.ioff():  # HoloViews would leave the user's interactive mode switched off
+    with HOLOVIEWS_LOCK:
         overlay = hv.Overlay(chart.layers)
         own = {"Overlay": chart.x.options("x") | chart.y.options("y"), "Rectangles.Cells": chart.shading or {}}
         for looks in (chart.colours(), _LOOKS, own):
             overlay = overlay.opts(looks, backend="matplotlib")
-        MPLRenderer.instance().get_plot(overlay, fig=axes.figure, axis=axes)
+        plot_on(axes, overlay)
     axes.set_title(chart.caption, loc="right", size=_SMALL, color=palette.MUTED)
     for axis in (axes.xaxis, axes.yaxis):
         axis.label.set(size=_FONT_SIZE, color=palette.INK)

@@ -6,13 +6,13 @@ import holoviews as hv
 from bokeh.embed import json_item
 
 from pflp.plots.built_once import built_once
-from pflp.plots.maps import curve_overlay, map_overlay
+from pflp.plots.maps import curve_overlay, empty_map
 from pflp.plots.styles import COLUMNS, CURVES, MAP, MAP_ROLES
 
 
 @built_once
 def plots() -> str:
-    overlays = {name: map_overlay({}, roles, tooltips=False) for name, roles in MAP_ROLES.items()}
+    overlays = {name: empty_map(roles, for_watch=True) for name, roles in MAP_ROLES.items()}
     overlays |= {name: curve_overlay(f"{name}(S)") for name in ("f", "c")}
     columns = {role: COLUMNS[style.kind] for role, style in (MAP | CURVES).items()}
     description = {

@@ -10,6 +10,7 @@ from pflp.model import limits
 from pflp.replay.lessons import LESSONS, Lesson, Verdict
 from pflp.replay.links import Complain, follow
 from pflp.replay.player import Player
+from pflp.replay.race import Race
 from pflp.replay.shown import ShownState
 
 PANELS = ("code", "inspector", "matrix")
@@ -70,7 +71,11 @@ class OpenLesson:
     def answered(self, choice: Any) -> "OpenLesson":
         return OpenLesson(self.number, limits.whole(choice, "the answer", 0, len(self.lesson.choices) - 1))
 
-    def player(self, complain: Complain) -> Player:
+    def fits(self, played: Player | Race) -> bool:
+        """A link or stored work from before there were races has a single run under the lesson that shows one."""
+        return isinstance(played, Race) or "race" not in self.shows
+
+    def played(self, complain: Complain) -> Player | Race:
         """The lesson's run, on its way to the question, or to the answer if one was given."""
         query = dict(parse_qsl(self.lesson.query))
         asked = follow(query, None, complain)
@@ -78,6 +83,8 @@ class OpenLesson:
             return asked
         query |= parse_qsl(self.lesson.answer_query, keep_blank_values=True)
         player = follow({name: value for name, value in query.items() if value}, None, complain)
+        if isinstance(player, Race) or isinstance(asked, Race):
+            return player
         if player.timeline.method.settings() != asked.timeline.method.settings():
             asked.work()
             player.earlier_run = asked.run_so_far()

@@ -284,13 +284,13 @@ LESSONS = (
     Lesson(
         key="split",
         title="Why split?",
-        query=_POPMUSIC,
-        shows="race",
+        query="example=uniform&n=1000&rival=tabu",
+        shows="race map legend words curves finish",
         paragraphs=(
-            "Why not run tabu search on the whole map? These are real runs of both, on equally crowded maps. Work "
-            "is the number of possible moves looked at.",
-            "On 250 points, tabu search alone does less work than POPMUSIC. On 1,000 they do about the same, and on "
-            "2,000 it does more.",
+            "Why not run tabu search on the whole map? Press Play to race it against POPMUSIC on 1,000 points. Both "
+            "get the same work, which is the number of possible moves looked at.",
+            "On 250 points, tabu search alone needs less work than POPMUSIC. On these 1,000 they need about the same, "
+            "and on 2,000 it needs more.",
         ),
         task="How much work does tabu search alone do on 8,000 points?",
         choices=(
@@ -298,9 +298,11 @@ LESSONS = (
             Choice("About twice as much", "The gap goes on widening."),
             Choice("Several times as much"),
         ),
-        explanation="Tabu search alone does 6 times the work, and still ends worse: f = 922 against 753. A larger map "
-        "needs more iterations and a longer candidate list in each, so its work grows like n². A sub-problem is the "
-        "same work on any map, so POPMUSIC's grows like n. That is why splitting pays.",
+        explanation="On 8,000 points, POPMUSIC has now finished with f = 753. Tabu search alone goes on to 6 times the "
+        "work, and still ends worse, at f = 922. A larger map needs more iterations and a longer candidate list in "
+        "each, so its work grows like n². A sub-problem is the same work on any map, so POPMUSIC's grows like n. That "
+        "is why splitting pays.",
+        answer_query="n=8000&work=145000000",
     ),
     Lesson(
         key="r",

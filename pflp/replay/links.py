@@ -11,14 +11,18 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.parameters import checked, from_text, is_on_page
 from pflp.replay.edits import edits_from, edits_json, own_functions
-from pflp.replay.player import BY, Player
+from pflp.replay.playable import BY
+from pflp.replay.player import Player
+from pflp.replay.race import Race, runners_of
 from pflp.replay.settings import STEPPED_METHODS, InstanceRecipe, page_method
 from pflp.replay.timeline import LAST_STEP
-from pflp.search.methods import METHODS
+from pflp.search.methods import METHODS, Method
 
 VERSION = 1
 OPENING = {"r": "6"}  # for a visit with no link: a sub-problem is then a small, readable part of the map
 _LONGEST = 6000  # characters; proxies refuse much more
+_OF_THE_RIVAL = "rival."  # before the name of each of its parameters
+_MOST_WORK = 10**15
 Complain = Callable[[str], object]
 
 
@@ -29,17 +33,27 @@ class LinkedView(param.Parameterized):
     tick = param.Integer(None, bounds=(0, LAST_STEP))
     by = param.Selector(objects=list(BY))
     skip = param.Boolean(True)
+    rival = param.Selector(objects=list(STEPPED_METHODS))
+    work = param.Integer(0, bounds=(0, _MOST_WORK))
 
 
-def link(player: Player, **more: Any) -> str | None:
+def link(played: Player | Race, **more: Any) -> str | None:
     """The query that reopens this view, or None if only a saved run can hold it. `more` is added to it."""
-    if player.source is None or own_functions(player.timeline):
+    runners = runners_of(played)
+    player = runners[0]
+    if player.source is None or any(own_functions(runner.timeline) for runner in runners):
         return None
     method = player.timeline.method
-    query = {"v": VERSION, **player.source, "method": method.kind, **method.changed(), **player.place._asdict()}
-    if player.by != BY[0]:
-        query["by"] = player.by
-    if not player.skip:
+    query = {"v": VERSION, **player.source, "method": method.kind, **method.changed()}
+    if isinstance(played, Race):
+        rival = played.methods[1]
+        its_settings = {_OF_THE_RIVAL + name: value for name, value in rival.changed().items()}
+        query |= {"rival": rival.kind, **its_settings, "work": played.work_done}
+    else:
+        query |= played.place._asdict()
+    if played.by != BY[0]:
+        query["by"] = played.by
+    if not played.skip:
         query["skip"] = False
     if player.timeline.edits:
         query["edits"] = json.dumps(edits_json(player.timeline.edits), separators=(",", ":"))
@@ -53,9 +67,10 @@ def describes_a_run(query: dict[str, str]) -> bool:
     return bool(names & query.keys())
 
 
-def follow(query: dict[str, str], default: Instance | None, complain: Complain) -> Player:
+def follow(query: dict[str, str], default: Instance | None, complain: Complain) -> Player | Race:
     """The view that a link describes, with its journey to the step still to make. Wrong values get their defaults."""
-    view = LinkedView(**link_values(LinkedView, query, complain))
+    given = link_values(LinkedView, query, complain)
+    view = LinkedView(**given)
     source = InstanceRecipe(**link_values(InstanceRecipe, query, complain))
     settings = link_values(METHODS[view.method], query, complain)
     if default and "example" not in query:
@@ -70,10 +85,19 @@ def follow(query: dict[str, str], default: Instance | None, complain: Complain) 
     except (ValueError, RecursionError) as error:
         complain(_refusal(error if isinstance(error, InputError) else "the edits cannot be read"))
         player = Player(instance, page_method(view.method, {}), origin)
+    if "rival" in given:
+        race = Race(player, player.timeline.method, _rival(view.rival, query, complain))
+        race.go_to_work(view.work)
+        return race
     player.by = view.by
     player.skip = view.skip
     player.go(view.step, view.tick)
     return player
+
+
+def _rival(kind: str, query: dict[str, str], complain: Complain) -> Method:
+    its_own = {name.removeprefix(_OF_THE_RIVAL): text for name, text in query.items() if name.startswith(_OF_THE_RIVAL)}
+    return page_method(kind, link_values(METHODS[kind], its_own, complain))
 
 
 def link_values(cls: type[param.Parameterized], query: dict[str, str], complain: Complain) -> dict[str, Any]:

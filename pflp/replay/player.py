@@ -1,33 +1,21 @@
 """A timeline, a place on it, and the ways to move. It is the Watch tab's state, and needs no browser."""
 
-import copy
 import math
-import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import numpy as np
 
 from pflp.files.examples import FIGURE1_SOLUTION
-from pflp.model import limits
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
+from pflp.replay.edits import own_functions
+from pflp.replay.playable import SLICE, Place, Playable
 from pflp.replay.shown import ShownState, stops_of
-from pflp.replay.timeline import LAST_STEP, Edit, Timeline
-from pflp.search.methods import Method
+from pflp.replay.timeline import Edit, Timeline
+from pflp.search.methods import Method, are_alike
 from pflp.search.trace import Outcome
-
-BY = ("sub-problem", "part", "move")
-_SLICE = 0.02  # seconds of search between looks at the clock
-_REPORT_SECONDS = 0.1
-Report = Callable[[float | None], object]  # takes the share of the work that is done, if that is known
-
-
-class Place(NamedTuple):
-    step: int
-    tick: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +24,7 @@ class EarlierRun:
     log: Array  # a row for the start and for each sub-problem
 
 
-class Player:
-    """Moves that may need long searches are journeys: `work` carries them on a little at a time, `pause` drops them."""
-
+class Player(Playable):
     def __init__(
         self,
         instance: Instance,
@@ -47,13 +33,10 @@ class Player:
         start: Array | None = None,
         edits: dict[int, Edit] | None = None,
     ) -> None:
+        super().__init__()
         self.source = source  # what a link needs to make the instance again; None for a file
-        self.by = BY[0]
-        self.skip = True
         self.earlier_run: EarlierRun | None = None  # the run from before the latest change of a parameter
         self._before_reset: EarlierRun | None = None
-        self._journey: Iterator[None] | None = None
-        self._visited: deque[Place] = deque(maxlen=10_000)
         if start is None and source == {"example": "figure1", "p": 4}:
             start = np.array(FIGURE1_SOLUTION)
         self.timeline = Timeline(instance, method, start, edits)
@@ -64,56 +47,36 @@ class Player:
         return Place(self.shown.replayed.index, self.shown.tick)
 
     @property
-    def at_start(self) -> bool:
-        return self.place == Place(0)
+    def known(self) -> int:
+        return self.timeline.known
 
     @property
-    def at_end(self) -> bool:
-        return self.place == (self.timeline.end, None)
+    def end(self) -> int | None:
+        return self.timeline.end
+
+    @property
+    def may_search_ahead(self) -> bool:
+        """A user's own function may be slow or fail, and an edit from a link or a file may be wrong."""
+        return not own_functions(self.timeline) and max(self.timeline.edits, default=0) <= self.known
 
     @property
     def at_last_edit(self) -> bool:
         return self.place.step == max(self.timeline.edits, default=None)
 
-    @property
-    def number(self) -> int:
-        """Of the sub-problem on show."""
-        return self.timeline.number(self.place.step)
+    def number_of(self, step: int) -> int:
+        """How many sub-problems the steps up to this one hold."""
+        return self.timeline.number(step)
 
-    @property
-    def busy(self) -> bool:
-        return self._journey is not None
+    def step_of(self, number: int) -> int:
+        return self.timeline.index(number)
 
-    def copy(self) -> "Player":
-        """The same, paused. What one of the two does leaves the other as it is, but use only the later one."""
-        other = copy.copy(self)
+    def copy(self) -> Self:
+        other = super().copy()
         other.timeline = self.timeline.copy()
-        other._visited = self._visited.copy()
-        other.pause()
         return other
 
-    def work(self, seconds: float = math.inf) -> None:
-        """Carry the journey on, for about this long at most."""
-        deadline = time.perf_counter() + seconds
-        journey, self._journey = self._journey, None  # one that fails is over
-        for _ in journey or ():
-            if time.perf_counter() > deadline:
-                self._journey = journey
-                return
-
-    def arrive(self, report: Report) -> None:
-        """Carry the journey to its end, unless `report` raises."""
-        while self.busy:
-            self.work(_REPORT_SECONDS)
-            report(None)
-
-    def pause(self) -> None:
-        self._journey = None
-
-    def forward(self, count: int = 1) -> None:
-        if not self.at_end:
-            self._visited.append(self.place)
-            self._journey = self._forward(count)
+    def extend(self, step: float, seconds: float) -> None:
+        self.timeline.extend(step, seconds)
 
     def back(self) -> None:
         """Undo the last Step, or drop the last edit; after a jump, go to the place that a Step would have come from."""
@@ -121,22 +84,15 @@ class Player:
         if self.at_last_edit:
             self._drop_last_edit()
             return
-        while self._visited and self._visited[-1] == self.place:  # a journey that was dropped
-            self._visited.pop()
+        if self._return():
+            return
         step, tick = self.place
         earlier_ticks = [stop for stop in stops_of(self.shown, self.by) if tick is None or stop < tick]
-        if self._visited:
-            self._show(*self._visited.pop())
-        elif earlier_ticks:
+        if earlier_ticks:
             self._show(step, earlier_ticks[-1])
         else:
             earlier_steps = np.flatnonzero(self._worth_showing(0)[:step])
             self._show(int(earlier_steps[-1]) if len(earlier_steps) else 0)
-
-    def go(self, step: float, tick: int | None = None) -> None:
-        """Jump to a step, or to the end if the run has fewer."""
-        self._visited.clear()
-        self._journey = self._go(step, tick)
 
     def next_improvement(self) -> None:
         if not self.at_end:
@@ -159,6 +115,14 @@ class Player:
         self._begin(Timeline(self.shown.instance, self.shown.method, start), 0)
         self.source = None
 
+    def restarted(self, method: Method, until: float) -> Self:
+        """A run of `method` from the start, after those edits of the points that came up to step `until`."""
+        other = self.copy()
+        other.earlier_run = other._before_reset = None
+        edits = self._point_edits(until=until)
+        other._restart(method, edits, len(edits))
+        return other
+
     def take_points_of(self, other: "Player") -> None:
         """Make the same edits of the points as `other`, whose instance differs from ours only in its labels."""
         made = len(other._point_edits(until=other.place.step))
@@ -179,14 +143,6 @@ class Player:
             self._edit_after(step, edit)
         return True
 
-    def reach(self, first: Any, last: Any, report: Report) -> tuple[int, int]:
-        """The steps at which sub-problems `first` to `last` and their edits begin and end. It goes to the end."""
-        first = limits.whole(first, "The first step to export", 0, LAST_STEP)
-        last = limits.whole(last, "The last step to export", first, LAST_STEP)
-        self.go(self.timeline.index(last + 1) - 1)
-        self.arrive(report)
-        return min(self.timeline.index(first), self.place.step), self.place.step
-
     def halts_at(self, step: int) -> bool:
         """Whether Step shows this step, which must be known."""
         return bool(self._worth_showing(step)[0])
@@ -199,7 +155,7 @@ class Player:
         shown = self.shown
         match edit:
             case Edit("method", (method,)):
-                return (method.kind, method.settings()) == (shown.method.kind, shown.method.settings())
+                return are_alike(shown.method, method)
             case Edit("label", (int(point), position)) if 0 <= point < shown.instance.n:
                 return bool(shown.positions[point] == position)
         return edit.kind in ("seed", "drag") and edit == shown.replayed.edit
@@ -297,14 +253,7 @@ class Player:
         while are_wanted(first).sum() < count and timeline.end is None:
             # Doubling what is known ahead searches little where steps are dear, and soon much where they are cheap.
             known_ahead = timeline.known + 1 - first
-            timeline.extend(timeline.known + max(1, known_ahead), _SLICE)
+            timeline.extend(timeline.known + max(1, known_ahead), SLICE)
             yield
         ahead = first + np.flatnonzero(are_wanted(first))
         self._show(int(ahead[count - 1]) if len(ahead) >= count else timeline.known)
-
-    def _go(self, step: float, tick: int | None) -> Iterator[None]:
-        while step > self.timeline.known and self.timeline.end is None:
-            self.timeline.extend(step, 2 * _SLICE)
-            self._show(self.timeline.known)
-            yield
-        self._show(int(min(step, self.timeline.known)), tick)

@@ -1,46 +1,122 @@
-"""POPMUSIC against tabu search on the whole map, at growing sizes: the reason to split a problem."""
+"""Two methods on one instance, played on one clock of work."""
 
-import functools
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
+import math
+import time
+from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
-from pflp.model.generator import generate
-from pflp.model.jit import Array
-from pflp.search.methods import Method, Popmusic, Tabu
-from pflp.search.solving import solve
+from pflp.replay.playable import SLICE, Place, Playable
+from pflp.replay.player import Player
+from pflp.search.methods import Method
 
-SIZES = (250, 500, 1000, 2000, 4000, 8000)
-_CURVE_POINTS = 300
-_RUNNING = ThreadPoolExecutor(1, "pflp-race")
-
-
-class Runner(NamedTuple):
-    """One method's run, as the f of its best solution after each amount of work."""
-
-    work: Array
-    f: Array
+_FIRST_STEPS = 10  # of each run, by which the clock's step is chosen
+_POINTS_FOR_A_STEP = 1000  # on a larger map, a step of the clock holds more steps of the runs
+_LEAST_STEP = 100  # of the clock, in work
 
 
-class Race(NamedTuple):
-    n: int
-    popmusic: Runner
-    tabu: Runner
+class Race(Playable):
+    """Both methods start on the points of `player`, as it has them after its step `until`.
+
+    Each step of the race gives both the same work, and each runner shows its last step that fits into the work so far.
+    """
+
+    def __init__(self, player: Player, first: Method, second: Method, until: float = math.inf) -> None:
+        super().__init__()
+        self.runners = (player.restarted(first, until), player.restarted(second, until))
+        self.start = self.runners[0].place.step  # in each runner. The edits of the points come before it.
+        self._step = 0
+        self.work_in_a_step = self._suitable_step()
+
+    @property
+    def methods(self) -> list[Method]:
+        return [runner.timeline.method for runner in self.runners]
+
+    @property
+    def work_done(self) -> int:
+        """The clock. It stops when the later runner ends."""
+        if self.at_end:
+            return max(map(_known_work, self.runners))
+        return self._step * self.work_in_a_step
+
+    @property
+    def place(self) -> Place:
+        return Place(self._step)
+
+    @property
+    def known(self) -> int:
+        """A runner's place is known once it has a step beyond the clock."""
+        running = [_known_work(runner) for runner in self.runners if runner.end is None]
+        if running:
+            return max(0, (min(running) - 1) // self.work_in_a_step)
+        return max(1, self._steps_for(max(map(_known_work, self.runners))))
+
+    @property
+    def end(self) -> int | None:
+        return None if any(runner.end is None for runner in self.runners) else self.known
+
+    @property
+    def may_search_ahead(self) -> bool:
+        return all(runner.may_search_ahead for runner in self.runners)
+
+    def copy(self) -> Self:
+        other = super().copy()
+        other.runners = (self.runners[0].copy(), self.runners[1].copy())
+        return other
+
+    def extend(self, step: float, seconds: float) -> None:
+        """It is the runner with less work that searches, so the two stay level."""
+        deadline = time.perf_counter() + seconds
+        while step > self.known and self.end is None and time.perf_counter() < deadline:
+            behind = min((runner for runner in self.runners if runner.end is None), key=_known_work)
+            behind.extend(behind.known + self._steps_to_ask(behind, step), SLICE)
+
+    def back(self) -> None:
+        self.pause()
+        if not self._return():
+            self._show(max(0, self._step - 1))
+
+    def go_to_work(self, work: int) -> None:
+        self.go(self._steps_for(work))
+
+    def _steps_for(self, work: int) -> int:
+        return -(-work // self.work_in_a_step)
+
+    def _steps_to_ask(self, runner: Player, step: float) -> float:
+        """How many more of its own steps a runner is likely to need for this step of the race."""
+        missing = step * self.work_in_a_step - _known_work(runner)
+        usual = max(1, _known_work(runner)) / max(1, runner.known)
+        return float(np.ceil(max(1, missing / usual)))
+
+    def _forward(self, count: int) -> Iterator[None]:
+        return self._go(self._step + count)
+
+    def _show(self, step: int, tick: int | None = None) -> None:
+        for runner in self.runners:
+            fitting = np.searchsorted(runner.timeline.log["work"], step * self.work_in_a_step, side="right")
+            runner.go(max(self.start, int(fitting) - 1) if step else self.start)
+            runner.work()
+        self._step = step
+
+    def _suitable_step(self) -> int:
+        """A round amount of work, about that of one step of the dearer method."""
+        dearest = 0
+        for runner in self.runners:
+            runner.extend(self.start + _FIRST_STEPS, math.inf)
+            dearest = max(dearest, np.diff(runner.timeline.log["work"]).max(initial=0))
+        work = dearest * max(1, self.runners[0].shown.instance.n / _POINTS_FOR_A_STEP)
+        return max(_LEAST_STEP, int(float(f"{work:.1g}")))
 
 
-@functools.cache
-def race(n: int) -> "Future[Race]":
-    """Both methods with the paper's parameters, on n generated points. It is run once, for all visitors."""
-    return _RUNNING.submit(_race, n)
+def _known_work(runner: Player) -> int:
+    return int(runner.timeline.log["work"][-1])
 
 
-def _race(n: int) -> Race:
-    instance = generate(n)
+def raced(player: Player, rival: Method | None) -> Player | Race:
+    """A race of the player's method against `rival`, on the points on show; or with no rival, the player itself."""
+    return Race(player, player.shown.method, rival, player.place.step) if rival else player
 
-    def runner(method: Method) -> Runner:
-        history = solve(instance, method).history
-        rows = np.unique(np.linspace(0, len(history) - 1, _CURVE_POINTS).astype(int))
-        return Runner(history["work"].to_numpy()[rows], history["best_f"].to_numpy()[rows])
 
-    return Race(n, runner(Popmusic()), runner(Tabu()))
+def runners_of(played: Player | Race) -> tuple[Player, ...]:
+    return played.runners if isinstance(played, Race) else (played,)

@@ -19,30 +19,36 @@ from pflp.model.parameters import checked
 from pflp.replay.edits import edits_from, edits_json, own_functions
 from pflp.replay.links import Complain, LinkedView
 from pflp.replay.narration.wording import listed
-from pflp.replay.player import Player, Report
+from pflp.replay.playable import Report
+from pflp.replay.player import Player
+from pflp.replay.race import Race, runners_of
 from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.search.methods import Method
 
 FORMAT = "pflp-run"
 _REPLAYED = 1  # the version of a run that can be replayed
 _WITH_FUNCTIONS = 2  # and of one that needed a user's functions, so that only its S is kept
+_RACE = 3  # and of a race, which can be replayed
 _MOST_VALUES = 1_000_000  # long arrays are base64, so that parsing a file cannot take many times its size
 
 
-def save(player: Player) -> bytes:
+def save(played: Player | Race) -> bytes:
+    runners = runners_of(played)
+    player = runners[0]
     timeline = player.timeline
     positions = packed(player.shown.positions, "i1")
     document = {
         "format": FORMAT,
-        "version": _REPLAYED,
+        "version": _RACE if isinstance(played, Race) else _REPLAYED,
         "pflp": version("pflp"),
-        **run_json(player),
-        "view": view_json(player),
+        **run_json(played),
+        "view": view_json(played),
         "source": player.source or None,
         "positions": positions,
     }
     instance = timeline.instance
-    if functions := own_functions(timeline):
+    if functions := [name for runner in runners for name in own_functions(runner.timeline)]:
+        document.pop("rival", None)
         instance = player.shown.instance
         document |= {
             "version": _WITH_FUNCTIONS,
@@ -57,23 +63,25 @@ def save(player: Player) -> bytes:
     return json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace")
 
 
-def load(data: bytes, name: str, warn: Complain = lambda _: None, report: Report = lambda _: None) -> Player:
+def load(data: bytes, name: str, warn: Complain = lambda _: None, report: Report = lambda _: None) -> Player | Race:
     """The run at its saved step. It shows the saved S, also if the replay takes another path."""
     with _document(data, name) as document:
         instance = for_page(instance_from(document["instance"]))
-        player = player_from(document, document["view"], instance, source_from(document["source"]))
+        played = played_from(document, document["view"], instance, source_from(document["source"]))
         positions = unpacked(document["positions"], "i1")
         if document["version"] == _WITH_FUNCTIONS:
             names = listed([str(name)[:40] for name in document["functions"][:5]] or ["a function"])
             warn(f"This run used {names}, and a file holds no code, so it cannot replay. It opens at its saved S.")
     try:
-        player.arrive(report)
+        played.arrive(report)
+        player = runners_of(played)[0]
         if not np.array_equal(positions, player.shown.positions):
             player.start_afresh(positions)
+            played = player
             warn("The saved steps do not replay to the saved solution, so the run starts from that.")
     except InputError as error:  # it still opens, as far as it is right
         warn(str(error))
-    return player
+    return played
 
 
 def instance_in(data: bytes, name: str) -> Instance:
@@ -90,9 +98,9 @@ def _document(data: bytes, name: str) -> Iterator[dict[str, Any]]:
         document = json.loads(data)
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError("it is not a run saved by pflp")
-        if document["version"] not in (_REPLAYED, _WITH_FUNCTIONS):
+        if document["version"] not in (_REPLAYED, _WITH_FUNCTIONS, _RACE):
             found = str(document["version"])[:20]
-            raise InputError(f"it has version {found}; upgrade pflp, which reads versions up to {_WITH_FUNCTIONS}")
+            raise InputError(f"it has version {found}; upgrade pflp, which reads versions up to {_RACE}")
         yield document
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -104,28 +112,38 @@ def _document(data: bytes, name: str) -> Iterator[dict[str, Any]]:
         raise InputError(f"{name}: the saved run is damaged ({str(error)[:80]})") from None
 
 
-def run_json(player: Player) -> dict[str, Any]:
+def run_json(played: Player | Race) -> dict[str, Any]:
+    player = runners_of(played)[0]
     timeline = player.timeline
-    return {
+    run = {
         "source": player.source,
         "method": method_json(timeline.method),
         "start": None if timeline.start is None else packed(timeline.start, "i1"),
         "edits": edits_json(timeline.edits),
     }
+    return run | {"rival": method_json(played.methods[1])} if isinstance(played, Race) else run
 
 
-def player_from(run: dict[str, Any], view: dict[str, Any], instance: Instance, source: dict[str, Any] | None) -> Player:
+def played_from(
+    run: dict[str, Any], view: dict[str, Any], instance: Instance, source: dict[str, Any] | None
+) -> Player | Race:
     """The reverse of `run_json` and `view_json`, with the journey to the view's place still to make."""
     start = None if run["start"] is None else checked_positions(instance, unpacked(run["start"], "i1"))
     player = Player(instance, page_method(*run["method"]), source, start, edits_from(run["edits"]))
+    if "rival" in run:
+        race = Race(player, player.timeline.method, page_method(*run["rival"]))
+        race.go_to_work(checked(LinkedView.param.work, view["work"]))
+        return race
     player.by = checked(LinkedView.param.by, view["by"])
     player.skip = bool(view["skip"])
     player.go(checked(LinkedView.param.step, view["step"]), checked(LinkedView.param.tick, view["tick"]))
     return player
 
 
-def view_json(player: Player) -> dict[str, Any]:
-    return {**player.place._asdict(), "by": player.by, "skip": player.skip}
+def view_json(played: Player | Race) -> dict[str, Any]:
+    if isinstance(played, Race):
+        return {"work": played.work_done}
+    return {**played.place._asdict(), "by": played.by, "skip": played.skip}
 
 
 def method_json(method: Method) -> list[Any]:

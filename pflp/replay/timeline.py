@@ -9,6 +9,7 @@ import contextlib
 import copy
 import hashlib
 import math
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -99,8 +100,16 @@ class ReplayedStep:
     from_best: bool  # the run had ended, so its best S was on show
 
 
+class _SharedRuns:
+    """A timeline's copies all work on the same runs, so they take turns."""
+
+    def __init__(self) -> None:
+        self.turn = threading.RLock()
+        self.last_user: object = None
+
+
 class Timeline:
-    """One thread at a time may use it; any may use its `brake`."""
+    """One thread at a time may use it; any may use its `brake` or a copy of it."""
 
     def __init__(
         self, instance: Instance, method: Method, start: Array | None = None, edits: dict[int, Edit] | None = None
@@ -113,6 +122,8 @@ class Timeline:
         self.end: int | None = None  # the last step of all, once that is known
         self.brake = Brake()  # an interrupted call drops its unfinished step. A user's function ends at its next move.
         self._run = begin(instance, method, start, self.brake.stop)
+        self._shared = _SharedRuns()
+        self._name = object()  # by which it knows itself as their last user
         self._at = 0  # the step after which the run stands
         self._log = array_of(self._run.now).copy()
         self._digests: dict[int, bytes] = {}  # of the steps that a user's function had a hand in
@@ -138,10 +149,10 @@ class Timeline:
         return min(MOST_EDITS, max(2, _EDIT_BYTES // _bytes_of(self._run.instance)))
 
     def copy(self) -> "Timeline":
-        """What one of the two does leaves the other as it is. They share their runs, so use only the later one."""
+        """What one of the two does leaves the other as it is."""
         other = copy.copy(self)
         other._checkpoints = dict(self._checkpoints)
-        other._at = _NOWHERE
+        other._name = object()
         return other
 
     def shown_log(self) -> Array:
@@ -183,9 +194,9 @@ class Timeline:
                 self._seek(index)
             elif index:
                 step = self._recorded_step()
-        after = Checkpoint.of(self._run)
-        self._recent = {previous: before, index: after}
-        return ReplayedStep(index, before, after, step, self.edits.get(index), self._run.done, from_best)
+            after = Checkpoint.of(self._run)
+            self._recent = {previous: before, index: after}
+            return ReplayedStep(index, before, after, step, self.edits.get(index), self._run.done, from_best)
 
     def edit(self, index: int, edit: Edit, then: Sequence[Edit] = ()) -> None:
         """Put `edit` and `then` in place of all that came after step `index`. A refused edit changes nothing."""
@@ -194,11 +205,11 @@ class Timeline:
             self._check_room(self._edits_until(index) + 1 + len(then))
             run = _edited(self._run, edit)
             self.brake.check()
-        self.forget_after(index)
-        self.edits |= dict(enumerate([edit, *then], start=index + 1))
-        self.end = None
-        self._at = index
-        self._after_edit(run)
+            self.forget_after(index)
+            self.edits |= dict(enumerate([edit, *then], start=index + 1))
+            self.end = None
+            self._at = index
+            self._after_edit(run)
 
     def forget_after(self, index: int) -> None:
         """Drop the later steps and edits. All is replaced and nothing changed in place, since copies share it."""
@@ -214,13 +225,13 @@ class Timeline:
 
     @contextlib.contextmanager
     def _working(self) -> Iterator[None]:
-        """An exception may leave the run in mid-step, so after one the next call starts from a checkpoint."""
-        try:
-            with self.brake.armed():
-                yield
-        except BaseException:
-            self._at = _NOWHERE
-            raise
+        """A copy may have moved the run, or an exception left it in mid-step. It then starts from a checkpoint."""
+        with self._shared.turn, self.brake.armed():
+            if self._shared.last_user is not self._name:
+                self._at = _NOWHERE
+            self._shared.last_user = None
+            yield
+            self._shared.last_user = self._name
 
     def _seek(self, index: float, deadline: float = math.inf) -> None:
         saved = self._checkpoints | self._recent

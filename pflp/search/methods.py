@@ -186,3 +186,10 @@ class Exact(Method):
 
 
 METHODS: dict[str, type[Method]] = {"auto": Auto, "popmusic": Popmusic, "tabu": Tabu, "exact": Exact}
+
+
+def are_alike(method: Method | None, other: Method | None) -> bool:
+    """Whether the two are of one kind and have the same settings, or are both None."""
+    if method is None or other is None:
+        return method is other
+    return (method.kind, method.settings()) == (other.kind, other.settings())

@@ -97,7 +97,7 @@ def test_the_whole_course_can_be_taken_from_one_file(from_disk, tmp_path):
                 tab.changing(lambda: tab.click("Step"))
             tab.shows("finished")
         if lesson.key == "split":
-            expect(tab.page.locator("#race")).to_contain_text("8,000")
+            expect(tab.page.locator("#caption")).to_have_text("POPMUSIC: f(S) = 753, finished")
     tab.shows("f(S) = 38")
     tab.click("Explore on your own")
     expect(tab.page.locator("#caption")).to_contain_text("swiss-towns")

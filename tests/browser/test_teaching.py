@@ -65,7 +65,7 @@ def test_a_student_takes_the_whole_course(page, server, size):
             expect(verdict).to_contain_text(f"Not quite. {choice.objection}" if choice.objection else "Right.")
             expect(verdict).to_be_in_viewport()
         if "race" in lesson.shows:
-            expect(page.locator("#race").get_by_role("columnheader", name="8,000")).to_be_visible(timeout=300_000)
+            expect(page.locator("#caption")).to_have_text("POPMUSIC: f(S) = 753, finished", timeout=300_000)
         else:
             expect_no_tag_on_a_name(tab)
         page.locator("#card-next").click()

@@ -180,6 +180,21 @@ def test_pin_a_preset_by_keyboard_and_open_it_in_watch(tune):
     expect(control(tune, "Instance")).to_contain_text("From Watch: germany")
 
 
+def test_the_runs_of_the_two_maps_race_in_watch(tune):
+    instance = pflp.example("germany")
+    control(tune, "Instance").select_option(EXAMPLES["germany"])
+    control(tune, "Preset").press("Home")
+    expect(tune.get_by_role("slider", name="Sub-problem size r")).to_have_value("10")
+    press(tune, "Pin this run")
+    expect(tune.locator("#right-figures")).to_have_text(figures(pflp.solve(instance, pflp.Popmusic(r=10))))
+    tune.get_by_role("slider", name="Sub-problem size r").fill("4")
+    expect(tune.locator("#left-figures")).to_have_text(figures(pflp.solve(instance, pflp.Popmusic(r=4))))
+    press(tune, "Race")
+    expect(tune.get_by_role("tab", name="Watch")).to_have_attribute("aria-selected", "true")
+    expect(tune).to_have_url(re.compile(r"example=germany.*&r=4&.*rival\.r=10"))
+    expect(tune.locator("#second")).to_be_visible()
+
+
 def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     press(tune, "Sweep")
     control(tune, "Values of r").fill("70:10")

@@ -91,4 +91,4 @@ def test_a_phone_shows_the_controls_the_words_and_a_map_that_takes_taps(browser,
         for part in ("#lesson", "#map"):
             expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
         page.locator("#lesson").select_option(label="11. Why split?")
-        expect(page.locator("#race")).to_be_in_viewport()
+        expect(page.locator("#map")).to_be_in_viewport()

@@ -26,8 +26,11 @@ async def facts_after(server, query="", file=None):
 def test_a_link_opens_the_released_lesson_answer_and_panel(server, record):
     facts = asyncio.run(facts_after(server, record["query"]))
     assert not facts.get("error")
-    assert scores(facts["status"]) == scores(record["status"])
-    if "edits" not in record["query"]:  # how edits count among the steps is no part of a link's meaning
+    if record["lesson"] == "split":  # its status line, which was hidden, was of a run that the lesson never showed
+        assert facts["race"]
+    elif "edits" in record["query"]:  # how edits count among the steps is no part of a link's meaning
+        assert scores(facts["status"]) == scores(record["status"])
+    else:
         assert facts["status"] == record["status"]
     assert facts["panel"] == record["panel"]
     card = facts["lesson"]

@@ -54,7 +54,7 @@ from pflp.files import benchmark
 from pflp.replay.lessons import LESSONS
 
 queries = [{}, {"method": "tabu"}, {"method": "auto"}, {"optimiser": "annealing"}, {"order": "random", "p": "8"}]
-queries += [{"lesson": lesson.key} for lesson in LESSONS if "race" not in lesson.shows + lesson.answer_shows]
+queries += [{"lesson": lesson.key} for lesson in LESSONS]
 for query in queries:
     handler = CommandHandler(None, None, query)
     commands = [{"do": "hello"}, {"do": "panel", "name": "inspector"}, {"do": "options", "by": "move"}]

@@ -25,7 +25,7 @@ from tests.support.watching import Browser
 
 VALID = [
     {"do": "step", "count": 3},
-    {"do": "step", "count": 1, "brief": True},
+    {"do": "step", "count": 1, "brief": 5},
     {"do": "back"},
     {"do": "next"},
     {"do": "finish"},
@@ -40,6 +40,8 @@ VALID = [
     {"do": "edit", "kind": "delete", "values": [1]},
     {"do": "edit", "kind": "add", "values": [30, 20]},
     {"do": "edit", "kind": "method", "values": ["tabu", {"m": 7}]},
+    {"do": "race", "values": []},
+    {"do": "race", "values": ["popmusic", {"r": 3}]},
     {"do": "lesson", "number": 1},
     {"do": "lesson", "number": None},
     {"do": "answer", "choice": 0},
@@ -81,7 +83,7 @@ def test_a_brief_frame_leaves_out_the_base_and_the_last_frame_of_a_run_does_not(
     handler.answer({"do": "hello"}, math.inf)
 
     def sent(count):
-        frame = handler.answer({"do": "step", "count": count, "brief": True}, math.inf)
+        frame = handler.answer({"do": "step", "count": count, "brief": 5}, math.inf)
         return {(change["plot"], change["role"]) for change in frame["layers"]}
 
     brief = sent(3)

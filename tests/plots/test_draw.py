@@ -74,3 +74,51 @@ def test_overlaps_that_fit_no_map_are_drawn_as_links():
 def test_marking_what_is_no_point_is_refused(marked):
     with pytest.raises(pflp.InputError, match="marked"):
         pflp.draw(pflp.example("figure1"), marked=marked)
+
+
+def drawn_points(picture, group):
+    return getattr(picture, group).I["point"].tolist()
+
+
+def test_a_step_has_its_seed_its_parts_its_moves_and_o():
+    towns = pflp.example("swiss-towns")
+    problem, in_o, positions = Problem(towns), set(), np.zeros(towns.n, int)
+    boxes = towns.geometry.boxes.reshape(towns.n, towns.p, 4)
+    steps = list(pflp.steps(towns, pflp.Popmusic(r=5)))[:12]
+    for step in steps:
+        in_o = in_o | {step.seed} if step.outcome is pflp.Outcome.UNCHANGED else in_o - set(step.parts)
+        for point, _, target in step.changes:
+            positions[point] = target
+        solution = dict(enumerate(positions.tolist()))
+        picture = pflp.draw(towns, step)
+        np.testing.assert_allclose(boxes_in(picture.Labels.I), boxes[np.arange(towns.n), positions], atol=1e-3)
+        assert drawn_points(picture, "Conflicts") == [
+            x for x in solution if problem.overlapped(solution, x, solution[x])
+        ]
+        assert drawn_points(picture, "Seed") == [step.seed]
+        assert drawn_points(picture, "Seed") + drawn_points(picture, "Parts") == list(step.parts)
+        assert drawn_points(picture, "Marked") == [point for point, _, _ in step.changes]
+        assert len(picture.Arrows.I) == 3 * len(step.changes)  # a shaft and two barbs
+        assert drawn_points(picture, "In_o") == sorted(in_o)
+        assert picture.Part_names.I["text"].tolist() == [towns.names[part] for part in step.parts]
+    assert in_o and any(step.changes for step in steps)
+
+
+def test_a_step_of_tabu_search_alone_has_moves_but_no_seed():
+    villages = pflp.example("villages")
+    step = next(pflp.steps(villages, pflp.Tabu()))
+    picture = pflp.draw(villages, step, marked=[2])
+    assert drawn_points(picture, "Marked") == [*(point for point, _, _ in step.changes), 2]
+    assert not (len(picture.Seed.I) or len(picture.Veil.I) or len(picture.In_o.I))
+
+
+@pytest.mark.parametrize("other", [pflp.generate(30, density=3), pflp.generate(31)], ids=["same size", "larger"])
+def test_a_step_of_another_instance_is_refused(other):
+    with pytest.raises(pflp.InputError, match="another instance"):
+        pflp.draw(other, next(pflp.steps(pflp.generate(30), pflp.Popmusic(r=3))))
+
+
+def test_an_instance_without_points_is_drawn_by_both_backends():
+    nothing = pflp.draw(pflp.generate(0))
+    assert len(layers_of(nothing)["labels"]["left"]) == 0
+    hv.render(nothing, backend="matplotlib").draw_without_rendering()

@@ -11,7 +11,7 @@ from pflp.model.geometry import COMPASS
 from pflp.replay import narration
 from pflp.replay.course import OpenLesson
 from pflp.replay.lessons import LESSONS
-from pflp.replay.race import SIZES, race
+from pflp.replay.race import runners_of
 from tests.support.playing import do
 from tests.support.reference import Problem
 
@@ -29,7 +29,7 @@ class Taken:
         self.open = OpenLesson([lesson.key for lesson in LESSONS].index(key))
         self.lesson = self.open.lesson
         self.asked = self._played(self.open)
-        self.s = dict(enumerate(self.asked.shown.working_copy.tolist()))
+        self.s = dict(enumerate(runners_of(self.asked)[0].shown.working_copy.tolist()))
         if self.lesson.choices:
             (right,) = (number for number, choice in enumerate(self.lesson.choices) if not choice.objection)
             self.right = self.lesson.choices[right].text
@@ -37,9 +37,9 @@ class Taken:
 
     @staticmethod
     def _played(lesson):
-        player = lesson.player(pytest.fail)
-        player.work()
-        return player
+        played = lesson.played(pytest.fail)
+        played.work()
+        return played
 
     def says(self, *phrases):
         lesson = self.lesson
@@ -215,19 +215,24 @@ def test_the_border():
     taken.says(f"ends at f = {fixed} instead of {ignored}.")
 
 
+def work_of(result):
+    return result.history["work"].iat[-1]
+
+
 @pytest.mark.slow
 def test_why_split():
     taken = Taken("split")
-    races = {n: race(n).result() for n in SIZES}
-    ratio = {n: each.tabu.work[-1] / each.popmusic.work[-1] for n, each in races.items()}
+    sizes = (250, 1000, 2000, 8000)
+    tabu, popmusic = ({n: pflp.solve(pflp.generate(n), each) for n in sizes} for each in (pflp.Tabu(), pflp.Popmusic()))
+    ratio = {n: work_of(tabu[n]) / work_of(popmusic[n]) for n in sizes}
     assert ratio[250] < 0.5 < 0.75 < ratio[1000] < 1.25 < ratio[2000]
     assert taken.right == "Several times as much"
-    taken.says(f"does {ratio[8000]:.0f} times", f"f = {races[8000].tabu.f[-1]} against {races[8000].popmusic.f[-1]}.")
+    taken.says(f"finished with f = {popmusic[8000].f}.", f"to {ratio[8000]:.0f} times", f"at f = {tabu[8000].f}.")
     # Four times the points take about sixteen times the work, and about four times.
-    assert races[8000].tabu.work[-1] / races[2000].tabu.work[-1] == pytest.approx(16, rel=0.15)
-    assert races[8000].popmusic.work[-1] / races[2000].popmusic.work[-1] == pytest.approx(4, rel=0.15)
-    result = pflp.solve(pflp.generate(500), pflp.Popmusic())
-    assert (races[500].popmusic.f[-1], races[500].popmusic.work[-1]) == (result.f, result.history["work"].iat[-1])
+    assert work_of(tabu[8000]) / work_of(tabu[2000]) == pytest.approx(16, rel=0.15)
+    assert work_of(popmusic[8000]) / work_of(popmusic[2000]) == pytest.approx(4, rel=0.15)
+    finished, going_on = taken.answered.runners
+    assert finished.at_end and finished.shown.score.f == popmusic[8000].f and not going_on.at_end
 
 
 def test_what_r_buys():

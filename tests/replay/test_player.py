@@ -12,7 +12,8 @@ import pflp
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.scene import Scene
 from pflp.replay import saved_runs, timeline
-from pflp.replay.player import BY, Player
+from pflp.replay.playable import BY
+from pflp.replay.player import Player
 from tests.support.playing import CROWD, METHODS, do, picture_of
 from tests.support.reference import Problem
 

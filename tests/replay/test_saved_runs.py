@@ -47,7 +47,7 @@ def test_a_damaged_saved_run_is_refused_or_opens(data):
     ("damage", "cause"),
     [
         (lambda data: data[:900], "run.json, line .*cut short"),
-        (lambda data: data.replace(b'"version": 1', b'"version": 3'), "upgrade pflp"),
+        (lambda data: data.replace(b'"version": 1', b'"version": 4'), "upgrade pflp"),
         (lambda data: data.replace(b'"indptr"', b'"other"'), "'indptr' is missing"),
         (lambda data: data.replace(b'"r": 5', b'"r": 99999'), "r must be a whole number from 1 to 150"),
         (lambda data: b"[" * 200_000, "damaged"),

@@ -1,10 +1,12 @@
-"""A relay on loopback between a browser and a test's server, which can fail as a network does."""
+"""A relay on loopback between a browser and a test's server, which can lag and fail as a network does."""
 
 import contextlib
 import socket
 import socketserver
 import threading
+import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 
@@ -21,6 +23,8 @@ class Relay(socketserver.ThreadingTCPServer):
         self.page_port = 0
         self.websocket_port: int | None = 0  # None refuses them
         self.is_up = True
+        self.delay = 0.0  # seconds that it adds to a round trip
+        self.gate = threading.Lock()  # while someone holds it, all that is sent waits
         self.connections: set[_Connection] = set()
 
     def lead_to(self, url: str) -> None:
@@ -80,14 +84,20 @@ class _Connection(socketserver.BaseRequestHandler):
                 end.shutdown(socket.SHUT_RDWR)
 
     def _pass_on(self, source: socket.socket, sink: socket.socket) -> None:
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError), ThreadPoolExecutor(1) as line:
             while data := source.recv(1 << 16):
                 if not self.is_silent:
-                    sink.sendall(data)
+                    line.submit(self._send_at, time.monotonic() + self.server.delay / 2, sink, data)
                 elif not self._is_websocket:  # a request on an idle connection would only time out
                     break
         if not (self.is_silent and self._is_websocket and sink is self.request):
             self.close()
+
+    def _send_at(self, moment: float, sink: socket.socket, data: bytes) -> None:
+        with self.server.gate:
+            wait = moment - time.monotonic()
+        time.sleep(max(0, wait))
+        sink.sendall(data)
 
 
 @contextlib.contextmanager

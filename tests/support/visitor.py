@@ -15,6 +15,7 @@ from tornado.websocket import websocket_connect
 CHUNK_BYTES = 1 << 20
 LARGEST_MESSAGE_BYTES = 1 << 28
 STEPS_A_SECOND = 30
+BRIEF_FRAMES = 12  # in a row
 SECONDS_FOR_A_PAGE = 120
 SECONDS_FOR_A_MESSAGE = 180
 
@@ -115,16 +116,18 @@ class Visitor:
         while not condition():
             await self._receive()
 
-    async def play(self, seconds: float) -> list[float]:
-        """Play at 30 steps a second, pacing as the page does. Returns each frame's delay."""
+    async def play(self, seconds: float) -> int:
+        """Play a map of 1,000 points at 30 steps a second, as the page does. Returns how many frames were shown."""
         end = time.monotonic() + seconds
-        delays = []
-        while time.monotonic() < end:
-            delay = await self.ask(**self._next_in_play())
-            delays.append(delay)
-            asked_to_wait = self.facts["wait"] / 1000
-            await asyncio.sleep(max(1 / STEPS_A_SECOND - delay, asked_to_wait))
-        return delays
+        shown = 0
+        while (left := end - time.monotonic()) > 0:
+            began = time.monotonic()
+            frames = await self._frames_to_play()
+            asked_to_wait = time.monotonic() - began + self.facts["wait"] / 1000
+            turn = max(frames / STEPS_A_SECOND, asked_to_wait)
+            shown += round(frames * min(1, left / turn))
+            await asyncio.sleep(min(turn, left) - (time.monotonic() - began))
+        return shown
 
     async def upload(self, name: str, data: bytes) -> None:
         """Returns when the file is on show or refused."""
@@ -163,13 +166,17 @@ class Visitor:
         if message.get("wants_receipt"):
             self.send("BrowserStorage", {"do": "more", "tab": tab})
 
-    def _next_in_play(self) -> dict[str, Any]:
-        _at_start, at_end = self.facts["ends"]
-        if self.facts["busy"]:
-            return {"do": "more"}
-        if at_end:
-            return {"do": "go", "step": 0}
-        return {"do": "step"}
+    async def _frames_to_play(self) -> int:
+        place, (_at_start, at_end) = self.facts["place"], self.facts["ends"]
+        where = {"serial": self.facts["serial"], "passed": [place], "after": place}
+        if not (self.facts["busy"] or at_end):
+            await self.ask(do="ahead", frames=STEPS_A_SECOND, count=1, brief=BRIEF_FRAMES, **where)
+            if frames := json.loads(self.facts["ahead"]):
+                for frame in frames:
+                    self.facts |= frame
+                return len(frames)
+        await self.ask(do="more" if self.facts["busy"] else "go" if at_end else "step", step=0, **where)
+        return 1
 
     def _ids(self, component: str) -> list[str]:
         return [node["id"] for node in self._components if node["attributes"]["class_name"] == component]

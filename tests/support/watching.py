@@ -9,7 +9,7 @@ import numpy as np
 
 from pflp.dashboard.watch.tab import WatchTab
 
-_SAID_ONCE = ("id", "loaded", "layers", "wait", "busy", "plots", "error", "note", "progress", "download")
+_SAID_ONCE = ("id", "loaded", "layers", "wait", "busy", "plots", "error", "note", "progress", "download", "serial")
 
 
 class Browser:

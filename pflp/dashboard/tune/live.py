@@ -20,6 +20,7 @@ from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
 from pflp.dashboard.widgets.messages import explained
 from pflp.model.instance import Instance
 from pflp.plots import palette
+from pflp.search.methods import Method
 
 _SIDES = ("left", "right")
 _AGAINST = choice("against", "Curves against", X_AXES)
@@ -28,7 +29,10 @@ _PENDING = "…"
 
 
 class LiveView:
-    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin". `on_status()` follows `status`."""
+    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin", and so does "race".
+
+    `on_status()` follows `status`.
+    """
 
     def __init__(
         self, history: TuneHistory, on_action: Callable[[str, str], object], on_status: Callable[[], object]
@@ -50,7 +54,7 @@ class LiveView:
 
         self.run_forms = {side: history.form("live", inline=True, **SNUG) for side in _SIDES}
         self._figures = {side: Markup(sizing_mode=None, align="center", styles={"flex": "none"}) for side in _SIDES}
-        self._legend = Markup(align="center")
+        self._legend = Markup(on_action, align="center")
         self.against_form = history.form("live", inline=True, **SNUG)
         self._table = Markup(on_action, styles={"flex": "none"})
         self.layout = main_area(
@@ -150,7 +154,8 @@ class LiveView:
             tag("span", _swatch(palette.CONFLICT, palette.CONFLICT_FILL), "in conflict"),
             tag("span", _swatch(palette.BEST, "white"), f"placed differently: {differing}"),
         )
-        self._legend.show(tag("div", *keys, css="row"))
+        race = button("Race", "race", title="Watch the runs of these two maps race each other")
+        self._legend.show(tag("div", *keys, race, css="row"))
 
     def _plot(self) -> None:
         work = self._history.now
@@ -171,6 +176,10 @@ def _run_on(work: TuneWork, side: str) -> str:
     """The run chosen for this side, or the latest if that one has been unpinned."""
     chosen: str = work.choices["live"][side]
     return chosen if chosen in work.methods else list(work.methods)[-1]
+
+
+def methods_on_the_maps(work: TuneWork) -> list[Method]:
+    return [work.methods[_run_on(work, side)] for side in _SIDES]
 
 
 def _sides(work: TuneWork) -> list[Solved | None]:

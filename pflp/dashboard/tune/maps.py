@@ -1,4 +1,7 @@
-"""Two solutions of one instance side by side, with linked zoom and the differing labels marked."""
+"""Two solutions of one instance side by side, with linked zoom and the differing labels marked.
+
+As with the charts, a figure is built once and then takes the data of each solution's elements.
+"""
 
 import json
 from typing import Any
@@ -10,17 +13,14 @@ from bokeh.core.serialization import Deserializer, Serializer
 
 from pflp.dashboard.tune.solving import Solved
 from pflp.model.instance import Instance
-from pflp.model.jit import Array
-from pflp.model.names import point_name, position_names
 from pflp.plots import palette
 from pflp.plots.built_once import built_once
+from pflp.plots.elements import Elements, map_elements
 from pflp.plots.layers import LayerMaker
-from pflp.plots.maps import map_overlay
-from pflp.plots.styles import COLUMNS, MAP
+from pflp.plots.maps import empty_map
+from pflp.plots.styles import COLUMNS
 
-_ROLES = ["links", "candidates", "labels", "marked", "conflicts", "clashes", "names", "points", "in_o"]
-_FIXED_ROLES = ("links", "points")  # the same in every solution
-_CHANGING_ROLES = ("labels", "conflicts", "clashes", "marked")
+_ROLES = ("links", "labels", "marked", "conflicts", "clashes", "points")
 
 
 def _renderers(figure: Any) -> dict[str, Any]:
@@ -29,7 +29,7 @@ def _renderers(figure: Any) -> dict[str, Any]:
 
 @built_once
 def empty_maps() -> str:
-    left, right = (hv.render(map_overlay({}, _ROLES), backend="bokeh") for _ in range(2))
+    left, right = (hv.render(empty_map([*_ROLES, "names"]), backend="bokeh") for _ in range(2))
     for figure, other, name in ((left, right, "left"), (right, left, "right")):
         figure.name = f"map-{name}"
         _renderers(figure)["marked"].glyph.update(line_width=1.6, fill_color=palette.BEST, fill_alpha=0.1)
@@ -43,44 +43,26 @@ def empty_maps() -> str:
 class MapPair:
     def __init__(self) -> None:
         self.figures = Deserializer().deserialize(json.loads(empty_maps()))
-        self._instance: Instance | None = None
-        self._sent: dict[tuple[str, str], Array] = {}  # the rows of each figure's layers
+        self._maker: LayerMaker | None = None
 
     def show(self, instance: Instance, left: Solved | None, right: Solved | None) -> None:
         """A side without a solution keeps its last picture, if that is of this instance."""
-        if instance is not self._instance:
-            self._load(instance)
+        if self._maker is None or instance is not self._maker.instance:
+            self._maker = LayerMaker(instance)
+            corners = dict(zip(COLUMNS["lines"], self._maker.extent.T.tolist(), strict=True))
+            for figure in self.figures:
+                figure.js_event_callbacks["reset"][0].args["extent"].data = corners
+                _feed(figure, map_elements({"points": self._maker.all_marks}, _ROLES))
         differs = left.positions != right.positions if left and right else np.zeros(instance.n, bool)
         for figure, solution in zip(self.figures, (left, right), strict=True):
             if solution:
-                layers = self._layer_maker.solution(solution.positions, solution.in_conflict)
-                layers["marked"] = layers["labels"][differs]
-                for role in _CHANGING_ROLES:
-                    self._fill(figure, role, layers.get(role))
+                layers = self._maker.solution(solution.positions, solution.in_conflict)
+                _feed(figure, map_elements(layers | {"marked": layers["labels"][differs]}, _ROLES, instance))
 
-    def _load(self, instance: Instance) -> None:
-        """Show another instance, with no labels yet."""
-        self._instance = instance
-        self._layer_maker = LayerMaker(instance)
-        self._point_names = [point_name(instance, point) for point in range(instance.n)]
-        self._position_names = position_names(instance)
-        self._sent = {}
-        layers = self._layer_maker.solution(np.zeros(instance.n, int), np.zeros(instance.n, bool))
-        for figure in self.figures:
-            for role in (*_FIXED_ROLES, *_CHANGING_ROLES):
-                self._fill(figure, role, layers.get(role) if role in _FIXED_ROLES else None)
-            extent = figure.js_event_callbacks["reset"][0].args["extent"]
-            extent.data = dict(zip(COLUMNS["lines"], layers["extent"].T.tolist(), strict=True))
 
-    def _fill(self, figure: Any, role: str, rows: Array | None) -> None:
-        """Send a layer, if it has changed."""
-        columns = COLUMNS[MAP[role].kind]
-        rows = np.zeros((0, len(columns))) if rows is None else rows
-        if np.array_equal(rows, self._sent.get((figure.name, role), ())):
-            return
-        data: dict[str, Any] = dict(zip(columns, np.ascontiguousarray(rows.T), strict=True))
-        if role == "labels":  # for their names and tooltips
-            data["name"] = self._point_names[: len(rows)]
-            data["place"] = [self._position_names[int(position)] for position in data["position"].tolist()]
-        _renderers(figure)[role].data_source.data = data
-        self._sent[figure.name, role] = rows
+def _feed(figure: Any, elements: Elements) -> None:
+    """Send the layers that have changed."""
+    for role, element in elements.items():
+        source, columns = _renderers(figure)[role].data_source, element.columns()
+        if not all(np.array_equal(column, source.data.get(name)) for name, column in columns.items()):
+            source.data = columns

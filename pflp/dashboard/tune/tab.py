@@ -9,7 +9,7 @@ import panel as pn
 
 from pflp.dashboard.tune.batch_view import BatchView
 from pflp.dashboard.tune.layout import stack
-from pflp.dashboard.tune.live import LiveView
+from pflp.dashboard.tune.live import LiveView, methods_on_the_maps
 from pflp.dashboard.tune.methods import NOW
 from pflp.dashboard.tune.restoring import restored
 from pflp.dashboard.tune.state import TuneHistory
@@ -34,7 +34,7 @@ _NO_PRESET = "Your own"
 
 
 class TuneTab(pn.viewable.Viewer):
-    """`current()` is the instance in Watch, and `open_in_watch(instance, method)` shows a run there.
+    """`current()` is the instance in Watch, and `open_in_watch(instance, method, rival)` shows a run or a race there.
 
     It starts with the paper's method, or with `method` if that has a user's function. `on_runs()` is called when
     `runs()` has changed.
@@ -43,7 +43,7 @@ class TuneTab(pn.viewable.Viewer):
     def __init__(
         self,
         current: Callable[[], Instance],
-        open_in_watch: Callable[[Instance, Method], object],
+        open_in_watch: Callable[[Instance, Method, Method | None], object],
         method: Method | None = None,
         *,
         on_runs: Callable[[], object] = lambda: None,
@@ -127,6 +127,8 @@ class TuneTab(pn.viewable.Viewer):
             history.do(f"using {name}", self._with_sliders(work.methods[name]))
         elif action == "watch" and name in work.methods:
             spawn(self._hand_to_watch, work.instance, work.methods[name])
+        elif action == "race":
+            spawn(self._hand_to_watch, work.instance, *methods_on_the_maps(work))
 
     def _tune(self, method: Method) -> None:
         self.history.do("changing the method", self._with_sliders(method), self.sliders.form.continues)
@@ -145,11 +147,11 @@ class TuneTab(pn.viewable.Viewer):
 
         await self.history.try_to("changing the instance", with_instance)
 
-    async def _hand_to_watch(self, instance: Instance, method: Method) -> None:
+    async def _hand_to_watch(self, instance: Instance, method: Method, rival: Method | None = None) -> None:
         self._opening = instance.name
         self.history.refuse("")
         try:
-            self._open_in_watch(await in_thread(for_page, instance), method)
+            self._open_in_watch(await in_thread(for_page, instance), method, rival)
         except Exception as error:
             self.history.refuse(error)
         self._opening = ""

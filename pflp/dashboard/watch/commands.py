@@ -1,10 +1,11 @@
-"""Commands from the browser, each answered with a frame. This runs in worker threads, and knows nothing of Panel."""
+"""Commands from the browser, each of which gets one reply. This runs in worker threads, and knows nothing of Panel."""
 
 import math
 import traceback
 from collections.abc import Callable
 from typing import Any
 
+from pflp.dashboard.watch.ahead import MOST_STEPS_AT_ONCE, frames_ahead, places_from
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.levels import Level
 from pflp.dashboard.watch.messages import Command, Frame, Verb, completed
@@ -20,14 +21,13 @@ from pflp.replay.course import PANELS, BesideTheRun, OpenLesson
 from pflp.replay.edits import checked_edit, own_functions
 from pflp.replay.lessons import LESSONS
 from pflp.replay.links import OPENING, describes_a_run, follow, link_values
-from pflp.replay.player import BY, Player
+from pflp.replay.playable import BY
+from pflp.replay.player import Player
 from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.replay.timeline import LAST_STEP
 from pflp.search.brake import Interrupted
-from pflp.search.methods import Method
+from pflp.search.methods import Method, Popmusic, Tabu
 
-_RACE_POLL = 300  # ms between frames while the race is run
-_MOST_STEPS_AT_ONCE = 10_000
 _EDITING = {
     "method": "changing the method",
     "seed": "choosing a seed",
@@ -56,12 +56,20 @@ class CommandHandler:
         self._query = query
         self._frames = Frames()
         self._loaded = 1
+        self._loaded_as_sent = 0
+        self._serial = 0
         self._note = ""
 
     def given_instance(self) -> Instance | None:
         """The one that the server or `explore` was given."""
         self._instance = self._instance and for_page(self._instance)
         return self._instance
+
+    @without_waiting()
+    def scene_in_hand(self) -> Scene:
+        """The first one is made when it is first asked for."""
+        self.scene = self.scene or self._described_scene()
+        return self.scene
 
     def show(self, work: WatchWork) -> None:
         """Go on from this work, which Undo, a file or a reload may have put in place of ours."""
@@ -77,62 +85,76 @@ class CommandHandler:
 
     @without_waiting()
     def answer(self, command: Command, seconds: float) -> Frame:
-        """The frame after a command, which may be anything. If the frame is "busy", "more" carries the work on."""
+        """The reply to a command, which may be anything. If it is "busy", "more" carries the work on."""
         command = completed(command)
         self.action = ""
-        self.scene = self.scene or self._first_scene()
-        if command["seen"] not in (None, self._loaded):
-            command = completed({"do": "draw"})
-        try:
-            self._obey(self.scene, command)
-            self._search(self.scene.player, command, seconds)
-        except Interrupted:
-            pass
-        except Exception as error:
-            self.complaints.append(self._explained(self.scene.player, error))
-        frame = self._frame(self.scene, wants_brief=command["brief"] is True)
-        self.work = self.work.showing(self.scene.copy())
-        return frame
+        self.scene_in_hand()
+        reply = self._frames_ahead(command, seconds) if command["do"] == "ahead" else self._frame(command, seconds)
+        self.work = self.work.showing(self.scene_in_hand().copy())
+        return reply
 
     def _load(self, scene: Scene | None) -> None:
         self.scene = scene
         self._loaded += 1
 
-    def _frame(self, scene: Scene, wants_brief: bool) -> Frame:
-        player = scene.player
-        awaits_race = scene.awaits_race
-        brief = wants_brief and not (player.at_end or player.timeline.edits or self.complaints)
-        facts, plots = scene.contents(brief)
-        frame = self._frames.next(facts | {"loaded": self._loaded}, plots, brief)
-        frame["busy"] = player.busy or awaits_race
-        frame["wait"] = _RACE_POLL if awaits_race else 0
-        has_lost_its_link = "link" in frame and not frame["link"] and "loaded" not in frame
-        if self.action and has_lost_its_link:
+    def _catch_up(self, scene: Scene, command: Command) -> bool:
+        """Go to the place that the browser shows, and say so; unless a frame that it has yet to get replaces that."""
+        is_current = command["serial"] == self._serial and self._loaded == self._loaded_as_sent
+        if is_current and command["passed"]:
+            scene.played.pass_through(places_from(command["passed"]))
+        return is_current
+
+    def _frames_ahead(self, command: Command, seconds: float) -> Frame:
+        scene = self.scene_in_hand()
+        is_current = self._catch_up(scene, command)
+        return {"ahead": frames_ahead(scene, self._frames, command, seconds) if is_current else "[]"}
+
+    def _frame(self, command: Command, seconds: float) -> Frame:
+        if command["seen"] not in (None, self._loaded):
+            command = completed({"do": "draw"})
+        try:
+            self._catch_up(self.scene_in_hand(), command)
+            self._obey(self.scene_in_hand(), command)
+            self._search(self.scene_in_hand(), command, seconds)
+        except Interrupted:
+            pass
+        except Exception as error:
+            self.complaints.append(self._explained(self.scene_in_hand(), error))
+        scene = self.scene_in_hand()
+        self._serial += 1
+        frame = self._frames.of(scene, 0 if self.complaints else command["brief"])
+        return frame | {"serial": self._serial, "busy": scene.played.busy} | self._news(frame)
+
+    def _news(self, frame: Frame) -> Frame:
+        news: Frame = {}
+        if self._loaded != self._loaded_as_sent:
+            news["loaded"] = self._loaded_as_sent = self._loaded
+        elif self.action and "link" in frame and not frame["link"]:
             self._note = "A link can no longer hold this run. Save run does."
         if self._note:
-            frame["note"] = self._note
+            news["note"] = self._note
         if self.complaints:
-            frame["error"] = " ".join(dict.fromkeys(self.complaints))
+            news["error"] = " ".join(dict.fromkeys(self.complaints))
         self._note = ""
         self.complaints.clear()
-        return frame
+        return news
 
-    def _search(self, player: Player, command: Command, seconds: float) -> None:
-        player.work(seconds)
-        # A user's own function is first called when they ask for a step: it may be slow, or fail.
-        can_run_ahead = not (player.busy or player.timeline.edits or own_functions(player.timeline))
+    def _search(self, scene: Scene, command: Command, seconds: float) -> None:
+        played = scene.played
+        played.work(seconds)
+        can_run_ahead = played.may_search_ahead and not (played.busy or scene.player.timeline.edits)
         if can_run_ahead and (self.action or command["do"] == "prepare"):
-            player.timeline.extend(math.inf, seconds)  # so that the timeline has somewhere to scrub to
+            played.extend(math.inf, seconds)  # so that the timeline has somewhere to scrub to
 
     @staticmethod
-    def _explained(player: Player, error: Exception) -> str:
+    def _explained(scene: Scene, error: Exception) -> str:
         """Only the program that holds a function can put it on the page, so its traceback goes to its author."""
-        if own_functions(player.timeline) and not isinstance(error, InputError):
+        if any(own_functions(runner.timeline) for runner in scene.runners) and not isinstance(error, InputError):
             calls = traceback.format_exception(error, limit=-4)
             return f"Your function failed, and the run stays where it was.\n{''.join(calls)}"
         return explained(error)
 
-    def _first_scene(self) -> Scene:
+    def _described_scene(self) -> Scene:
         query, complain = self._query, self.complaints.append
         instance = None
         try:
@@ -142,27 +164,29 @@ class CommandHandler:
                 return Scene(Player(instance or InstanceRecipe().build(), method))
             beside = link_values(BesideTheRun, query, complain)
             lesson, panel = OpenLesson.described_by(beside), beside.get("panel")
-            if lesson and not describes_a_run(query):
-                return Scene(lesson.player(complain), lesson, panel or lesson.lesson.panel)
-            player = follow(query if describes_a_run(query) else OPENING, instance, complain)
-            return Scene(player, lesson, panel or PANELS[0])
+            if describes_a_run(query) or not lesson:
+                played = follow(query if describes_a_run(query) else OPENING, instance, complain)
+                if not lesson or lesson.fits(played):
+                    return Scene(played, lesson, panel or PANELS[0])
+            return Scene(lesson.played(complain), lesson, panel or lesson.lesson.panel)
         except InputError as error:
             complain(f"{error}; the default is shown.")
             return Scene(follow(OPENING, instance, complain))
 
     def _obey(self, scene: Scene, command: Command) -> None:
-        player = scene.player
+        played = scene.played
         verbs: dict[Verb, Callable[[], object]] = {
             "hello": self._greet,
-            "step": lambda: player.forward(limits.whole(command["count"] or 1, "count", 1, _MOST_STEPS_AT_ONCE)),
-            "back": lambda: self._back(player),
-            "pause": player.pause,
-            "next": player.next_improvement,
-            "go": lambda: player.go(player.timeline.index(limits.whole(command["step"], "step", 0, LAST_STEP))),
-            "finish": lambda: player.go(math.inf),
+            "step": lambda: played.forward(limits.whole(command["count"] or 1, "count", 1, MOST_STEPS_AT_ONCE)),
+            "back": lambda: self._back(scene),
+            "pause": played.pause,
+            "next": lambda: _single_run(scene).next_improvement(),
+            "go": lambda: played.go(played.step_of(limits.whole(command["step"], "step", 0, LAST_STEP))),
+            "finish": lambda: played.go(math.inf),
             "reset": lambda: self._reset(scene),
-            "edit": lambda: self._edit(player, command),
-            "options": lambda: _set_options(player, command),
+            "edit": lambda: self._edit(scene, command),
+            "race": lambda: self._race(scene, command),
+            "options": lambda: _set_options(scene.player, command),
             "panel": lambda: _set_panel(scene, command),
             "explain": lambda: _point_at(scene, command),
             "lesson": lambda: self._choose_lesson(scene, command["number"]),
@@ -175,27 +199,44 @@ class CommandHandler:
     def _greet(self) -> None:
         """A browser that has nothing yet needs a full frame."""
         self._frames = Frames()
+        self._loaded_as_sent = 0
 
-    def _back(self, player: Player) -> None:
-        drops_an_edit = player.at_last_edit
-        player.back()
+    def _back(self, scene: Scene) -> None:
+        drops_an_edit = not scene.rival and scene.player.at_last_edit
+        scene.played.back()
         if drops_an_edit:
             self.action = "dropping an edit"
             self._note = "Your edit is dropped. Undo brings it back."
 
     def _reset(self, scene: Scene) -> None:
+        if scene.rival:
+            scene.played.go(0)
+            return
         instance = scene.player.timeline.instance
         scene.player.reset()
         if scene.player.timeline.instance is not instance:
             scene.table = None
         self.action = "Reset"
 
-    def _edit(self, player: Player, command: Command) -> None:
+    def _edit(self, scene: Scene, command: Command) -> None:
         kind, values = checked_edit(command["kind"], command["values"])
-        if not player.edit(kind, *values):
+        has_changed = scene.set_method(*values) if kind == "method" else _single_run(scene).edit(kind, *values)
+        if not has_changed:
             self._note = "That label is there already." if kind == "label" else ""
         elif not command["continues"]:
             self.action = _EDITING[kind]
+
+    def _race(self, scene: Scene, command: Command) -> None:
+        """With no values for a rival, tabu search alone races POPMUSIC, and POPMUSIC races it."""
+        method = scene.player.shown.method
+        rival: Method | None = None
+        if command["values"]:
+            (rival,) = checked_edit("method", command["values"]).values
+        elif command["values"] is not None:
+            rival = (Popmusic if method.kind == "tabu" else Tabu)(preferences=method.preferences)
+        action = "changing the method" if scene.rival else "starting a race"
+        if scene.set_rival(rival) and not command["continues"]:
+            self.action = action if rival else "ending the race"
 
     def _choose_lesson(self, scene: Scene, number: Any) -> None:
         """None leaves the lessons, for the run that was on show before them."""
@@ -212,8 +253,14 @@ class CommandHandler:
             self._open_lesson(scene.lesson.answered(choice), "your answer")
 
     def _open_lesson(self, lesson: OpenLesson, action: str) -> None:
-        self._load(Scene(lesson.player(self.complaints.append), lesson, lesson.lesson.panel))
+        self._load(Scene(lesson.played(self.complaints.append), lesson, lesson.lesson.panel))
         self.action = action
+
+
+def _single_run(scene: Scene) -> Player:
+    if scene.rival:
+        raise InputError("That needs a single run, so end the race first.")
+    return scene.player
 
 
 def _set_options(player: Player, command: Command) -> None:

@@ -1,29 +1,27 @@
-"""Files made from the Watch tab."""
+"""Files made from the stage."""
 
 import itertools
 import re
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-import pandas as pd
-from matplotlib.figure import Figure
-
 from pflp.dashboard.watch.messages import Command, completed
 from pflp.dashboard.watch.offline.page import stretch_page
-from pflp.dashboard.watch.offline.recording import places
+from pflp.dashboard.watch.offline.recording import visit
 from pflp.dashboard.watch.scene import Scene
+from pflp.dashboard.watch.solutions import solution_csv
 from pflp.files import benchmark
 from pflp.model.errors import InputError
 from pflp.model.geometry import coordinates
-from pflp.model.names import point_name, position_names
 from pflp.plots.layers import HIGH, LOW
-from pflp.plots.printing import animation, figure_bytes, printed
+from pflp.plots.paper import PaperFigure
+from pflp.plots.sheet import PrintedCurves, PrintedMap, animation, sheet, sheet_bytes
+from pflp.plots.styles import CURVES, MAP_ROLES, RACING
 from pflp.replay import saved_runs
-from pflp.replay.player import Player, Report
-from pflp.replay.shown import ShownState
+from pflp.replay.playable import Report
+from pflp.replay.player import Player
+from pflp.replay.race import Race
 from pflp.search.result import history_table
-from pflp.tables.writing import as_cell, csv_bytes
 
 MOST_FRAMES = 150
 
@@ -31,24 +29,24 @@ MOST_FRAMES = 150
 def export(scene: Scene, command: Command, report: Report = lambda _: None) -> tuple[str, bytes]:
     """A file's name and contents. The scene is only read, so the visitor can go on from a copy of it meanwhile."""
     command = completed(command)
-    player, kind = scene.player, str(command["kind"])
-    stem = re.sub(r"[^\w.-]+", "_", player.timeline.instance.name)[:80]
-    name = f"{stem}-step{player.number}"
+    played, player, kind = scene.played, scene.player, str(command["kind"])
+    stem = re.sub(r"[^\w.-]+", "_", player.timeline.instance.name)[:80] + ("-race" if scene.rival else "")
+    name = f"{stem}-step{played.number}"
     match kind:
         case "json":
-            return f"{name}.json", saved_runs.save(player)
+            return f"{name}.json", saved_runs.save(played)
         case "csv":
             return f"{name}.csv", _history(player)
         case "solution":
-            return f"{name}-solution.csv", _solution(player.shown)
+            return f"{name}-solution.csv", solution_csv(player.shown)
         case "dat":
             return f"{stem}.dat", benchmark.encode(player.shown.instance)
-        case "svg" | "png":
-            return f"{name}.{kind}", figure_bytes(_figure(scene, command["view"]), kind)
+        case "svg" | "png" | "pdf":
+            return f"{name}.{kind}", sheet_bytes(_figure(scene, command["view"]), kind)
         case "gif":
-            return f"{stem}.gif", animation(_film(_from_the_start(player), command, report))
+            return f"{stem}.gif", animation(_film(_from_the_start(played), command, report))
         case "html":
-            return f"{stem}.html", stretch_page(_from_the_start(player), command["first"], command["last"], report)
+            return f"{stem}.html", stretch_page(_from_the_start(played), command["first"], command["last"], report)
     raise InputError(f"there is no export {kind[:20]!r}")
 
 
@@ -62,52 +60,58 @@ def _history(player: Player) -> bytes:
     return str(table.to_csv(index=False)).encode()
 
 
-def _solution(shown: ShownState) -> bytes:
-    """The S on show as CSV, with a row for each point."""
-    instance, positions = shown.instance, shown.positions.astype(int)
-    assert instance.geometry
-    points = np.arange(instance.n)
-    table = pd.DataFrame(
-        {
-            "point": points,
-            "name": [as_cell(point_name(instance, point)) for point in range(instance.n)],
-            "position": positions,
-            "place": np.array(position_names(instance))[positions],
-            "in_conflict": shown.score.in_conflict,
-        }
-    )
-    table[["x", "y"]] = instance.geometry.points
-    table[["x0", "y0", "x1", "y1"]] = instance.geometry.boxes[points * instance.p + positions]
-    return csv_bytes(table)
-
-
-def _figure(scene: Scene, view: Any) -> Figure:
+def _figure(scene: Scene, view: Any) -> PaperFigure:
     """With the whole map cut to the visitor's view, (x0, y0, x1, y1), if that is given."""
     facts, plots = scene.contents()
     if view is not None:
-        extent = plots["map"]["extent"] = coordinates([view], 4, "the view")
+        extent = coordinates([view], 4, "the view")
         if (extent[:, HIGH] <= extent[:, LOW]).any():
             raise InputError("the view is empty")
-    return printed(facts, plots)
+        for whole_map in plots.keys() & {"map", "second"}:
+            plots[whole_map]["extent"] = extent
+    instance, step_title = scene.player.shown.instance, facts["step_title"]
+    printed: list[PrintedMap | PrintedCurves]
+    if race := facts["race"]:
+        named = CURVES | {role: CURVES[role]._replace(legend=name) for role, name in facts["levels"].items()}
+        printed = [
+            PrintedMap((10, 230, 545, 300), plots["map"], RACING, instance, facts["caption"]),
+            PrintedMap((565, 230, 545, 300), plots["second"], RACING, instance, race["second_caption"]),
+            PrintedCurves((60, 78, 1050, 140), plots["f"], step_title, "f(S)", named),
+        ]
+    else:
+        tags = [tag for tag in facts["tags"] if "zoom" in tag.plots]
+        printed = [
+            PrintedMap((10, 44, 620, 486), plots["map"], MAP_ROLES["map"], instance, facts["caption"]),
+            PrintedMap((640, 215, 470, 315), plots["zoom"], MAP_ROLES["zoom"], instance, facts["closeup"][1], tags),
+            PrintedCurves((685, 78, 180, 120), plots["f"], step_title, "f(S)"),
+            PrintedCurves((930, 78, 180, 120), plots["c"], step_title, "c(S)"),
+        ]
+    return sheet(facts["status"], facts["sentence"], printed)
 
 
-def _from_the_start(player: Player) -> Player:
-    """The same run at its start, to play through while the visitor goes on with theirs."""
-    timeline = player.timeline
+def _from_the_start(played: Player | Race) -> Player | Race:
+    """The same run or race at its start, to play through while the visitor goes on with theirs."""
+    if isinstance(played, Race):
+        first, second = played.methods
+        return Race(played.runners[0], first, second)
+    timeline = played.timeline
     copy = Player(timeline.instance, timeline.method, None, timeline.start, timeline.edits)
-    copy.by = player.by
-    copy.skip = player.skip
+    copy.by = played.by
+    copy.skip = played.skip
     return copy
 
 
-def _film(player: Player, command: Command, report: Report) -> Iterator[Figure]:
+def _film(played: Player | Race, command: Command, report: Report) -> Iterator[PaperFigure]:
     """What Step shows between the command's first and last sub-problems."""
-    first, last = player.reach(command["first"], command["last"], report)
-    stops = (shown for shown, step_sizes in places(player, first, last) if player.by in step_sizes)
-    frames = list(itertools.islice(stops, MOST_FRAMES + 1))
-    if len(frames) > MOST_FRAMES:
+    first, last = played.reach(command["first"], command["last"], report)
+
+    def stops() -> Iterator[list[str]]:
+        return (step_sizes for step_sizes in visit(played, first, last) if played.by in step_sizes)
+
+    frames = len(list(itertools.islice(stops(), MOST_FRAMES + 1)))
+    if frames > MOST_FRAMES:
         raise InputError(f"that stretch has more than {MOST_FRAMES} frames; choose fewer steps, or step by sub-problem")
-    scene = Scene(player)
-    for count, player.shown in enumerate(frames):
-        report(count / len(frames))
+    scene = Scene(played)
+    for count, _ in enumerate(stops()):
+        report(count / frames)
         yield _figure(scene, command["view"])

@@ -1,4 +1,4 @@
-// How each fact of a frame shows on the page. A frame holds only the facts that have changed.
+// How each fact of a frame shows on the page. Each is called when its fact has changed.
 import { element } from "../widgets/dom.js"
 import { markTerms, setText, withTerms } from "../widgets/terms.js"
 
@@ -8,7 +8,8 @@ const ROOM_UNDER_THE_MOVE = 40 // px, in the inspector
  * @param {import("./page.js").WatchPage} page
  * @returns {{ [Name in keyof Frame]: (fact: Frame[Name]) => void }}
  */
-export function factViews({ root, find, facts, plots, layout, commands, card }) {
+export function factViews(page) {
+  const { root, find, plots, layout, player, card, notices } = page
   // The server escapes the names in what it sends as markup.
   const markupIn = (id) => (markup) => {
     find(id).innerHTML = markup
@@ -16,7 +17,7 @@ export function factViews({ root, find, facts, plots, layout, commands, card }) 
   }
 
   function lightLines() {
-    facts.lit.forEach((lit, listing) => {
+    page.facts.lit.forEach((lit, listing) => {
       const lines = find("code").children[listing].querySelectorAll("p")
       lines.forEach((line, number) => {
         line.className = lit.includes(number) ? "lit" : ""
@@ -31,7 +32,13 @@ export function factViews({ root, find, facts, plots, layout, commands, card }) 
     caption: (text) => find("caption").replaceChildren(text),
     step_title: (title) => plots.setStepTitle(title),
     matrix: markupIn("matrix"),
-    race: markupIn("race"),
+    ending: (text) => page.facts.lesson || notices.say(text),
+
+    race(race) {
+      if (layout.isRace !== Boolean(race)) layout.update({ isRace: Boolean(race) })
+      find("is-race").checked = Boolean(race)
+      find("second-caption").textContent = race?.second_caption ?? ""
+    },
 
     closeup([state, text]) {
       find("closeup").className = state
@@ -71,7 +78,7 @@ export function factViews({ root, find, facts, plots, layout, commands, card }) 
 
     timeline([step, last, first]) {
       Object.assign(find("timeline"), { min: first, max: last })
-      if (!commands.isQueued("go")) find("timeline").value = step
+      if (!player.isQueued("go")) find("timeline").value = step
     },
 
     ends([atStart, atEnd]) {

@@ -5,9 +5,11 @@ from typing import Any, cast
 import numpy as np
 
 from pflp.dashboard.watch.messages import Frame, LayerChange
+from pflp.dashboard.watch.scene import Scene
 from pflp.model.jit import Array
 from pflp.plots.layers import PlotLayers
 from pflp.plots.styles import SPOTLIGHT
+from pflp.replay.playable import Place
 from pflp.replay.saved_runs import packed
 
 _NO_ROWS = np.zeros((0, 1), np.float32)
@@ -21,6 +23,19 @@ class Frames:
         self._patches = patches
         self._facts: dict[str, Any] = {}
         self._layers: dict[tuple[str, str], Array] = {}
+        self._brief_in_a_row = 0
+
+    @property
+    def place(self) -> Place | None:
+        """Of the latest frame."""
+        return self._facts.get("place")
+
+    def of(self, scene: Scene, most_brief: Any = 0) -> Frame:
+        """The scene's frame. It is brief if it may be, unless so many before it were."""
+        brief = scene.may_be_brief and type(most_brief) is int and self._brief_in_a_row < most_brief
+        self._brief_in_a_row = self._brief_in_a_row + 1 if brief else 0
+        facts, plots = scene.contents(brief)
+        return self.next(facts | {"is_brief": brief}, plots, brief)
 
     def next(self, facts: Frame, plots: dict[str, PlotLayers], brief: bool = False) -> Frame:
         """The facts and layers that have changed. A `brief` frame has only the close-up and the spotlight."""
@@ -45,6 +60,6 @@ class Frames:
             differing = np.flatnonzero((old != rows).any(axis=1))
             if not len(differing):
                 return None
-            if self._patches and (plot, role) == ("map", "labels"):  # a row for each point, few of which change
+            if self._patches and role == "labels" and plot != "zoom":  # a row for each point, few of which change
                 return change | {"at": differing.tolist(), "rows": packed(rows[differing], "<f4")}
         return change | {"rows": packed(rows, "<f4")}

@@ -1,11 +1,13 @@
 // Which of the page's views are there, and which map has the stage. An element with `data-shown-by="name"` is there
-// while that name is among those shown: all of them, or a lesson's choice.
-const EVERYTHING = "settings controls finish words map zoom legend o curves c panels deltas".split(" ")
+// while that name is among those shown: all of them, or a lesson's choice. A race has fewer.
+const ONLY_IN_A_RUN = "zoom o c panels deltas".split(" ")
+const EVERYTHING = [..."settings controls finish words map race legend curves".split(" "), ...ONLY_IN_A_RUN]
 
 export class PageLayout {
   lessonShows = null
   by = "sub-problem"
   hasO = true
+  isRace = false
   isWelcoming = true
   #root
 
@@ -16,6 +18,7 @@ export class PageLayout {
   shows(name) {
     if (name === "welcome") return this.isWelcoming && !this.lessonShows
     if (name === "o" && !this.hasO) return false
+    if (this.isRace ? ONLY_IN_A_RUN.includes(name) : name === "race") return false
     return (this.lessonShows ?? EVERYTHING).includes(name)
   }
 
@@ -27,7 +30,8 @@ export class PageLayout {
     root.querySelector(".close").classList.toggle("stage", closeUpLeads)
     root.querySelector(".whole").classList.toggle("stage", !closeUpLeads)
     root.classList.toggle("lesson", Boolean(this.lessonShows))
-    const below = root.querySelectorAll(".views > :not([hidden], .stage, #race, #legend)").length
+    root.classList.toggle("racing", this.isRace)
+    const below = root.querySelectorAll(".views > :not([hidden], .stage, .second, #legend)").length
     root.style.setProperty("--below", Math.max(1, below))
   }
 

@@ -5,8 +5,8 @@ from typing import Any, Literal, TypedDict, cast
 from pflp.plots.stepping import Tag
 from pflp.replay.course import LessonCard
 
-Moving = Literal["step", "back", "go", "finish", "next", "more", "pause", "interrupt"]
-Changing = Literal["reset", "edit", "lesson", "answer"]
+Moving = Literal["step", "back", "go", "finish", "next", "more", "ahead", "pause", "interrupt"]
+Changing = Literal["reset", "edit", "race", "lesson", "answer"]
 Showing = Literal["hello", "prepare", "draw", "ping", "options", "panel", "explain"]
 SideJob = Literal["export", "optimum", "compare"]
 Verb = Moving | Changing | Showing | SideJob
@@ -18,12 +18,18 @@ class Command(TypedDict, total=False):
     do: Verb
     id: str | None  # which the frame in reply repeats
     seen: int | None  # the latest `loaded`. A command that was meant for an earlier picture is not obeyed.
-    brief: bool  # whether the frame may leave out the map's base and the curves
-    count: int  # of "step"
+    serial: int | None  # of the latest frame that was not sent ahead. `passed` and `after` follow on from that one.
+    passed: list[tuple[int, int | None]]  # the places that the browser has shown by itself since its last command
+    brief: int  # so many frames in a row may leave out the map's base and the curves
+    count: int  # of "step" and "ahead": the steps from one frame to the next
+    frames: int  # of "ahead": how many are wanted
+    after: tuple[int, int | None]  # of "ahead": the place of the last frame that the browser has
     step: int  # of "go": the number of a sub-problem
     kind: str  # of "edit" or "export"
-    values: list[Any]  # of "edit"
-    continues: bool  # of "edit": whether it belongs to the same step of Undo as the one before
+    values: (
+        list[Any] | None
+    )  # of "edit"; and of "race", which has the rival's, [] for the usual rival, or None to end it
+    continues: bool  # of those two: whether it belongs to the same step of Undo as the one before
     by: str  # of "options", with `skip`
     skip: bool
     name: str  # of "panel"
@@ -53,19 +59,30 @@ class InstanceNames(TypedDict):
     positions: list[str]
 
 
+class RaceFacts(TypedDict):
+    second_caption: str
+    steps_in_a_unit: float  # of the plot's horizontal axis
+
+
 class Frame(TypedDict, total=False):
-    """To the browser. It holds only what has changed, and without `layers` it is news that answers no command."""
+    """To the browser. It holds only what has changed, and with neither `layers` nor `ahead` it is only news."""
 
     id: str | None
     layers: list[LayerChange]
+    ahead: str  # in reply to "ahead": a JSON list of frames, each with what has changed from the one before
+    serial: int
     busy: bool  # whether "more" would carry the work on
-    wait: float  # ms until the next command of Play
+    wait: float  # ms until Play may ask for more
     loaded: int  # goes up whenever another run is opened, or Undo brings one back
     plots: str  # the empty plots as JSON, in reply to "hello"
     failed: str | None  # the id of a command that gets no frame
     error: str
     note: str
     progress: tuple[str, float | None] | None  # a title, and the share done
+    place: tuple[int, int | None]  # the step, and the tick inside it
+    is_brief: bool
+    stops: list[str]  # in a recording: the step sizes that halt at this frame
+    ending: str  # at the end of a recording, if the run goes on
     names: InstanceNames
     status: str
     sentence: str
@@ -83,6 +100,6 @@ class Frame(TypedDict, total=False):
     panel: str
     code: list[tuple[str, list[str]]]  # each procedure's title and lines
     lit: list[list[int]]  # the lines of each that are at work
-    inspector: str  # this and the next two are HTML
+    inspector: str  # this and the next are HTML
     matrix: str
-    race: str
+    race: RaceFacts | None

@@ -6,6 +6,7 @@ from typing import Any
 
 import param
 
+from pflp.dashboard.watch.solutions import SolutionFile
 from pflp.dashboard.widgets import stored
 from pflp.dashboard.widgets.forms import choice
 from pflp.labelling.instance import table_instance
@@ -84,13 +85,15 @@ class RefusedTable(InputError):
 
 
 @naming(COLUMNS)
-def read_instance(file: TableFile, warn: Callable[[str], object]) -> tuple[Instance, TableFile | None]:
-    """The one instance in any file; and if that is a table, the same with all its choices made."""
+def read_file(file: TableFile, warn: Callable[[str], object]) -> tuple[Instance | SolutionFile, TableFile | None]:
+    """The one instance or solution in any file; and for a table of points, the same with all its choices made."""
     found = only(instances_and_tables(file.data, file.name, limits.PAGE_BYTES, limits.PAGE_POINTS), file.name)
     if isinstance(found, Instance):
         if not found.n:
             raise InputError(f"{file.name}: it has no points")
         return found, None
+    if SolutionFile.is_one(found):
+        return SolutionFile(found), None
     chosen = file.choices
     columns = ColumnGuess(found, x=chosen.get("x"), y=chosen.get("y"), text=chosen.get("text")).chosen
     defaults = {"font_size": _Labels.font_size, "p": _Labels.p}

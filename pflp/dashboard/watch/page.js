@@ -1,34 +1,39 @@
 // The Watch page: it turns frames into what is on show, and knows nothing of where they come from.
 import { markTerms } from "../widgets/terms.js"
-import { Commands, SPEEDS } from "./commands.js"
 import { factViews } from "./facts.js"
 import { Glide } from "./glide.js"
 import { PageLayout } from "./layout.js"
 import { Legend } from "./legend.js"
 import { LessonPane } from "./lesson.js"
 import { Notices } from "./notices.js"
+import { Player, SPEEDS } from "./player.js"
 import { Plots } from "./plots.js"
+import { NOTHING, Reel, stateAfter, valuesOf } from "./reel.js"
 import { Tags } from "./tags.js"
 
 const FASTEST_GLIDE = 3 // steps a second
 const LARGE_MAP = 200 // points
-const LARGE_MAP_SPEED = 30 // steps a second
+const RUN_SPEED = { small: 1, large: 30 } // steps a second
+const RACE_SPEED = { small: 3, large: 10 }
 const FULL_FRAME_INTERVAL = { small: 100, large: 300, perPoint: 0.1, most: 2300 } // ms
 const WORKING = ["Working", null]
 
 export class WatchPage {
-  /** @type {Frame} The latest of everything that frames have told. */
-  facts = {}
+  /** @type {Frame["progress"]} */
+  progress = null
   plots = new Plots()
   #glide = new Glide(this.plots)
-  #painted = Promise.resolve()
+  #received = Promise.resolve()
+  #latest = NOTHING // the state after the last frame that has come
+  #shown = NOTHING
+  #isNewRun = false
   /** @type {Record<string, (fact: any) => void>} */
   #views
   #onIdle
   #tags = null
   #legend = null
 
-  // `send(command)` must lead to a call of `receive` with a frame that has the command's id.
+  // `send(command)` must lead to a call of `receive` with a reply that has the command's id.
   // A page that is not live has no search behind it, so it takes no edits.
   constructor(root, { send, lessons, onIdle = () => {}, isLive = true }) {
     this.isLive = isLive
@@ -37,60 +42,67 @@ export class WatchPage {
     this.#onIdle = onIdle
     this.layout = new PageLayout(root)
     this.notices = new Notices(this.find)
-    this.commands = new Commands(send, () => this.#showActivity())
+    this.player = new Player(
+      send,
+      (state) => this.#show(state),
+      () => this.#showActivity(),
+    )
     this.card = new LessonPane(this.find, lessons, (command) => this.run(command))
     this.#views = factViews(this)
     for (const text of root.querySelectorAll("[data-terms]")) markTerms(text)
     this.layout.update()
   }
 
+  // Of the state on show.
+  get facts() {
+    return this.#shown.facts
+  }
+
   /** @param {Command} command One of the visitor's, which ends Play. */
   run(command) {
     this.notices.clear()
-    this.commands.run(command)
+    this.player.run(command)
   }
 
   setSpeed(speed) {
-    this.commands.setSpeed(speed)
-    const rate = `${SPEEDS[this.commands.speed]}/s`
-    Object.assign(this.find("speed"), { value: this.commands.speed, ariaValueText: rate })
+    this.player.setSpeed(speed)
+    const rate = `${SPEEDS[this.player.speed]}/s`
+    Object.assign(this.find("speed"), { value: this.player.speed, ariaValueText: rate })
     this.find("rate").textContent = rate
   }
 
   receive(message) {
-    this.#painted = this.#painted.then(() => this.#show(message)).catch(console.error)
+    this.#received = this.#received.then(() => this.#take(message)).catch(console.error)
   }
 
   remove() {
-    this.commands.close()
+    this.player.close()
     this.plots.remove()
   }
 
-  /** @param {Frame} message */
-  async #show(message) {
-    if (message.plots && !this.plots.ready) await this.#embed(JSON.parse(message.plots))
+  /** @param {Frame & { reel?: Reel }} message A recording brings a whole reel in place of a frame. */
+  async #take(message) {
+    const { player, plots, notices } = this
+    if (message.plots && !plots.ready) await this.#embed(JSON.parse(message.plots))
     // Such a frame is meant for another view of this page, or follows a greeting that failed.
-    if (message.layers && !this.plots.ready) return this.commands.failed(message.id)
-    if (message.loaded) {
-      this.commands.playing = false
-      this.notices.clear()
-    }
-    if (message.note) this.notices.say(message.note)
-    if (message.error) this.notices.complain(message.error)
-    if (message.failed !== undefined) this.commands.failed(message.failed)
-    Object.assign(this.facts, message)
-    if (!message.layers) return this.#showActivity()
+    if ((message.layers || message.ahead) && !plots.ready) return player.failed(message.id)
+    if (message.loaded) notices.clear()
+    if (message.note) notices.say(message.note)
+    if (message.error) notices.complain(message.error)
+    if (message.failed !== undefined) player.failed(message.failed)
+    if (message.progress !== undefined) this.progress = message.progress
+    if (message.ahead) return player.receivedAhead(message, JSON.parse(message.ahead).map(this.#stateOf, this))
+    if (!message.layers && !message.reel) return this.#showActivity()
+    const reel = message.reel ?? new Reel([this.#stateOf(message)])
+    if (reel.now.facts.race) await plots.embedSecondMap(this.find)
+    this.#isNewRun = Boolean(message.loaded)
+    player.received(message, reel)
+  }
 
-    // The server works on the next frame while this one is drawn.
-    const { playing, speed } = this.commands
-    this.commands.received(message, this.facts.ends[1] || Boolean(message.error))
-    for (const [name, show] of Object.entries(this.#views)) if (name in message) show(message[name])
-    const glides = !message.names && (!playing || SPEEDS[speed] <= FASTEST_GLIDE)
-    this.#glide.through(() => this.#draw(message.layers), glides)
-    this.#tags.show(this.facts.tags)
-    this.#legend.update(playing)
-    if (message.names) this.#paceFor(this.plots.count("map", "points"), message.loaded)
-    if (!document.hidden) await new Promise(requestAnimationFrame) // a hidden page gets no animation frames
+  /** @param {Frame} frame */
+  #stateOf(frame) {
+    this.#latest = stateAfter(this.#latest, frame)
+    return this.#latest
   }
 
   async #embed(plots) {
@@ -99,24 +111,49 @@ export class WatchPage {
     this.#legend = new Legend(this.find("legend"), plots.legend, this.plots)
   }
 
-  #draw(changes) {
-    for (const change of changes) this.plots.apply(change)
+  /** @param {import("./reel.js").State} state Only what differs from the one on show is drawn. */
+  #show(state) {
+    const before = this.#shown
+    const hasChanged = (name) => state.facts[name] !== before.facts[name]
+    const { playing, speed } = this.player
+    this.#shown = state
+    for (const [name, show] of Object.entries(this.#views)) {
+      if (hasChanged(name) && name in state.facts) show(state.facts[name])
+    }
+    const glides = !hasChanged("names") && !state.facts.race && (!playing || SPEEDS[speed] <= FASTEST_GLIDE)
+    this.#glide.through(() => this.#draw(before.layers, state.layers), glides)
+    this.#tags.show(state.facts.tags)
+    this.#legend.update(playing)
+    const beginsOrEndsARace = Boolean(state.facts.race) !== Boolean(before.facts.race)
+    if (hasChanged("names") || beginsOrEndsARace) this.#setPace(this.#isNewRun || beginsOrEndsARace)
+    this.#isNewRun = false
+  }
+
+  #draw(before, layers) {
+    for (const [key, layer] of Object.entries(before)) {
+      if (!(key in layers)) this.plots.apply(layer, new Float32Array())
+    }
+    for (const [key, layer] of Object.entries(layers)) {
+      if (layer !== before[key]) this.plots.apply(layer, valuesOf(layer))
+    }
     this.#tags.noteLabels()
   }
 
-  #paceFor(points, isNewRun) {
+  #setPace(isNewRun) {
+    const points = this.plots.count("map", "points")
     const isLarge = points > LARGE_MAP
     const { small, large, perPoint, most } = FULL_FRAME_INTERVAL
-    this.commands.fullFrameInterval = isLarge ? Math.min(large + perPoint * points, most) : small
-    if (isNewRun) this.setSpeed(SPEEDS.indexOf(isLarge && this.isLive ? LARGE_MAP_SPEED : 1))
+    this.player.fullFrameInterval = isLarge ? Math.min(large + perPoint * points, most) : small
+    const speeds = this.facts.race ? RACE_SPEED : RUN_SPEED
+    if (isNewRun) this.setSpeed(SPEEDS.indexOf(isLarge && this.isLive ? speeds.large : speeds.small))
   }
 
   #showActivity() {
-    const { running, playing, slow, idle } = this.commands
+    const { running, playing, slow, idle } = this.player
     const caption = running ? "Pause" : "Play"
     if (this.find("play").textContent !== caption) this.find("play").textContent = caption
     for (const id of ["status", "sentence"]) this.find(id).ariaLive = playing ? "off" : "polite"
-    this.notices.showProgress(this.facts.progress ?? (slow ? WORKING : null))
+    this.notices.showProgress(this.progress ?? (slow ? WORKING : null))
     if (idle && this.facts.status) this.#onIdle()
   }
 }

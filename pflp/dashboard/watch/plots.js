@@ -1,5 +1,4 @@
-// The four plots of the Watch tab: embedded once, and then only their data changes.
-import { fromBase64 } from "../widgets/dom.js"
+// The stage's plots: embedded once, and then only their data changes.
 import { paintInBulk } from "./painting.js"
 
 export const MAPS = ["map", "zoom"]
@@ -15,18 +14,34 @@ export class Plots {
   #views = {}
   #sources = {}
   #columns = null
+  #mapItem = null
   #outlined = ""
 
   async embed({ items, columns }, holderOf) {
     this.#columns = columns
-    for (const [plot, item] of Object.entries(items)) {
-      const [view] = await Bokeh.embed.embed_item(item, holderOf(plot))
-      this.#views[plot] = view
-      this.#sources[plot] = { extent: view.model.document.get_model_by_name("extent") }
-      for (const renderer of view.model.renderers) this.#sources[plot][renderer.name] = renderer.data_source
-      paintInBulk(view)
-    }
+    this.#mapItem = items.map
+    for (const [plot, item] of Object.entries(items)) await this.#embedOne(plot, item, holderOf)
     this.ready = true
+  }
+
+  // A race's other map is made when it is first needed. The two pan and zoom together.
+  async embedSecondMap(holderOf) {
+    if (this.#views.second) return
+    await this.#embedOne("second", this.#mapItem, holderOf)
+    for (const plot of ["map", "second"]) {
+      const other = plot === "map" ? "second" : "map"
+      const { x_range, y_range } = this.#views[plot].model
+      const lead = () => holderOf(plot).matches(":hover") && this.setView(other, this.view(plot))
+      for (const range of [x_range, y_range]) range.change.connect(lead)
+    }
+  }
+
+  async #embedOne(plot, item, holderOf) {
+    const [view] = await Bokeh.embed.embed_item(item, holderOf(plot))
+    this.#views[plot] = view
+    this.#sources[plot] = { extent: view.model.document.get_model_by_name("extent") }
+    for (const renderer of view.model.renderers) this.#sources[plot][renderer.name] = renderer.data_source
+    paintInBulk(view)
   }
 
   remove() {
@@ -68,19 +83,20 @@ export class Plots {
     }
   }
 
-  /** @param {Frame["layers"][0]} change */
-  apply({ plot, role, rows, at }) {
-    const values = new Float32Array(fromBase64(rows).buffer)
+  /** @param {import("./reel.js").Layer} layer It gets these values, row by row. */
+  apply({ plot, role }, values) {
+    if (role === "extent" && !values.length) return // the plot is not on show
     if (role === "extent" && CURVES.includes(plot)) return this.setView(plot, values)
     const columns = this.#columns[role]
     const source = this.source(plot, role)
     const count = values.length / columns.length
-    const data = at ? { ...source.data } : {}
+    /** @type {any} */
+    const data = {}
     columns.forEach((column, k) => {
-      data[column] = at ? data[column].slice() : new Float32Array(count)
-      for (let i = 0; i < count; i++) data[column][at ? at[i] : i] = values[i * columns.length + k]
+      data[column] = new Float32Array(count)
+      for (let i = 0; i < count; i++) data[column][i] = values[i * columns.length + k]
     })
-    if ("name" in source.data && !at) data.name = Array.from(data.point, (point) => this.pointName(point))
+    if ("name" in source.data) data.name = Array.from(data.point, (point) => this.pointName(point))
     source.setv({ data: "ring" in data ? asPolygons(data) : data }, { check_eq: false })
   }
 

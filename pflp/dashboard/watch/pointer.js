@@ -11,14 +11,14 @@ const isPrimary = (event) => event.button === 0 && !event.ctrlKey // on a Mac, t
 
 /** @param {import("./page.js").WatchPage} page */
 export function bindPointer(page) {
-  const { commands, layout } = page
-  const edit = (kind, ...values) => page.isLive && page.run({ do: "edit", kind, values })
+  const { player, layout } = page
+  const edit = (kind, ...values) => page.isLive && !layout.isRace && page.run({ do: "edit", kind, values })
   let explained = null
 
   // Asks for the sum behind this label's Δ, or with null for none.
   function explain(label, where) {
-    const wanted = page.isLive && layout.shows("deltas") && !commands.running ? label : null
-    if (wanted !== explained) commands.add({ do: "explain", label: wanted, where })
+    const wanted = page.isLive && layout.shows("deltas") && !player.running ? label : null
+    if (wanted !== explained) player.add({ do: "explain", label: wanted, where })
     explained = wanted
   }
 
@@ -37,7 +37,8 @@ function bindCurve(plot, page) {
   page.find(plot).onpointerup = (event) => {
     const at = isPressed && page.plots.locate(plot, event)
     isPressed = false
-    if (at) page.run({ do: "go", step: Math.max(0, Math.round(at.x)) })
+    const stepsInAUnit = page.facts.race?.steps_in_a_unit ?? 1
+    if (at) page.run({ do: "go", step: Math.max(0, Math.round(at.x * stepsInAUnit)) })
   }
 }
 
@@ -50,7 +51,7 @@ function bindMap(plot, { find, plots, layout }, edit, explain) {
   let press = null
 
   function targetAt(at) {
-    if (tool() === "add") return NOTHING
+    if (tool() === "add" || layout.isRace) return NOTHING
     const pointsCount = tool() !== "pick" || layout.hasO
     const point = pointsCount ? plots.pointAt(plot, at, POINT_REACH[tool()]) : null
     return { point, label: point === null && tool() === "pick" ? plots.labelAt(plot, at) : null }

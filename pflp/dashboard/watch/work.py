@@ -17,11 +17,12 @@ from pflp.model.instance import Instance
 from pflp.model.parameters import checked
 from pflp.replay import saved_runs
 from pflp.replay.course import BesideTheRun, OpenLesson
-from pflp.replay.player import EarlierRun, Report
+from pflp.replay.playable import Report
+from pflp.replay.player import EarlierRun
 from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.replay.timeline import LAST_STEP
 
-VERSION = 2  # which adds the table that a run was made from
+VERSION = 2  # which adds races, and the table that a run was made from
 _SECONDS_AHEAD = 1  # for the steps that were known beyond the one on show
 _large_entries: "weakref.WeakKeyDictionary[Any, Any]" = weakref.WeakKeyDictionary()
 
@@ -60,14 +61,14 @@ def _entries(scene: Scene | None, name: str) -> Stored:
     if scene is None:
         return {}
     player = scene.player
-    view = saved_runs.view_json(player) | scene.beside_the_run() | {"panel": scene.panel}
+    view = saved_runs.view_json(scene.played) | scene.beside_the_run() | {"panel": scene.panel}
     levels = {role: list(level) for role, level in scene.levels.items()}
     entries = {
         "instance": _large(player.timeline.instance if player.source is None else None, saved_runs.instance_json),
         "ghost": _large(player.earlier_run, _earlier_run_json),
         "table": _large(scene.table, TableFile.stored),
-        "run": saved_runs.run_json(player),
-        "view": view | {"known": player.timeline.known, "levels": levels},
+        "run": saved_runs.run_json(scene.played),
+        "view": view | {"known": scene.played.known, "levels": levels},
     }
     return {f"{name}_{entry}": value for entry, value in entries.items()}
 
@@ -86,13 +87,16 @@ def _scene_from(stored: Stored, name: str, default: Instance | None, report: Rep
         return None
     run, view, table = stored[f"{name}_run"], stored[f"{name}_view"], stored.get(f"{name}_table")
     source = {} if run["source"] == {} else saved_runs.source_from(run["source"])
-    player = saved_runs.player_from(run, view, _instance(source, stored[f"{name}_instance"], default), source)
-    player.earlier_run = _earlier_run_from(stored[f"{name}_ghost"])
-    player.arrive(report)
-    player.timeline.extend(limits.whole(view["known"], "known", 0, LAST_STEP), _SECONDS_AHEAD)
+    played = saved_runs.played_from(run, view, _instance(source, stored[f"{name}_instance"], default), source)
     given = [each for each in ("lesson", "answer", "panel") if view[each] is not None]
     beside = {each: checked(BesideTheRun.param[each], view[each]) for each in given}
-    scene = Scene(player, OpenLesson.described_by(beside), beside["panel"])
+    lesson = OpenLesson.described_by(beside)
+    if lesson and not lesson.fits(played):
+        played = lesson.played(lambda _: None)
+    played.arrive(report)
+    played.extend(limits.whole(view["known"], "known", 0, LAST_STEP), _SECONDS_AHEAD)
+    scene = Scene(played, lesson, beside["panel"])
+    scene.player.earlier_run = _earlier_run_from(stored[f"{name}_ghost"])
     scene.table = None if table is None else TableFile.from_stored(table)
     scene.levels = {one_of(role, ("bound", "rival")): _level_from(*level) for role, level in view["levels"].items()}
     return scene

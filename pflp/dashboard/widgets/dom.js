@@ -10,3 +10,6 @@ export function element(tag, properties, ...children) {
 export function fromBase64(text) {
   return Uint8Array.fromBase64?.(text) ?? Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))
 }
+
+// The event by which a form tells all that holds it that it is about to send a change.
+export const SENDING = "pflp-sending"

@@ -1,5 +1,5 @@
 // Native controls for a list of fields. Each change goes to the server, which checks it and sends `values` back.
-import { element } from "./dom.js"
+import { element, SENDING } from "./dom.js"
 import { makeField } from "./form_fields.js"
 
 // The changes on their way to the server, which numbers its answers.
@@ -9,12 +9,14 @@ import { makeField } from "./form_fields.js"
 // on a button elsewhere cannot overtake it. The values of one drag or held key share the number of their `gesture`.
 class Outbox {
   #model
+  #element
   #sent
   #waiting = null
   #gesture = 0
 
-  constructor(model) {
+  constructor(model, el) {
     this.#model = model
+    this.#element = el
     this.#sent = this.#answered
   }
 
@@ -29,6 +31,7 @@ class Outbox {
   send(name, value) {
     if (this.#waiting?.name === name) this.#waiting = null
     this.#sent += 1
+    this.#element.dispatchEvent(new Event(SENDING, { bubbles: true, composed: true }))
     this.#model.send_msg({ name, value, number: this.#sent, gesture: this.#gesture })
   }
 
@@ -54,7 +57,7 @@ function afterAnyPress(action) {
 }
 
 export function render({ model, el }) {
-  const outbox = new Outbox(model)
+  const outbox = new Outbox(model, el)
   let fields = new Map()
   let builtLayout = null
   let keyIsDown = false

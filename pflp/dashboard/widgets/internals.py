@@ -10,7 +10,7 @@ import functools
 import gc
 import json
 import sys
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 import bokeh
@@ -22,6 +22,15 @@ from tornado.websocket import WebSocketClosedError, WebSocketHandler
 from pflp.dashboard.widgets.background import is_served
 
 SWITCH_SECONDS = 0.001
+
+
+def prepare_page(page: pn.viewable.Viewable, close: Callable[[Any], None]) -> None:
+    """All that a dashboard or a stepper needs. `close` is called when a visitor has left it."""
+    drop_linked_style_sheets(page)
+    send_in_order()
+    if is_served():
+        pn.state.onload(send_at_once)
+        pn.state.on_session_destroyed(close)
 
 
 def send_at_once() -> None:

@@ -3,7 +3,7 @@ import { element, fromBase64 } from "../../widgets/dom.js"
 import { glossaryRows } from "../../widgets/terms.js"
 import { bindControls } from "../controls.js"
 import { WatchPage } from "../page.js"
-import { Playback } from "./playback.js"
+import { RecordedReel } from "./recorded_reel.js"
 
 async function unpacked(text) {
   const stream = new Blob([fromBase64(text)]).stream().pipeThrough(new DecompressionStream("gzip"))
@@ -22,11 +22,28 @@ const root = shadow.firstElementChild
 root.classList.add("recorded")
 root.classList.toggle("no-course", !contents.lessons)
 
-const playback = new Playback(contents)
+// The recording that a command opens. The player obeys all other commands from that.
+/** @param {Command} command */
+function openingFor({ do: action, number, choice }) {
+  if (action === "answer") return contents.lessons[page.facts.lesson.number][choice + 1]
+  if (action === "lesson" && number !== null) return contents.lessons[number][0]
+  return { track: 0, by: contents.by }
+}
+
+/** @param {Command} command */
+function answer(command) {
+  if (command.do === "interrupt") return
+  const opening = openingFor(command)
+  const reel = new RecordedReel(contents.tracks[opening.track], opening)
+  page.receive({ id: command.id, plots: contents.plots, loaded: 1, busy: false, reel })
+}
+
 const page = new WatchPage(root, {
-  send: (command) => page.receive(playback.answer(command)),
+  send: answer,
   lessons: contents.titles ?? [],
   isLive: false,
 })
 bindControls(page, document, () => true)
-page.commands.add({ do: "hello" })
+page.player.add({ do: "hello" })
+const step = new URLSearchParams(location.search).get("step")
+if (/^\d+$/.test(step)) page.player.add({ do: "go", step: Number(step) })

@@ -12,20 +12,28 @@ from typing import Any
 from bokeh.resources import Resources
 
 from pflp.dashboard.watch.offline.course import recorded_course
-from pflp.dashboard.watch.offline.recording import record
+from pflp.dashboard.watch.offline.recording import record, step_word
 from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.widgets.scripts import with_imports
 from pflp.dashboard.widgets.style import BASE_CSS
 from pflp.plots.templates import plots
-from pflp.replay.player import Player, Report
+from pflp.replay.narration import racing
+from pflp.replay.playable import Report
+from pflp.replay.player import Player
+from pflp.replay.race import Race
 
 _HERE = Path(__file__).parent
 
 
-def stretch_page(player: Player, first: Any, last: Any, report: Report = lambda _: None) -> bytes:
-    """The run from step `first` to `last`. It moves `player`, so give it a copy."""
-    title = f"POPMUSIC on {player.timeline.instance.name}"
-    return _page(title, {"tracks": [record(Scene(player), first, last, report)], "by": player.by})
+def stretch_page(played: Player | Race, first: Any, last: Any, report: Report = lambda _: None) -> bytes:
+    """The run from step `first` to `last`. It moves `played`, so give it a copy."""
+    scene = Scene(played)
+    track = record(scene, first, last, report)
+    what = " against ".join(racing.names(played)) if isinstance(played, Race) else "POPMUSIC"
+    title = f"{what} on {scene.player.timeline.instance.name}"
+    if not played.at_end:
+        title += f", up to {step_word(played)} {played.number}"
+    return _page(title, {"tracks": [track], "by": played.by})
 
 
 def course_page(report: Callable[[float], object] = lambda _: None) -> bytes:
@@ -39,8 +47,8 @@ def _page(title: str, recording: dict[str, Any]) -> bytes:
     contents = recording | {
         "bokeh": bokeh,
         "plots": plots(),
-        "markup": _text(_HERE.parent / "tab.html"),
-        "css": BASE_CSS + _text(_HERE.parent / "tab.css"),
+        "markup": _text(_HERE.parent / "stage.html"),
+        "css": BASE_CSS + _text(_HERE.parent / "stage.css"),
     }
     packed = gzip.compress(json.dumps(contents, separators=(",", ":")).encode(), mtime=0)
     page = Template(_text(_HERE / "page.html")).substitute(

@@ -1,4 +1,4 @@
-// The Watch tab: the page, joined to the server and to the address bar.
+// The stage: the page, joined to the server and to the address bar.
 import { saveDownloads } from "../widgets/download.js"
 import { opening } from "../widgets/visit.js"
 import { bindControls } from "./controls.js"
@@ -7,15 +7,20 @@ import { rememberView } from "./remembered.js"
 
 const SILENCE = 10_000 // ms after which a notebook's page says that Python does not answer
 const PING_INTERVAL = 2000 // ms
+const WHOLE_RACE = [0, 1e9]
 const NO_KERNEL = `Python does not answer. If no other cell is running, run this one again.
 VS Code and Colab need "pip install jupyter_bokeh", and then a new kernel.`
 
 export function render({ model, el }) {
   el.innerHTML = model.markup
   const root = el.firstElementChild
-  const isOpen = model.whole_page ? opening : Promise.resolve()
-  /** @param {Command} command */
-  const send = (command) => isOpen.then(() => model.send_msg(command))
+  root.classList.toggle("bare", !model.upload)
+  let isOpen = !model.whole_page
+  opening.then(() => {
+    isOpen = true
+  })
+  /** @param {Command} command It goes at once if it may, and so keeps its order with what the forms send. */
+  const send = (command) => (isOpen ? model.send_msg(command) : opening.then(() => model.send_msg(command)))
   const page = new WatchPage(root, { send, lessons: model.lessons, onIdle })
   let isRemembered = !model.whole_page
   let silence = 0 // ms for which Python has owed an answer and said nothing
@@ -30,7 +35,7 @@ export function render({ model, el }) {
 
   // A served page learns from its socket that the server has gone. A notebook's has to ask.
   function checkKernel() {
-    const isOwed = page.commands.waiting || page.facts.progress
+    const isOwed = page.player.isOwedAReply || page.progress
     silence = isOwed ? silence + PING_INTERVAL : 0
     if (silence === SILENCE) {
       root.classList.add("unanswered")
@@ -68,24 +73,26 @@ export function render({ model, el }) {
   }
 
   function exportAs(kind) {
-    const [first, last] = ["first", "last"].map((id) => page.find(id).valueAsNumber || 0)
+    const chosen = ["first", "last"].map((id) => page.find(id).valueAsNumber || 0)
+    const [first, last] = page.facts.race ? WHOLE_RACE : chosen
     page.run({ do: "export", kind, view: page.plots.view("map"), first, last })
   }
 
-  for (const child of ["source_form", "upload", "method_form"]) page.find(child).append(model.get_child(child))
+  const children = ["method_form", "rival_form", ...(model.upload ? ["source_form", "upload"] : [])]
+  for (const child of children) page.find(child).append(model.get_child(child))
   for (const button of root.querySelectorAll("[data-export]")) button.onclick = () => exportAs(button.dataset.export)
   page.find("copy").onclick = copyLink
   const unbindKeys = bindControls(page, model.whole_page ? document : root, () => model.active)
 
   saveDownloads(model)
   model.on("msg:custom", receive)
-  model.on("active", () => model.active || page.commands.pause())
+  model.on("active", () => model.active || page.player.pause())
   const kernelTimer = model.whole_page ? null : setInterval(checkKernel, PING_INTERVAL)
   model.on("remove", () => {
     clearInterval(kernelTimer)
     unbindKeys()
     page.remove()
   })
-  page.commands.add({ do: "hello" })
-  page.commands.add({ do: "prepare" }) // apart from the greeting, so that the map shows while the search compiles
+  page.player.add({ do: "hello" })
+  page.player.add({ do: "prepare" }) // apart from the greeting, so that the map shows while the search compiles
 }
