@@ -14,7 +14,8 @@ from tests.support.data import benchmark_path
 from tests.support.servers import panel_serve, serving
 from tests.support.visitor import Visitor
 
-CLASS, SECONDS, VISITS = 30, 15, 200
+CLASS, SECONDS, ROUNDS, VISITS = 30, 15, 3, 200
+SECONDS_TO_BE_ALONE = 4  # for so long, the server keeps turns for those who have stopped
 # Bokeh keeps a closed page for 15 to 32 s by default. Here it goes sooner, so that what is left is a leak.
 FORGETFUL = ("--check-unused-sessions", "500", "--unused-session-lifetime", "3000")
 SECONDS_TO_SETTLE = 15  # the last page is forgotten, and some seconds later Panel collects its garbage
@@ -64,13 +65,19 @@ async def lesson(url: str, targets: Targets) -> list[Visitor]:
         await asyncio.sleep(SECONDS)
         visitor.close()
 
-    async def play(title: str, *others: Awaitable[None]) -> None:
+    async def play(title: str, *others: Awaitable[None]) -> float:
         delays, *played = await asyncio.gather(step_and_pause(), *(pupil.play(SECONDS) for pupil in pupils), *others)
-        rate, median = np.mean([len(frames) for frames in played[:CLASS]]) / SECONDS, np.median(delays)
+        rate, median = np.mean(played[:CLASS]) / SECONDS, np.median(delays)
         print(f"{CLASS} {title}: {rate:.1f} frames a second each; Step or Pause takes {median:.3f} s in the median")
         targets.at_most(f"{CLASS} {title}: slowest Step or Pause, seconds", max(delays), 1)
+        return rate
 
-    await play("playing")
+    shares = []
+    for _ in range(ROUNDS):
+        await asyncio.sleep(SECONDS_TO_BE_ALONE)
+        alone = await pupils[0].play(SECONDS) / SECONDS
+        shares.append(await play("playing") / alone)
+    targets.at_least(f"frames a second for each of {CLASS}, over one alone ({alone:.1f})", np.median(shares), 0.35)
     await play("playing, an upload and a sweep", upload(), sweep())
     for pupil in pupils:
         pupil.close()
