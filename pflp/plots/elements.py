@@ -1,6 +1,7 @@
 """Layers as HoloViews elements that hold their data. maps.py gives them their looks in Bokeh, and paper.py in print."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import holoviews as hv
 import numpy as np
@@ -25,6 +26,18 @@ class Labels(hv.Labels):
     """Names that are sized to fit their boxes."""
 
 
+class WithOwnRanges:
+    """HoloViews forgets the ranges of an `axiswise` DynamicMap in a layout, and its plots of boxes would then raise."""
+
+    def get_extents(self, element: Any, ranges: Any, *args: Any, **options: Any) -> Any:
+        unset = (None, None)
+        own = {}
+        for side in element.kdims:
+            span = element.range(side)
+            own[side.label] = {"data": span, "combined": span, "hard": unset, "soft": unset}
+        return super().get_extents(element, own | ranges, *args, **options)  # type: ignore[misc]
+
+
 def map_elements(layers: PlotLayers, roles: Iterable[str], instance: Instance | None = None) -> Elements:
     """A role that `layers` lacks is empty. Boxes with names in them need the instance."""
     columns = {role: _columns(MAP[role], layers.get(role)) for role in roles}
@@ -42,8 +55,9 @@ def curve_elements(layers: PlotLayers, styles: dict[str, Style]) -> Elements:
 def map_options(role: str) -> dict[str, object]:
     """For either backend. `*` drops an overlay's options, so those of the whole map are on each element."""
     no_axes = {"xaxis": None, "yaxis": None, "xlabel": "x", "ylabel": "y", "show_frame": False}
+    sets_the_view = role not in BACKDROP and MAP[role].kind != "lines"  # lines join what other layers hold
     # Two maps of different shapes cannot share their ranges, since each keeps its scales equal.
-    return no_axes | {"axiswise": True, "padding": 0.02, "apply_ranges": role not in BACKDROP}
+    return no_axes | {"axiswise": True, "padding": 0.02, "apply_ranges": sets_the_view}
 
 
 def _columns(style: Style, rows: Array | None) -> dict[str, Array]:

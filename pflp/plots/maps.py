@@ -10,7 +10,7 @@ from bokeh.models import ColumnDataSource, CustomJS, HoverTool, NumeralTickForma
 from holoviews.plotting.bokeh import LabelsPlot, RectanglesPlot
 
 from pflp.plots import palette
-from pflp.plots.elements import Elements, Labels, Rectangles, curve_elements, map_elements, map_options
+from pflp.plots.elements import Elements, Labels, Rectangles, WithOwnRanges, curve_elements, map_elements, map_options
 from pflp.plots.styles import COLUMNS, CURVES, MAP, SHRINKING, SPOTLIGHT, Style
 
 _VIEW_SCRIPT = Path(__file__).with_name("map_view.js").read_text(encoding="utf-8")
@@ -19,7 +19,7 @@ _SIZE = {"width": 700, "height": 500}
 _BORDER = 2  # Bokeh's overlay never clears its outermost pixels
 
 
-class _BoxesPlot(RectanglesPlot):
+class _BoxesPlot(WithOwnRanges, RectanglesPlot):
     """Its source also has the boxes' words, for the names and the tooltips."""
 
     def get_data(self, element: Any, ranges: Any, style: Any) -> Any:

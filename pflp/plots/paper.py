@@ -18,7 +18,7 @@ from matplotlib.text import Text
 
 from pflp.labelling.default_style import default_style
 from pflp.model.jit import Array
-from pflp.plots.elements import Elements, Labels, Rectangles, map_options
+from pflp.plots.elements import Elements, Labels, Rectangles, WithOwnRanges, map_options
 from pflp.plots.layers import HIGH, LOW
 from pflp.plots.styles import MAP, SHRINKING, Style
 
@@ -142,7 +142,7 @@ class _NamesInView(Artist):
             text.draw(renderer)
 
 
-class _BoxesPlot(mpl.RectanglesPlot):
+class _BoxesPlot(WithOwnRanges, mpl.RectanglesPlot):
     """HoloViews makes a patch for each box, which takes seconds on a large map. That is left to looks that vary."""
 
     def render_artists(self, element: Any, ranges: Any, style: dict[str, Any], ax: Axes) -> Any:

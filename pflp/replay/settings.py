@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import param
 
 from pflp.files.examples import EXAMPLES, example
@@ -42,6 +43,17 @@ class InstanceRecipe(param.Parameterized):
             clustered = self.example == "clustered"
             return for_page(generate(self.n, self.points_seed, p=self.p, clustered=clustered))
         return example(self.example, p=self.p)
+
+
+def source_of(instance: Instance) -> dict[str, Any] | None:
+    """The recipe by which a link can name the instance, if it is one of the examples."""
+    if instance.name not in EXAMPLES or instance.p not in InstanceRecipe.param.p.objects or not instance.geometry:
+        return None
+    recipe = InstanceRecipe(example=instance.name, p=instance.p)
+    known = recipe.build()
+    assert known.geometry
+    is_the_same = known.names == instance.names and np.array_equal(known.geometry.boxes, instance.geometry.boxes)
+    return recipe.used() if is_the_same else None
 
 
 def for_page(instance: Instance, progress: Callable[[float], object] | None = None) -> Instance:

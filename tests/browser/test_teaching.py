@@ -140,11 +140,11 @@ def test_the_close_up_takes_the_stage_inside_a_subproblem_and_says_what_it_is(pa
 def test_present_folds_the_settings_away_and_enlarges_the_sentence(page, server):
     tab = Tab(page, server)
     page.keyboard.press("p")
-    expect(page.get_by_label("Method")).to_be_hidden()
+    expect(page.get_by_role("combobox", name="Method")).to_be_hidden()
     assert tab.sentence.evaluate("sentence => parseFloat(getComputedStyle(sentence).fontSize)") >= 26
     expect_in_view_together(tab)
     tab.click("Present")
-    expect(page.get_by_label("Method")).to_be_visible()
+    expect(page.get_by_role("combobox", name="Method")).to_be_visible()
 
 
 def test_on_a_small_screen_the_settings_open_on_request(page, server):

@@ -146,7 +146,7 @@ def test_every_optimiser_can_be_watched_up_to_the_proven_optimum(tab, page):
         tab.click("Step")
         expect(page.locator("#sentence")).to_contain_text(f"{words} lowers")
         tab.changing(lambda: tab.click("Reset"))
-    page.get_by_label("Method").select_option("Auto")
+    page.get_by_role("combobox", name="Method").select_option("Auto")
     expect(page.locator("#sentence")).to_contain_text("Reductions drop")
     tab.click("Finish")
     tab.click("Optimum")
@@ -199,7 +199,7 @@ def test_every_tab_fits_and_its_controls_have_names(page, server, size):
     tab.click("Pseudo-code")
     if size[0] < 1240:
         tab.click("Settings")
-    for summary in page.locator("summary").all():
+    for summary in page.locator("summary").filter(visible=True).all():
         summary.click()
     expect(page.locator("#code .lit").first).to_be_visible()
     assert page.evaluate(FAULTS) == []

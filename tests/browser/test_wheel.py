@@ -43,3 +43,4 @@ def test_the_wheel_solves_and_serves_outside_the_checkout(tmp_path, page):
         assert again.returncode == 2 and "choose another with --port" in again.stderr
         page.goto(url)
         expect(page.locator("#caption")).to_contain_text("small: 2 points. No map fits")
+        page.goto("about:blank")

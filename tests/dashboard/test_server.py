@@ -42,7 +42,7 @@ def test_what_is_past_a_limit_is_refused_and_the_run_stays(server, component, me
         while visitor.facts["busy"]:
             await visitor.ask(do="more")
         before = visitor.facts["status"]
-        visitor.send(component, message)
+        visitor.send_to_all(component, message)
         await visitor.until(lambda: "error" in visitor.facts)
         await visitor.ask(do="hello")
         visitor.close()

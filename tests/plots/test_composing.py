@@ -1,6 +1,7 @@
 """What `pflp.draw` returns, among other HoloViews objects. tests/browser/test_pictures.py has Bokeh's side."""
 
 import io
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -106,6 +107,15 @@ def test_each_frame_of_a_saved_animation_is_the_picture_of_its_step(step, tmp_pa
     forwards, backwards = saved(start, after), saved(after, start)
     assert np.abs(forwards[0] - forwards[1]).mean() > 1
     np.testing.assert_allclose(forwards, backwards[::-1], atol=8)
+
+
+def test_a_dynamic_map_beside_another_plays_in_matplotlib(step, tmp_path):
+    def frames(*pictures):
+        return hv.DynamicMap(lambda frame: pictures[frame], kdims="frame").redim.values(frame=[0, 1])
+
+    pair = frames(pflp.draw(VILLAGES), pflp.draw(VILLAGES, step)) + frames(CURVE, CURVE)
+    hv.save(pair, tmp_path / "pair.html", backend="matplotlib")
+    assert len(set(re.findall(r"base64,([\w+/]{1000,})", (tmp_path / "pair.html").read_text(encoding="utf-8")))) == 2
 
 
 @pytest.mark.slow

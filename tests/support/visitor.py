@@ -96,10 +96,14 @@ class Visitor:
         model = {"id": self._ids(component)[number]}
         self._event("data_event", {"model": model, "data": _encoded(data)})
 
+    def send_to_all(self, component: str, data: dict[str, Any]) -> None:
+        """The same from each component of this class. Those that have no such control ignore it."""
+        for number in range(len(self._ids(component))):
+            self.send(component, data, number)
+
     async def tune(self, name: str, value: str, expected: str) -> None:
         """Use a control of the Tune tab, and wait until the page shows the `expected` text."""
-        for number in range(len(self._ids("Markup"))):
-            self.send("Markup", {"name": name, "value": value}, number)
+        self.send_to_all("Markup", {"name": name, "value": value})
         while expected not in json.dumps(await self._receive()):
             pass
 

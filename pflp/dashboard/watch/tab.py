@@ -27,7 +27,7 @@ from pflp.replay.links import Complain
 from pflp.replay.playable import Report
 from pflp.replay.player import Player
 from pflp.replay.race import raced
-from pflp.replay.settings import GENERATORS, InstanceRecipe, for_page
+from pflp.replay.settings import GENERATORS, InstanceRecipe, for_page, source_of
 from pflp.search.methods import Method
 from pflp.tables import formats
 
@@ -63,7 +63,7 @@ class WatchTab(Stage):
         def build(report: Report, _: Any) -> Scene:
             if old and old.player.timeline.instance is instance:
                 return Scene(raced(Player(instance, method, old.player.source), rival), table=old.table)
-            return Scene(raced(Player(for_page(instance, report), method), rival))
+            return Scene(raced(Player(for_page(instance, report), method, source_of(instance)), rival))
 
         spawn(self._load, f"opening {instance.name}", build)
 
