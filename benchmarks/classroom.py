@@ -41,7 +41,8 @@ async def come_back(url: str, pupils: list[Visitor], when: str, targets: Targets
 async def lesson(url: str, targets: Targets) -> list[Visitor]:
     pupils = [await Visitor().open(url, f"example=uniform&n=1000&points_seed={seed}") for seed in range(CLASS)]
     teacher = await Visitor().open(url, "example=random")
-    await teacher.ask(do="prepare")
+    for visitor in (teacher, *pupils):
+        await visitor.ask(do="prepare")  # as a page does once it is drawn
 
     async def step_and_pause() -> list[float]:
         delays = []

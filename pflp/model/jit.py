@@ -97,6 +97,7 @@ class _Compiled:
         self._function.__qualname__ = f"{function.__name__}_{fingerprint(function, classes)}"
         self._dispatcher = self._new_dispatcher(cache=True)
         self._threads: dict[tuple[Any, ...], threading.Thread] = {}
+        self._ready_for: set[tuple[Any, ...]] = set()
 
     def __call__(self, arguments: tuple[Any, ...]) -> Any:
         try:
@@ -109,8 +110,12 @@ class _Compiled:
 
     def is_ready_for(self, arguments: tuple[Any, ...]) -> bool:
         """Have a thread load or compile the kernel. This waits for loading, but not for the compiler."""
+        kinds = tuple(getattr(argument, "dtype", type(argument)) for argument in arguments)
+        if kinds in self._ready_for:  # typeof would take longer than a step of a search
+            return True
         signature = tuple(map(numba.typeof, arguments))
         if signature in self._dispatcher.signatures:
+            self._ready_for.add(kinds)
             return True
         if signature not in self._threads:
             self._threads[signature] = threading.Thread(target=self._compile, args=(signature,), daemon=True)

@@ -12,7 +12,7 @@ from pflp.model.names import point_name
 from pflp.plots.layers import HIGH, LOW, LayerMaker, PlotLayers, as_boxes, extent_of
 from pflp.replay import inspection
 from pflp.replay.narration.growth import grows_by_cost
-from pflp.replay.overlaps import clashes, counted_in_cost, delta_sum, made_outside
+from pflp.replay.overlaps import among, clashes, counted_in_cost, delta_sum, made_outside
 from pflp.replay.shown import ShownState
 from pflp.search.trace import Step, trail_of
 
@@ -292,7 +292,7 @@ def _spotlight(maker: LayerMaker, parts: Array, positions: Array, in_conflict: A
 
 def _overlaps(maker: LayerMaker, labels: Array, partners: Array) -> Array:
     """The areas that these pairs share. A pair that is listed from both sides counts once."""
-    once = (labels < partners) | ~np.isin(partners, labels)
+    once = (labels < partners) | ~among(partners, labels)
     return maker.shared_areas(labels[once], partners[once])
 
 

@@ -13,6 +13,12 @@ Pairs = tuple[Array, Array]  # a label, and one that it overlaps
 _MOST_TERMS = 6  # that a sum spells out
 
 
+def among(numbers: Array, others: Array) -> Array:
+    """np.isin, which takes ten times as long for the few numbers of a sub-problem."""
+    in_order = np.sort(others)
+    return np.greater(in_order.searchsorted(numbers, "right"), in_order.searchsorted(numbers))
+
+
 def overlaps_of(instance: Instance, labels: Array) -> Pairs:
     """Each overlap of these candidates with another point's."""
     starts = instance.indptr[labels]
@@ -37,7 +43,7 @@ def clashes(instance: Instance, points: Array, positions: Array) -> Pairs:
 def counted_in_cost(instance: Instance, point: int, parts: Array) -> Pairs:
     """The pairs of candidates that make up a waiting point's cost."""
     own, others = overlaps_of(instance, point * instance.p + np.arange(instance.p))
-    with_parts = np.isin(others // instance.p, parts)
+    with_parts = among(others // instance.p, parts)
     return own[with_parts], others[with_parts]
 
 
@@ -47,8 +53,10 @@ def made_outside(shown: ShownState) -> Pairs:
     moved = parts[positions[parts] != shown.replayed.before.positions[parts]]
     if not shown.ignores_outside or shown.finished:
         moved = moved[:0]
+    if not len(moved):
+        return moved, moved
     own, others = clashes(shown.instance, moved, positions)
-    is_outside = ~np.isin(others // shown.instance.p, parts)
+    is_outside = ~among(others // shown.instance.p, parts)
     return own[is_outside], others[is_outside]
 
 

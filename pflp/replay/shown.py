@@ -69,7 +69,7 @@ class ShownState:
             return 0
         return len(self.step.parts)
 
-    @property
+    @cached_property
     def parts(self) -> Array:
         """The parts that have joined so far."""
         parts = np.array(self.step.parts if self.replayed.step else (), np.int64)

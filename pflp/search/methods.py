@@ -72,7 +72,8 @@ class Method(KeywordSettings):
 
     def functions(self) -> dict[str, Callable[..., Any]]:
         """The parameters that hold a user's function."""
-        return {name: value for name, value in self.settings().items() if callable(value)}
+        slots = {name: getattr(self, name, None) for name in ("optimiser", "related")}
+        return {name: value for name, value in slots.items() if callable(value)}
 
     def described(self) -> dict[str, Any]:
         """The settings with each function replaced by its name, for tables, titles and saved runs."""

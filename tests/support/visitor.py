@@ -131,6 +131,7 @@ class Visitor:
             turn = max(frames / STEPS_A_SECOND, asked_to_wait)
             shown += round(frames * min(1, left / turn))
             await asyncio.sleep(min(turn, left) - (time.monotonic() - began))
+        await self.ask(do="pause", serial=self.facts["serial"], passed=[self.facts["place"]])
         return shown
 
     async def upload(self, name: str, data: bytes) -> None:

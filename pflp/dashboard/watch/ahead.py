@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import threading
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -18,6 +19,8 @@ MOST_STEPS_AT_ONCE = 10_000
 _MOST_FRAMES = 60  # in one reply
 _MOST_BYTES = 500_000
 _MOST_PLACES = 1000
+# NumPy hands the GIL on at nearly every call, so threads that draw at the same time each take three times as long.
+_drawing = threading.Lock()
 
 
 def frames_ahead(scene: Scene, frames: Frames, command: Command, seconds: float) -> str:
@@ -28,7 +31,7 @@ def frames_ahead(scene: Scene, frames: Frames, command: Command, seconds: float)
     count = limits.whole(command["count"], "count", 1, MOST_STEPS_AT_ONCE)
     scout = scene.copy()
     scout.played.pass_through(places_from([command["after"]]))
-    following = _following(scout, frames, count, command["brief"], time.perf_counter() + seconds)
+    following = _following(scout, frames, count, command["brief"], seconds)
     texts: list[str] = []
     with contextlib.suppress(Exception):  # the Step that comes to the fault tells the visitor of it
         while len(texts) < wanted and sum(map(len, texts)) < _MOST_BYTES and (frame := next(following, None)):
@@ -37,16 +40,20 @@ def frames_ahead(scene: Scene, frames: Frames, command: Command, seconds: float)
     return f"[{','.join(texts)}]"
 
 
-def _following(scout: Scene, frames: Frames, count: int, most_brief: Any, deadline: float) -> Iterator[Frame]:
+def _following(scout: Scene, frames: Frames, count: int, most_brief: Any, seconds: float) -> Iterator[Frame]:
+    """For so many seconds of this thread's own, or a busy server would spend its time on replies of a frame or two."""
     played = scout.played
+    deadline = time.thread_time() + seconds
     while not played.at_end:
         follows_the_last = played.place == frames.place  # a brief frame keeps the base of the one that was sent last
         played.forward(count)
-        played.work(deadline - time.perf_counter())
+        played.work(seconds)
         if played.busy:
             return
-        yield frames.of(scout, most_brief if follows_the_last else 0)
-        if time.perf_counter() > deadline:
+        with _drawing:
+            frame = frames.of(scout, most_brief if follows_the_last else 0)
+        yield frame
+        if time.thread_time() > deadline:
             return
 
 
