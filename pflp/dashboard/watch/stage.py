@@ -151,10 +151,12 @@ class Stage(Component):
         handler, before = self._handler, self.history.now
 
         def answer() -> Frame:
-            began = time.thread_time()
+            began, own_began = time.perf_counter(), time.thread_time()
             reply = handler.answer(command, max(_LEAST_SEARCH_SECONDS, _SEARCH_SECONDS / (1 + others)))
-            own_ms = 1000 * (time.thread_time() - began)
-            return reply | {"wait": others * min(own_ms, _LONGEST_TURN_MS)}  # each of the others gets as long a turn
+            own_ms = 1000 * (time.thread_time() - own_began)
+            others_ms = 1000 * (time.perf_counter() - began) - own_ms
+            owed_ms = others * min(own_ms, _LONGEST_TURN_MS)  # each of the others gets as long a turn
+            return reply | {"wait": max(0, owed_ms - others_ms)}
 
         reply = await in_thread(answer)
         with unlocked():  # all in one message, so that the browser stores no run but the one that it shows
