@@ -1,5 +1,6 @@
 """How the Tune tab's views share their space."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -48,7 +49,9 @@ def change_models(change: Callable[[], object], *panes: pn.pane.Bokeh) -> None:
     """Change the panes' Bokeh models from a callback or a coroutine. Under a server that takes the document's lock."""
 
     def locked() -> None:
-        change()
+        document = pn.state.curdoc
+        with document.models.freeze() if document else contextlib.nullcontext():  # or each new layer walks the page
+            change()
         pn.io.push_notebook(*panes)
 
     pn.state.execute(locked, schedule=True)
