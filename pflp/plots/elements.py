@@ -32,9 +32,9 @@ class WithOwnRanges:
     def get_extents(self, element: Any, ranges: Any, *args: Any, **options: Any) -> Any:
         unset = (None, None)
         own = {}
-        for side in element.kdims:
+        for side in {side.label for side in element.kdims} - ranges.keys():
             span = element.range(side)
-            own[side.label] = {"data": span, "combined": span, "hard": unset, "soft": unset}
+            own[side] = {"data": span, "combined": span, "hard": unset, "soft": unset}
         return super().get_extents(element, own | ranges, *args, **options)  # type: ignore[misc]
 
 
