@@ -1,5 +1,8 @@
 """A solution goes out of Watch as a table, and comes in as one."""
 
+import io
+
+import pandas as pd
 import pytest
 
 import pflp
@@ -71,3 +74,13 @@ async def test_the_solution_of_another_map_of_the_same_size_is_refused():
     watcher = await Watcher(VILLAGES).open()
     await watcher.upload(*await other.export("solution"))
     assert "its points lie elsewhere" in watcher.error
+
+
+@on_a_loop
+async def test_a_spoilt_coordinate_does_not_make_it_another_map():
+    watcher = await Watcher(VILLAGES | {"step": "2"}).open()
+    _, data = await watcher.export("solution")
+    rows = pd.read_csv(io.BytesIO(data))
+    rows.loc[3, "x"] = None
+    await watcher.upload("edited.csv", rows.to_csv(index=False).encode())
+    assert not watcher.error and watcher.player.shown.positions.tolist() == rows["position"].tolist()

@@ -71,7 +71,8 @@ class SolutionFile(NamedTuple):
             return True
         places = np.column_stack([self.table.numbers(axis) for axis in "xy"])
         expected = instance.geometry.points[points]
-        return bool(np.allclose(places, expected, rtol=0, atol=_SAME_PLACE * max(1, np.ptp(expected))))
+        distances = np.abs(places - expected)[np.isfinite(places)]  # a spoilt cell says nothing of the map
+        return bool((distances <= _SAME_PLACE * max(1, np.ptp(expected))).all())
 
     def _of_another_instance(self, cause: str) -> InputError:
         return InputError(
