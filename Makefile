@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: serve test quick smoke lowest lint coverage benchmarks
 
-serve: .venv/with-exact
+serve: .venv/with-exact,tune
 	$(BIN)/pflp serve $(ARGS)
 
 # Kernels are compiled first, or each worker and each server would compile them too.
@@ -51,7 +51,7 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("pflp needs Python 3.11 or later: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv .venv
 
-# Installs the package with one extra.
+# Installs the package with the extras that the name lists.
 .venv/with-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -e ".[$*]"
 	touch $@
@@ -59,7 +59,7 @@ $(BIN)/pip:
 # The oldest versions that pyproject.toml allows, and then the newest of the tools that the smoke tests need.
 $(LOWEST)/installed: pyproject.toml .venv/with-test
 	$(BIN)/uv venv --clear --python $(BIN)/python $(LOWEST)
-	$(BIN)/uv pip install --python $(LOWEST) --resolution lowest-direct -e ".[exact,cluster,gis]"
+	$(BIN)/uv pip install --python $(LOWEST) --resolution lowest-direct -e ".[exact,cluster,gis,tune]"
 	$(BIN)/uv pip install --python $(LOWEST) hypothesis marionette-driver psutil pytest pytest-timeout
 	touch $@
 

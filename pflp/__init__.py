@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING
 
 from pflp.files.benchmark import write
 from pflp.files.examples import example
-from pflp.model.cost import evaluate
+from pflp.model.cost import HIDDEN, evaluate
 from pflp.model.errors import InputError
 from pflp.model.generator import generate
 from pflp.model.geometry import Geometry
 from pflp.model.instance import Instance
 from pflp.reading import read, read_all
-from pflp.search.methods import Auto, Exact, Popmusic, Tabu
+from pflp.search.methods import Auto, Exact, Popmusic, Tabu, Whole
 from pflp.search.own import SubProblem
 from pflp.search.result import Result
 from pflp.search.solving import solve, steps
@@ -27,6 +27,7 @@ from pflp.search.trace import Move, Outcome, Step
 __version__ = version("pflp")
 
 __all__ = [
+    "HIDDEN",
     "Auto",
     "Exact",
     "Geometry",
@@ -39,6 +40,7 @@ __all__ = [
     "Step",
     "SubProblem",
     "Tabu",
+    "Whole",
     "draw",
     "evaluate",
     "example",

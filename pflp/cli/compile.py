@@ -27,11 +27,18 @@ def run(args: argparse.Namespace) -> int:
         with contextlib.suppress(pflp.InputError):  # it needs an extra that is not installed
             _watch(villages, pflp.Popmusic(r=3, optimiser=name, order="random"))
     compile_kernels(pflp.Popmusic(optimiser=print))  # which stands for any function, and is never called
-    compile_kernels(pflp.Auto(threads=2))
-    with contextlib.suppress(pflp.InputError):
-        compile_kernels(pflp.Exact())
+    for objective in ("f", "hidden"):
+        _solve_for(objective)
     _label()
     return SUCCESS
+
+
+def _solve_for(objective: str) -> None:
+    compile_kernels(pflp.Auto(objective=objective, threads=2))
+    methods = [kind(optimiser=name) for name in OPTIMISERS for kind in (pflp.Popmusic, pflp.Whole)]
+    for method in [*methods, pflp.Exact()]:
+        with contextlib.suppress(pflp.InputError):
+            compile_kernels(method.replace(objective=objective))
 
 
 def _watch(instance: pflp.Instance, method: Method) -> None:
@@ -43,7 +50,7 @@ def _watch(instance: pflp.Instance, method: Method) -> None:
     inspection.waiting(replayed, 0, 1)
     if inspection.optimiser(replayed) == "tabu":
         inspection.candidate_list(replayed, 0)
-    if method.kind != "tabu":
+    if method.has_subproblems:
         timeline.edit(0, Edit("seed", (0,)))
 
 

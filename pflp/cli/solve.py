@@ -7,6 +7,7 @@ from tqdm import tqdm
 
 from pflp.cli.console import INTERRUPTED, SUCCESS
 from pflp.cli.options import add_instance_files, add_method_flags, method_from
+from pflp.model.cost import HIDDEN
 from pflp.model.instance import Instance
 from pflp.reading import read_all
 from pflp.search.methods import Method
@@ -37,8 +38,9 @@ def _solve_with_progress(instance: Instance, method: Method) -> Result:
         total=1.0, desc=instance.name, bar_format=layout, delay=0.5, leave=False, disable=None, miniters=0
     ) as bar:
 
-        def show(share: float, best_f: int | None) -> None:
-            bar.set_postfix_str("preparing" if best_f is None else f"best f = {best_f}", refresh=False)
+        def show(share: float, best: float | None) -> None:
+            measure = "hidden" if method.hides else "best f"
+            bar.set_postfix_str("preparing" if best is None else f"{measure} = {best:.12g}", refresh=False)
             bar.update(max(0.0, min(share, 0.999) - bar.n))
 
         return solve(instance, method, progress=show)
@@ -51,6 +53,8 @@ def _as_json(result: Result) -> str:
         "p": result.instance.p,
         "f": result.f,
         "c": result.c,
+        "hidden": result.hidden,
+        "work": result.work,
         "seconds": result.seconds,
         "positions": result.positions.tolist(),
         "bound": result.bound,
@@ -62,15 +66,18 @@ def _as_json(result: Result) -> str:
 
 def _as_text(result: Result) -> str:
     instance = result.instance
-    percent_free = 100 * (1 - result.f / max(1, instance.n))
-    words = [
-        f"n = {instance.n}",
-        f"f = {result.f}",
-        f"c = {result.c:.1f}",
-        f"{percent_free:.2f} % free",
-        f"{result.seconds:.3f} s",
-    ]
+    words = [f"n = {instance.n}", *_costs(result), f"{result.seconds:.3f} s"]
     if result.bound is not None:
         words.append("optimal" if result.optimal else f"bound = {result.bound}")
     line = f"{instance.name}: {', '.join(words)}"
     return f"{line} ({result.stopped})" if result.stopped else line
+
+
+def _costs(result: Result) -> list[str]:
+    n = result.instance.n
+    if not result.method.hides:
+        return [f"f = {result.f}", f"c = {result.c:.1f}", f"{100 * (1 - result.f / max(1, n)):.2f} % free"]
+    shown = int((result.positions != HIDDEN).sum())
+    if result.instance.priority is None:
+        return [f"shown = {shown}", f"hidden = {result.hidden}"]
+    return [f"shown = {shown}", f"hidden priority = {result.hidden:.12g}"]

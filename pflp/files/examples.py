@@ -69,7 +69,7 @@ def example(name: str = "switzerland", *, p: int = 4) -> Instance:
     Returns
     -------
     Instance
-        The instance, with its geometry.
+        The instance, with its geometry. The towns of Switzerland and Germany have their populations as priorities.
 
     Raises
     ------
@@ -96,7 +96,8 @@ def example(name: str = "switzerland", *, p: int = 4) -> Instance:
         scale = _PROJECTOR_TYPE
     points = [(town["x"], town["y"]) for town in towns]
     sizes = [(scale * float(town["width"]), scale * float(town["height"])) for town in towns]
-    return Instance.from_points(points, sizes, p, gap=1.0, name=key, names=tuple(town["name"] for town in towns))
+    instance = Instance.from_points(points, sizes, p, gap=1.0, name=key, names=tuple(town["name"] for town in towns))
+    return instance.with_priority([int(town["population"]) for town in towns])
 
 
 def outline(name: str) -> dict[str, list[Array]]:

@@ -15,7 +15,7 @@ from pflp.model.jit import Array
 
 
 def add(instance: Instance, place: Any) -> Instance:
-    """A new last point, with candidates like those of a point of middling width."""
+    """A new last point, with candidates like those of a point of middling width, and a middling priority."""
     geometry = _map(instance)
     xy = coordinates([place], 2, "a point's place")
     if instance.n:
@@ -26,7 +26,8 @@ def add(instance: Instance, place: Any) -> Instance:
         boxes = candidate_boxes(xy, np.array(LABEL_SIZE), instance.p)
     geometry = replace(geometry, points=np.vstack([geometry.points, xy]), boxes=np.vstack([geometry.boxes, boxes]))
     names = None if instance.names is None else (*instance.names, _new_name(instance.names))
-    return _relinked(instance, instance.n, geometry, names)
+    priority = None if instance.priority is None else np.append(instance.priority, _middling(instance.priority))
+    return _relinked(instance, instance.n, geometry, names, priority)
 
 
 def drag(instance: Instance, point: int, place: Any) -> Instance:
@@ -36,7 +37,8 @@ def drag(instance: Instance, point: int, place: Any) -> Instance:
     boxes[_labels(instance, point)] += np.tile(xy - geometry.points[point], 2)
     points = geometry.points.copy()
     points[point] = xy
-    return _relinked(instance, point, replace(geometry, points=points, boxes=boxes), instance.names)
+    geometry = replace(geometry, points=points, boxes=boxes)
+    return _relinked(instance, point, geometry, instance.names, instance.priority)
 
 
 def delete(instance: Instance, point: int) -> Instance:
@@ -50,7 +52,12 @@ def delete(instance: Instance, point: int) -> Instance:
     indptr, indices = adjacency(a, b, len(points), p)
     names = None if instance.names is None else (*instance.names[:point], *instance.names[point + 1 :])
     geometry = replace(geometry, points=points, boxes=boxes)
-    return Instance(len(points), p, indptr, indices, instance.name, geometry, names)
+    priority = None if instance.priority is None else np.delete(instance.priority, point)
+    return Instance(len(points), p, indptr, indices, instance.name, geometry, names, priority)
+
+
+def _middling(priority: Array) -> float:
+    return float(np.quantile(priority, 0.5, method="lower")) if len(priority) else 1.0
 
 
 def _new_name(names: Sequence[str]) -> str:
@@ -75,7 +82,7 @@ def _without(instance: Instance, point: int) -> tuple[Array, Array]:
     return a[keep], b[keep]
 
 
-def _relinked(instance: Instance, point: int, geometry: Geometry, names: Any) -> Instance:
+def _relinked(instance: Instance, point: int, geometry: Geometry, names: Any, priority: Array | None) -> Instance:
     """The instance on a new geometry, with one point's conflicts found afresh."""
     n, p = len(geometry.points), instance.p
     low, high = geometry.boxes[:, :2], geometry.boxes[:, 2:]
@@ -84,4 +91,4 @@ def _relinked(instance: Instance, point: int, geometry: Geometry, names: Any) ->
     positions, others = np.nonzero(overlapping)
     a, b = _without(instance, point)
     indptr, indices = adjacency(np.append(a, point * p + positions), np.append(b, others), n, p)
-    return Instance(n, p, indptr, indices, instance.name, geometry, names)
+    return Instance(n, p, indptr, indices, instance.name, geometry, names, priority)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from types import ModuleType
 
+_PACKAGES = {"exact": "ortools", "cluster": '"dask[distributed]"', "gis": "pyarrow pyogrio shapely", "tune": "optuna"}
 _SETTING = re.compile(r"\{(\w+)\}")
 _names: ContextVar[Mapping[str, str] | None] = ContextVar("names of settings", default=None)  # None is Python's
 
@@ -50,8 +51,7 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = {"exact": "ortools", "cluster": '"dask[distributed]"', "gis": "pyarrow pyogrio shapely"}[extra]
         raise InputError(
             f'{purpose} needs the "{extra}" extra: run pip install ".[{extra}]" in the checkout, '
-            f"or pip install {package}"
+            f"or pip install {_PACKAGES[extra]}"
         ) from error

@@ -2,7 +2,9 @@
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from pflp.model.geometry import Geometry, candidate_boxes, coordinates
 from pflp.model.jit import Array, Index, hot_kernel
 from pflp.model.overlaps import find_overlaps
 
+_GREATEST_PRIORITY = 1e300  # so that their total is finite
 _SOUND, _OWN_POINT, _UNSORTED, _ONE_SIDED = range(4)
 _FAULTS = {
     _OWN_POINT: "a label conflicts with a candidate of its own point",
@@ -48,6 +51,8 @@ class Instance:
         Where it is drawn. Searches use the conflicts alone.
     names : sequence of str, optional
         The text of each point's label.
+    priority : array of float, optional
+        What it costs to hide each point's label: see `with_priority`.
 
     Raises
     ------
@@ -63,6 +68,7 @@ class Instance:
     name: str = "instance"
     geometry: Geometry | None = None
     names: Sequence[str] | None = None
+    priority: Array | None = None
 
     def __post_init__(self) -> None:
         n, p = check_size(self.n, self.p)
@@ -76,6 +82,8 @@ class Instance:
             if len(self.names) != self.n or not all(isinstance(name, str) for name in self.names):
                 raise InputError(f"names must be {self.n} strings, one for each point")
             limits.check(max(map(len, self.names), default=0), limits.TEXT_LENGTH, "characters in a name")
+        if self.priority is not None:
+            object.__setattr__(self, "priority", _checked_priority(self.priority, n))
 
     @classmethod
     def from_points(
@@ -124,6 +132,25 @@ class Instance:
         indptr, indices = find_overlaps(geometry.boxes, p)
         return cls(n, p, indptr, indices, name, geometry, names)
 
+    def with_priority(self, values: Any) -> "Instance":
+        """A copy in which some labels matter more than others, which only `objective="hidden"` heeds.
+
+        Parameters
+        ----------
+        values : array of float, or None
+            What it costs to hide each point's label, such as its population. With None, each label costs 1.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            Unless there is one finite number of 0 or more for each point.
+        """
+        return replace(self, priority=values)
+
     @property
     def conflicts(self) -> int:
         """The number of overlapping pairs of candidate labels."""
@@ -131,7 +158,7 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Copies in other processes go through the same checks, and so get read-only arrays too."""
-        return Instance, (self.n, self.p, self.indptr, self.indices, self.name, self.geometry, self.names)
+        return Instance, tuple(getattr(self, field.name) for field in fields(self))
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, n={self.n}, p={self.p}, conflicts={self.conflicts})"
@@ -184,6 +211,22 @@ def _checked_conflicts(indptr: Array, indices: Array, n: int, p: int) -> tuple[A
     if (fault := _first_fault(indptr, indices, p)) != _SOUND:
         raise InputError(_FAULTS[fault])
     return indptr, indices
+
+
+def _checked_priority(values: Any, n: int) -> Array:
+    given = np.asarray(values, None if hasattr(values, "dtype") else object)
+    if given.shape != (n,):
+        found = f"{len(given):,}" if given.ndim == 1 else f"the shape {given.shape}"
+        raise InputError(f"priority must have one number for each of the {n:,} points, and it has {found}")
+    if given.dtype.kind in "biuf":
+        priority = given.astype(np.float64)
+    else:
+        priority = np.array([value if isinstance(value, Real | Decimal) else np.nan for value in given], np.float64)
+    wrong = np.flatnonzero(~((priority >= 0) & (priority <= _GREATEST_PRIORITY)))
+    if len(wrong):
+        value = repr(given.tolist()[wrong[0]])[:40]
+        raise InputError(f"a priority must be a finite number of 0 or more, and that of point {wrong[0]} is {value}")
+    return _frozen(priority, np.float64)
 
 
 def _frozen(array: Array, dtype: type) -> Array:

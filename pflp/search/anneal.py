@@ -1,13 +1,13 @@
 """Simulated annealing on a sub-problem, for f, for c, or for f with ties broken by c."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pflp.model.borrowing import borrowed
 from pflp.model.chance import mix, next_random
 from pflp.model.cost import OVERLAP
-from pflp.model.jit import Array, Index, hot_kernel, kernel
+from pflp.model.jit import Array, Index, hot_kernel, uncompiled
 from pflp.search.journal import Answer, note_move
 from pflp.search.subproblem import Sub, score
 
@@ -20,7 +20,7 @@ _CHOSEN = 1 << 2 * _BITS
 # A move is accepted if it costs at most the temperature times one of these quantiles of the exponential distribution.
 _LUCK = -np.log((np.arange(4096) + 0.5) / 4096).astype(np.float32)
 F_FIRST = 1 << 40  # a rank that makes any change in f outweigh every change in c
-_SWEEPS_PER_ITERATION = 10
+HOT, COLD = 0.35, 0.13  # the temperatures for f
 
 
 class Schedule(NamedTuple):
@@ -36,28 +36,40 @@ class Schedule(NamedTuple):
 
 
 def schedule(sweeps: int, on_c: bool, ties: bool = True) -> Schedule:
-    """The temperatures that suit each objective. An overlap costs 2 in f and in c, and c is held in tenths."""
+    """The temperatures that suit f or c. An overlap costs 2 in both, and c is held in tenths."""
     if on_c:
         return Schedule(sweeps, hot=0.8, cold=0.12, f_energy=0.0, c_energy=0.1, f_rank=0, c_rank=1)
-    return Schedule(sweeps, hot=0.35, cold=0.13, f_energy=1.0, c_energy=0.002, f_rank=F_FIRST, c_rank=int(ties))
+    return Schedule(sweeps, hot=HOT, cold=COLD, f_energy=1.0, c_energy=0.002, f_rank=F_FIRST, c_rank=int(ties))
+
+
+@hot_kernel
+def cooling(plan: Schedule) -> float:
+    """The factor from one sweep's temperature to the next."""
+    return (plan.cold / plan.hot) ** (1 / max(1, plan.sweeps - 1))
+
+
+def stretch(plan: Schedule, first: int, sweeps: int) -> Schedule:
+    """So many of the sweeps, from number `first`. It ranks nothing, so annealing returns its last labels."""
+    factor = uncompiled(cooling)(plan)
+    hot = plan.hot * factor**first
+    return plan._replace(sweeps=sweeps, hot=hot, cold=hot * factor ** (sweeps - 1), f_rank=0, c_rank=0)
 
 
 class Annealer(NamedTuple):
-    """Annealing as POPMUSIC's optimiser."""
+    """Annealing as an optimiser."""
 
     schedule: Schedule
     seed: int
 
-    @classmethod
-    def of(cls, method: Any) -> "Annealer":
-        sweeps = _SWEEPS_PER_ITERATION * method.iterations_per_point
-        return cls(schedule(sweeps, method.objective == "c"), method.seed)
-
     def most_moves(self, parts: int) -> int:
         return parts * self.schedule.sweeps
 
-    def optimise(self, sub: Sub, step: int, moves: Array, stop: Array) -> Answer:
-        return anneal(sub, self.schedule, np.uint64(mix(self.seed, step)), moves, stop)
+    def optimise(self, sub: Sub, step: int, budget: int, moves: Array, stop: Array) -> Answer:
+        """The best labels seen: the first among equals, unless the last are as good."""
+        labels = len(sub.weight)
+        board = _Board(sub.chosen.copy(), sub.chosen.copy(), np.zeros(labels, np.int64), np.zeros(labels, np.int64))
+        made, proposed = _cool(sub, board, self.schedule, np.uint64(mix(self.seed, step)), budget, moves, stop)
+        return Answer(board.best, made, proposed)
 
 
 class _Board(NamedTuple):
@@ -67,34 +79,26 @@ class _Board(NamedTuple):
     burden: Array  # the weight of the chosen labels that each label overlaps
 
 
-@kernel
-def anneal(sub: Sub, plan: Schedule, random: np.uint64, moves: Array, stop: Array) -> Answer:
-    """The best labels seen: the first among equals, unless the last are as good."""
-    labels = len(sub.weight)
-    board = _Board(sub.chosen.copy(), sub.chosen.copy(), np.zeros(labels, np.int64), np.zeros(labels, np.int64))
-    made, proposed = _cool(sub, board, plan, random, moves, stop)
-    return Answer(board.best, made, proposed)
-
-
 @hot_kernel
-def _cool(sub: Sub, board: _Board, plan: Schedule, random: np.uint64, moves: Array, stop: Array) -> tuple[int, int]:
+def _cool(
+    sub: Sub, board: _Board, plan: Schedule, random: np.uint64, budget: int, moves: Array, stop: Array
+) -> tuple[int, int]:
     """Returns how many moves were made, and how many proposed."""
     sub, board = borrowed(sub), borrowed(board)
     weighted = _set_up(sub, board)
     f, c = score(sub, board.chosen, len(board.chosen))
     lowest = rank(plan, f, c)
     made = proposed = 0
-    temperature = plan.hot
-    cooling = (plan.cold / plan.hot) ** (1 / max(1, plan.sweeps - 1))
+    temperature, factor = plan.hot, cooling(plan)
     for sweep in range(plan.sweeps):
-        if stop[0] or c == 0:
+        if stop[0] or c == 0 or proposed > budget:
             break
         for part in range(np.uint64(sub.size)):
             random = next_random(random)
             old = np.uint64(board.chosen[part])
             new = _other_label(sub, part, old, random)
             dc = _change_in_c(sub, board, old, new, weighted)
-            allowance = temperature * _luck(random) - plan.c_energy * dc
+            allowance = temperature * luck(random) - plan.c_energy * dc
             accepted, df = _weigh(sub, board.load, old, new, plan.f_energy, allowance)
             if not accepted:
                 continue
@@ -106,12 +110,13 @@ def _cool(sub: Sub, board: _Board, plan: Schedule, random: np.uint64, moves: Arr
                 moves[made].delta_before = _delta(sub, board, old)
                 moves[made].delta_after = _delta(sub, board, new)
                 moves[made].temperature = round(temperature * 1000)
+                moves[made].work = proposed + np.int64(part) + 1
             made += 1
             if rank(plan, f, c) < lowest:
                 lowest = rank(plan, f, c)
                 _keep_as_best(sub, board)
         proposed += sub.size
-        temperature *= cooling
+        temperature *= factor
     if rank(plan, f, c) == lowest:  # drifting between equals may open a way for later sub-problems
         _keep_as_best(sub, board)
     return made, proposed
@@ -151,7 +156,7 @@ def _other_label(sub: Sub, part: Index, old: np.uint64, random: np.uint64) -> np
 
 
 @hot_kernel
-def _luck(random: np.uint64) -> float:
+def luck(random: np.uint64) -> float:
     """An exponential variate, looked up by the next 12 bits of `random`, which spares a logarithm."""
     return _LUCK[(random >> np.uint64(32)) & np.uint64(4095)]
 

@@ -13,12 +13,14 @@ from pflp.model.chance import mix
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.records import array_of, new_record, record_type
+from pflp.search.anneal import Annealer
 from pflp.search.batches import PassJob, Planner, new_batch, plan_and_solve, plan_batch, solve_range
-from pflp.search.efforts import passes
+from pflp.search.efforts import hiding_passes, passes
+from pflp.search.evict import Evictor
 from pflp.search.growth import grow_outwards, new_frontier
 from pflp.search.journal import Journal
 from pflp.search.methods import Auto
-from pflp.search.reduce import reduce
+from pflp.search.reduce import has_choice, reduce
 from pflp.search.run import MOST_STEPS, Run
 from pflp.search.threads import share
 
@@ -27,8 +29,8 @@ _LARGEST_BATCH = 512
 _GOLDEN = 0.618  # 1 / φ
 _COUNTERS = record_type(
     "stage",  # the number of the pass that the next step belongs to
-    "cost",  # the objective when that pass began
     "fruitless",  # passes in a row without a gain
+    real=("cost",),  # the objective when that pass began
 )
 assert _LARGEST_BATCH <= MOST_STEPS  # or threads would never get a whole batch
 
@@ -51,11 +53,15 @@ class AutoRun(Run):
         on_c = method.objective == "c"
         reduced = reduce(self.graph, self.solution.positions, method.threads, self.stop, on_c)
         self._recount()
-        self.fixed = reduced.alive.reshape(n, p).sum(axis=1, dtype=np.int8) == 1
+        self.fixed = ~has_choice(reduced)
         self.dropped = n * p - int(np.count_nonzero(reduced.alive))
         self._open = n - int(np.count_nonzero(self.fixed))
 
-        self.passes, self._ties_from, self._patience = passes(method.effort, on_c, method.preferences, p)
+        if method.hides:
+            plan = hiding_passes(method.effort, instance.priority is not None, method.preferences, p)
+        else:
+            plan = passes(method.effort, on_c, method.preferences, p)
+        self.passes, self._ties_from, self._patience = plan
         # With preferences, the passes that break ties by c get back the candidates that were dropped for f.
         gives_back = method.preferences and not on_c
         self.graphs = [self.graph if gives_back and each.on_c else reduced for each in self.passes]
@@ -73,7 +79,7 @@ class AutoRun(Run):
         return int(self.counters["stage"])
 
     @property
-    def done(self) -> bool:
+    def _is_finished(self) -> bool:
         return self.stage == len(self.passes)
 
     @property
@@ -99,24 +105,25 @@ class AutoRun(Run):
         return self.done or not self.batch.counters.solved  # planning a batch, or a new pass, changes O anywhere
 
     def _room(self) -> tuple[int, int]:
-        rules = self.passes[self.stage]
-        return rules.r, rules.r * rules.schedule.sweeps
+        r = self.passes[self.stage].r
+        return r, self._annealer().most_moves(r)
 
     def _search(self, journal: Journal) -> None:
         job = self._job()
         left = self._left_in_batch()
         is_recorded = len(journal.parts) > 0
-        if self.method.threads > 1 and job.batch_size > 1 and left <= len(journal.log) and not is_recorded:
+        fits = left <= len(journal.log) and left * job.rules.r * job.rules.schedule.sweeps <= journal.notes.budget
+        if self.method.threads > 1 and job.batch_size > 1 and fits and not is_recorded:
             self._solve_on_threads(job, left, journal)
         else:
-            plan_and_solve(job, self._planner, self.batch, self.steps_made, journal, self.stop)
+            plan_and_solve(job, self._annealer(), self._planner, self.batch, self.steps_made, journal, self.stop)
         self._add_up(journal.log[: journal.notes.steps])
         self._plan()
 
     def _solve_on_threads(self, job: PassJob, left: int, journal: Journal) -> None:
         """Solve the rest of the batch, while one thread plans the next into a copy."""
         ahead = self.batch.copy()
-        solve = partial(solve_range, job, self.batch, self.steps_made, journal, self.stop)
+        solve = partial(solve_range, job, self._annealer(), self.batch, self.steps_made, journal, self.stop)
         share(solve, 0, left, self.method.threads, meanwhile=partial(plan_batch, job, self._planner, ahead))
         journal.notes.steps = left
         for array, planned in zip(self.batch.arrays(), ahead.arrays(), strict=True):
@@ -124,16 +131,22 @@ class AutoRun(Run):
 
     def _add_up(self, log: Array) -> None:
         """Turn the steps' changes into running totals."""
-        for name in ("f", "c", "work"):
+        for name in ("f", "c", "hidden", "work"):
             log[name] = self.now[name] + log[name].cumsum()
-        log["best_f"] = log["f"]
-        log["best_c"] = log["c"]
+        for name in ("f", "c", "hidden"):
+            log[f"best_{name}"] = log[name]
         array_of(self.now)[:] = log[-1]
 
     def _job(self) -> PassJob:
         rules = self.passes[self.stage]
         batch_size = max(1, min(_LARGEST_BATCH, self._open // (_SPARSE * rules.r)))
-        return PassJob(self.graphs[self.stage], self.solution, self.in_o, rules, batch_size, self.method.seed)
+        return PassJob(self.graphs[self.stage], self.solution, self.in_o, rules, batch_size)
+
+    def _annealer(self) -> Annealer | Evictor:
+        rules = self.passes[self.stage]
+        if self.method.hides:
+            return Evictor(rules.schedule, self.method.seed, ties_only=rules.on_c)
+        return Annealer(rules.schedule, self.method.seed)
 
     def _left_in_batch(self) -> int:
         return int(self.batch.counters.planned - self.batch.counters.solved)
@@ -146,8 +159,8 @@ class AutoRun(Run):
             if was_empty and is_empty:
                 self._end_pass()
 
-    def _cost(self) -> int:
-        return self.now.c if self.method.objective == "c" else self.now.f
+    def _cost(self) -> float:
+        return self.now[self.method.objective]
 
     def _end_pass(self) -> None:
         counters = self.counters

@@ -1,36 +1,32 @@
 """The paper's baseline: one tabu search over the whole map."""
 
-import numpy as np
-
 from pflp.model.instance import Instance
 from pflp.model.jit import Array, hot_kernel
 from pflp.model.records import Record, array_of, new_record
-from pflp.search.journal import Journal, is_full
-from pflp.search.methods import Tabu
+from pflp.search.journal import Journal, is_full, new_moves
+from pflp.search.methods import Tabu, Whole
 from pflp.search.paper import tabu
-from pflp.search.run import Run
-from pflp.search.subproblem import Solution, Sub, extract
-from pflp.search.trace import MOVE_ROW, NEW_BEST, NO_SEED, UNCHANGED, WRITTEN, Step
+from pflp.search.run import MOST_STEPS
+from pflp.search.subproblem import Solution, Sub
+from pflp.search.trace import NEW_BEST, NO_SEED, UNCHANGED, WRITTEN
+from pflp.search.whole import WholeMapRun
 
 _ITERATIONS = 50  # in a step
 
 
-class TabuRun(Run):
-    """It has no sub-problems. A step is 50 iterations; its parts are the points that moved, the first as its seed."""
-
-    def __init__(self, instance: Instance, method: Tabu, start: Array | None = None, stop: Array | None = None) -> None:
+class TabuRun(WholeMapRun):
+    def __init__(self, instance: Instance, method: Tabu | Whole, start: Array | None, stop: Array | None) -> None:
         super().__init__(instance, method, start, stop)
         self.constants = tabu.constants_of(method)
-        self.sub = extract(self.graph, self.solution, np.arange(instance.n, dtype=np.int32), False)
+        self.sub = self._whole_map()
         self.counters = new_record(tabu.COUNTERS)
         self.search = tabu.start(self.sub, self.counters, self.constants)
-        self.best = self.solution.positions.copy()
         self._end = method.iterations_per_point * instance.n
-        self._moves = np.zeros(_ITERATIONS, MOVE_ROW)  # of the latest step, which needs them for its seed
+        self._moves = new_moves(_ITERATIONS)
 
     @property
-    def done(self) -> bool:
-        return bool(self.counters.iteration >= self._end or self.now.best_c == 0)
+    def _is_finished(self) -> bool:
+        return bool(self.counters.iteration >= self._end or self.counters.best_c == 0)
 
     @property
     def progress(self) -> float:
@@ -40,21 +36,16 @@ class TabuRun(Run):
         tally, *others = self.search
         return [*super().arrays(), *tally, *others, array_of(self.counters)]
 
+    def advance(self, most: int = MOST_STEPS) -> Array:
+        return super().advance(1 if self.method.hides else most)
+
     def _search(self, journal: Journal) -> None:
+        self.counters.budget = self.counters.work + journal.notes.budget
         search = (self.sub, self.search, self.counters, self.constants, self._end, self._moves)
         _iterate(*search, self.solution, self.best, self.now, journal, self.stop)
-
-    def _room(self) -> tuple[int, int]:
-        return _ITERATIONS, _ITERATIONS
-
-    def _described(self, journal: Journal) -> Step:
-        notes = journal.notes
-        moves = self._moves[: notes.moves]
-        journal.moves[: len(moves)] = moves
-        _, first_moves = np.unique(moves["point"], return_index=True)
-        notes.parts = len(first_moves)
-        journal.parts[: notes.parts] = moves[np.sort(first_moves)][["point", "source"]]
-        return super()._described(journal)
+        if self.method.hides:  # the search's own c is then not c(S), but also counts what is hidden
+            self._recount()
+            journal.log[0] = self.now
 
 
 @hot_kernel
@@ -65,10 +56,12 @@ def _iterate(
     notes = journal.notes
     while counters.iteration < end and counters.best_c > 0:
         notes.f_before, notes.c_before = counters.f, counters.c
+        best_before, work_before = counters.best_c, counters.work
         tabu.tabu_search(sub, search, counters, constants, min(end, counters.iteration + _ITERATIONS), moves, stop)
         notes.f_after, notes.c_after = counters.f, counters.c
         notes.moves = counters.moves
-        _fill_row(now, counters, moves)
+        _fill_row(now, counters, moves, best_before)
+        now.work += min(counters.work, counters.budget) - work_before
         journal.log[notes.steps] = now
         notes.steps += 1
         notes.work += _ITERATIONS * sub.size  # each iteration reorders every point
@@ -82,14 +75,14 @@ def _iterate(
 
 
 @hot_kernel
-def _fill_row(now: Record, counters: Record, moves: Array) -> None:
+def _fill_row(now: Record, counters: Record, moves: Array, best_before: int) -> None:
     if counters.moves:
         now.seed = moves[0].point
-        now.outcome = NEW_BEST if counters.best_c < now.best_c else WRITTEN
+        now.outcome = NEW_BEST if counters.best_c < best_before else WRITTEN
     else:
         now.seed = NO_SEED
         now.outcome = UNCHANGED
     now.f, now.c = counters.f, counters.c
     now.best_f, now.best_c = counters.best_f, counters.best_c
-    now.work = counters.work
+    now.cut = counters.work > counters.budget
     now.quiet = counters.moves == 0

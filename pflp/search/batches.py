@@ -4,17 +4,17 @@ The members of a batch share neither a part nor a neighbour. So a batch gives th
 number of threads.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pflp.model.chance import mix
+from pflp.model.cost import HIDDEN
 from pflp.model.jit import Array, hot_kernel, kernel
 from pflp.model.records import Record, array_of, new_record, record_type
-from pflp.search.anneal import anneal, rank
+from pflp.search.anneal import rank
 from pflp.search.efforts import Pass
 from pflp.search.growth import Frontier, grow_outwards
-from pflp.search.journal import Answer, Journal, is_full, note_step
+from pflp.search.journal import Answer, Journal, is_full, note_step, optimise, within_budget, work_left
 from pflp.search.subproblem import Graph, Solution, Sub, extract, write
 from pflp.search.trace import NEW_BEST, UNCHANGED, WRITTEN
 
@@ -63,7 +63,6 @@ class PassJob(NamedTuple):
     in_o: Array
     rules: Pass
     batch_size: int
-    seed: int  # of the random numbers
 
 
 @hot_kernel
@@ -97,8 +96,8 @@ def plan_batch(job: PassJob, planner: Planner, batch: Batch) -> int:
 
 @hot_kernel
 def _has_something_to_fix(job: PassJob, point: int) -> bool:
-    has_weight = job.graph.w[job.solution.positions[point]] > 0
-    return job.solution.hits[point] > 0 or (job.rules.on_c and has_weight)
+    position = job.solution.positions[point]
+    return position == HIDDEN or job.solution.hits[point] > 0 or (job.rules.on_c and job.graph.w[position] > 0)
 
 
 @hot_kernel
@@ -122,12 +121,14 @@ def _append(batch: Batch, parts: Array, size: int) -> None:
 
 
 @kernel
-def plan_and_solve(job: PassJob, planner: Planner, batch: Batch, step: int, journal: Journal, stop: Array) -> None:
+def plan_and_solve(
+    job: PassJob, annealer: Any, planner: Planner, batch: Batch, step: int, journal: Journal, stop: Array
+) -> None:
     """On one thread, from a batch with something left to solve, until the journal is full or a batch is empty."""
     counters = batch.counters
     while counters.solved < counters.planned or plan_batch(job, planner, batch):
         row = journal.log[journal.notes.steps]
-        sub, answer = _solve(job, batch, counters.solved, step, row, journal.moves, stop)
+        sub, answer = _solve(job, annealer, batch, counters.solved, step, row, journal, stop)
         note_step(journal, sub, answer, len(sub.points))
         counters.solved += 1
         step += 1
@@ -136,24 +137,27 @@ def plan_and_solve(job: PassJob, planner: Planner, batch: Batch, step: int, jour
 
 
 @kernel
-def solve_range(job: PassJob, batch: Batch, step: int, journal: Journal, stop: Array, start: int, end: int) -> None:
+def solve_range(
+    job: PassJob, annealer: Any, batch: Batch, step: int, journal: Journal, stop: Array, start: int, end: int
+) -> None:
     """One thread's share of what is left of the batch. It fills in those rows of the log."""
     for i in range(start, end):
-        _solve(job, batch, batch.counters.solved + i, step + i, journal.log[i], journal.moves, stop)
+        _solve(job, annealer, batch, batch.counters.solved + i, step + i, journal.log[i], journal, stop)
 
 
 @kernel
 def _solve(
-    job: PassJob, batch: Batch, member: int, step: int, row: Record, moves: Array, stop: Array
+    job: PassJob, annealer: Any, batch: Batch, member: int, step: int, row: Record, journal: Journal, stop: Array
 ) -> tuple[Sub, Answer]:
     """Anneal one sub-problem and keep what comes out, which is never worse. `row` gets changes, not totals."""
     parts = batch.parts[batch.first[member] : batch.first[member + 1]]
     sub = extract(job.graph, job.solution, parts, True)
-    answer = anneal(sub, job.rules.schedule, mix(job.seed, step), moves, stop)
-    row.f, row.c = write(job.graph, job.solution, sub, answer.chosen)
+    answer = optimise(annealer, sub, step, work_left(journal), journal.moves, stop)
+    answer = within_budget(sub, answer, work_left(journal), row)
+    row.f, row.c, row.hidden = write(job.graph, job.solution, sub, answer.chosen)
     row.seed = parts[0]
     row.work = answer.work
-    if rank(job.rules.schedule, row.f, row.c) < 0:
+    if row.hidden < 0 or rank(job.rules.schedule, row.f, row.c) < 0:
         row.outcome = NEW_BEST
     else:
         row.outcome = WRITTEN if _has_moved(sub, answer.chosen) else UNCHANGED

@@ -9,13 +9,17 @@ import numpy as np
 
 from pflp.model.cost import OVERLAP
 from pflp.model.errors import import_extra
+from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.search.anneal import anneal, schedule
-from pflp.search.journal import NO_MOVES, Answer
+from pflp.search.anneal import Annealer, schedule
+from pflp.search.evict import Evictor, eviction_schedule
+from pflp.search.journal import NO_MOVES, Answer, call_optimiser
 from pflp.search.subproblem import Sub, score
 from pflp.search.tally import Walk
 
 _SUBPROBLEM_EFFORT = 2.0  # in CP-SAT's deterministic seconds, so that a run does not depend on the clock
+_SWEEPS = 300
+_SAME_EACH_STEP = -1  # the stream of seed 0 whose random state is 0
 
 
 def require_ortools() -> ModuleType:
@@ -23,30 +27,34 @@ def require_ortools() -> ModuleType:
 
 
 class ExactOptimiser(NamedTuple):
-    """CP-SAT as POPMUSIC's optimiser. Its moves lead straight to the best labels."""
+    """CP-SAT as an optimiser. Its moves lead straight to the best labels."""
 
     on_c: bool
+    annealer: Annealer | Evictor  # for a first solution
 
     @classmethod
-    def of(cls, method: Any) -> "ExactOptimiser":
+    def of(cls, method: Any, instance: Instance) -> "ExactOptimiser":
         require_ortools()
-        return cls(method.objective == "c")
+        if method.hides:
+            return cls(True, Evictor(eviction_schedule(_SWEEPS, instance.priority is not None), seed=0))
+        on_c = method.objective == "c"
+        return cls(on_c, Annealer(schedule(_SWEEPS, on_c), seed=0))
 
     def most_moves(self, parts: int) -> int:
         return parts
 
-    def optimise(self, sub: Sub, step: int, moves: Array, stop: Array) -> Answer:
+    def optimise(self, sub: Sub, step: int, budget: int, moves: Array, stop: Array) -> Answer:
         before = objective(sub, sub.chosen, self.on_c)
         if before == 0:
             return Answer(sub.chosen, moves=0, work=0)
-        annealed = anneal(sub, schedule(300, self.on_c), np.uint64(0), NO_MOVES, stop)
+        annealed = call_optimiser(self.annealer, sub, _SAME_EACH_STEP, budget, NO_MOVES, stop)
         best, _, effort = prove(sub, annealed.chosen, self.on_c, stop, _SUBPROBLEM_EFFORT)
         if objective(sub, best, self.on_c) == before:
             best = sub.chosen
         walk = Walk(sub, moves)
-        for part in np.flatnonzero(best != sub.chosen).tolist():
-            walk.move(part, int(best[part]))
-        return Answer(best, walk.made, annealed.work + effort)
+        walk.work = annealed.work + effort
+        walk.go_to(best)
+        return Answer(best, walk.made, walk.work)
 
 
 def objective(sub: Sub, chosen: Array, on_c: bool) -> int:
@@ -68,11 +76,16 @@ def prove(sub: Sub, start: Array, on_c: bool, stop: Array, effort: float = math.
             return start, 0, 0
         chosen += [model.new_bool_var("") for _ in range(candidates)]
         model.add_exactly_one(chosen[-candidates:])
-    cost = _cost_c(model, sub, chosen, stop) if on_c else _cost_f(model, sub, chosen, stop)
+    step = 1  # of the objective: CP-SAT proves far more with small numbers
+    if sub.hides:
+        step = int(np.gcd.reduce(sub.weight[: sub.first[sub.size]]))
+        cost = _cost_of_hiding(model, sub, chosen, step, stop)
+    else:
+        cost = _cost_c(model, sub, chosen, stop) if on_c else _cost_f(model, sub, chosen, stop)
     if stop[0]:
         return start, 0, 0
     # Only better solutions are of interest, so "infeasible" proves that `start` is optimal.
-    model.add(cost <= known - 1)
+    model.add(cost <= known // step - 1)
     model.minimize(cost)
 
     solver = cp_model.CpSolver()
@@ -89,7 +102,7 @@ def prove(sub: Sub, start: Array, on_c: bool, stop: Array, effort: float = math.
         return start, known, solver.response_proto.num_lp_iterations
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         start = np.flatnonzero([solver.boolean_value(label) for label in chosen]).astype(np.uint32)
-    bound = min(known, max(0, math.ceil(solver.best_objective_bound - 1e-6)))
+    bound = min(known, step * max(0, math.ceil(solver.best_objective_bound - 1e-6)))
     return start, bound, solver.response_proto.num_lp_iterations
 
 
@@ -155,6 +168,16 @@ def _cost_c(model: Any, sub: Sub, chosen: list[Any], stop: Array) -> Any:
             model.add(pairs >= chosen[label] + sum(chosen[other] for other in group) - 1)
             model.add(pairs <= chosen[label])
     return require_ortools().LinearExpr.weighted_sum(terms, costs)
+
+
+def _cost_of_hiding(model: Any, sub: Sub, chosen: list[Any], step: int, stop: Array) -> Any:
+    """No two labels may overlap, so c is the parts' weights alone. It is counted in units of `step`."""
+    for clique in _cliques(sub, stop):
+        model.add_at_most_one([chosen[label] for label in clique])
+    parts_labels = sub.first[sub.size]
+    return require_ortools().LinearExpr.weighted_sum(
+        chosen[:parts_labels], (sub.weight[:parts_labels] // step).tolist()
+    )
 
 
 def _cliques(sub: Sub, stop: Array) -> list[list[int]]:

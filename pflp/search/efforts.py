@@ -5,6 +5,7 @@ from itertools import cycle, islice
 from typing import NamedTuple
 
 from pflp.search.anneal import Schedule, schedule
+from pflp.search.evict import eviction_schedule
 
 
 class Pass(NamedTuple):
@@ -32,6 +33,11 @@ _EFFORTS = {
         ((50, 300), (35, 200), (70, 350), (50, 150), (120, 500), (50, 300)), most=400, patience=50, polish=16
     ),
 }
+_HIDING_EFFORTS = {
+    "fast": Effort(((40, 100), (60, 150)), most=4, patience=4, polish=2),
+    "normal": Effort(((40, 150), (70, 250), (120, 400)), most=24, patience=12, polish=4),
+    "thorough": Effort(((60, 250), (120, 400), (200, 600)), most=120, patience=40, polish=16),
+}
 
 
 class Passes(NamedTuple):
@@ -42,8 +48,9 @@ class Passes(NamedTuple):
 
 @functools.cache
 def passes(effort: str, on_c: bool, preferences: bool, p: int) -> Passes:
+    """Those that lower f or c."""
     sizes, most, patience, polish = _EFFORTS[effort]
-    scale = max(1.0, (p - 1) / _OTHER_CORNERS)  # a sweep tries one other position of each part
+    scale = _more_sweeps(p)
     # Sub-problems that may get worse in c wander further, and so end with a slightly lower f.
     ties = effort != "thorough" and not preferences
     r, sweeps = _FIRST_SIZE
@@ -58,3 +65,20 @@ def passes(effort: str, on_c: bool, preferences: bool, p: int) -> Passes:
         polish += 3
     finish = [Pass(r, core=r // 2, on_c=True, schedule=last) for r in islice(cycle(_POLISH_R), polish)]
     return Passes((*main, *finish), len(main), patience)
+
+
+@functools.cache
+def hiding_passes(effort: str, has_priorities: bool, preferences: bool, p: int) -> Passes:
+    """Those that lower what is hidden. Without preferences, there are no ties to break."""
+    sizes, most, patience, polish = _HIDING_EFFORTS[effort]
+    main = [
+        Pass(r, core=r // 2, on_c=False, schedule=eviction_schedule(round(sweeps * _more_sweeps(p)), has_priorities))
+        for r, sweeps in islice(cycle(sizes), most)
+    ]
+    last = eviction_schedule(round(_POLISH_SWEEPS * _more_sweeps(p)), has_priorities=True)
+    finish = [Pass(r, core=r // 2, on_c=True, schedule=last) for r in islice(cycle(_POLISH_R), polish * preferences)]
+    return Passes((*main, *finish), len(main), patience)
+
+
+def _more_sweeps(p: int) -> float:
+    return max(1.0, (p - 1) / _OTHER_CORNERS)  # a sweep tries one other position of each part

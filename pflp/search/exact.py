@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
-from pflp.model.cost import TENTHS
+from pflp.model.cost import HIDDEN, TENTHS, total_hidden
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.search.auto import AutoRun
@@ -38,12 +38,13 @@ class ExactRun(Run):
     ) -> None:
         require_ortools()
         super().__init__(instance, method, start, stop)
-        self._on_c = method.objective == "c"
+        self._on_c = method.objective != "f"  # a sub-problem's own c counts what is hidden
         self._auto = Auto(**method.settings())
         self._anneal(ties_only=False)
         self._components: list[Array] = []
         if not self.stop[0]:
-            self.graph = reduce(self.graph, self.solution.positions, method.threads, self.stop, self._on_c)
+            heeds_weights = method.objective == "c"
+            self.graph = reduce(self.graph, self.solution.positions, method.threads, self.stop, heeds_weights)
             self._recount()
         if not self.stop[0]:
             self._components = components(self.graph)
@@ -57,10 +58,14 @@ class ExactRun(Run):
     @property
     def bound(self) -> float:  # type: ignore[override]
         least = self._cost() - sum(self._gaps)
-        return least / TENTHS if self._on_c else least
+        if not self.method.hides:
+            return least / TENTHS if self._on_c else least
+        hidden = total_hidden(self.instance, self.solution.positions)
+        gap = sum(self._gaps) * float(self.graph.priority.max(initial=0)) / self.graph.unit
+        return type(hidden)(max(0, hidden - gap))
 
     @property
-    def done(self) -> bool:
+    def _is_finished(self) -> bool:
         return not self._waiting
 
     @property
@@ -77,8 +82,8 @@ class ExactRun(Run):
     def _search(self, journal: Journal) -> None:
         component, sub, answer, bound = next(self._attempts)
         cost = objective(sub, answer.chosen, self._on_c)
-        df, dc = write(self.graph, self.solution, sub, answer.chosen)
-        gain = -dc if self._on_c else -df
+        gain = objective(sub, sub.chosen, self._on_c) - cost
+        df, dc, hidden = write(self.graph, self.solution, sub, answer.chosen)
         self._gaps[component] = min(self._gaps[component] - gain, cost - bound)
         if self._gaps[component] == 0:
             self._waiting -= 1
@@ -88,9 +93,10 @@ class ExactRun(Run):
         now.outcome = NEW_BEST if gain else UNCHANGED
         now.f = now.best_f = now.f + df
         now.c = now.best_c = now.c + dc
+        now.hidden = now.best_hidden = now.hidden + hidden
         now.work += answer.work
         now.quiet = cost == 0
-        if self.done and not self._on_c:
+        if self.done and self.method.objective != "c":
             self._anneal(ties_only=True)
         journal.log[0] = now
         note_step(journal, sub, answer, len(sub.points))
@@ -107,19 +113,26 @@ class ExactRun(Run):
             todo = [component for component in todo if self._gaps[component]]
 
     def _attempt(self, component: int, effort: float) -> _ComponentAnswer:
-        sub = extract(self.graph, self.solution, self._components[component], True)
+        sub = self._extract(self._components[component])
         chosen, bound, work = prove(sub, sub.chosen, self._on_c, self.stop, effort)
         return _ComponentAnswer(component, sub, Answer(chosen, moves=0, work=work), bound)
 
     def _cost(self) -> int:
-        return int(self.now.c if self._on_c else self.now.f)
+        if self.method.hides:
+            return int(self.graph.hiding[self.solution.positions == HIDDEN].sum())
+        return int(self.now[self.method.objective])
+
+    def _extract(self, parts: Array) -> Sub:
+        """A proof of what must be hidden leaves out the positions' weights, which only break ties."""
+        graph = self.graph._replace(w=0 * self.graph.w) if self.method.hides else self.graph
+        return extract(graph, self.solution, parts, True)
 
     def _cost_within(self, parts: Array) -> int:
-        sub = extract(self.graph, self.solution, parts, True)
+        sub = self._extract(parts)
         return objective(sub, sub.chosen, self._on_c)
 
     def _anneal(self, ties_only: bool) -> None:
-        """The warm start; and at the end, since the proof is about f alone, breaking its ties by c."""
+        """The warm start; and at the end, since the proof is about the objective alone, breaking its ties by c."""
         run = AutoRun(self.instance, self._auto, self.solution.positions, self.stop, ties_only)
         run.finish()
         self.now.work += run.now.work

@@ -103,7 +103,7 @@ def _has_a_choice(graph: Graph, point: int) -> bool:
     living = 0
     for label in range(point * p, point * p + p):
         living += graph.alive[label]
-    return living > 1
+    return living > 1 or len(graph.hiding) > 0  # a label that is in the way can always be hidden
 
 
 @hot_kernel

@@ -1,20 +1,23 @@
 """What a search writes down as it goes. Solving and stepping differ only in the journal that they hand to it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pflp.model import limits
-from pflp.model.jit import Array, Index, hot_kernel
+from pflp.model.jit import Array, Index, hot_kernel, kernel, method_caller
 from pflp.model.records import Record, new_record, record_type
 from pflp.search.subproblem import Sub, score
-from pflp.search.trace import LOG_ROW, MOVE_ROW
+from pflp.search.trace import LOG_ROW, MOVE_ROW, UNKNOWN_WORK
 
+NO_LIMIT = 1 << 62  # a budget of work that never runs out
 NO_MOVES = np.zeros(0, MOVE_ROW)
 _MOST_MOVES = 20_000_000
 _MOST_WORK = 4_000_000  # moves weighed for one journal: some tens of milliseconds
 _PART = record_type("point", "source")
-_NOTES = record_type("steps", "work", "parts", "moves", "f_before", "c_before", "f_after", "c_after")
+_NOTES = record_type("steps", "work", "budget", "parts", "moves", "f_before", "c_before", "f_after", "c_after")
+
+optimise = method_caller("optimise")
 
 
 class Answer(NamedTuple):
@@ -22,7 +25,7 @@ class Answer(NamedTuple):
 
     chosen: Array  # the label of each of the sub-problem's points
     moves: int  # how many it made
-    work: int  # how many it weighed
+    work: int  # how many it weighed, or UNKNOWN_WORK. One that runs out of its budget gives more than that.
 
 
 class Journal(NamedTuple):
@@ -31,18 +34,52 @@ class Journal(NamedTuple):
     log: Array
     parts: Array  # each with its position before the step
     moves: Array
-    notes: Record  # how much of that is filled, the work spent, and the sub-problem's own f and c
+    notes: Record  # how much of that is filled, the work spent and allowed, and the sub-problem's own f and c
 
 
-def new_journal(steps: int, parts: int = 0, moves: int = 0) -> Journal:
+def new_journal(steps: int, budget: int, parts: int = 0, moves: int = 0) -> Journal:
     limits.check(moves, _MOST_MOVES, "possible moves in one step to record")
-    return Journal(np.zeros(steps, LOG_ROW), np.zeros(parts, _PART), np.zeros(moves, MOVE_ROW), new_record(_NOTES))
+    notes = new_record(_NOTES)
+    notes.budget = budget
+    return Journal(np.zeros(steps, LOG_ROW), np.zeros(parts, _PART), new_moves(moves), notes)
+
+
+def new_moves(room: int) -> Array:
+    return np.zeros(room, MOVE_ROW)  # memory is taken only as it fills
+
+
+@kernel
+def call_optimiser(optimiser: Any, sub: Sub, step: int, budget: int, moves: Array, stop: Array) -> Answer:
+    """For Python to call an optimiser that can be compiled."""
+    return optimise(optimiser, sub, step, budget, moves, stop)
+
+
+@hot_kernel
+def work_left(journal: Journal) -> int:
+    return journal.notes.budget - journal.notes.work
+
+
+@hot_kernel
+def within_budget(sub: Sub, answer: Answer, budget: int, row: Record) -> Answer:
+    """The answer; or if it took more than the budget, none. The step's row then says that the run is cut off."""
+    if answer.work <= budget:
+        return answer
+    row.cut = True
+    return Answer(sub.chosen, 0, budget)
+
+
+@hot_kernel
+def add_work(now: Record, work: int) -> None:
+    """Once some of the work is unknown, so is the total."""
+    is_known = now.work != UNKNOWN_WORK and work != UNKNOWN_WORK
+    now.work = now.work + work if is_known else UNKNOWN_WORK
 
 
 @hot_kernel
 def is_full(journal: Journal) -> bool:
     """Whether the search should hand back to Python, which looks at the clock and reports progress."""
-    return journal.notes.steps == len(journal.log) or journal.notes.work >= _MOST_WORK
+    notes = journal.notes
+    return notes.steps == len(journal.log) or notes.work >= _MOST_WORK or journal.log[notes.steps - 1].cut != 0
 
 
 @hot_kernel

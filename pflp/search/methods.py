@@ -8,10 +8,11 @@ import param
 from pflp.model import limits
 from pflp.model.instance import Instance
 from pflp.model.parameters import FOLDED, ChoiceOrFunction, KeywordSettings
+from pflp.search.anneal import COLD, HOT
 from pflp.search.optimisers import OPTIMISERS, optimiser_of, own_name
 from pflp.search.own import SubProblem
 
-_HIDDEN = -1  # the precedence of a parameter that has no control on the page
+_NO_CONTROL = -1  # the precedence of a parameter that has no control on the page
 
 
 def _whole(
@@ -29,8 +30,27 @@ def _choice(options: list[str], label: str, doc: str, precedence: float) -> Any:
 
 
 def _objective(precedence: float) -> Any:
-    doc = "f counts the labels in conflict; c adds up overlaps and, with preferences, the positions' weights."
-    return _choice(["f", "c"], "Objective", doc, precedence)
+    doc = (
+        "f counts the labels in conflict; c adds up overlaps and, with preferences, the positions' weights; hidden "
+        "allows no overlap, and counts the labels left out, or their priority."
+    )
+    return _choice(["f", "c", "hidden"], "Objective", doc, precedence)
+
+
+def _optimiser(default: str, doc: str) -> Any:
+    return ChoiceOrFunction(default=default, objects=list(OPTIMISERS), label="Optimiser", precedence=0.3, doc=doc)
+
+
+def _temperature(default: float, when: str) -> Any:
+    doc = f"Annealing's temperature at its {when}, for f. The other objectives scale their own by the same factor."
+    return _real(default, (0.001, 1000), (0.01, 2), f"{when.capitalize()} temperature", doc)
+
+
+def _work_limit() -> Any:
+    doc = "The most moves to weigh. The result is the best solution within that work, and is the same on every machine."
+    return param.Integer(
+        None, bounds=(0, 10**18), softbounds=(1000, 10**9), label="Work limit", doc=doc, precedence=_NO_CONTROL
+    )
 
 
 def _seed() -> Any:
@@ -39,7 +59,7 @@ def _seed() -> Any:
 
 def _threads() -> Any:
     doc = "Threads to work on sub-problems that do not touch. The result does not depend on it."
-    return _whole(1, (1, 256), (1, 1), "Threads", doc, precedence=_HIDDEN)
+    return _whole(1, (1, 256), (1, 1), "Threads", doc, precedence=_NO_CONTROL)
 
 
 class Method(KeywordSettings):
@@ -52,7 +72,7 @@ class Method(KeywordSettings):
         None,
         bounds=(0, None),
         label="Time limit",
-        precedence=_HIDDEN,
+        precedence=_NO_CONTROL,
         doc="Seconds after which the best solution so far is returned.",
     )
 
@@ -65,6 +85,25 @@ class Method(KeywordSettings):
     def is_random(self) -> bool:
         """Whether the result may depend on `seed`, so that a comparison needs several."""
         return self.kind == "exact" or optimiser_of(self).is_random or getattr(self, "order", None) == "random"
+
+    @property
+    def hides(self) -> bool:
+        """Whether it hides labels so that none overlap."""
+        return getattr(self, "objective", None) == "hidden"
+
+    @property
+    def has_subproblems(self) -> bool:
+        return self.kind not in ("tabu", "whole")
+
+    def unused(self) -> set[str]:
+        """The parameters that have no effect, given the optimiser and the objective."""
+        names = {name for each in OPTIMISERS.values() for name in each.parameters}
+        names -= set(optimiser_of(self).parameters)
+        if not self.is_random:
+            names.add("seed")
+        if self.hides:
+            names.add("border")
+        return names.intersection(self.parameter_names())
 
     def changed(self) -> dict[str, Any]:
         """The parameters that differ from their defaults."""
@@ -122,6 +161,26 @@ class Tabu(TabuConstants):
         "The search runs for this many times n iterations.",
         precedence=0.2,
     )
+    work_limit: int | None = _work_limit()
+
+
+class Whole(TabuConstants):
+    """One optimiser on the whole map, with no sub-problems: a baseline, or a solver of your own (see `SubProblem`)."""
+
+    iterations_per_point: int = _whole(
+        50,
+        (1, 10**6),
+        (1, 500),
+        "Iterations per point",
+        "Tabu search runs for this many times n iterations. Annealing sweeps the points ten times this often.",
+        precedence=0.2,
+    )
+    optimiser: str | Callable[[SubProblem], object] = _optimiser("annealing", "What searches the whole map.")
+    objective: str = _objective(3)
+    seed: int = _seed()
+    start_temperature: float = _temperature(HOT, "start")
+    end_temperature: float = _temperature(COLD, "end")
+    work_limit: int | None = _work_limit()
 
 
 class Popmusic(TabuConstants):
@@ -141,9 +200,7 @@ class Popmusic(TabuConstants):
         "Tabu search runs for this many times r iterations. Annealing sweeps the parts ten times this often.",
         precedence=0.2,
     )
-    optimiser: str | Callable[[SubProblem], object] = ChoiceOrFunction(
-        objects=list(OPTIMISERS), label="Optimiser", precedence=0.3, doc="What improves each sub-problem."
-    )
+    optimiser: str | Callable[[SubProblem], object] = _optimiser("tabu", "What improves each sub-problem.")
     border: str = _choice(
         ["ignored", "fixed"], "Border", "Labels outside the sub-problem are ignored, or stay as obstacles.", 0.4
     )
@@ -154,9 +211,17 @@ class Popmusic(TabuConstants):
     seed: int = _seed()
     related: Callable[[Instance, int, int], Iterable[Any]] | None = param.Callable(
         None,
-        precedence=_HIDDEN,
+        precedence=_NO_CONTROL,
         doc="In place of the paper's rule of growth: related(instance, seed, r) gives up to r points, the seed first.",
     )
+    start_temperature: float = _temperature(HOT, "start")
+    end_temperature: float = _temperature(COLD, "end")
+    work_limit: int | None = _work_limit()
+
+    @property
+    def has_fixed_border(self) -> bool:
+        """A search that hides labels must see those outside R, or it would bring overlaps back."""
+        return self.border == "fixed" or self.hides
 
     def settings(self) -> dict[str, Any]:
         """Every parameter's value, but `related` only if it is set, since most tables and saved runs lack it."""
@@ -176,6 +241,7 @@ class Auto(Method):
     objective: str = _objective(0.6)
     seed: int = _seed()
     threads: int = _threads()
+    work_limit: int | None = _work_limit()
 
 
 class Exact(Method):
@@ -186,7 +252,7 @@ class Exact(Method):
     threads: int = _threads()
 
 
-METHODS: dict[str, type[Method]] = {"auto": Auto, "popmusic": Popmusic, "tabu": Tabu, "exact": Exact}
+METHODS: dict[str, type[Method]] = {"auto": Auto, "popmusic": Popmusic, "tabu": Tabu, "exact": Exact, "whole": Whole}
 
 
 def are_alike(method: Method | None, other: Method | None) -> bool:

@@ -1,17 +1,22 @@
-"""The table of POPMUSIC's built-in optimisers. Flags, controls, narration and a sweep's seeds follow from it."""
+"""The table of built-in optimisers. Flags, controls, narration and a sweep's seeds follow from it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.parameters import function_name
-from pflp.search.anneal import Annealer
+from pflp.search.anneal import COLD, HOT, Annealer, schedule
 from pflp.search.cpsat import ExactOptimiser
+from pflp.search.evict import Evictor, eviction_schedule
 from pflp.search.journal import Answer
 from pflp.search.own import OwnOptimiser
-from pflp.search.paper.tabu import TabuOptimiser
+from pflp.search.paper.tabu import Constants, TabuOptimiser
+from pflp.search.simple import Descent, Greedy
 from pflp.search.subproblem import Sub
+
+SWEEPS_PER_ITERATION = 10
 
 
 class Prepared(Protocol):
@@ -20,20 +25,38 @@ class Prepared(Protocol):
     def most_moves(self, parts: int) -> int:
         """The room that `optimise` needs to record its moves on so many parts."""
 
-    def optimise(self, sub: Sub, step: int, moves: Array, stop: Array) -> Answer:
-        """The best labels found. It fills `moves` unless that is empty, and returns soon after stop[0] is set."""
+    def optimise(self, sub: Sub, step: int, budget: int, moves: Array, stop: Array) -> Answer:
+        """The best labels found, which have no overlap if `sub.hides`. It fills `moves` unless that is empty.
+
+        It returns soon after stop[0] is set, or its work has passed the budget.
+        """
 
 
 @dataclass(frozen=True)
 class Optimiser:
-    name: str  # the value of `Popmusic.optimiser`
+    name: str  # the value of a method's `optimiser`
     title: str  # the subject of a sentence
     listing: tuple[tuple[str, str], ...]  # pseudo-code: a key and a text for each line. Leading spaces indent.
-    prepare: Callable[[Any], Prepared]  # from the method
+    prepare: Callable[[Any, Instance], Prepared]  # from the method
+    parameters: tuple[str, ...] = ()  # those that it heeds and some other optimisers do not
     is_random: bool = False  # so a comparison needs several seeds
-    uses_tabu_constants: bool = False
     counts_border: bool = True  # the labels of a fixed border count in the sub-problem's f
     is_compiled: bool = True  # numba can compile its `optimise`
+
+    @property
+    def uses_tabu_constants(self) -> bool:
+        return "min_tenure" in self.parameters
+
+
+def _annealer(method: Any, instance: Instance) -> Annealer | Evictor:
+    """The method's temperatures are those for f. Another objective has its own, and they change in proportion."""
+    sweeps = SWEEPS_PER_ITERATION * method.iterations_per_point
+    if method.hides:
+        plan = eviction_schedule(sweeps, has_priorities=instance.priority is not None)
+    else:
+        plan = schedule(sweeps, method.objective == "c")
+    hot, cold = plan.hot * (method.start_temperature / HOT), plan.cold * (method.end_temperature / COLD)
+    return (Evictor if method.hides else Annealer)(plan._replace(hot=hot, cold=cold), method.seed)
 
 
 _BUILT_IN = (
@@ -51,7 +74,7 @@ _BUILT_IN = (
             ("return", "return the best solution seen"),
         ),
         prepare=TabuOptimiser.of,
-        uses_tabu_constants=True,
+        parameters=("iterations_per_point", *Constants._fields),
         counts_border=False,  # as in the paper
     ),
     Optimiser(
@@ -65,7 +88,8 @@ _BUILT_IN = (
             ("luck", "    or by luck, more often when hot"),
             ("return", "return the best solution seen"),
         ),
-        prepare=Annealer.of,
+        prepare=_annealer,
+        parameters=("iterations_per_point", "start_temperature", "end_temperature"),
         is_random=True,
     ),
     Optimiser(
@@ -81,6 +105,30 @@ _BUILT_IN = (
         prepare=ExactOptimiser.of,
         is_compiled=False,
     ),
+    Optimiser(
+        name="greedy",
+        title="The greedy optimiser",
+        listing=(
+            ("each", "for each part, once:"),
+            ("pick", "  pick the position that costs least"),
+            ("placed", "    among the parts placed so far"),
+            ("move", "  move there"),
+            ("return", "return the last solution"),
+        ),
+        prepare=Greedy.of,
+    ),
+    Optimiser(
+        name="descent",
+        title="Descent",
+        listing=(
+            ("each", "until no single move helps:"),
+            ("part", "  for each part:"),
+            ("pick", "    pick its best position"),
+            ("move", "    move if that is better"),
+            ("return", "return the last solution"),
+        ),
+        prepare=Descent.of,
+    ),
 )
 OPTIMISERS: dict[str, Optimiser] = {optimiser.name: optimiser for optimiser in _BUILT_IN}
 _OF_OTHER_METHODS = {"tabu": "tabu", "auto": "annealing", "exact": "exact"}
@@ -88,7 +136,7 @@ _OF_OTHER_METHODS = {"tabu": "tabu", "auto": "annealing", "exact": "exact"}
 
 def optimiser_of(method: Any) -> Optimiser:
     """The entry of what optimises a method's sub-problems. A user's function gets one of its own."""
-    chosen = method.optimiser if method.kind == "popmusic" else _OF_OTHER_METHODS[method.kind]
+    chosen = _OF_OTHER_METHODS.get(method.kind) or method.optimiser
     if not callable(chosen):
         return OPTIMISERS[chosen]
     return Optimiser(

@@ -23,7 +23,7 @@ class PopmusicRun(Run):
     ) -> None:
         super().__init__(instance, method, start, stop)
         entry = optimiser_of(method)
-        self.optimiser = entry.prepare(method)
+        self.optimiser = entry.prepare(method, instance)
         self.growth: ByCost | OwnGrowth
         if method.related is None:
             self.growth = ByCost(method.r, new_frontier(instance.n))
@@ -31,14 +31,18 @@ class PopmusicRun(Run):
             self.growth = OwnGrowth(method.related, instance, method.r)
         self._is_compiled = entry.is_compiled and method.related is None
         self.rules = popmusic.Rules(
-            on_c=method.objective == "c", with_border=method.border == "fixed", counts_border=entry.counts_border
+            on_c=method.objective != "f",
+            hides=method.hides,
+            perfect=0 if self.graph.priority.all() else -1,
+            with_border=method.has_fixed_border,
+            counts_border=entry.counts_border,
         )
         self.state = popmusic.start(self.solution, self.now, _order_of_seeds(instance.n, method))
         self.best = self.state.best
         self.in_o = self.state.in_o
 
     @property
-    def done(self) -> bool:
+    def _is_finished(self) -> bool:
         return bool(uncompiled(popmusic.is_finished)(self.state, self.rules))
 
     @property

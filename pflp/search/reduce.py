@@ -1,4 +1,4 @@
-"""Reductions that keep an optimum of f, of c, and of f with ties broken by c.
+"""Reductions that keep an optimum of f, of c, of f with ties broken by c, and of what is hidden.
 
 A candidate is dominated if another of the same point weighs no more and overlaps only labels that it overlaps too:
 moving from the first to the second can raise neither f nor c. A conflict-free candidate dominates all that weigh
@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from pflp.model.cost import HIDDEN
 from pflp.model.jit import Array, hot_kernel
 from pflp.search.subproblem import Graph, point_of
 from pflp.search.threads import share
@@ -34,7 +35,18 @@ def reduce(graph: Graph, positions: Array, threads: int, stop: Array, on_c: bool
         unsettled = np.zeros(n, np.bool_)
         share(partial(_drop_dominated, before, waiting, alive, unsettled, positions, stop), 0, n, threads, _PIECE)
         waiting = unsettled
-    return _without_the_dead(graph._replace(alive=alive), threads)
+    reduced = _without_the_dead(graph._replace(alive=alive), threads)
+    if len(graph.hiding):
+        has_room = np.flatnonzero((positions == HIDDEN) & ~has_choice(reduced))
+        positions[has_room] = alive.reshape(n, -1)[has_room].argmax(axis=1)
+    return reduced
+
+
+def has_choice(graph: Graph) -> Array:
+    """Whether each point has several candidates left, or one that might have to be hidden."""
+    p = len(graph.w)
+    choice = graph.alive.reshape(-1, p).sum(axis=1, dtype=np.int8) > 1
+    return choice | (np.diff(graph.indptr[::p]) > 0) if len(graph.hiding) else choice
 
 
 def _without_the_dead(graph: Graph, threads: int) -> Graph:
@@ -58,7 +70,7 @@ def components(graph: Graph) -> list[Array]:
     n = len(graph.alive) // p
     indptr = graph.indptr[::p].copy()  # SciPy needs it contiguous
     links = sparse.csr_array((np.ones(len(graph.indices), np.bool_), graph.indices // p, indptr), (n, n))
-    points = np.flatnonzero(graph.alive.reshape(n, p).sum(axis=1) > 1).astype(np.int32)
+    points = np.flatnonzero(has_choice(graph)).astype(np.int32)
     if not len(points):
         return []
     _, group_of = connected_components(links, directed=False)

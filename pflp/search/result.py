@@ -26,20 +26,24 @@ class Result:
     Attributes
     ----------
     instance : Instance
-    method : Popmusic, Tabu, Auto or Exact
+    method : Popmusic, Tabu, Whole, Auto or Exact
         What was solved, and how.
     positions : array of int
-        The position of each point's label.
+        The position of each point's label, or `HIDDEN`.
     f : int
     c : float
         f(S) and c(S) of that solution.
+    hidden : float
+        The number of its hidden labels, or their total priority if the instance has priorities.
+    work : int or None
+        The moves that the search weighed, or None if an outside solver did work that cannot be counted.
     seconds : float
         The time of the search, without compiling its kernels.
     bound : float or None
         A proven lower bound on the method's objective.
     optimal : bool
         Whether the solution is proven to reach that bound.
-    stopped : None, "time limit" or "interrupted"
+    stopped : None, "time limit", "work limit" or "interrupted"
     history : pandas.DataFrame
         A row for the start and for each step.
     """
@@ -55,26 +59,34 @@ class Result:
     stopped: str | None
     _log: Array = field(repr=False)
     _clock: Array = field(repr=False)  # of READING
+    hidden: float = 0
+
+    @property
+    def work(self) -> int | None:
+        work = int(self._log["work"][-1])
+        return None if work == trace.UNKNOWN_WORK else work
 
     @cached_property
     def history(self) -> "pd.DataFrame":
         """A row for the start and for each step. Work is moves weighed; seconds are interpolated between readings."""
-        table = history_table(self._log)
-        effort = table["work"] + table["step"]
+        table = history_table(self._log, self.method.hides)
+        effort = table["work"].ffill() + table["step"]
         table["seconds"] = np.interp(effort, effort.to_numpy()[self._clock["steps"]], self._clock["seconds"])
         return table
 
     def _repr_html_(self) -> str:
-        facts = {"f": self.f, "c": self.c, "seconds": f"{self.seconds:.3f}", "bound": self.bound}
-        return html_summary(f"{self.method} on {self.instance.name}", facts | {"optimal": self.optimal})
+        costs = {"hidden": self.hidden} if self.method.hides else {"f": self.f}
+        facts = {"c": self.c, "seconds": f"{self.seconds:.3f}", "bound": self.bound, "optimal": self.optimal}
+        return html_summary(f"{self.method} on {self.instance.name}", costs | facts)
 
 
-def history_table(log: Array) -> "pd.DataFrame":
+def history_table(log: Array, hides: bool = False) -> "pd.DataFrame":
+    """Unknown work is missing. Only a run that hides labels has columns for them."""
     import pandas as pd
 
     outcomes = np.array([outcome.name.lower() for outcome in trace.Outcome], object)[log["outcome"]]
     outcomes[0] = "start"
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "step": np.arange(len(log)),
             "seed": log["seed"],
@@ -86,3 +98,5 @@ def history_table(log: Array) -> "pd.DataFrame":
             "work": log["work"],
         }
     )
+    table["work"] = table["work"].mask(table["work"] == trace.UNKNOWN_WORK)
+    return table.assign(hidden=log["hidden"], best_hidden=log["best_hidden"]) if hides else table

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from pflp.model.cost import TENTHS, checked_positions, count
+from pflp.model.cost import TENTHS, count, total_hidden
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.records import array_of
 from pflp.search.methods import Auto, Method
 from pflp.search.result import READING, Result
-from pflp.search.run import Run
+from pflp.search.run import Run, first_positions
 from pflp.search.starting import begin, begin_unchecked, check, compile_kernels
 from pflp.search.trace import LOG_ROW, NO_SEED, Step, Trail
 
@@ -28,10 +28,11 @@ def steps(instance: Instance, method: Method | None = None, *, start: Any = None
     Parameters
     ----------
     instance : Instance
-    method : Popmusic, Tabu, Auto or Exact, optional
+    method : Popmusic, Tabu, Whole, Auto or Exact, optional
         By default `Auto()`. Its time limit counts from the first step, and includes your own time between steps.
     start : array of int, optional
-        Each point's position at the start; by default 0.
+        Each point's position at the start; by default 0. With `objective="hidden"`, each label that overlaps a more
+        important one is then hidden. With any other, a hidden label takes position 0.
 
     Returns
     -------
@@ -57,7 +58,7 @@ def steps(instance: Instance, method: Method | None = None, *, start: Any = None
             timer.start()
         try:
             run = begin(instance, method, start, stop)
-            run.trail = Trail(run.solution.positions, run.in_o, has_subproblems=method.kind != "tabu")
+            run.trail = Trail(run.solution.positions, run.in_o, has_subproblems=method.has_subproblems)
             while not (run.done or stop[0]):
                 yield run.step()
         finally:
@@ -72,23 +73,25 @@ def solve(
     method: Method | None = None,
     *,
     start: Any = None,
-    progress: Callable[[float, int | None], object] | None = None,
+    progress: Callable[[float, Any], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
     """Search for the best solution of an instance.
 
-    Ctrl-C, the method's time limit and setting `cancel` each end the search with the best solution so far, and raise
-    nothing: `Result.stopped` tells.
+    Ctrl-C, the method's limits on time and work, and setting `cancel` each end the search with the best solution so
+    far, and raise nothing: `Result.stopped` tells.
 
     Parameters
     ----------
     instance : Instance
-    method : Popmusic, Tabu, Auto or Exact, optional
+    method : Popmusic, Tabu, Whole, Auto or Exact, optional
         By default `Auto()`.
     start : array of int, optional
-        Each point's position at the start; by default 0.
+        Each point's position at the start; by default 0. With `objective="hidden"`, each label that overlaps a more
+        important one is then hidden. With any other, a hidden label takes position 0.
     progress : callable, optional
-        Called twenty times a second with the share done and the best f, which is None until the search has begun.
+        Called twenty times a second with the share done and the best f, which is None until the search has begun. With
+        `objective="hidden"`, what is hidden takes the place of f.
     cancel : threading.Event, optional
 
     Returns
@@ -103,8 +106,7 @@ def solve(
     """
     method = Auto() if method is None else method
     check(instance, method)
-    start = np.zeros(instance.n, np.int8) if start is None else checked_positions(instance, start)
-    search = _Searcher(instance, method.replace(), start)
+    search = _Searcher(instance, method.replace(), first_positions(instance, method, start))
     stopped = None
     try:
         # Python delivers Ctrl-C to the main thread, and only between kernels: so the kernels get a thread of their own.
@@ -166,10 +168,11 @@ class _Searcher:
     def _seconds(self) -> float:
         return 0.0 if self.began is None else time.perf_counter() - self.began
 
-    def progress(self) -> tuple[float, int | None]:
+    def progress(self) -> tuple[float, float | None]:
         if self.run is None:
             return 0.0, None
-        return self.run.progress, int(self.run.now.best_f)
+        now = self.run.now
+        return self.run.progress, float(now.best_hidden) if self.method.hides else int(now.best_f)
 
     def patience(self) -> float:
         """How long to wait before the next look."""
@@ -183,22 +186,25 @@ class _Searcher:
         clock = np.array(self.clock if run else [(0, self._seconds())], READING)
         f = int(log["best_f"][-1])
         c = int(log["best_c"][-1]) / TENTHS
-        objective = c if getattr(self.method, "objective", "c") == "c" else f
+        positions = (run.best if run else self.start).astype(np.int64)
+        hidden = total_hidden(self.instance, positions)
+        objective = {"f": f, "c": c, "hidden": hidden}[getattr(self.method, "objective", "c")]
         bound = run.bound if run else None
         if objective == 0:
             bound = objective
         return Result(
             instance=self.instance,
             method=self.method,
-            positions=(run.best if run else self.start).astype(np.int64),
+            positions=positions,
             f=f,
             c=c,
             seconds=float(clock["seconds"][-1]),
             bound=bound,
             optimal=bound == objective,
-            stopped=stopped,
+            stopped="work limit" if log["cut"][-1] else stopped,
             _log=log,
             _clock=clock,
+            hidden=hidden,
         )
 
     def _log_of_the_start(self) -> Array:
@@ -207,4 +213,5 @@ class _Searcher:
         log["seed"] = NO_SEED
         log["f"] = log["best_f"] = f
         log["c"] = log["best_c"] = c
+        log["hidden"] = log["best_hidden"] = total_hidden(self.instance, self.start)
         return log

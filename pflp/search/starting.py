@@ -12,12 +12,19 @@ from pflp.model.jit import Array
 from pflp.search.auto import AutoRun
 from pflp.search.baseline import TabuRun
 from pflp.search.exact import ExactRun
-from pflp.search.methods import METHODS, Auto, Method
+from pflp.search.methods import METHODS, Auto, Method, Whole
 from pflp.search.own import SubProblem
 from pflp.search.popmusic_run import PopmusicRun
 from pflp.search.run import Run
+from pflp.search.whole import WholeRun
 
-_RUNS: dict[str, Callable[..., Run]] = {"auto": AutoRun, "popmusic": PopmusicRun, "tabu": TabuRun, "exact": ExactRun}
+_RUNS: dict[str, Callable[..., Run]] = {
+    "auto": AutoRun,
+    "popmusic": PopmusicRun,
+    "tabu": TabuRun,
+    "exact": ExactRun,
+    "whole": WholeRun,
+}
 
 
 def begin(instance: Instance, method: Method, start: Any = None, stop: Array | None = None) -> Run:
@@ -28,7 +35,8 @@ def begin(instance: Instance, method: Method, start: Any = None, stop: Array | N
 
 def begin_unchecked(instance: Instance, method: Method, start: Any, stop: Array | None) -> Run:
     """The same for a method that is checked and copied already. A copy takes a few per cent of a short run."""
-    return _RUNS[method.kind](instance, method, start, stop)
+    is_tabu_search = isinstance(method, Whole) and method.optimiser == "tabu"
+    return _RUNS["tabu" if is_tabu_search else method.kind](instance, method, start, stop)
 
 
 def check(instance: Any, method: Any) -> None:
@@ -46,14 +54,16 @@ def compile_kernels(method: Method) -> None:
 def _solve_a_small_ring(kind: str, **settings: Any) -> None:
     begin(_ring(6), METHODS[kind](**settings)).finish()
     if settings.get("threads", 1) > 1:
-        begin(_ring(2000), Auto(effort="fast", threads=2)).finish()  # large enough for batches
+        begin(
+            _ring(2000), Auto(effort="fast", threads=2, objective=settings["objective"])
+        ).finish()  # large enough for batches
 
 
 def _quick_settings(method: Method) -> dict[str, Any]:
     """Those of a quick method that calls the same kernels. A user's function is called on the user's instance alone."""
     settings = method.settings()
     quick = {"r": 3, "iterations_per_point": 1, "effort": "fast", "threads": min(2, settings.get("threads", 1))}
-    quick |= {name: settings[name] for name in ("optimiser", "order") if name in settings}
+    quick |= {name: settings[name] for name in ("optimiser", "order", "objective") if name in settings}
     stand_ins = {"optimiser": _move_the_seed, "related": _the_seed_and_the_next}
     quick |= {name: stand_in for name, stand_in in stand_ins.items() if callable(settings.get(name))}
     return {name: value for name, value in quick.items() if name in settings}

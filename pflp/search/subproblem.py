@@ -1,18 +1,24 @@
 """Sub-problems: copying one into small arrays, scoring it, and writing its solution back.
 
 The cost of each depends on the sub-problem alone, never on n.
+
+Where labels may be hidden, each part has one more label, its last, at the position HIDDEN. That overlaps nothing, and
+weighs the point's priority over the greatest, which is at most half of what an overlap costs its two labels. So an
+optimiser that lowers the sub-problem's c hides as little as it can, and need not know that it does.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from pflp.model.borrowing import borrowed
-from pflp.model.cost import OVERLAP, weights
+from pflp.model.cost import HIDDEN, OVERLAP, TENTHS, priorities, weights
 from pflp.model.instance import Instance
 from pflp.model.jit import Array, hot_kernel, kernel
 
 NO_SLOT = -1
+_PRIORITY_BITS = 36  # of the greatest priority as a weight, which leaves room to add up millions of them
 
 
 class Graph(NamedTuple):
@@ -22,6 +28,17 @@ class Graph(NamedTuple):
     indices: Array
     alive: Array
     w: Array
+    priority: Array  # of each point; empty unless labels may be hidden
+    hiding: Array  # the same as whole weights
+    unit: int  # the weight that counts as 1, and what an overlap costs a label
+
+
+class Change(NamedTuple):
+    """What writing a sub-problem did to S."""
+
+    f: int
+    c: int
+    hidden: float
 
 
 class Solution(NamedTuple):
@@ -39,6 +56,8 @@ class Sub(NamedTuple):
     """
 
     size: int
+    hides: bool
+    unit: int
     points: Array  # each point's number in the instance
     first: Array
     chosen: Array  # each point's label at the start
@@ -50,9 +69,21 @@ class Sub(NamedTuple):
     indices: Array
 
 
-def whole_graph(instance: Instance, preferences: bool) -> Graph:
+def whole_graph(instance: Instance, preferences: bool, hides: bool = False) -> Graph:
     alive = np.ones(instance.n * instance.p, np.bool_)
-    return Graph(instance.indptr, instance.indices, alive, weights(instance.p, preferences))
+    priority = priorities(instance) if hides else np.zeros(0)
+    hiding = _as_weights(priority)
+    unit = int(hiding.max(initial=TENTHS))
+    return Graph(instance.indptr, instance.indices, alive, weights(instance.p, preferences), priority, hiding, unit)
+
+
+def _as_weights(priority: Array) -> Array:
+    """Scaled by a power of two, which keeps whole numbers in proportion, until the positions' weights only break ties.
+
+    A priority of 0 still weighs more than any position, so that its label is shown if there is room.
+    """
+    _, bits = math.frexp(priority.max(initial=0))
+    return np.maximum(np.round(np.ldexp(priority, _PRIORITY_BITS - bits)), TENTHS).astype(np.int64)
 
 
 def new_solution(positions: Array, hits: Array) -> Solution:
@@ -70,6 +101,8 @@ def extract(graph: Graph, solution: Solution, parts: Array, with_border: bool) -
     """The sub-problem on `parts`. With a border, it holds the chosen labels outside that a candidate overlaps."""
     p = len(graph.w)
     size = len(parts)
+    hides = len(graph.hiding) > 0
+    own = size * (p + hides)  # the most labels that the parts can have
     conflicts = 0
     for i in range(size):
         conflicts += graph.indptr[parts[i] * p + p] - graph.indptr[parts[i] * p]
@@ -77,14 +110,16 @@ def extract(graph: Graph, solution: Solution, parts: Array, with_border: bool) -
     border = min(mirrored, len(solution.positions) - size)  # and the most points that it can have
     roomy = Sub(
         size=size,
+        hides=hides,
+        unit=graph.unit,
         points=np.empty(size + border, np.int32),
         first=np.empty(size + border + 1, np.uint32),
         chosen=np.empty(size + border, np.uint32),
         outside=np.zeros(size + border, np.int32),
-        owner=np.empty(size * p + border, np.uint32),
-        position=np.empty(size * p + border, np.int32),
-        weight=np.empty(size * p + border, np.int32),
-        indptr=np.zeros(size * p + border + 2, np.uint32),
+        owner=np.empty(own + border, np.uint32),
+        position=np.empty(own + border, np.int32),
+        weight=np.empty(own + border, np.int64),
+        indptr=np.zeros(own + border + 2, np.uint32),
         indices=np.empty(conflicts + mirrored, np.uint32),
     )
     label_at = np.empty(size * p, np.uint32)  # the label of each part and position
@@ -98,6 +133,8 @@ def extract(graph: Graph, solution: Solution, parts: Array, with_border: bool) -
     labels = np.int64(roomy.first[points])
     return Sub(
         size=size,
+        hides=hides,
+        unit=graph.unit,
         points=roomy.points[:points],
         first=roomy.first[: points + 1],
         chosen=roomy.chosen[:points],
@@ -127,8 +164,16 @@ def _add_parts(graph: Graph, solution: Solution, parts: Array, sub: Sub, label_a
                 sub.position[label] = position
                 sub.weight[label] = graph.w[position]
                 label += 1
+        if sub.hides:
+            sub.owner[label] = part
+            sub.position[label] = HIDDEN
+            sub.weight[label] = graph.hiding[point]
+            label += 1
         sub.first[part + 1] = label
-        sub.chosen[part] = label_at[part * p + solution.positions[point]]
+        if solution.positions[point] == HIDDEN:
+            sub.chosen[part] = label - 1
+        else:
+            sub.chosen[part] = label_at[part * p + solution.positions[point]]
 
 
 @hot_kernel
@@ -139,6 +184,9 @@ def _add_conflicts(graph: Graph, solution: Solution, sub: Sub, label_at: Array, 
     points = sub.size
     filled = 0
     for label in range(sub.first[sub.size]):
+        if sub.position[label] == HIDDEN:
+            sub.indptr[label + 1] = filled
+            continue
         original = sub.points[sub.owner[label]] * p + sub.position[label]
         for entry in range(graph.indptr[original], graph.indptr[original + 1]):
             point = point_of(graph.indices[entry], p)
@@ -206,31 +254,35 @@ def score(sub: Sub, chosen: Array, counted: int) -> tuple[int, int]:
             other = sub.indices[entry]
             overlaps = chosen[sub.owner[other]] == other
             hits += overlaps
-            c += overlaps * (OVERLAP + sub.weight[other])
+            c += overlaps * (sub.unit + sub.weight[other])
         f += hits > 0 and i < counted
     return f, c
 
 
 @hot_kernel
-def write(graph: Graph, solution: Solution, sub: Sub, chosen: Array) -> tuple[int, int]:
-    """Put the sub-problem's solution into S. Returns the changes in f(S) and c(S)."""
+def write(graph: Graph, solution: Solution, sub: Sub, chosen: Array) -> Change:
+    """Put the sub-problem's solution into S."""
     df = dc = 0
+    hidden = 0.0
     for part in range(sub.size):
         if chosen[part] != sub.chosen[part]:
             point = sub.points[part]
-            df_off, dc_off = _count_label(graph, solution, point, -1)
+            off = _count_label(graph, solution, point, -1)
             solution.positions[point] = sub.position[chosen[part]]
-            df_on, dc_on = _count_label(graph, solution, point, +1)
-            df += df_off + df_on
-            dc += dc_off + dc_on
-    return df, dc
+            on = _count_label(graph, solution, point, +1)
+            df += off.f + on.f
+            dc += off.c + on.c
+            hidden += off.hidden + on.hidden
+    return Change(df, dc, hidden)
 
 
 @hot_kernel
-def _count_label(graph: Graph, solution: Solution, point: int, sign: int) -> tuple[int, int]:
-    """Count a point's label into `hits` (sign +1) or out of it (-1). Returns the changes in f(S) and c(S)."""
+def _count_label(graph: Graph, solution: Solution, point: int, sign: int) -> Change:
+    """Count a point's label into `hits` (sign +1) or out of it (-1)."""
     p = len(graph.w)
     positions, hits = solution.positions, solution.hits
+    if positions[point] == HIDDEN:
+        return Change(0, 0, sign * graph.priority[point])
     label = point * p + positions[point]
     weight = graph.w[positions[point]]
     df = 0
@@ -245,4 +297,4 @@ def _count_label(graph: Graph, solution: Solution, point: int, sign: int) -> tup
             df += hits[other] > 0
             dc += sign * (2 * OVERLAP + weight + graph.w[positions[other]])
     df += hits[point] > 0
-    return df, dc
+    return Change(df, dc, 0.0)

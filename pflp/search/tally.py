@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import OVERLAP
 from pflp.model.jit import Array, Index, hot_kernel, kernel
 from pflp.search.journal import note_move
 from pflp.search.subproblem import Sub, score
@@ -24,7 +23,7 @@ def new_tally(sub: Sub) -> Tally:
         label = sub.chosen[point]
         hits[label] += sub.outside[point]
         for entry in range(sub.indptr[label], sub.indptr[label + 1]):
-            delta[sub.indices[entry]] += OVERLAP + sub.weight[label]
+            delta[sub.indices[entry]] += sub.unit + sub.weight[label]
             hits[sub.indices[entry]] += 1
     return Tally(sub.chosen.copy(), delta, hits)
 
@@ -32,7 +31,7 @@ def new_tally(sub: Sub) -> Tally:
 @hot_kernel
 def full_cost(sub: Sub, tally: Tally, label: Index) -> int:
     """What a part's label adds to c. An overlap costs on both sides, and Δ is only the label's own."""
-    return tally.delta[label] + tally.hits[label] * (OVERLAP + sub.weight[label])
+    return tally.delta[label] + tally.hits[label] * (sub.unit + sub.weight[label])
 
 
 @hot_kernel
@@ -53,12 +52,24 @@ def _tell_neighbours(sub: Sub, tally: Tally, label: Index, sign: int, counted: i
     turning_point = 1 if sign > 0 else 0  # the hits of a label that has just come into conflict, or out of it
     for entry in range(sub.indptr[label], sub.indptr[label + np.uint32(1)]):
         other = sub.indices[entry]
-        tally.delta[other] += sign * (OVERLAP + sub.weight[label])
+        tally.delta[other] += sign * (sub.unit + sub.weight[label])
         tally.hits[other] += sign
         # With & in place of `and` there is no branch here for the processor to guess wrong.
         counts = (tally.chosen[sub.owner[other]] == other) & (sub.owner[other] < counted)
         df += sign * (counts & (tally.hits[other] == turning_point))
     return df
+
+
+@hot_kernel
+def note_tallied_move(
+    moves: Array, made: int, sub: Sub, tally: Tally, old: Index, new: Index, f: int, c: int, work: int
+) -> None:
+    """Fill in row `made` with the move that has just been made."""
+    move = moves[made]
+    note_move(move, sub, old, new, made, f, c)
+    move.delta_before = tally.delta[old]
+    move.delta_after = tally.delta[new]
+    move.work = work
 
 
 class Walk:
@@ -69,6 +80,7 @@ class Walk:
         self.tally = new_tally(sub)
         self.f, self.c = score(sub, sub.chosen, len(sub.points))
         self.made = 0
+        self.work = 0
         self._moves = moves
 
     def move(self, part: int, new: int) -> None:
@@ -77,8 +89,10 @@ class Walk:
         self.f += df
         self.c += dc
         if len(self._moves):
-            move = self._moves[self.made]
-            note_move(move, self.sub, old, new, self.made, self.f, self.c)
-            move.delta_before = self.tally.delta[old]
-            move.delta_after = self.tally.delta[new]
+            note_tallied_move(self._moves, self.made, self.sub, self.tally, old, new, self.f, self.c, self.work)
         self.made += 1
+
+    def go_to(self, labels: Array) -> None:
+        """Move each part that does not have its label yet."""
+        for part in np.flatnonzero(labels != self.tally.chosen[: len(labels)]).tolist():
+            self.move(part, int(labels[part]))

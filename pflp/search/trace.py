@@ -15,6 +15,7 @@ from pflp.model.records import record_type
 
 UNCHANGED, WRITTEN, NEW_BEST = range(3)  # Outcome's values, for kernels
 NO_SEED = -1
+UNKNOWN_WORK = -1  # that of an outside solver
 
 
 class Outcome(enum.IntEnum):
@@ -33,14 +34,15 @@ class Move(NamedTuple):
     point : int
         The point's number in the instance.
     source, target : int
-        The label's position before and after.
+        The label's position before and after. Either may be `HIDDEN`.
     iteration : int
         The iteration of tabu search or the sweep of annealing; otherwise the number of the move. From 0.
     delta_before, delta_after : float
         Δ of the old label and of the new.
     f : int
     c : float
-        The sub-problem's own f and c after the move.
+        The sub-problem's own f and c after the move. In this c and in Δ, a hidden label weighs its priority over
+        the greatest, or 1 without priorities.
     aspiration : bool
         Tabu search only: the point was tabu, and moved because that gave the lowest c so far.
     tenure, candidates : int
@@ -63,10 +65,14 @@ class Move(NamedTuple):
     temperature: float
 
 
-# As kernels hold them, in whole numbers: costs are in tenths, and temperatures in thousandths.
-MOVE_ROW = record_type(*Move._fields)
-# A run's log has a row for each step. Work is moves weighed, and a step is quiet if it had nothing to fix.
-LOG_ROW = record_type("seed", "outcome", "f", "c", "best_f", "best_c", "work", "quiet")
+# As kernels hold them, in whole numbers: costs are in the sub-problem's units, and temperatures in thousandths.
+# `work` is the optimiser's up to the move. Tabu search leaves it out.
+MOVE_ROW = record_type(*Move._fields, "work")
+# A run's log has a row for each step. Work is moves weighed. A step is quiet if it had nothing to fix, and cut if the
+# work limit ran out in it.
+LOG_ROW = record_type(
+    "seed", "outcome", "f", "c", "best_f", "best_c", "work", "quiet", "cut", real=("hidden", "best_hidden")
+)
 
 
 class Trail:
@@ -135,6 +141,8 @@ class Step:
     c : float
     best_f : int
         f(S), c(S) and the best solution's f, over the whole map and after the step.
+    hidden, best_hidden : float
+        The number of labels that S and the best solution hide, or their total priority.
     changes : tuple of (point, source, target)
         What was written into S. An optimiser returns the best solution that it saw, so this is in general not the
         sum of the moves.
@@ -155,6 +163,9 @@ class Step:
     local_before: tuple[int, float] = field(repr=False)
     local_after: tuple[int, float] = field(repr=False)
     _moves: Array = field(repr=False)
+    hidden: float = field(default=0, repr=False)
+    best_hidden: float = field(default=0, repr=False)
+    _unit: int = field(default=TENTHS, repr=False)  # of the costs in `_moves`
     _trail: Trail | None = field(default=None, repr=False)
 
     @property
@@ -166,7 +177,7 @@ class Step:
     @cached_property
     def moves(self) -> list[Move]:
         """Every move of the optimiser, in order."""
-        return [as_move(row) for row in self._moves.tolist()]
+        return [as_move(row, self._unit) for row in self._moves.tolist()]
 
 
 def trail_of(step: Step) -> Trail:
@@ -180,9 +191,14 @@ def move_table(step: Step) -> Array:
     return step._moves
 
 
-def as_move(row: Sequence[int]) -> Move:
-    point, source, target, iteration, before, after, f, c, aspiration, tenure, candidates, heat = row
+def unit_of(step: Step) -> int:
+    """What counts as 1 in the costs of `move_table`."""
+    return step._unit
+
+
+def as_move(row: Sequence[int], unit: int = TENTHS) -> Move:
+    point, source, target, iteration, before, after, f, c, aspiration, tenure, candidates, heat, _ = row
     return Move(
-        point, source, target, iteration, before / TENTHS, after / TENTHS, f, c / TENTHS, bool(aspiration), tenure,
+        point, source, target, iteration, before / unit, after / unit, f, c / unit, bool(aspiration), tenure,
         candidates, heat / 1000,
     )  # fmt: skip

@@ -229,7 +229,7 @@ def test_a_method_describes_its_functions_by_name():
     assert repr(pickle.loads(pickle.dumps(method))) == repr(method)
     namesake = pflp.Popmusic(optimiser=tabu)
     assert namesake.described()["optimiser"] == optimiser_of(namesake).name == "tabu (own)"
-    assert pflp.Popmusic.param.optimiser.objects == ["tabu", "annealing", "exact"]
+    assert pflp.Popmusic.param.optimiser.objects == ["tabu", "annealing", "exact", "greedy", "descent"]
     for wrong in ({"optimiser": "descend"}, {"related": "nearest"}):
         with pytest.raises(pflp.InputError, match="a function"):
             pflp.Popmusic(**wrong)

@@ -11,12 +11,11 @@ import numpy as np
 from pflp.model.borrowing import borrowed
 from pflp.model.jit import Array, hot_kernel, kernel, method_caller
 from pflp.model.records import Record, new_record, record_type
-from pflp.search.journal import Answer, Journal, is_full, note_step
+from pflp.search.journal import Answer, Journal, add_work, is_full, note_step, optimise, within_budget, work_left
 from pflp.search.subproblem import Graph, Solution, Sub, extract, score, write
 from pflp.search.trace import NEW_BEST, NO_SEED, UNCHANGED, WRITTEN
 
 grow = method_caller("grow")
-optimise = method_caller("optimise")
 
 _COUNTERS = record_type(
     "step",
@@ -29,6 +28,8 @@ _COUNTERS = record_type(
 
 class Rules(NamedTuple):
     on_c: bool  # c takes the place of f
+    hides: bool  # what is hidden does, which a sub-problem's own c counts
+    perfect: int  # the best cost at which nothing is left to gain: 0, or -1 if some labels cost nothing to hide
     with_border: bool
     counts_border: bool  # the border's labels count in a sub-problem's f
 
@@ -62,7 +63,8 @@ def popmusic(
         seed = next_seed(state)  # 5
         parts = grow(growth, graph, seed)  # 6
         sub = extract(graph, state.solution, parts, rules.with_border)  # 7, 8
-        answer = optimise(optimiser, sub, state.counters.step, journal.moves, stop)  # 9
+        answer = optimise(optimiser, sub, state.counters.step, work_left(journal), journal.moves, stop)  # 9
+        answer = within_budget(sub, answer, work_left(journal), state.now)
         before = cost_within(sub, sub.chosen, rules)
         if cost_within(sub, answer.chosen, rules) < before:  # 10
             write_into_s(graph, state, sub, answer.chosen)  # 11
@@ -80,8 +82,9 @@ def popmusic(
 def is_finished(state: State, rules: Rules) -> bool:
     if state.counters.chosen_seed != NO_SEED:
         return False
-    best = state.now.best_c if rules.on_c else state.now.best_f
-    return state.counters.size_of_o == len(state.in_o) or best == 0
+    now = state.now
+    best = now.best_hidden + now.best_c if rules.on_c else now.best_f
+    return state.counters.size_of_o == len(state.in_o) or best == rules.perfect
 
 
 @hot_kernel
@@ -112,9 +115,10 @@ def _counted(sub: Sub, rules: Rules) -> int:
 
 @hot_kernel
 def write_into_s(graph: Graph, state: State, sub: Sub, chosen: Array) -> None:
-    df, dc = write(graph, state.solution, sub, chosen)
-    state.now.f += df
-    state.now.c += dc
+    change = write(graph, state.solution, sub, chosen)
+    state.now.f += change.f
+    state.now.c += change.c
+    state.now.hidden += change.hidden
     state.now.outcome = WRITTEN
     for part in range(sub.size):
         point = sub.points[part]
@@ -127,6 +131,8 @@ def write_into_s(graph: Graph, state: State, sub: Sub, chosen: Array) -> None:
 @hot_kernel
 def is_new_best(state: State, rules: Rules) -> bool:
     now = state.now
+    if rules.hides:  # the border is then fixed, so what is better within R is better on the whole map
+        return now.outcome == WRITTEN
     return now.c < now.best_c if rules.on_c else now.f < now.best_f
 
 
@@ -140,6 +146,7 @@ def keep_as_best(state: State) -> None:
     state.counters.stale = 0
     state.now.best_f = state.now.f
     state.now.best_c = state.now.c
+    state.now.best_hidden = state.now.hidden
     state.now.outcome = NEW_BEST
 
 
@@ -161,7 +168,7 @@ def put_in_o(state: State, seed: int) -> None:
 def log_step(journal: Journal, state: State, rules: Rules, sub: Sub, answer: Answer, cost_before: int) -> None:
     sub = borrowed(sub)
     state.counters.step += 1
-    state.now.work += answer.work
+    add_work(state.now, answer.work)
     state.now.quiet = cost_before == 0
     journal.log[journal.notes.steps] = state.now
     note_step(journal, sub, answer, _counted(sub, rules))

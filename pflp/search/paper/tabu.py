@@ -8,16 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pflp.model.borrowing import borrowed
+from pflp.model.cost import HIDDEN
+from pflp.model.instance import Instance
 from pflp.model.jit import Array, Index, hot_kernel, kernel
 from pflp.model.records import Record, new_record, record_type
-from pflp.search.journal import Answer, note_move
+from pflp.search.journal import NO_LIMIT, Answer, note_move
 from pflp.search.subproblem import Sub, score
 from pflp.search.tally import Tally, full_cost, move_label, new_tally
 
 _NO_MOVE = -1
-_INFINITE = 1 << 30  # above any Δ
+_INFINITE = 1 << 62  # above any Δ
 COUNTERS = record_type(
-    "iteration", "f", "c", "best_f", "best_c", "tenure", "moves", "work",
+    "iteration", "f", "c", "best_f", "best_c", "tenure", "moves", "work", "budget",
     "counted_f",  # f at the latest recount
     "listed",  # the length of the candidate list
     real=("candidate_factor",),
@@ -44,6 +46,7 @@ class Search(NamedTuple):
 @kernel
 def start(sub: Sub, now: Record, constants: Constants) -> Search:
     """A new search. Its numbers are in `now`, a record of COUNTERS."""
+    now.budget = NO_LIMIT
     now.iteration = now.work = 0  # 1
     free_from = np.zeros(sub.size, np.int64)  # 1
     tally = new_tally(sub)  # 2
@@ -59,13 +62,19 @@ def start(sub: Sub, now: Record, constants: Constants) -> Search:
 def tabu_search(
     sub: Sub, search: Search, now: Record, constants: Constants, end: int, moves: Array, stop: Array
 ) -> None:
-    """Go on until iteration `end`. The moves of this call fill `moves`, unless that is empty."""
+    """Go on until iteration `end`, or until the work passes the budget.
+
+    The moves of this call fill `moves`, unless that is empty.
+    """
     sub, search, moves = borrowed(sub), borrowed(search), borrowed(moves)
     now.moves = 0
     while now.iteration < end and now.best_c > 0 and not stop[0]:  # 5
         if now.iteration % constants.m == 0:  # 6
-            recount(now, constants)  # 7
+            recount(now, in_trouble(sub, search, now), constants)  # 7
         now.listed = list_length(sub.size, now.counted_f, now.candidate_factor, constants)
+        now.work += now.listed * (sub.first[1] - 1)  # the other positions of each listed part
+        if now.work > now.budget:
+            break
         rank, new = best_allowed_move(sub, search, now)  # 9 to 24
         now.iteration += 1  # 25
         if rank == _NO_MOVE:
@@ -75,15 +84,30 @@ def tabu_search(
             search.free_from[sub.owner[new]] = now.iteration + now.tenure  # 28
             reorder(search.order, search.tally.delta)  # 30
             shorten_list(now, constants)
-            if now.c < now.best_c:  # 32
+            if now.c < now.best_c and is_acceptable(sub, now):  # 32
                 keep_as_best(sub, search, now)  # 33
 
 
 @hot_kernel
-def recount(now: Record, constants: Constants) -> None:
+def is_acceptable(sub: Sub, now: Record) -> bool:
+    """Where labels may be hidden, the search passes through overlaps, but its answer has none."""
+    return not sub.hides or now.f == 0
+
+
+@hot_kernel
+def recount(now: Record, f: int, constants: Constants) -> None:
     """The tenure and the length of the list follow f, but only as it was at these moments."""
-    now.counted_f = now.f
-    now.tenure = int(constants.min_tenure + constants.tenure_factor * now.f)
+    now.counted_f = f
+    now.tenure = int(constants.min_tenure + constants.tenure_factor * f)
+
+
+@hot_kernel
+def in_trouble(sub: Sub, search: Search, now: Record) -> int:
+    """f, and the hidden labels too, which need room in the list just as those in conflict do."""
+    hidden = 0
+    for part in range(sub.size if sub.hides else 0):
+        hidden += sub.position[search.tally.chosen[part]] == HIDDEN
+    return now.f + hidden
 
 
 @hot_kernel
@@ -122,8 +146,6 @@ def best_allowed_move(sub: Sub, search: Search, now: Record) -> tuple[int, Index
                 lowest = tally.delta[new]  # 20
         if lowest == 0:  # nothing later can beat it
             break
-    other_positions = sub.first[1] - 1
-    now.work += now.listed * other_positions
     return best_rank, best_label
 
 
@@ -155,20 +177,14 @@ def keep_as_best(sub: Sub, search: Search, now: Record) -> None:
 
 @kernel
 def by_falling_delta(tally: Tally, size: int) -> Array:
-    """The parts' labels, by a counting sort, in which ties keep the parts' order."""
-    highest = 0
+    """The parts' labels. Ties keep the parts' order."""
+    keys = np.empty(size, np.int64)
     for part in range(size):
-        highest = max(highest, tally.delta[tally.chosen[part]])
-    next_rank = np.zeros(highest + 2, np.int32)  # for the labels that are so far below the highest Δ
-    for part in range(size):
-        next_rank[highest - tally.delta[tally.chosen[part]] + 1] += 1
-    for below in range(highest):
-        next_rank[below + 1] += next_rank[below]
+        keys[part] = -tally.delta[tally.chosen[part]]
+    parts = np.argsort(keys, kind="mergesort")
     order = np.empty(size, np.uint32)
-    for part in range(size):
-        below = highest - tally.delta[tally.chosen[part]]
-        order[next_rank[below]] = tally.chosen[part]
-        next_rank[below] += 1
+    for rank in range(size):
+        order[rank] = tally.chosen[parts[rank]]
     return order
 
 
@@ -202,13 +218,14 @@ class TabuOptimiser(NamedTuple):
     now: Record  # of the search in hand
 
     @classmethod
-    def of(cls, method: Any) -> "TabuOptimiser":
+    def of(cls, method: Any, instance: Instance) -> "TabuOptimiser":
         return cls(method.iterations_per_point * method.r, constants_of(method), new_record(COUNTERS))
 
     def most_moves(self, parts: int) -> int:
         return self.iterations
 
-    def optimise(self, sub: Sub, step: int, moves: Array, stop: Array) -> Answer:
+    def optimise(self, sub: Sub, step: int, budget: int, moves: Array, stop: Array) -> Answer:
         search = start(sub, self.now, self.constants)
+        self.now.budget = budget
         tabu_search(sub, search, self.now, self.constants, self.iterations, moves, stop)
         return Answer(search.best, self.now.moves, self.now.work)  # 37
