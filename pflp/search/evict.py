@@ -67,7 +67,7 @@ def _cool(
             new = _other_label(sub, part, old, random)
             if board.price[new] - sub.weight[old] > scale * temperature * luck(random) or new == old:
                 continue
-            work = proposed + np.int64(part) + 1
+            work: Index = proposed + np.int64(part) + 1
             for entry in range(sub.indptr[new], sub.indptr[new + np.uint64(1)]):
                 if board.price[new] == sub.weight[new]:
                     break

@@ -46,14 +46,15 @@ def _place_each(sub: Sub, tally: Tally, parts: Array, is_placed: Array, moves: A
     f, c = score(sub, sub.chosen, len(sub.points))
     made = work = 0
     for part in parts:
-        old = new = np.int64(tally.chosen[part])
+        old: Index = np.int64(tally.chosen[part])
+        new = old
         lowest = _cost_among_placed(sub, tally, is_placed, old)
         for label in range(np.int64(sub.first[part]), np.int64(sub.first[part + 1])):
             cost = _cost_among_placed(sub, tally, is_placed, label)
             if cost < lowest:
                 new, lowest = label, cost
         is_placed[part] = True
-        work += np.int64(sub.first[1]) - 1
+        work += int(sub.first[1]) - 1
         if new != old:
             df, dc = move_label(sub, tally, old, new, len(sub.points))
             f += df
@@ -71,7 +72,7 @@ def _cost_among_placed(sub: Sub, tally: Tally, is_placed: Array, label: Index) -
         other = sub.indices[entry]
         if is_placed[sub.owner[other]] and tally.chosen[sub.owner[other]] == other:
             cost += 2 * sub.unit + sub.weight[label] + sub.weight[other]
-    return cost
+    return int(cost)
 
 
 class Descent(NamedTuple):
@@ -102,8 +103,8 @@ def _descend(sub: Sub, tally: Tally, parts: Array, on_c: bool, moves: Array, sto
         part = parts[visits % sub.size]
         visits += 1
         in_vain += 1
-        work += np.int64(sub.first[1]) - 1
-        old = np.int64(tally.chosen[part])
+        work += int(sub.first[1]) - 1
+        old: Index = np.int64(tally.chosen[part])
         new, df, dc = _move_to_the_best(sub, tally, part, on_c)
         if new != old:
             f += df
@@ -118,7 +119,8 @@ def _descend(sub: Sub, tally: Tally, parts: Array, on_c: bool, moves: Array, sto
 @hot_kernel
 def _move_to_the_best(sub: Sub, tally: Tally, part: Index, on_c: bool) -> tuple[int, int, int]:
     """Try each of a part's labels, and leave it at the best. Returns that label, and the changes in f and c."""
-    best = at = np.int64(tally.chosen[part])
+    at: Index = np.int64(tally.chosen[part])
+    best = at
     f = c = best_f = best_c = 0
     for label in range(np.int64(sub.first[part]), np.int64(sub.first[part + 1])):
         df, dc = move_label(sub, tally, at, label, len(sub.points))
