@@ -7,8 +7,10 @@ the page, and one of `FOLDED` or more folds it away.
 import functools
 import inspect
 import math
+import re
 import textwrap
 from collections.abc import Callable
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 
 import numpy as np
@@ -17,6 +19,7 @@ import param
 from pflp.model.errors import InputError, named
 
 FOLDED = 2
+_POWER_OF_TEN = re.compile(r"[0-9]{1,6}(\.[0-9]{1,6})?[eE]1?[0-9]")  # as in 2.5e6
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
 
@@ -152,19 +155,22 @@ def allowed(parameter: param.Parameter, on_page: bool = False) -> str:
     noun = "a whole number" if isinstance(parameter, param.Integer) else "a number"
     if high is None:
         return f"{noun} of {low:,} or more"
-    return f"{noun} from {low:,} to {high:,}"
+    span = f"{noun} from {low:,} to {high:,}"
+    return f"{span}, or none" if is_a_limit(parameter) else span
 
 
 def from_text(parameter: param.Parameter, text: str, on_page: bool = False) -> Any:
     """A value typed in a link or on the command line. Its range is checked when it is set."""
     text = text.strip()
+    if is_a_limit(parameter) and text.lower() == "none":
+        return None
     try:
         if isinstance(parameter, param.Selector):
             return {str(option): option for option in parameter.objects}[text.lower()]
         if isinstance(parameter, param.Boolean):
             return _TRUTH[text.lower()]
         if isinstance(parameter, param.Integer):
-            return int(text)
+            return int(Decimal(text)) if _POWER_OF_TEN.fullmatch(text) and Decimal(text) % 1 == 0 else int(text)
         return float(text)
     except (KeyError, ValueError):
         raise InputError(f"{named(parameter.name)} must be {allowed(parameter, on_page)}, not {text[:40]!r}") from None
@@ -178,6 +184,11 @@ def has_text_form(parameter: param.Parameter) -> bool:
 def is_on_page(parameter: param.Parameter) -> bool:
     """Whether a page has a control for this parameter, and so takes it from a link or a saved run."""
     return parameter.name != "name" and (parameter.precedence or 0) >= 0
+
+
+def is_a_limit(parameter: param.Parameter) -> bool:
+    """Whether this is a number whose slider ends in None, which stands for no limit."""
+    return bool(isinstance(parameter, param.Number) and parameter.allow_None and parameter.softbounds)
 
 
 def _bounds(parameter: param.Parameter, on_page: bool) -> tuple[Any, Any]:
@@ -196,7 +207,7 @@ def _fits(parameter: param.Parameter, value: Any, on_page: bool) -> bool:
     if isinstance(parameter, param.String):
         return isinstance(value, str)
     if value is None:
-        return bool(parameter.allow_None) and not on_page
+        return is_a_limit(parameter) if on_page else bool(parameter.allow_None)
     kinds = int if isinstance(parameter, param.Integer) else int | float
     if isinstance(value, bool) or not isinstance(value, kinds):
         return False

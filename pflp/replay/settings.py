@@ -16,7 +16,7 @@ from pflp.model.recovery import recover
 from pflp.search.methods import METHODS, Method
 
 GENERATORS = {"uniform": "Generate: uniform", "clustered": "Generate: clustered"}
-STEPPED_METHODS = ("popmusic", "tabu", "auto")
+STEPPED_METHODS = ("popmusic", "tabu", "auto", "whole")
 
 
 class InstanceRecipe(param.Parameterized):

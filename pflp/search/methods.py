@@ -48,9 +48,7 @@ def _temperature(default: float, when: str) -> Any:
 
 def _work_limit() -> Any:
     doc = "The most moves to weigh. The result is the best solution within that work, and is the same on every machine."
-    return param.Integer(
-        None, bounds=(0, 10**18), softbounds=(1000, 10**9), label="Work limit", doc=doc, precedence=_NO_CONTROL
-    )
+    return param.Integer(None, bounds=(0, 10**18), softbounds=(1000, 10**9), label="Work limit", doc=doc, precedence=1)
 
 
 def _seed() -> Any:

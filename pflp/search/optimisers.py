@@ -43,10 +43,6 @@ class Optimiser:
     counts_border: bool = True  # the labels of a fixed border count in the sub-problem's f
     is_compiled: bool = True  # numba can compile its `optimise`
 
-    @property
-    def uses_tabu_constants(self) -> bool:
-        return "min_tenure" in self.parameters
-
 
 def _annealer(method: Any, instance: Instance) -> Annealer | Evictor:
     """The method's temperatures are those for f. Another objective has its own, and they change in proportion."""

@@ -34,12 +34,13 @@ def test_the_form_offers_a_function_by_name_and_takes_no_other():
 
     assert "min_tenure" in choose("optimiser", "tabu")
     fields = choose("optimiser", "descend")
-    assert fields["optimiser"]["options"] == ["tabu", "annealing", "exact", "descend"]
+    assert fields["optimiser"]["options"] == ["tabu", "annealing", "exact", "greedy", "descent", "descend"]
     assert not {"min_tenure", "related"} & set(fields)
     choose("related", "print")
     choose("optimiser", "print")
     assert form.method.functions() == {"optimiser": descend, "related": nearest}
-    assert controls.refused == {"optimiser": {"reason": "Optimiser must be one of tabu, annealing, exact, descend."}}
+    reason = "Optimiser must be one of tabu, annealing, exact, greedy, descent, descend."
+    assert controls.refused == {"optimiser": {"reason": reason}}
     other_visitors = MethodForm(pflp.Popmusic(), print)
     assert "descend" not in other_visitors.optimisers.parameter().objects
 
@@ -66,7 +67,8 @@ def test_a_sweep_varies_the_offered_functions_over_seeds():
     function = partial(stroll, moves=2, rounds=3)
     method = pflp.Popmusic(r=5, optimiser=function)
     offered = MethodForm(method, print).optimisers
-    assert suggested("optimiser", method, offered).values == "tabu, annealing, stroll(moves=2, rounds=3)"
+    usual = suggested("optimiser", method, offered).values
+    assert usual == "tabu, annealing, greedy, descent, stroll(moves=2, rounds=3)"
     study = study_of(MAPS, method, {"optimiser": "Tabu,stroll(moves=2, rounds=3)"}, seeds=2, optimisers=offered)
     names = ["optimiser = tabu", "optimiser = stroll(moves=2, rounds=3)"]
     assert study.results.outline.planned == 8 and list(study.findings.settings["name"]) == names

@@ -35,10 +35,18 @@ export function makeField(description, listener) {
   return { row, showRefusal, ...methods }
 }
 
-const MAKERS = { choice: makeChoice, switch: makeSwitch, text: makeText, number: makeNumber, slider: makeSlider }
+const MAKERS = {
+  choice: makeChoice,
+  switch: makeSwitch,
+  text: makeText,
+  number: makeNumber,
+  slider: makeSlider,
+  limit: makeLimit,
+}
+const IN_A_DECADE = [1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8] // the stops of a logarithmic slider
 
 // Reports the control's changes, and returns a function that sets it unless it is being typed in or dragged.
-function connect(control, property, report) {
+function connect(control, property, report, read = () => control[property]) {
   let isEdited = false
   control.addEventListener("input", () => {
     isEdited = true
@@ -48,7 +56,7 @@ function connect(control, property, report) {
   })
   control.addEventListener("change", () => {
     isEdited = false
-    report.changed(control[property])
+    report.changed(read())
   })
   return (value, refusedValue) => {
     const shown = refusedValue ?? value
@@ -100,6 +108,39 @@ function makeSlider(id, { label, min, max, step }, report) {
   function write(value, refusedValue) {
     writeBox(value, refusedValue)
     writeSlider(value)
+  }
+
+  return { controls: [box, slider], write }
+}
+
+// A logarithmic slider whose last stop, like an empty box, is null: no limit.
+function makeLimit(id, { label, min, max }, report) {
+  const stopOf = (value) => Math.round(10 * Math.log10(value))
+  const valueAt = (stop) =>
+    stop > stopOf(max) ? null : Math.round(IN_A_DECADE[stop % 10] * 10 ** Math.floor(stop / 10))
+  const textOf = (value) => value?.toLocaleString("en") ?? ""
+  const box = element("input", { id: `${id}-box`, type: "text", ariaLabel: `Value of ${label}` })
+  Object.assign(box, { className: "limit", placeholder: "no limit" })
+  const slider = element("input", { id, type: "range", min: stopOf(min), max: stopOf(max) + 1 })
+
+  function typed() {
+    const text = box.value.replace(/[,_' ](?=\d{3})/g, "").trim()
+    if (/^(none|no limit|)$/i.test(text)) return null
+    return Number.isFinite(Number(text)) ? Number(text) : box.value // which the server refuses
+  }
+
+  const writeBox = connect(box, "value", report, typed)
+  const writeSlider = connect(slider, "valueAsNumber", report, () => valueAt(slider.valueAsNumber))
+  keepDragSteady(slider)
+  slider.addEventListener("input", () => {
+    box.value = textOf(valueAt(slider.valueAsNumber))
+    report.dragged(valueAt(slider.valueAsNumber))
+  })
+
+  function write(value, refusedValue) {
+    writeBox(textOf(value), refusedValue)
+    writeSlider(value === null ? stopOf(max) + 1 : stopOf(value))
+    slider.ariaValueText = textOf(value) || box.placeholder
   }
 
   return { controls: [box, slider], write }

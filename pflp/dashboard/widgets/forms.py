@@ -10,10 +10,9 @@ import param
 from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.model.errors import InputError
-from pflp.model.parameters import FOLDED, allowed, checked, is_on_page
-from pflp.replay.settings import page_method
-from pflp.search.methods import Method, TabuConstants
-from pflp.search.optimisers import optimiser_of
+from pflp.model.parameters import FOLDED, allowed, checked, is_a_limit, is_on_page
+from pflp.replay.settings import STEPPED_METHODS, page_method
+from pflp.search.methods import Method
 
 _LONGEST_SLIDER = 2000  # a wider range gets a number box alone
 _LONGEST_BESIDE = 14  # letters: a control whose option or label is longer goes under its label
@@ -119,6 +118,11 @@ def choice(name: str, label: str, options: Mapping[Any, str] | Iterable[str], do
     return _named(name, param.Selector(objects=objects, label=label, doc=doc, precedence=0))
 
 
+def switch(name: str, label: str, doc: str = "") -> param.Boolean:
+    """A Boolean for a form, where it belongs to no class."""
+    return _named(name, param.Boolean(label=label, doc=doc, precedence=0))
+
+
 def text_box(name: str, label: str, doc: str = "") -> param.String:
     """A String for a form, where it belongs to no class."""
     return _named(name, param.String(label=label, doc=doc, precedence=0))
@@ -158,20 +162,31 @@ def _description(parameter: param.Parameter) -> dict[str, Any]:
         return common | {"type": "text", "wide": len(parameter.label) > _LONGEST_BESIDE}
     low, high = parameter.get_soft_bounds()
     control = "slider" if high - low <= _LONGEST_SLIDER else "number"
+    if is_a_limit(parameter):
+        control = "limit"
     return common | {"type": control, "min": low, "max": high, "step": parameter.step or 1}
 
 
+_TITLES = {"popmusic": "POPMUSIC", "tabu": "Tabu alone", "whole": "Whole map", "auto": "Auto"}
 _KIND = choice(
     "kind",
     "Method",
-    {"popmusic": "POPMUSIC", "tabu": "Tabu alone", "auto": "Auto"},
-    doc="The paper's POPMUSIC, the tabu search that it compares with, or our best default.",
+    {kind: title for kind, title in _TITLES.items() if kind in STEPPED_METHODS},
+    doc="The paper's POPMUSIC, its baseline of tabu search, any optimiser on the whole map, or our best default.",
 )
 
 
+def with_question_of(method: Method, other: Method) -> Method:
+    """`other` with the preferences and the work limit of `method`, and hiding labels if that does and it can."""
+    kept = {name: method.settings()[name] for name in ("preferences", "work_limit")}
+    if method.hides and "objective" in other.param:
+        kept["objective"] = "hidden"
+    return other.replace(**kept)
+
+
 def page_parameters(method: Method, optimisers: OfferedOptimisers) -> list[param.Parameter]:
-    """The method's parameters that a page offers, in the order of their controls."""
-    parameters = {name: type(method).param[name] for name in method.settings()}
+    """The method's parameters that a page offers and that have an effect, in the order of their controls."""
+    parameters = {name: type(method).param[name] for name in method.settings() if name not in method.unused()}
     if "optimiser" in parameters:
         parameters["optimiser"] = optimisers.parameter()
     return sorted(filter(is_on_page, parameters.values()), key=lambda parameter: parameter.precedence)
@@ -195,19 +210,16 @@ class MethodForm(pn.viewable.Viewer):
         self.method = method
         self.optimisers.add(method)
         parameters = page_parameters(method, self.optimisers)
-        if not optimiser_of(method).uses_tabu_constants:
-            tabu_constants = set(TabuConstants.param) - set(Method.param)
-            parameters = [parameter for parameter in parameters if parameter.name not in tabu_constants]
         self.form.show([_KIND, *parameters], method.described() | {"kind": method.kind})
 
     def _changed(self, name: str, value: Any) -> None:
         if name == "kind":
-            self.show(page_method(value, {"preferences": self.method.preferences}))
+            self.show(with_question_of(self.method, page_method(value, {})))
         elif name == "optimiser":
             self.show(self.method.replace(optimiser=self.optimisers.value(value)))
         else:
-            value_type = type(self.method.param[name].default)  # a browser sends 3.0 as 3
-            self.show(self.method.replace(**{name: value_type(value)}))
+            is_real = isinstance(self.method.param[name].default, float)  # a browser sends 3.0 as 3
+            self.show(self.method.replace(**{name: float(value) if is_real else value}))
         self._on_change(self.method)
 
     def __panel__(self) -> Form:
