@@ -4,17 +4,21 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from pflp.cli.console import print_bytes, say
+from pflp.cli.console import SUCCESS, print_bytes, say
 from pflp.cli.options import add_instance_files, add_method_flags, method_from
 from pflp.cli.workers import add_worker_flags, run_with_progress
 from pflp.files import benchmark
 from pflp.files.output import check_output
+from pflp.lab.findings import Comparison, Size
 from pflp.lab.plan import Plan, parse_values
+from pflp.lab.statistics import mean_text
 from pflp.lab.sweeping import Sweep
 from pflp.model.errors import InputError
 from pflp.model.parameters import has_text_form
 from pflp.reading import SUFFIXES, read_all
 from pflp.search.methods import METHODS, Method
+
+_MOST_SIZES = 12  # that get an answer each
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +51,26 @@ def run(args: argparse.Namespace) -> int:
         print_bytes(sweep.csv())
     elif not sweep.breakdown:  # which has had its line
         say(f"{out}: {_summary(sweep)}")
+    if out and status == SUCCESS:
+        comparison = Comparison(sweep.table())
+        are_apart = comparison.first_size() and len(comparison.sizes) <= _MOST_SIZES
+        print("\n\n".join(_answer(comparison, size) for size in (comparison.sizes if are_apart else [None])))
     return status
+
+
+def _answer(comparison: Comparison, size: Size | None) -> str:
+    """The best setting against the runner-up, and the best for each budget."""
+    findings = comparison.findings(comparison.goal, size)
+    lines = [f"{findings.scope}. {findings.answer()}"]
+    if len(findings.settings) > 1:
+        best, runner_up = findings.ranked.index[:2]
+        lines.append(findings.verdict(runner_up, best))
+    if curves := comparison.against_work(findings):
+        lines.append(f"{'within work':>15}{'mean ' + curves.measure:>13}{'95 % interval':>22}  best setting")
+        for row in curves.leaders().itertuples():
+            interval = f"{mean_text(row.low)} to {mean_text(row.high)}" if row.count > 1 else ""
+            lines.append(f"{row.work:>15,}{mean_text(row.mean):>13} {interval:>21}  {row.name}")
+    return "\n".join(lines)
 
 
 def _summary(sweep: Sweep) -> str:

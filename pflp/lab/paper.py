@@ -15,7 +15,7 @@ from pflp.model.errors import InputError
 from pflp.model.generator import generate
 from pflp.model.instance import Instance
 from pflp.model.names import counted
-from pflp.search.methods import Auto, Method, Popmusic, Tabu
+from pflp.search.methods import Auto, Method, Popmusic, Tabu, Whole
 
 SIZES = (250, 500, 750, 1000)
 _PAPER_COUNT = 25  # instances of each size
@@ -56,7 +56,8 @@ def _paper_name(setting: Setting) -> str:
 
 
 def presets() -> dict[str, Method]:
-    return paper_methods() | {"Auto": Auto()}
+    baselines = {optimiser.capitalize(): Whole(optimiser=optimiser) for optimiser in ("greedy", "descent", "annealing")}
+    return paper_methods() | baselines | {"Auto": Auto()}
 
 
 def table1(

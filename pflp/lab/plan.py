@@ -24,11 +24,16 @@ _BYTES_PER_LABEL = 50  # its box, its place in `indptr`, and a share of its poin
 _LARGEST_END = 1e19  # of a range: a little above the largest seed
 
 
-def fingerprint(instance: Instance) -> str:
-    """Names an instance by its conflicts. The leading letter keeps spreadsheets from reading it as a number."""
+def fingerprint(instance: Instance, with_priority: bool = False) -> str:
+    """Names an instance by its conflicts, and by its priorities where labels are hidden.
+
+    The leading letter keeps spreadsheets from reading it as a number.
+    """
     digest = hashlib.sha256(f"{instance.n},{instance.p},".encode())
     digest.update(instance.indptr.astype("<i8", copy=False).data)
     digest.update(instance.indices.astype("<i4", copy=False).data)
+    if with_priority and instance.priority is not None:
+        digest.update(instance.priority.astype("<f8").data)
     return "h" + digest.hexdigest()[:15]
 
 
@@ -37,8 +42,9 @@ def instance_bytes(instances: Iterable[Instance]) -> int:
     return sum(each.indices.nbytes + _BYTES_PER_LABEL * each.n * each.p for each in instances)
 
 
-def instance_columns(instance: Instance) -> Row:
-    return {"instance": instance.name, "n": instance.n, "p": instance.p, "fingerprint": fingerprint(instance)}
+def instance_columns(instance: Instance, with_priority: bool = False) -> Row:
+    digest = fingerprint(instance, with_priority)
+    return {"instance": instance.name, "n": instance.n, "p": instance.p, "fingerprint": digest}
 
 
 def checked_instances(instances: Instance | Iterable[Instance]) -> list[Instance]:
@@ -68,7 +74,7 @@ def parse_values(
 
 
 def _range(parameter: param.Parameter, text: str, numbers: list[Any], most: int, already: int) -> list[Any]:
-    is_range = isinstance(parameter, param.Number) and len(numbers) <= 3
+    is_range = isinstance(parameter, param.Number) and len(numbers) <= 3 and None not in numbers
     if not is_range or not all(abs(number) < _LARGEST_END for number in numbers):
         raise InputError(f"{parameter.name}: {text[:40]!r} is not a range of numbers such as 10:70 or 10:70:20")
     if len(numbers) == 2:
@@ -109,7 +115,9 @@ class Plan:
             name: self._distinct(name, _checked_values(methods, name, values)) for name, values in vary.items()
         }
         given = [] if instances is None else checked_instances(instances)
-        distinct = {(each.name, fingerprint(each)): each for each in given}
+        objectives = self.vary.get("objective") or [method.settings().get("objective") for method in methods]
+        self._hides = "hidden" in objectives
+        distinct = {(each.name, fingerprint(each, self._hides)): each for each in given}
         self.instances = list(distinct.values())
 
         combinations = sum(math.prod(map(len, self._varied_in(method).values())) for method in methods)
@@ -141,7 +149,7 @@ class Plan:
     @cached_property
     def instance_columns(self) -> list[Row]:
         """For each instance, the columns that describe it."""
-        return [instance_columns(instance) for instance in self.instances]
+        return [instance_columns(instance, self._hides) for instance in self.instances]
 
     def _distinct(self, parameter: str, values: list[Any]) -> list[Any]:
         return list(dict.fromkeys(self._named(parameter, value) for value in values))

@@ -10,10 +10,11 @@ from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from importlib.metadata import version
 
+from pflp.lab.budgets import curve_of
 from pflp.lab.cluster import DaskExecutor
 from pflp.lab.plan import Plan, Row, Setting, as_method, instance_bytes
 from pflp.model import limits
-from pflp.model.cost import TENTHS, weights
+from pflp.model.cost import HIDDEN, TENTHS, weights
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.cpsat import require_ortools
@@ -22,7 +23,7 @@ from pflp.search.result import Result
 from pflp.search.solving import solve
 
 VERSION = version("pflp")
-OUTCOME = ("f", "c", "own_weights", "bound", "work", "seconds", "stopped", "error")
+OUTCOME = ("f", "c", "hidden", "own_weights", "bound", "work", "seconds", "stopped", "error", "curve")
 _BYTES_SUBMITTED = 200_000_000  # another process gets a copy of the instance with each run
 _FEWEST_SUBMITTED = 32  # runs
 _MOST_SUBMITTED = 2000
@@ -46,20 +47,23 @@ def run_one(instance: Instance, setting: Setting, sweep_version: str, cancel: th
         return _failed(error)
     if result.stopped == "interrupted":
         return None
-    return outcome_of(instance, setting["preferences"], result)
+    return outcome_of(result)
 
 
-def outcome_of(instance: Instance, preferences: bool, result: Result) -> Row:
-    weights_in_tenths = weights(instance.p, preferences)[result.positions]
+def outcome_of(result: Result) -> Row:
+    shown = result.positions[result.positions != HIDDEN]
+    weights_in_tenths = weights(result.instance.p, result.method.preferences)[shown]
     return {
         "f": result.f,
         "c": result.c,
+        "hidden": float(result.hidden),
         "own_weights": int(weights_in_tenths.sum()) / TENTHS,
         "bound": None if result.bound is None else float(result.bound),
-        "work": int(result.history["work"].iat[-1]),
+        "work": result.work,
         "seconds": round(result.seconds, 6),
         "stopped": result.stopped,
         "error": None,
+        "curve": curve_of(result.history, "hidden" if result.method.hides else "f"),
     }
 
 

@@ -6,20 +6,23 @@ from typing import Any
 import pandas as pd
 import param
 
-from pflp.lab.plan import Row, Setting
+from pflp.lab.budgets import is_curve
+from pflp.lab.plan import Row, Setting, fingerprint
 from pflp.lab.running import OUTCOME
 from pflp.lab.sweep_csv import as_stored, parse
 from pflp.model import limits
 from pflp.model.errors import InputError
+from pflp.model.instance import Instance
 from pflp.model.parameters import checked
 from pflp.search.methods import METHODS
 
 PARAMETERS = frozenset(name for cls in METHODS.values() for name in cls.parameter_names())
 _PARAMETERS_OF = {kind: ["method", *cls.parameter_names()] for kind, cls in METHODS.items()}
 FUNCTION_PARAMETERS = ("optimiser", "related")  # a row may hold the name of a user's function there
-_OUTCOME_TYPES = {"f": int, "c": float, "own_weights": float, "bound": float, "work": int, "seconds": float}
-_REAL_COLUMNS = ("bound", "time_limit", "c", "own_weights", "seconds")
-_WHOLE_COLUMNS = ("f", "work", "seed")
+_REAL_OUTCOMES = ("c", "hidden", "own_weights", "bound", "seconds")
+_OUTCOME_TYPES = {"f": int, "work": int} | dict.fromkeys(_REAL_OUTCOMES, float)
+_REAL_COLUMNS = ("time_limit", *_REAL_OUTCOMES)
+_WHOLE_COLUMNS = ("f", "work", "work_limit", "seed")
 _LARGEST_FIGURE = 2**63 - 1
 
 
@@ -54,6 +57,11 @@ def instance_key(row: Row) -> tuple[str, str]:
     return as_stored(row["instance"]), row["fingerprint"]
 
 
+def keys_of(instance: Instance) -> set[tuple[str, str]]:
+    """Each `instance_key` that a run on this instance can have."""
+    return {(as_stored(instance.name), fingerprint(instance, with_priority)) for with_priority in (False, True)}
+
+
 def read_rows(data: bytes, name: str, most: int = limits.SWEEP_RUNS) -> list[Row]:
     """The checked rows of a sweep's CSV file. Columns that a user has added are left out."""
     rows: list[Row] = []
@@ -82,13 +90,15 @@ def checked_outcome(row: Row, n: int, place: str) -> Row:
     outcome = {name: row[name] for name in (*OUTCOME, "version")}
     for name, number_type in _OUTCOME_TYPES.items():
         value = row[name]
-        if name == "bound" and value is None:
+        if name in ("bound", "work") and value is None:
             continue
         highest = n if name == "f" else _LARGEST_FIGURE
         is_number = type(value) in (int, float) and number_type(value) == value
         if not is_number or not 0 <= value <= highest:
             raise InputError(f"{place}: {name} cannot be {repr(value)[:40]}; mend or drop the row")
         outcome[name] = number_type(value)
+    if row["curve"] is not None and not is_curve(row["curve"]):
+        raise InputError(f"{place}: curve cannot be {row['curve'][:40]!r}; empty that cell, or drop the row")
     return outcome
 
 

@@ -17,10 +17,12 @@ CONFIDENCE = 0.95
 _LEAST_TIES = 6  # equal differences have no spread for a t interval; a sign test needs six of them to reach 95 %
 
 
-def samples(runs: pd.DataFrame, by: str | list[str], measure: str) -> pd.DataFrame:
-    """A column for each setting, and a row for each instance (or seed) that all those settings have finished."""
+def samples(runs: pd.DataFrame, by: str, measure: str | list[int]) -> pd.DataFrame:
+    """A column for each setting, and a row for each instance (or seed) that all those settings have finished.
+
+    With a list of measures, there is a column for each measure and setting.
+    """
     runs = runs.dropna(subset=measure)
-    runs = runs.astype({measure: float})
     if runs["fingerprint"].nunique() > 1:
         table = runs.pivot_table(measure, "fingerprint", by)
     else:  # the one run of a method without a seed stands for every seed
@@ -28,8 +30,8 @@ def samples(runs: pd.DataFrame, by: str | list[str], measure: str) -> pd.DataFra
         seeds_of_run = [seeds if pd.isna(seed) else [seed] for seed in runs["seed"]]
         runs = runs.assign(seed=seeds_of_run).explode("seed")
         table = runs.pivot_table(measure, "seed", by)
-    complete = table.dropna()
-    return complete if len(complete) else table
+    complete = table.dropna().astype(float)
+    return complete if len(complete) else table.astype(float)
 
 
 def summary(table: pd.DataFrame) -> pd.DataFrame:
@@ -94,6 +96,20 @@ def pareto(seconds: Array, cost: Array) -> Array:
     order = np.lexsort((cost, seconds))
     best_before = np.minimum.accumulate(np.concatenate([[np.inf], cost[order]]))[:-1]
     return order[cost[order] < best_before]
+
+
+def mean_text(value: float, measure: str = "") -> str:
+    """A mean, to about three figures. A percentage has two decimals, as in the paper."""
+    if np.isnan(value):
+        return "unknown"
+    if measure == "percent_free":
+        return f"{value:.2f}"
+    if value == 0:
+        return "0"
+    for least, decimals in ((1000, 0), (10, 1), (1, 2)):
+        if value >= least:
+            return f"{value:,.{decimals}f}"
+    return f"{value:.3f}"
 
 
 def _signed(value: float) -> str:

@@ -17,15 +17,21 @@ from pflp.files.output import check_output, write_whole
 from pflp.files.source import read_bytes
 from pflp.lab.plan import Row
 from pflp.model.errors import InputError
+from pflp.search.methods import METHODS
 from pflp.tables.table import FORMULA
 from pflp.tables.text import decode, split
 
-FORMAT = "pflp-sweep-1"  # the last cell of each row, so it also shows that the row is whole
+FORMAT = "pflp-sweep-2"  # the last cell of each row, so it also shows that the row is whole
+_FORMATS = ("pflp-sweep-1", FORMAT)
+_ANY_FORMAT = re.compile(rb"pflp-sweep-[0-9]")
+# The columns that format 1 lacks. Its runs had these outcomes, and the defaults of these parameters.
+_LATER_OUTCOMES = {"hidden": 0, "curve": None}
+_LATER_PARAMETERS = ("work_limit", "start_temperature", "end_temperature")
 _PLAN = "pflp_plan"  # a column in which the page says what an unfinished sweep was to run
 _PLAN_VERSION = 1
 ELSEWHERE = "write to another file, or delete this one"
 _NOT_A_SWEEP = "this file exists, and is not a sweep's CSV file; write to another file"
-_TEXT_COLUMNS = ("instance", "fingerprint", "method", "stopped", "error", "version", "optimiser", "related")
+_TEXT_COLUMNS = ("instance", "fingerprint", "method", "stopped", "error", "curve", "version", "optimiser", "related")
 _LOCKED_FILES: weakref.WeakSet[IO[bytes]] = weakref.WeakSet()
 _BYTES_TO_KNOW_IT = 4000
 _MOST_TITLE_LINES = 20
@@ -71,7 +77,7 @@ def is_sweep(data: bytes) -> bool:
     beginning = data[:_BYTES_TO_KNOW_IT].replace(b"\0", b"").lower()
     has_header = any(b"fingerprint" in line and b"own_weights" in line for line in beginning.splitlines())
     is_zip = data.startswith(b"PK\3\4")  # whose first file may show through
-    return not is_zip and (has_header or FORMAT.encode() in beginning)
+    return not is_zip and (has_header or bool(_ANY_FORMAT.search(beginning)))
 
 
 def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) -> Iterator[tuple[int, Row]]:
@@ -96,6 +102,7 @@ def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) 
     header = _trimmed([heading.lower() for heading in headings], 0)
     if exactly and ("format" not in header or "fingerprint" not in header):
         raise InputError(f"{name}: {_NOT_A_SWEEP}")
+    columns = [each for each in columns if each in header or each not in (*_LATER_OUTCOMES, *_LATER_PARAMETERS)]
     wrong_columns = _wrong_columns(header, columns) if exactly else [each for each in columns if each not in header]
     for line, cells in lines:
         if cells == headings:  # files have been joined
@@ -108,21 +115,27 @@ def parse(data: bytes, name: str, columns: Sequence[str], exactly: bool = True) 
         row_format = row.pop("format", FORMAT)
         if not row_format:
             raise InputError(f"{place}: this is no run, since it has nothing under 'format'; drop it")
-        if row_format != FORMAT:
-            raise InputError(f"{place}: its format is {row_format[:40]!r}, and this pflp reads {FORMAT}")
+        if row_format not in _FORMATS:
+            raise InputError(f"{place}: its format is {row_format[:40]!r}, and this pflp reads up to {FORMAT}")
         if wrong_columns:  # only now, since another format would be the better explanation
             break
-        yield line, {column: _value(column, cell, delimiter) for column, cell in row.items()}
+        yield line, _up_to_date({column: _value(column, cell, delimiter) for column, cell in row.items()})
     if wrong_columns and not exactly:
         raise InputError(f"{name}: a sweep's CSV file has a column {wrong_columns[0]!r}, and this has none")
     if wrong_columns:
         raise InputError(f"{name}: its columns differ from this sweep's, as in {wrong_columns[0][:40]!r}; {ELSEWHERE}")
 
 
+def _up_to_date(row: Row) -> Row:
+    parameters = METHODS[row["method"]].param if row.get("method") in METHODS else {}
+    later = _LATER_OUTCOMES | {name: parameters[name].default for name in _LATER_PARAMETERS if name in parameters}
+    return row | {name: value for name, value in later.items() if name not in row}
+
+
 def _without_cut_row(data: bytes) -> bytes:
     earlier_lines, _, last_line = data.rpartition(b"\n")
     has_header = b"fingerprint" in earlier_lines and b"format" in earlier_lines
-    return earlier_lines if has_header and FORMAT.encode() not in last_line else data
+    return earlier_lines if has_header and not _ANY_FORMAT.search(last_line) else data
 
 
 def _without_title(lines: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:

@@ -57,9 +57,9 @@ def sweep(
     Returns
     -------
     pandas.DataFrame
-        A row for each run: `instance`, `n`, `p`, `method`, every parameter, `f`, `c`, `own_weights`, `bound`, `work`,
-        `seconds`, `stopped`, `error`, `fingerprint` and `version`. A run that fails has its cause under `error`, and
-        the rest go on.
+        A row for each run: `instance`, `n`, `p`, `method`, every parameter, `f`, `c`, `hidden`, `own_weights`, `bound`,
+        `work`, `seconds`, `stopped`, `error`, `curve`, `fingerprint` and `version`. A run that fails has its cause
+        under `error`, and the rest go on.
 
     Raises
     ------
@@ -191,11 +191,11 @@ class Sweep:
         setting_indices = {tuple(setting.values()): index for index, setting in enumerate(plan.settings)}
         for line, row in file.read():
             instance_index = instance_indices.get((row["instance"] or "", row["fingerprint"]))
-            setting_index = setting_indices.get(tuple(row[name] for name in plan.parameters))
+            setting_index = setting_indices.get(tuple(row.get(name) for name in plan.parameters))
             place = f"{file.path}, line {line:,}"
             if instance_index is None:
                 name_is_known = any(name == row["instance"] for name, _ in instance_indices)
-                cause = "had other conflicts then" if name_is_known else "is not in this sweep"
+                cause = "had other conflicts or priorities then" if name_is_known else "is not in this sweep"
                 raise InputError(f"{place}: the instance {str(row['instance'])[:60]!r} {cause}; {ELSEWHERE}")
             if setting_index is None:
                 raise InputError(f"{place}: this sweep has no run with {self._unplanned_values(row)}; {ELSEWHERE}")
@@ -206,8 +206,8 @@ class Sweep:
 
     def _unplanned_values(self, row: Row) -> str:
         """Where a row differs from the plan's nearest setting."""
-        differences = ([name for name in setting if setting[name] != row[name]] for setting in self.plan.settings)
-        return ", ".join(f"{name} = {str(row[name])[:40]}" for name in min(differences, key=len))
+        differences = ([name for name in setting if setting[name] != row.get(name)] for setting in self.plan.settings)
+        return ", ".join(f"{name} = {str(row.get(name))[:40]}" for name in min(differences, key=len))
 
 
 def failures(rows: Iterable[Row]) -> list[str]:

@@ -47,6 +47,16 @@ class Scale(NamedTuple):
         return cls(label, (low, high), _written(log_ticks(low, high)), is_logarithmic=True)
 
     @classmethod
+    def of_counts(cls, label: str, heights: Any) -> "Scale":
+        """For heights that are log(1 + count), since runs differ near the bottom and may reach 0."""
+        ends = span(heights)
+        low, high = np.expm1(ends)
+        counts = log_ticks(max(low, 1), max(high, 1)).round()
+        if low <= 0:
+            counts = np.append(counts, 0)
+        return cls(label, ends, [(np.log1p(count), compact(count)) for count in np.unique(counts)])
+
+    @classmethod
     def of_names(cls, label: str, names: list[str], most_ticks: int) -> "Scale":
         """The names stand at 0, 1, 2 and so on."""
         stride = math.ceil(len(names) / most_ticks)
@@ -79,20 +89,6 @@ def stairs(x: Any, y: Any) -> tuple[Array, Array]:
 
 def _written(ticks: Iterable[float]) -> list[tuple[float, str]]:
     return [(float(tick), compact(tick)) for tick in ticks]
-
-
-def mean_text(value: float, measure: str = "") -> str:
-    """A mean, to about three figures. A percentage has two decimals, as in the paper."""
-    if np.isnan(value):
-        return ""
-    if measure == "percent_free":
-        return f"{value:.2f}"
-    if value == 0:
-        return "0"
-    for least, decimals in ((1000, 0), (10, 1), (1, 2)):
-        if value >= least:
-            return f"{value:,.{decimals}f}"
-    return f"{value:.3f}"
 
 
 def compact(value: float) -> str:

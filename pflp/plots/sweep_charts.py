@@ -9,10 +9,11 @@ import pandas as pd
 from bokeh.palettes import Blues256
 from pandas.api.types import is_any_real_numeric_dtype
 
-from pflp.lab.findings import EFFORTS, MEASURES, MOST_CHOICES, SETTING, Findings
+from pflp.lab.findings import EFFORTS, MEASURES, MOST_CHOICES, SETTING, Findings, WorkCurves
+from pflp.lab.statistics import mean_text
 from pflp.plots import palette
 from pflp.plots.front_names import PlotArea, front_names
-from pflp.plots.scales import MARGIN, Scale, compact, mean_text, stairs
+from pflp.plots.scales import MARGIN, Scale, compact, stairs
 
 Looks = dict[str, dict[str, Any]]  # options for HoloViews, by the kind of layer
 _COLOURS = {  # by a layer's group. The lower-case words are its columns.
@@ -21,8 +22,6 @@ _COLOURS = {  # by a layer's group. The lower-case words are its columns.
     "Beaten": palette.MUTED,
     "Leaders": palette.MUTED,
     "Names": palette.INK,
-    "Runs": palette.INK,
-    "Ends": "colour",
     "Cells": "mean",
     "Numbers": "ink",
 }
@@ -33,9 +32,12 @@ _MOST_NUMBERED_CELLS = 80
 _MOST_NUMBERED_COLUMNS = 8
 _MOST_CELL_TICKS = 10
 _WIDE_RANGE = 10  # as a ratio. Beyond it, n is drawn as its logarithm.
+_WIDE_PARAMETER = 100  # the same for a parameter
 _LEAST_EFFORT = {"seconds": 1e-6, "work": 1}  # the axis is logarithmic
 _ROOM_FOR_NAMES = 0.14  # round the Pareto chart's points, as a share of their spread
 _LONGEST_NAME = 40
+_LOWEST_BAND = 0.5  # of the least mean. An interval that reached 0 would squeeze the lines together.
+_BUDGETS_PER_MARK = 3
 
 
 class LayeredChart(NamedTuple):
@@ -45,6 +47,7 @@ class LayeredChart(NamedTuple):
     heading: str  # on the page
     caption: str = ""  # on paper
     shading: dict[str, Any] | None = None  # the options that colour a heat map's cells
+    shading_label: str = ""
     series_colours: Sequence[str] = palette.SERIES
     legend_title: str = ""
     legend_corner: str = ""  # which is free for a legend of the layers' labels, if they have any
@@ -78,7 +81,7 @@ def against_n(findings: Findings, table: pd.DataFrame, legend_line: float = 0) -
         layers += [
             hv.Segments((line["n"], line["low"], line["n"], line["high"]), group="Series"),
             hv.Curve(line, "n", "mean", group="Series"),
-            hv.Scatter(line, "n", ["mean", "tip"], group="Series", label=_shortened(short)),
+            hv.Scatter(line, "n", ["mean", "tip"], group="Series", label=shortened(short)),
         ]
 
     is_wide = 0 < _WIDE_RANGE * rows["n"].min() < rows["n"].max()
@@ -95,11 +98,35 @@ def against_n(findings: Findings, table: pd.DataFrame, legend_line: float = 0) -
     return LayeredChart(layers, x, y, heading, caption, legend_title=findings.key, legend_corner=corner)
 
 
+def against_work(findings: Findings, curves: WorkCurves) -> LayeredChart:
+    """The mean within each budget, in the band of its intervals. Each line ends in a mark that the legend names."""
+    rows = _with_intervals(curves.table[curves.table["name"].isin(curves.names)])
+    rows["tip"] = [f"{row.name}: {mean_text(row.mean)} within {compact(row.work)}" for row in rows.itertuples()]
+    heights = ["mean", "low", "high"]
+    rows[heights] = np.log1p(rows[heights].clip(lower=rows["mean"].min() * _LOWEST_BAND))
+    layers = []
+    for name in curves.names:
+        line = rows[rows["name"] == name]
+        short = shortened(findings.settings.loc[name, "short"])
+        layers += [
+            hv.Area(line, "work", ["low", "high"], group="Series"),
+            hv.Curve(line, "work", "mean", group="Series"),
+            hv.Scatter(line[::-_BUDGETS_PER_MARK], "work", ["mean", "tip"], group="Series", label=short),
+        ]
+    x = Scale.logarithmic(MEASURES["work"].axis_label, rows["work"], 0.02, 0.04)
+    y = Scale.of_counts(mean_label(curves.measure), rows[heights])
+    count = len(findings.settings)
+    left_out = f"{len(curves.names)} of {count:,} settings" if len(curves.names) < count else ""
+    heading = left_out or f"Mean {curves.measure} against work"
+    caption = f"{_joined(findings.scope, _intervals(curves.table))}\n{left_out}".strip()
+    return LayeredChart(layers, x, y, heading, caption, legend_title=findings.key, legend_corner="bottom_left")
+
+
 def pareto(findings: Findings, area: PlotArea | None) -> LayeredChart:
     """Quality against effort. The points get their names once the plot's `area` is known."""
     rows = _with_tips(findings.settings)
     effort = rows[findings.effort].clip(lower=_LEAST_EFFORT[findings.effort])
-    rows = rows.assign(effort=effort, quality=rows[findings.quality], text=rows["short"].map(_shortened))
+    rows = rows.assign(effort=effort, quality=rows[findings.quality], text=rows["short"].map(shortened))
     rows = rows.sort_values("effort")
     quality = rows["quality"] if rows["quality"].any() else [0, 1]  # no measure is below 0
     x = Scale.logarithmic(mean_label(findings.effort), effort, _ROOM_FOR_NAMES, _ROOM_FOR_NAMES)
@@ -127,7 +154,8 @@ def _curve(findings: Findings) -> LayeredChart:
         hv.Curve(rows, "x", "mean", group="Means"),
         hv.Scatter(rows, "x", ["mean", "tip"], group="Means"),
     ]
-    x = Scale.at_values(findings.axes[0], rows["x"])
+    is_wide = 0 < _WIDE_PARAMETER * rows["x"].min() <= rows["x"].max()
+    x = (Scale.logarithmic if is_wide else Scale.at_values)(findings.axes[0], rows["x"])
     y = Scale.linear(mean_label(findings.measure), rows[["low", "high"]])
     heading = f"Mean {MEASURES[findings.measure].name}, with its 95 % interval"
     return LayeredChart(layers, x, y, heading, _joined(findings.scope, _intervals(findings.settings)))
@@ -172,7 +200,8 @@ def _heat_map(findings: Findings) -> LayeredChart:
     x = _named(findings.axes[0], x_values, _MOST_CELL_TICKS)
     y = _named(findings.axes[1], y_values, _MOST_CELL_TICKS)
     remark = f"lighter is {measure.lower if findings.measure in EFFORTS else 'better'}"
-    return LayeredChart(layers, x, y, f"Mean {measure.name}: {remark}", _joined(findings.scope, remark), shading)
+    heading, caption = f"Mean {measure.name}: {remark}", _joined(findings.scope, remark)
+    return LayeredChart(layers, x, y, heading, caption, shading, mean_label(findings.measure))
 
 
 def _cell_text(mean: float, measure: str) -> str:
@@ -180,10 +209,10 @@ def _cell_text(mean: float, measure: str) -> str:
 
 
 def _named(label: str, names: Iterable[object], most_ticks: int) -> Scale:
-    return Scale.of_names(label, [_shortened(name) for name in names], most_ticks)
+    return Scale.of_names(label, [shortened(name) for name in names], most_ticks)
 
 
-def _shortened(name: object) -> str:
+def shortened(name: object) -> str:
     """One line that a chart has room for, and that XML can hold."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(name))
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
@@ -195,9 +224,10 @@ def _with_intervals(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_tips(settings: pd.DataFrame) -> pd.DataFrame:
+    measures = [measure for measure in ("f", "hidden", "c") if measure in settings]
     tips = [
-        f"{row.name}: f {mean_text(row.f)}, c {mean_text(row.c)}, {mean_text(row.seconds)} s"
-        for row in settings.itertuples()
+        f"{name}: {', '.join(f'{each} {mean_text(row[each])}' for each in measures)}, {mean_text(row['seconds'])} s"
+        for name, row in settings[[*measures, "seconds"]].to_dict("index").items()
     ]
     return settings.assign(tip=tips)
 

@@ -4,15 +4,15 @@ from typing import Any
 
 import holoviews as hv
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.ticker import MaxNLocator
 
-from pflp.lab.findings import Findings
 from pflp.plots import palette
 from pflp.plots.built_once import HOLOVIEWS_LOCK
 from pflp.plots.front_names import PlotArea
 from pflp.plots.paper import POINTS_PER_INCH, plot_on
 from pflp.plots.scales import compact
-from pflp.plots.sweep_charts import LayeredChart, Looks, mean_label
+from pflp.plots.sweep_charts import LayeredChart, Looks
 
 _FONT_SIZE = 8
 _SMALL = 7
@@ -31,6 +31,7 @@ _LOOKS: Looks = {
     "Curve.Means": {"linewidth": 1.2},
     "Scatter.Means": {"s": 16},
     "Segments.Means": {"linewidth": 1.2},
+    "Area.Series": {"alpha": 0.12, "linewidth": 0},
     "Curve.Series": {"linewidth": 1},
     "Scatter.Series": {"s": 12, "marker": hv.Cycle(list("os^Dv*Ph"))},
     "Segments.Series": {"linewidth": 0.7},
@@ -48,10 +49,11 @@ def area_of(axes: Axes) -> PlotArea:
     return PlotArea(width, height, _SMALL)
 
 
-def draw_panel(axes: Axes, chart: LayeredChart, findings: Findings) -> None:
+def draw_panel(axes: Axes, chart: LayeredChart) -> None:
     with HOLOVIEWS_LOCK:
         overlay = hv.Overlay(chart.layers)
         own = {"Overlay": chart.x.options("x") | chart.y.options("y"), "Rectangles.Cells": chart.shading or {}}
+        own["Area.Series"] = {"facecolor": hv.Cycle(list(chart.series_colours))}
         for looks in (chart.colours(), _LOOKS, own):
             overlay = overlay.opts(looks, backend="matplotlib")
         plot_on(axes, overlay)
@@ -64,21 +66,21 @@ def draw_panel(axes: Axes, chart: LayeredChart, findings: Findings) -> None:
     axes.minorticks_off()
     axes.tick_params(labelsize=_SMALL, length=2.5, width=0.6)
     if chart.shading:
-        _finish_heat_map(axes, chart, findings)
+        _finish_heat_map(axes, chart)
     else:
         axes.grid(color="#e6e9ed", linewidth=0.4)
     if chart.legend_corner:
-        handles = axes.collections[1::2]  # each series has its intervals, and then its marks
+        handles = [each for each in axes.collections if isinstance(each, PathCollection)]
         names = [layer.label for layer in chart.layers if isinstance(layer, hv.Scatter)]
         axes.legend(handles, names, title=chart.legend_title, **_LEGEND_BESIDE)
 
 
-def _finish_heat_map(axes: Axes, chart: LayeredChart, findings: Findings) -> None:
+def _finish_heat_map(axes: Axes, chart: LayeredChart) -> None:
     for text in axes.texts:
         text.set_fontsize(min(_SMALL, _CELL_TEXT_ROOM / len(chart.x.ticks)))
     axes.spines[:].set_visible(False)
     bar = axes.figure.colorbar(axes.collections[0], ax=axes, aspect=28, pad=0.03, ticks=MaxNLocator(5))
-    bar.set_label(mean_label(findings.measure), size=_FONT_SIZE, color=palette.INK)
+    bar.set_label(chart.shading_label, size=_FONT_SIZE, color=palette.INK)
     bar.ax.spines[:].set_visible(False)
     bar.ax.tick_params(labelsize=_SMALL, length=2, width=0.6)
     bar.ax.yaxis.set_major_formatter(lambda value, _: compact(value))

@@ -33,8 +33,8 @@ def come_back(page, server, visit):
 
 
 def assert_download_holds(page, button, columns):
-    """A later version may add columns."""
-    released = pd.DataFrame(columns)
+    """A later version may add columns, and then has another `format`."""
+    released = pd.DataFrame(columns).drop(columns="format", errors="ignore")
     found = downloaded_table(page, button)[released.columns]
     filled = released.columns[released.notna().any()]
     pd.testing.assert_frame_equal(found[filled], released[filled], check_dtype=False, atol=0.002)

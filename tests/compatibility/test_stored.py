@@ -48,7 +48,7 @@ def test_a_sweep_resumes_from_its_released_rows(tmp_path):
     instances = [pflp.generate(80, seed, density=1.5) for seed in (0, 1)]
     pflp.sweep(instances, pflp.Popmusic(), r=[5, 10], border=["ignored", "fixed"], out=file, workers=1)
 
-    released = pd.read_csv(FIRST_RELEASE / "sweep.csv")
+    released = pd.read_csv(FIRST_RELEASE / "sweep.csv").drop(columns="format")  # it is written in the present one
     resumed = pd.read_csv(file)[released.columns]
     pd.testing.assert_frame_equal(resumed[:5], released[:5])  # the same seconds: these were not run again
     results = released.columns.drop(["seconds", "version"])

@@ -68,7 +68,7 @@ def test_joined_files_and_a_released_one_are_read(swept):
         (b",tabu,", b",,", "line 2: optimiser is empty"),
         (b",30,4,", b",many,4,", "line 2: n must be a whole number"),
         (b",work,", b",toil,", "has a column 'work', and this has none"),
-        (b"sweep-1", b"sweep-2", "line 2: its format is 'pflp-sweep-2'"),
+        (b"sweep-2", b"sweep-3", "line 2: its format is 'pflp-sweep-3'"),
     ],
 )
 def test_a_wrong_cell_is_named(swept, old, new, message):

@@ -30,7 +30,7 @@ def whole(tmp_path_factory):
 def test_the_file_is_plain_csv_and_names_stay_text(whole):
     stored = pd.read_csv(io.BytesIO(whole[1]))
     assert stored["instance"].unique().tolist() == ["'" + NAMES[0], "007", "two lines"]
-    assert stored["f"].tolist() == whole[2]["f"].tolist() and set(stored["format"]) == {"pflp-sweep-1"}
+    assert stored["f"].tolist() == whole[2]["f"].tolist() and set(stored["format"]) == {"pflp-sweep-2"}
 
 
 def test_a_file_of_format_1_stays_readable(tmp_path):
@@ -49,9 +49,9 @@ def test_a_file_of_format_1_stays_readable(tmp_path):
 def test_a_file_cut_at_any_byte_is_completed(whole, data):
     path, content, runs = whole
     kept = content[: data.draw(st.integers(content.index(b"\n"), len(content)))]
-    path.write_bytes(kept + data.draw(st.sampled_from([b"", b"\0" * 9])) * (not kept.endswith((b"-1", b"format"))))
+    path.write_bytes(kept + data.draw(st.sampled_from([b"", b"\0" * 9])) * (not kept.endswith((b"-2", b"format"))))
     again, held = rerun(path)
-    assert held == kept.count(b"pflp-sweep-1")
+    assert held == kept.count(b"pflp-sweep-2")
     pd.testing.assert_frame_equal(again.drop(columns="seconds"), runs.drop(columns="seconds"))
     assert len(pd.read_csv(path)) == len(runs)
 
@@ -106,7 +106,7 @@ def test_more_values_add_to_the_file(whole):
         (None, {"border": "fixed"}, "line 2: this sweep has no run with border = ignored"),
         (None, {"instances": MAPS[:1]}, "line 4: the instance '007' is not in this sweep"),
         (None, {"instances": [MAPS[0], dataclasses.replace(MAPS[2], name="007")]}, "had other conflicts"),
-        (("sweep-1", "sweep-2"), {}, "line 2: its format is 'pflp-sweep-2'"),
+        (("sweep-2", "sweep-3"), {}, "line 2: its format is 'pflp-sweep-3'"),
         (("own_weights", "notes"), {}, "its columns differ"),
         (("fingerprint", "x"), {}, "is not a sweep's CSV file"),
     ],

@@ -115,12 +115,12 @@ assert holoviews.Store.current_backend == "bokeh"
     ("draw", "message"),
     [
         (lambda runs: pflp.plot_sweep(runs, "pie"), "chart must be one of effect, pareto, size"),
-        (lambda runs: pflp.plot_sweep(runs, measure=["f"]), "measure must be one of f, c"),
+        (lambda runs: pflp.plot_sweep(runs, measure=["f"]), "measure must be one of f, hidden, c"),
         (lambda runs: pflp.plot_sweep(runs, n=50), r"sizes \(40, 120\), not 50"),
         (lambda runs: pflp.plot_sweep(runs, measure="gap"), "for n = 40 some are not known"),
         (lambda runs: pflp.plot_sweep(runs.drop(columns="work")), "a column 'work'"),
         (lambda runs: pflp.plot_sweep(runs[:0]), "no finished run"),
-        (lambda runs: pflp.plot_sweep(runs.assign(n=120 + runs.index)), "72 sizes, too many"),
+        (lambda runs: pflp.plot_sweep(runs.assign(n=120 * 2 ** (runs.index % 13))), "13 sizes, too many"),
         (lambda runs: pflp.plot_sweep(MAPS), "not list"),
     ],
 )
