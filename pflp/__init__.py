@@ -1,9 +1,9 @@
 """See, tune and use POPMUSIC for point-feature label placement.
 
 Get an instance with `read`, `example` or `generate`. Then `solve` it, follow its `steps`, `draw` it, or watch it in a
-notebook with `stepper` or `explore`. `sweep`, `plot_sweep` and `table1` compare methods. `label` places labels for a
-table of your own, and `label_axes` and `label_overlay` do so on a Matplotlib or HoloViews plot. Bad input raises
-`InputError`.
+notebook with `stepper` or `explore`. `sweep`, `plot_sweep` and `table1` compare methods, and `tune` finds the best
+settings. `label` places labels for a table of your own, and `label_axes` and `label_overlay` do so on a Matplotlib or
+HoloViews plot. Bad input raises `InputError`.
 """
 
 import importlib
@@ -59,6 +59,7 @@ __all__ = [
     "steps",
     "sweep",
     "table1",
+    "tune",
     "write",
 ]
 
@@ -71,6 +72,7 @@ if TYPE_CHECKING:
     from pflp.dashboard.stepping import stepper
     from pflp.lab.paper import table1
     from pflp.lab.sweeping import sweep
+    from pflp.lab.tuning import tune
     from pflp.labelling.api import label
     from pflp.model.recovery import recover
     from pflp.plots.picture import draw
@@ -89,6 +91,7 @@ else:
         "stepper": "pflp.dashboard.stepping",
         "sweep": "pflp.lab.sweeping",
         "table1": "pflp.lab.paper",
+        "tune": "pflp.lab.tuning",
     }
 
     def __getattr__(name: str) -> object:

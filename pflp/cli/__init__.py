@@ -21,6 +21,7 @@ _COMMANDS = {
     "solve": "solve instances and print f(S) and c(S)",
     "table1": "print our Table 1 beside the paper's",
     "sweep": "vary parameters over instances and write a row per run",
+    "tune": "search for the parameters that do best within a budget of work",
     "label": "place the labels of a table of points",
     "course": "write the lessons as one web page that needs no server",
     "compile": "compile everything now, so that no later run waits for it",

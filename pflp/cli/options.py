@@ -27,10 +27,9 @@ def add_instance_files(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_method_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--method", choices=METHODS, type=str.lower, help="By default auto, or popmusic if a flag needs that."
-    )
+def add_method_flags(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+    summary = f"By default {default or 'auto, or popmusic if a flag needs that'}."
+    parser.add_argument("--method", choices=METHODS, type=str.lower, default=default, help=summary)
     group = parser.add_argument_group("parameters")
     for parameter in sorted(_PARAMETERS.values(), key=lambda each: abs(each.precedence)):
         name = parameter.name

@@ -2,7 +2,9 @@
 
 import argparse
 import contextlib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
@@ -19,15 +21,25 @@ def add_worker_flags(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster that has this scheduler.")
 
 
+@contextlib.contextmanager
+def executor_from(args: argparse.Namespace) -> Iterator[Any]:
+    """A client of the scheduler that the flags name, or None for local threads."""
+    if args.scheduler is None:
+        yield None
+        return
+    with dask_client(args.scheduler) as client:
+        if not client.nthreads():
+            say(f"waiting for a worker; start one with: dask worker {args.scheduler}")
+        yield client
+
+
+def progress_bar(runs: int) -> tqdm:
+    return tqdm(total=runs, unit="run", leave=False, disable=None)
+
+
 def run_with_progress(sweep: Sweep, args: argparse.Namespace, out: Path | None = None) -> int:
     """Run where the worker flags say, report the runs that fail, and return the exit status."""
-    with contextlib.ExitStack() as stack:
-        client = None
-        if args.scheduler is not None:
-            client = stack.enter_context(dask_client(args.scheduler))
-            if not client.nthreads():
-                say(f"waiting for a worker; start one with: dask worker {args.scheduler}")
-        bar = stack.enter_context(tqdm(total=len(sweep.plan), unit="run", leave=False, disable=None))
+    with executor_from(args) as client, progress_bar(len(sweep.plan)) as bar:
 
         def show(done: int, _total: int) -> None:
             bar.initial = sweep.reused  # these took no time, so they must not count towards the rate
