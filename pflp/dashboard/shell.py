@@ -60,6 +60,7 @@ class Dashboard(pn.viewable.Viewer):
         super().__init__()
         served = query is not None
         self._first_method = method
+        self._query = query
         self._header = Header(
             self._history_on_show, whole_page=served, sizing_mode="stretch_width", height=44, margin=0
         )
@@ -119,7 +120,9 @@ class Dashboard(pn.viewable.Viewer):
     def _new_tab(self, name: str) -> TuneTab | LabelTab:
         if name == "label":
             return LabelTab()
-        return TuneTab(self._watch.instance, self._open_in_watch, self._first_method, on_runs=self._runs_changed)
+        return TuneTab(
+            self._watch.instance, self._open_in_watch, self._first_method, on_runs=self._runs_changed, query=self._query
+        )
 
     async def _come_back(self) -> None:
         """Watch comes first, since Tune works on its instance. A tab that is not built yet follows when it is."""
@@ -170,6 +173,8 @@ class Dashboard(pn.viewable.Viewer):
 
 def _decided_by(query: dict[str, str]) -> list[str]:
     """The stored states that give way to this address."""
+    if "live" in query:
+        return ["page", "tune", "watch"] if is_link(query) else ["page", "tune"]
     if is_link(query):
         return ["page", "watch"]
     return ["page"] if "tab" in query else []

@@ -95,6 +95,8 @@ def test_dragging_r_ends_on_the_last_value_and_the_page_answers_throughout(tune)
     expect(tune.locator("#right-figures")).to_have_text(figures(pinned))
     differing = int((now.positions != pinned.positions).sum())
     expect(tune.get_by_text(f"placed differently: {differing}")).to_be_visible()
+    tune.wait_for_function(ROWS, arg=["map-right", "marked", 0])
+    control(tune, "Mark differences").check()
     tune.wait_for_function(
         """count => Bokeh.documents[0].get_model_by_name("map-right")?.renderers
             .find((each) => each.name == "marked").data_source.get_length() == count""",
@@ -195,6 +197,44 @@ def test_the_runs_of_the_two_maps_race_in_watch(tune):
     expect(tune.locator("#second")).to_be_visible()
 
 
+def test_the_work_limit_slides_by_powers_of_ten_up_to_no_limit(tune):
+    slider, box = tune.get_by_role("slider", name="Work limit"), control(tune, "Value of Work limit")
+    instance = pflp.example("swiss-towns")
+    slider.fill("50")
+    expect(box).to_have_value("100,000")
+    expect(tune.locator("#left-figures")).to_have_text(figures(pflp.solve(instance, pflp.Popmusic(work_limit=10**5))))
+    enter(tune, "Value of Work limit", "lots")
+    expect(box).to_have_accessible_description(re.compile("Work limit must be a whole number"))
+    enter(tune, "Value of Work limit", "2e3")
+    expect(slider).to_have_value("33")
+    slider.press("End")
+    expect(box).to_have_value("")
+    expect(tune.locator("#left-figures")).to_have_text(figures(pflp.solve(instance, pflp.Popmusic())))
+
+
+def test_live_saves_its_curves_presents_and_has_a_link_that_holds_its_pins(tune):
+    tune.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    control(tune, "Instance").select_option(EXAMPLES["germany"])
+    control(tune, "Preset").select_option("Descent")
+    expected = figures(pflp.solve(pflp.example("germany"), pflp.Whole(optimiser="descent")))
+    press(tune, "Pin this run")
+    expect(tune.locator("#right-figures")).to_have_text(expected)
+    with tune.expect_download() as download:
+        press(tune, "Save the curves of f as SVG")
+    assert ">B: Whole, optimiser = descent" in download.value.path().read_text(encoding="utf-8")
+    press(tune, "Copy link")
+    expect(tune.get_by_role("button", name="Copied")).to_be_visible()
+    tune.goto(tune.evaluate("navigator.clipboard.readText()"))
+    expect(control(tune, "Instance")).to_contain_text("From Watch: germany")
+    expect(tune.locator("#right-figures")).to_have_text(expected)
+    expect(tune.get_by_role("row", name="B Whole")).to_be_visible()
+    press(tune, "Present")
+    expect(tune.get_by_role("table", name="Runs")).to_be_hidden()
+    assert fits(tune)
+    press(tune, "Present")
+    expect(tune.get_by_role("table", name="Runs")).to_be_visible()
+
+
 def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     press(tune, "Sweep")
     control(tune, "Values of r").fill("70:10")
@@ -207,6 +247,8 @@ def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     press(tune, "Run")
     expect(tune.get_by_text("Done: 16 of 16 runs.")).to_be_visible()
     expect(tune.get_by_text("“r = 20” is better than “r = 2”")).to_be_visible()
+    expect(tune.get_by_role("row", name="1. r = 20 ")).to_be_visible()
+    tune.wait_for_function(ROWS, arg=["work", "Area.Series", 2])
     with tune.expect_download() as download:
         press(tune, "Save CSV")
     expected = pflp.sweep([pflp.generate(200, seed) for seed in range(8)], r=[2, 20])
@@ -257,7 +299,7 @@ def test_a_sweeps_file_opens_with_its_sizes_apart_and_its_charts_download(tune, 
     control(tune, "Size").select_option("n = 50")
     expect(tune.get_by_role("row", name=f"r = 2 {means[50, 2]:.1f} ")).to_be_visible()
     control(tune, "Measure").select_option("work")
-    expect(tune.get_by_text("“r = 8” is costlier than “r = 2”")).to_be_visible()
+    expect(tune.get_by_text("“r = 2” is cheaper than “r = 4”")).to_be_visible()
     tune.wait_for_function(ROWS, arg=["pareto", "Labels.Names", 3])
     assert fits(tune)
 

@@ -66,7 +66,7 @@ async def sweep_stuck_after(runs, solver):
     view = open_view(tab, "sweep")
     choose(tab.sliders.form, "border", "fixed")
     choose(view.axis_forms[0], "values", "2:6:2")
-    for name, value in {"source": "Clustered", "n": 40, "count": 3}.items():
+    for name, value in {"source": "Clustered", "n": "40", "count": 3}.items():
         choose(view.run_on_form, name, value)
     view.clicked("run", "")
     await until(lambda: len(tab.runs()) == runs)
@@ -96,7 +96,7 @@ def test_a_cancelled_sweeps_file_sets_the_controls_and_only_the_missing_runs_are
         await press(view, "cancel")
         assert said(tab)[0] == f"Cancelled: {done} of 9 runs. {GOES_ON}"
         saved = pd.read_csv(io.BytesIO(view.batch.results.csv))
-        assert saved["format"].tolist() == ["pflp-sweep-1"] * done
+        assert saved["format"].tolist() == ["pflp-sweep-2"] * done
 
         tab = await opened(saved[::-1].to_csv(index=False, sep=";").encode())  # as a spreadsheet may leave it
         tab = await reloaded(stored(tab), MAP)
@@ -234,7 +234,7 @@ def test_run_goes_on_exactly_when_the_page_says_so(solver):
             (tab.sliders.form, "border", "ignored"),
             (tab.sliders.form, "r", 9),
             (tab.sliders.form, "m", 9),
-            *((view.run_on_form, *change) for change in [("count", 1), ("count", 2), ("n", 41), ("seeds", 2)]),
+            *((view.run_on_form, *change) for change in [("count", 1), ("count", 2), ("n", "41"), ("seeds", 2)]),
             *((view.run_on_form, "source", source) for source in ["Uniform", "As in Live"]),
         ]
         promises = []
@@ -317,6 +317,6 @@ def test_the_chart_on_show_is_that_of_the_last_sweep():
             choose(view.axis_forms[axis], "parameter", label)
             await press(view, "run")
             figure = view.results_view.charts.figures["effect"].figure
-            assert list(layers_of(figure)) == layers and figure.right[0].visible == (layers == cells)
+            assert list(layers_of(figure)) == layers
 
     asyncio.run(use())

@@ -72,7 +72,7 @@ def test_any_action_is_undone_exactly_a_refused_file_changes_nothing_and_a_reloa
         chance = random.Random(seed)
         tab = tab_on(MAP)
         sweep = open_view(tab, "sweep")
-        choose(sweep.run_on_form, "n", 20)
+        choose(sweep.run_on_form, "n", "20")
         choose(sweep.run_on_form, "count", 2)
         undone = set()
         for _ in range(25):

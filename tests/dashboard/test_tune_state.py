@@ -1,6 +1,7 @@
 """The Tune tab without a browser."""
 
 import asyncio
+import dataclasses
 import gc
 import json
 import threading
@@ -20,6 +21,7 @@ from pflp.dashboard.tune.maps import MapPair
 from pflp.dashboard.tune.methods import NOW, differences
 from pflp.dashboard.tune.solving import solve_for_page
 from pflp.dashboard.tune.tab import TuneTab
+from pflp.dashboard.tune.work import TuneWork
 from pflp.dashboard.widgets.background import Job
 from pflp.lab.plan import as_method, instance_columns
 from pflp.plots.sweep_charts import effect
@@ -85,7 +87,7 @@ def test_the_maps_mark_the_labels_that_differ():
     maps, clear = MapPair(), np.zeros(150, bool)
     left, right = np.zeros(150, int), np.zeros(150, int)
     right[[3, 7]] = 2
-    maps.show(MAPS[0], *(SimpleNamespace(positions=each, in_conflict=clear) for each in (left, right)))
+    maps.show(MAPS[0], *(SimpleNamespace(positions=each, in_conflict=clear) for each in (left, right)), True)
     for figure, position in zip(maps.figures, (0, 2), strict=True):
         marked = next(each for each in figure.renderers if each.name == "marked").data_source.data
         assert marked["left"] == pytest.approx(MAPS[0].geometry.boxes[[12 + position, 28 + position], 0])
@@ -106,21 +108,21 @@ def test_the_pages_curve_can_be_read_off_its_axes():
     assert read_off(x_axis, layers["Scatter.Means"]["x"]) == pytest.approx([2, 5, 9])
     assert read_off(y_axis, layers["Scatter.Means"]["y"]) == pytest.approx(f.mean(axis=1))
     highest = stats.ttest_1samp(f, 0, axis=1).confidence_interval().high
-    assert read_off(y_axis, layers["Area.Means"]["y2"]) == pytest.approx(highest)
+    assert read_off(y_axis, layers["Area.Means"]["ys"][0][:2:-1]) == pytest.approx(highest, 1e-4)
 
 
 def test_a_descent_ends_at_its_runs_work_and_f_under_a_name_of_its_own():
     result = pflp.solve(MAPS[0], pflp.Popmusic(r=5))
     run = solve_for_page(MAPS[0], pflp.Popmusic(r=5), Job(), lambda *_: None)
     chart = ChartFigure("descent")
-    chart.show(descent({"A": run, "Now": run}, ["red", "blue"], "f", "work"))
+    work = TuneWork(MAPS[0], {NOW: pflp.Popmusic(r=5), "A": pflp.Popmusic()})
+    chart.show(descent(dataclasses.replace(work, solved={"Popmusic(r=5)": run}), "f"))
     layers, (x_axis, y_axis) = layers_of(chart.figure), chart.figure.axis
-    curves, names = layers["Curve.Series"], layers["Labels.Runs"]
+    curves, names = layers["Curve.Series"], layers["Scatter.Series"]
     assert np.exp(read_off(x_axis, curves["xs"][0][-1], np.log)) == pytest.approx(result.history["work"].iat[-1], 1e-4)
     assert np.expm1(read_off(y_axis, curves["ys"][0][-1], np.log1p)) == pytest.approx(result.f, 1e-4)
-    assert curves["color"] == layers["Scatter.Ends"]["colour"] == ["red", "blue"]
-    assert names["text"] == ["A", "Now"] and names["y"][1] > names["y"][0] + 0.05
-    chart.show(descent({}, [], "f", "work"))
+    assert curves["color"] == names["color"] and names["label"] == ["Now: r = 5"]
+    chart.show(descent(work, "f"))
     assert not layers_of(chart.figure)
 
 
@@ -164,7 +166,7 @@ def test_seeds_count_only_where_they_change_the_run():
         (lambda: study({"r": "1:150", "m": "1:100"}), "15,000 settings"),
         (lambda: study({"r": "1:100"}, pflp.Popmusic(order="random"), seeds=100), "30,000 runs"),
         (lambda: study({PINS: ""}), "Pin two runs"),
-        (lambda: generated("uniform", 5000, 100_000), "points in all the instances"),
+        (lambda: generated("uniform", 5000, [100_000]), "points in all the instances"),
         (lambda: InstanceFile("big.dat", b"100001 1" + b" 0" * 100_001), "big: 100,001 points"),
     ],
 )
@@ -173,7 +175,7 @@ def test_the_page_keeps_its_limits(make, message):
         make()
 
 
-@pytest.mark.parametrize("method", [pflp.Popmusic(), pflp.Tabu(), pflp.Auto()])
+@pytest.mark.parametrize("method", [pflp.Popmusic(), pflp.Tabu(), pflp.Whole(), pflp.Auto()])
 def test_every_suggested_range_is_accepted(method):
     first, second = fitted((Axis("r", "5"), Axis("border", "fixed")), method)
     assert (second.parameter == "border") == (first.parameter == "r") == (method.kind == "popmusic")

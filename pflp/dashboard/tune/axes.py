@@ -7,6 +7,7 @@ import param
 from pflp.dashboard.widgets.forms import page_parameters
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.lab.plan import parse_values
+from pflp.lab.search_space import choices
 from pflp.model.parameters import checked
 from pflp.search.methods import Method
 
@@ -14,6 +15,7 @@ PINS = "pins"  # in place of a parameter: compare the pinned runs
 NOTHING = ""  # in place of the second parameter
 MOST_SETTINGS = 2000  # that a chart can show
 _ROUND_THE_DEFAULT = (0.5, 1, 2)  # factors
+_USUAL_VALUES = {"r": "10, 20, 30, 50, 70", "work_limit": "1e4, 1e5, 1e6, 1e7"}
 
 
 class Axis(NamedTuple):
@@ -46,9 +48,9 @@ def suggested(name: str, method: Method, optimisers: OfferedOptimisers | None = 
     if isinstance(parameter, param.Boolean):
         return Axis(name, "false, true")
     if isinstance(parameter, param.Selector):
-        return Axis(name, ", ".join(option for option in parameter.objects if option != "exact"))  # which is slow
-    if name == "r":
-        return Axis(name, "10, 20, 30, 50, 70")
+        return Axis(name, ", ".join(choices(parameter)))
+    if name in _USUAL_VALUES:
+        return Axis(name, _USUAL_VALUES[name])
     low, high = parameter.softbounds
     number_type = type(parameter.default)
     values = (min(high, max(low, parameter.default * factor)) for factor in _ROUND_THE_DEFAULT)

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 
-import panel as pn
-
 from pflp.dashboard.tune.charts import NAME_SIZE, ChartFigure
-from pflp.dashboard.tune.layout import change_models, chart_pane, side_by_side
+from pflp.dashboard.tune.layout import change_models, chart_pane, over_a_line, side_by_side
 from pflp.dashboard.tune.state import CatchUp
 from pflp.dashboard.tune.study import Study
 from pflp.dashboard.widgets.background import in_thread, spawn
-from pflp.dashboard.widgets.markup import Markup, button, tag
+from pflp.dashboard.widgets.markup import Html, Markup, button, tag
 from pflp.plots.front_names import PlotArea
-from pflp.plots.sweep_charts import LayeredChart, against_n, effect, pareto
+from pflp.plots.sweep_charts import LayeredChart, against_n, against_work, effect, pareto
 
-_FORMATS = ("svg", "pdf")
-_TITLES = {"effect": "the means", "size": "the means against n", "pareto": "the Pareto front"}
+FORMATS = ("svg", "pdf")
+_TITLES = {
+    "effect": "the means",
+    "work": "the means against work",
+    "pareto": "the Pareto front",
+    "size": "the means against n",
+}
 _LEGEND_LINE = 0.05  # of the height that the lines take
 
 
@@ -30,10 +33,7 @@ class ChartRow:
             self.figures["pareto"].figure.on_change(side, self._note_area)
         self._panes = {chart: chart_pane(each.figure) for chart, each in self.figures.items()}
         self._captions = {chart: Markup(self._clicked, styles={"flex": "none"}) for chart in _TITLES}
-        self._columns = {
-            chart: pn.Column(self._panes[chart], caption, sizing_mode="stretch_both", styles={"min-width": "0"})
-            for chart, caption in self._captions.items()
-        }
+        self._columns = {chart: over_a_line(self._panes[chart], self._captions[chart]) for chart in _TITLES}
         self.layout = side_by_side(*self._columns.values(), share=3, min_height=230, min_width=250)
 
     def show(self, study: Study) -> None:
@@ -51,13 +51,11 @@ class ChartRow:
 
     def _fill(self, study: Study, charts: dict[str, LayeredChart]) -> None:
         self._columns["size"].visible = study.against_n is not None
+        self._columns["work"].visible = study.against_work is not None
         for chart, description in charts.items():
             self.figures[chart].show(description)
             scope = "" if chart == "size" else study.findings.scope
-            buttons = [
-                button(each.upper(), each, chart, aria_label=f"Save {_TITLES[chart]} as {each.upper()}")
-                for each in _FORMATS
-            ]
+            buttons = save_buttons(chart, _TITLES[chart])
             self._captions[chart].show(tag("div", tag("span", scope, css="muted"), *buttons, css="row under-chart"))
 
     def _note_area(self, side: str, _old: int, length: int) -> None:
@@ -65,7 +63,7 @@ class ChartRow:
         self._drawing.start()
 
     def _clicked(self, kind: str, chart: str) -> None:
-        if kind in _FORMATS and chart in _TITLES and self._study:
+        if kind in FORMATS and chart in _TITLES and self._study:
             spawn(self._save, self._study, chart, kind)
 
     async def _save(self, study: Study, chart: str, kind: str) -> None:
@@ -79,6 +77,10 @@ class ChartRow:
         self._captions[chart].download(f"sweep-{chart}-{study.findings.measure}{of_size}.{kind}", data)
 
 
+def save_buttons(chart: str, title: str) -> list[Html]:
+    return [button(each.upper(), each, chart, aria_label=f"Save {title} as {each.upper()}") for each in FORMATS]
+
+
 def _charts(study: Study, area: PlotArea | None, is_new: bool) -> dict[str, LayeredChart]:
     """Only the Pareto chart depends on its size."""
     findings = study.findings
@@ -87,6 +89,8 @@ def _charts(study: Study, area: PlotArea | None, is_new: bool) -> dict[str, Laye
         charts["effect"] = effect(findings)
     if is_new and study.against_n is not None:
         charts["size"] = against_n(findings, study.against_n, _LEGEND_LINE)
+    if is_new and study.against_work:
+        charts["work"] = against_work(findings, study.against_work)
     return charts
 
 

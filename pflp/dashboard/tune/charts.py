@@ -24,7 +24,7 @@ _COMPACT_TICKS = "return tick.toLocaleString('en', {notation: 'compact', maximum
 _CENTRED = {"text_align": "center", "text_baseline": "middle"}
 # For each type of element, the figure's method that draws it, and the coordinates that its first dimensions are.
 _GLYPHS = {
-    "Area": ("varea", ("x", "y1", "y2")),
+    "Area": ("patches", ("xs", "ys")),
     "Curve": ("multi_line", ("xs", "ys")),
     "Labels": ("text", ("x", "y")),
     "Rectangles": ("quad", ("left", "bottom", "right", "top")),
@@ -32,15 +32,26 @@ _GLYPHS = {
     "Segments": ("segment", ("x0", "y0", "x1", "y1")),
 }
 _ALONG_X = ("x", "xs", "x0", "x1", "left", "right")
+_LEGEND: dict[str, Any] = {
+    "title_text_font_size": _NAME_FONT,
+    "title_text_font_style": "normal",
+    "border_line_color": None,
+    "background_fill_alpha": 0.6,
+    "glyph_height": 12,
+    "glyph_width": 12,
+    "label_height": 12,
+    "spacing": 0,
+    "margin": 2,
+    "padding": 2,
+}
 _LOOKS: Looks = {
-    "Area.Means": {"alpha": 0.15},
+    "Area.Means": {"alpha": 0.15, "line_width": 0},
+    "Area.Series": {"alpha": 0.1, "line_width": 0},
     "Curve.Means": {"line_width": 2},
     "Scatter.Means": {"size": 8},
     "Segments.Means": {"line_width": 2},
     "Curve.Series": {"line_width": 2},
-    "Scatter.Series": {"size": 7, "marker": hv.Cycle(_MARKERS)},
-    "Scatter.Ends": {"size": 7},
-    "Labels.Runs": {"x_offset": 6, "text_baseline": "middle", "text_font_size": "11px"},
+    "Scatter.Series": {"size": 8, "marker": hv.Cycle(_MARKERS)},
     "Curve.Front": {"line_width": 1.5},
     "Scatter.Front": {"size": 12, "marker": "diamond"},
     "Scatter.Beaten": {"size": 7, "fill_color": "white"},
@@ -64,7 +75,7 @@ class ChartFigure:
             outline_line_color=None,
             min_border_right=16,
         )
-        self.figure.title.update(text_font_size="0.85rem", text_color=palette.INK)
+        self.figure.title.text_color = palette.INK
         self.figure.grid.grid_line_color = "#eef1f4"
         for axis in self.figure.axis:
             axis.update(
@@ -83,8 +94,10 @@ class ChartFigure:
         ticks = models.CustomJSTickFormatter(code=_COMPACT_TICKS)
         self._colour_bar = models.ColorBar(color_mapper=self._shades, width=10, formatter=ticks, visible=False)
         self.figure.add_layout(self._colour_bar, "right")
+        self._legend = models.Legend(visible=False, **_LEGEND)
+        self.figure.add_layout(self._legend)
 
-    def show(self, chart: LayeredChart) -> None:
+    def show(self, chart: LayeredChart, type_size: int = 11) -> None:
         plot = self.figure
         plot.title.text = chart.heading
         for axis, scale in ((plot.xaxis, chart.x), (plot.yaxis, chart.y)):
@@ -94,7 +107,7 @@ class ChartFigure:
         if chart.shading:
             low, high = chart.shading["clim"]
             self._shades.update(palette=chart.shading["cmap"], low=low, high=high)
-        self._colour_bar.visible = bool(chart.shading)
+        self._colour_bar.visible = [layer.group for layer in chart.layers] == ["Cells"]  # which have no numbers
 
         groups = defaultdict(list)
         for layer in chart.layers:
@@ -104,8 +117,10 @@ class ChartFigure:
             renderer.data_source.data = {column: [] for column in renderer.data_source.data}
         plot.renderers = unused + [self._filled(name, layers, chart) for name, layers in groups.items()]
         self._tips.renderers = [each for each in self._renderers.values() if "tip" in each.data_source.data]
-        if chart.legend_corner:
-            self._show_legend(chart.legend_title, chart.legend_corner)
+        self._show_legend(chart, type_size)
+        plot.title.text_font_size = f"{max(14, type_size + 2)}px"
+        for axis in plot.axis:
+            axis.update(major_label_text_font_size=f"{type_size}px", axis_label_text_font_size=f"{type_size + 2}px")
 
     def _filled(self, name: str, layers: list[hv.Element], chart: LayeredChart) -> Any:
         """The one renderer of a kind of layer. A look that cycles from layer to layer becomes a column."""
@@ -127,34 +142,27 @@ class ChartFigure:
         self._renderers[name] = draw(**{each: each for each in coordinates}, **look, source=data, name=name)
         return self._renderers[name]
 
-    def _show_legend(self, title: str, corner: str) -> None:
-        if not self.figure.legend:
-            legend = models.Legend(
-                items=[models.LegendItem(label={"field": "label"}, renderers=[self._renderers["Scatter.Series"]])],
-                label_text_font_size=_NAME_FONT,
-                title_text_font_size=_NAME_FONT,
-                title_text_font_style="normal",
-                border_line_color=None,
-                background_fill_alpha=0.6,
-                glyph_height=12,
-                glyph_width=12,
-                label_height=12,
-                spacing=0,
-                margin=2,
-                padding=2,
-            )
-            self.figure.add_layout(legend)
-        self.figure.legend[0].update(title=title, location=corner)
+    def _show_legend(self, chart: LayeredChart, type_size: int) -> None:
+        legend = self._legend
+        legend.visible = bool(chart.legend_corner)
+        if not legend.visible:
+            return
+        legend.update(title=chart.legend_title, location=chart.legend_corner, label_text_font_size=f"{type_size}px")
+        if not legend.items:
+            legend.items = [models.LegendItem(label={"field": "label"}, renderers=[self._renderers["Scatter.Series"]])]
 
 
 def _columns(layer: hv.Element, coordinates: tuple[str, ...], chart: LayeredChart) -> dict[str, list[Any]]:
-    """A curve is one row, and any other layer has a row for each of its own."""
+    """A curve or a band is one row, and any other layer has a row for each of its own."""
+    if isinstance(layer, hv.Area):
+        x, low, high = layer.array().T
+        layer = hv.Curve((np.concatenate([x, x[::-1]]), np.concatenate([low, high[::-1]])))
     columns = {dimension.name: np.asarray(layer.data[dimension.name]) for dimension in layer.dimensions()}
     places = {
         name: (chart.x if name in _ALONG_X else chart.y).share_of(columns.pop(dimension.name))
         for name, dimension in zip(coordinates, layer.dimensions(), strict=False)
     }
-    if type(layer) is hv.Curve:  # an Area is a Curve too
+    if isinstance(layer, hv.Curve):
         return {name: [column.astype(np.float32)] for name, column in places.items()}
     columns |= places | {"label": np.full(len(layer), layer.label)}
     return {name: column.tolist() for name, column in columns.items()}

@@ -10,20 +10,22 @@ from pflp.dashboard.widgets.stored import file_as_text
 from pflp.files import benchmark
 from pflp.files.examples import EXAMPLES, example
 from pflp.files.source import unzip
-from pflp.lab.plan import Row, fingerprint, instance_bytes, instance_columns
-from pflp.lab.runs import instance_key
+from pflp.lab.plan import Row, fingerprint, instance_bytes, parse_values
+from pflp.lab.runs import keys_of
 from pflp.lab.sweep_csv import is_sweep
 from pflp.model import limits
 from pflp.model.errors import InputError, naming
 from pflp.model.generator import generate
 from pflp.model.instance import Instance
 from pflp.model.names import counted
-from pflp.model.parameters import Settings
+from pflp.model.parameters import Settings, checked
 from pflp.reading import parse_all
+from pflp.replay.settings import InstanceRecipe, source_of
 from pflp.tables import formats
 
 GENERATED = ("uniform", "clustered")
 _MOST_WARNINGS = 3
+_MOST_SIZES = 50
 # In all the instances together.
 _MOST_POINTS = 5 * limits.PAGE_POINTS
 _MOST_LABELS = 8 * _MOST_POINTS
@@ -40,10 +42,17 @@ class RunOn(Settings):
         doc="Random points, uniform or clustered; the instance of the Live view; or those in your file.",
     )
     count = param.Integer(8, bounds=(1, 5000), label="How many", doc="More instances give narrower intervals.")
-    n = param.Integer(500, bounds=(1, limits.PAGE_POINTS), label="Points in each", doc="The size of each instance.")
+    n = param.String("500", label="Points in each", doc="One size, or several, as in 250, 500, 1000.")
     seeds = param.Integer(
         1, bounds=(1, 5000), label="Seeds", doc="Runs on each instance, for settings that use random numbers."
     )
+
+
+def sizes_in(text: str) -> list[int]:
+    """What was typed for `RunOn.n`."""
+    size = param.Integer(1, bounds=(1, limits.PAGE_POINTS))
+    size.name = RunOn.param.n.label
+    return sorted({checked(size, n) for n in parse_values(size, text, _MOST_SIZES)})
 
 
 class InstanceFile:
@@ -55,7 +64,7 @@ class InstanceFile:
         with naming({}):  # this tab has no controls for how a table is read
             instances = parse_all(data, name, limits.PAGE_BYTES, limits.PAGE_POINTS, warnings.append)
             self.instances = within_limits(instances, name)
-        self.keys = {instance_key(instance_columns(instance)) for instance in self.instances}
+        self.keys = {key for instance in self.instances for key in keys_of(instance)}
         self.stored = {"name": name, "data": file_as_text(data)}
         self.nbytes = len(self.stored["data"]) + instance_bytes(self.instances)
         sentences = [f"{name}: {counted(len(self.instances), 'instance')}", *warnings[:_MOST_WARNINGS]]
@@ -71,19 +80,20 @@ def _refuse_results(name: str, data: bytes) -> None:
         raise InputError(f"{name}: open a sweep's CSV file by itself, in the Sweep view")
 
 
-def generated(source: str, count: int, n: int) -> Iterable[Instance]:
-    """The size is checked at once, and the instances are made as they are asked for."""
-    limits.check(count * n, _MOST_POINTS, "points in all the instances")
-    return (generate(n, seed, clustered=source == "clustered") for seed in range(count))
+def generated(source: str, count: int, sizes: list[int]) -> Iterable[Instance]:
+    """So many of each size. Their total is checked at once, and they are made as they are asked for."""
+    limits.check(count * sum(sizes), _MOST_POINTS, "points in all the instances")
+    return (generate(n, seed, clustered=source == "clustered") for seed in range(count) for n in sizes)
 
 
 def run_on_for(instances: Iterable[tuple[str, str]]) -> dict[str, Any]:
     """The least that RunOn must ask for, to have the instances of these names and fingerprints."""
     names = [re.fullmatch(r"(uniform|clustered)-(\d{1,6})-seed(\d{1,4})", name) for name, _ in instances]
-    kinds = {words and (words[1], int(words[2])) for words in names}
-    if len(kinds) > 1 or not (kind := kinds.pop()):
+    if len({words and words[1] for words in names}) > 1 or not names[0]:
         return {"source": "uploaded"}
-    return {"source": kind[0], "n": kind[1], "count": 1 + max(int(words[3]) for words in names if words)}
+    sizes = sorted({int(words[2]) for words in names if words})
+    count = 1 + max(int(words[3]) for words in names if words)
+    return {"source": names[0][1], "n": ", ".join(map(str, sizes)), "count": count}
 
 
 def instance_of(run: Row, at_hand: Iterable[Instance]) -> Instance:
@@ -101,13 +111,25 @@ def instance_of(run: Row, at_hand: Iterable[Instance]) -> Instance:
             generate(run["n"], int(seed), p=run["p"], clustered=kind == "clustered", density=float(density))
         )
     for instance in candidates:
-        if fingerprint(instance) == run["fingerprint"]:
+        if any(digest == run["fingerprint"] for _, digest in keys_of(instance)):
             return instance
     raise InputError(f"the results do not hold the instance {name[:60]}. Open its file or zip here first.")
 
 
+def recipe_of(instance: Instance) -> dict[str, Any] | None:
+    """How a link names the instance, if it is an example or was generated as Watch would."""
+    words = _GENERATED_NAME.fullmatch(instance.name)
+    if not words:
+        return source_of(instance)
+    try:
+        recipe = InstanceRecipe(example=words[1], n=instance.n, points_seed=int(words[2]), p=instance.p)
+    except ValueError:
+        return None
+    return recipe.used() if fingerprint(recipe.build()) == fingerprint(instance) else None
+
+
 def within_limits(instances: Iterable[Instance], where: str = "") -> list[Instance]:
-    checked = []
+    accepted = []
     labels = 0
     conflicts = 0
     for instance in instances:
@@ -116,5 +138,5 @@ def within_limits(instances: Iterable[Instance], where: str = "") -> list[Instan
         limits.check(instance.n, limits.PAGE_POINTS, "points", instance.name)
         limits.check(labels, _MOST_LABELS, "candidate labels in all the instances", where)
         limits.check(conflicts, _MOST_CONFLICTS, "conflicts in all the instances", where)
-        checked.append(instance)
-    return checked
+        accepted.append(instance)
+    return accepted

@@ -45,6 +45,10 @@ def chart_pane(figure: Any) -> pn.pane.Bokeh:
     return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
 
 
+def over_a_line(chart: pn.pane.Bokeh, caption: Any) -> pn.Column:
+    return pn.Column(chart, caption, sizing_mode="stretch_both", styles={"min-width": "0"})
+
+
 def change_models(change: Callable[[], object], *panes: pn.pane.Bokeh) -> None:
     """Change the panes' Bokeh models from a callback or a coroutine. Under a server that takes the document's lock."""
 

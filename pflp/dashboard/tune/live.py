@@ -6,30 +6,38 @@ from dataclasses import replace
 import numpy as np
 from bokeh.models import Column
 
+from pflp.dashboard.tune.chart_row import FORMATS, save_buttons
 from pflp.dashboard.tune.charts import ChartFigure
-from pflp.dashboard.tune.descent_chart import descent
-from pflp.dashboard.tune.layout import SNUG, change_models, chart_pane, line, main_area, side_by_side
+from pflp.dashboard.tune.descent_chart import COLOURS, descent, plotted_measures
+from pflp.dashboard.tune.layout import SNUG, change_models, chart_pane, line, main_area, over_a_line, side_by_side
 from pflp.dashboard.tune.maps import MapPair
-from pflp.dashboard.tune.methods import NAMES, NOW, as_setting, differences, title
+from pflp.dashboard.tune.methods import NOW, as_setting, differences, title
 from pflp.dashboard.tune.solving import Solved, solve_for_page
 from pflp.dashboard.tune.state import CatchUp, TuneHistory
 from pflp.dashboard.tune.work import X_AXES, TuneWork
 from pflp.dashboard.widgets.background import PROGRESS_SECONDS, Job, ends_within, in_thread, spawn
-from pflp.dashboard.widgets.forms import choice
+from pflp.dashboard.widgets.forms import choice, switch
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
 from pflp.dashboard.widgets.messages import explained
+from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.plots import palette
 from pflp.search.methods import Method
 
 _SIDES = ("left", "right")
 _AGAINST = choice("against", "Curves against", X_AXES)
-_COLOURS = dict(zip(NAMES, palette.SERIES, strict=True))
+_DIFFERENCES = switch(
+    "differences", "Mark differences", "Draw the labels that the two maps place differently in green."
+)
+_TYPE_SIZE = 12  # of the curves, in pixels
+_PRESENTED_TYPE_SIZE = 18
 _PENDING = "…"
+_FORMAT_OF = {"f": ",", "hidden": ",.10g", "c": ",.1f", "work": ",", "seconds": ".3f"}
 
 
 class LiveView:
-    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin", and so does "race".
+    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin", and so do "race" and
+    "present".
 
     `on_status()` follows `status`.
     """
@@ -39,29 +47,36 @@ class LiveView:
     ) -> None:
         self._history = history
         self._on_status = on_status
+        self._on_action = on_action
+        self.is_presenting = False
         self._solver = CatchUp(self._solve_next, history.refuse)
         self._job = Job()
         self._solving: tuple[Instance, str] | None = None  # with the method's repr
         self._progress = ""
         self._plotted: tuple[object, ...] = ()
         self._maps: MapPair | None = None
-        self._charts = {measure: ChartFigure(f"descent-{measure}") for measure in "fc"}
+        self._charts = [ChartFigure(f"descent-{measure}") for measure in "fc"]
         # The maps go into these later. Panel would send them by another route than their data, which can overtake.
         self._map_holders = [Column(sizing_mode="stretch_both") for _ in _SIDES]
         map_panes = [chart_pane(holder) for holder in self._map_holders]
-        chart_panes = [chart_pane(chart.figure) for chart in self._charts.values()]
+        chart_panes = [chart_pane(chart.figure) for chart in self._charts]
         self._panes = map_panes + chart_panes
 
         self.run_forms = {side: history.form("live", inline=True, **SNUG) for side in _SIDES}
         self._figures = {side: Markup(sizing_mode=None, align="center", styles={"flex": "none"}) for side in _SIDES}
-        self._legend = Markup(on_action, align="center")
-        self.against_form = history.form("live", inline=True, **SNUG)
+        self._legend = Markup(self._clicked, align="center")
+        self.against_form = history.form("live", inline=True, align="center", **SNUG)
+        self._saving = [Markup(self._clicked, styles={"flex": "none"}) for _ in self._charts]
+        self._chart_columns = [over_a_line(*pair) for pair in zip(chart_panes, self._saving, strict=True)]
         self._table = Markup(on_action, styles={"flex": "none"})
+        self._tuned = Markup(styles={"flex": "none"})
+        self._captions = side_by_side(*(line(self.run_forms[side], self._figures[side]) for side in _SIDES))
         self.layout = main_area(
-            side_by_side(*(line(self.run_forms[side], self._figures[side]) for side in _SIDES)),
-            side_by_side(*map_panes, share=8, min_height=160),
+            self._tuned,
+            self._captions,
+            side_by_side(*map_panes, share=1, min_height=160),
             line(self._legend, self.against_form),
-            side_by_side(*chart_panes, share=5, min_height=150, min_width=270),
+            side_by_side(*self._chart_columns, share=1, min_height=190, min_width=270),
             self._table,
         )
         spawn(self._build_maps)
@@ -82,6 +97,20 @@ class LiveView:
 
     def cancel(self) -> None:
         self._job.drop()
+
+    def _clicked(self, action: str, measure: str) -> None:
+        if action not in FORMATS:
+            self._on_action(action, "")
+        elif measure in plotted_measures(self._history.now):
+            spawn(self._save, measure, action)
+
+    async def _save(self, measure: str, kind: str) -> None:
+        try:
+            data = await in_thread(_curves_file, self._history.now, measure, kind)
+        except Exception as error:
+            self._history.refuse(error)
+        else:
+            self._legend.download(f"live-{measure}.{kind}", data)
 
     async def _solve_next(self) -> None:
         work = self._history.now
@@ -132,9 +161,18 @@ class LiveView:
         for side in _SIDES:
             self._show_caption(work, side)
         self._show_legend(work)
-        self.against_form.show([_AGAINST], work.choices["live"])
+        self._tuned.show(tag("p", work.tuned[1], css="verdict", role="status"))
+        self._tuned.visible = bool(work.tuned[1]) and not self.is_presenting
+        self.against_form.show([_DIFFERENCES, _AGAINST], work.choices["live"])
+        for saving, measure in zip(self._saving, plotted_measures(work), strict=True):
+            buttons = save_buttons(measure, f"the curves of {measure}")
+            saving.show(tag("div", tag("span"), *buttons, css="row under-chart"))
+        for part in (self._table, self._chart_columns[1], *self._saving):
+            part.visible = not self.is_presenting
+        self._captions.styles = self._captions.styles | {"zoom": "1.3" if self.is_presenting else "1"}
         self._table.show(tag("div", _runs_table(work), css="short"))
-        plotted = (work.instance, {name: work.result(name) for name in work.methods}, work.choices["live"])
+        results = [work.result(name) for name in work.methods]
+        plotted = (work.instance, results, work.methods, work.choices["live"], self.is_presenting)
         if plotted != self._plotted:
             self._plotted = plotted
             change_models(self._plot, *self._panes)
@@ -145,27 +183,41 @@ class LiveView:
         self.run_forms[side].show([choice(side, f"{side.capitalize()} map", options)], {side: name})
         run = work.result(name)
         figures = f"f = {run.f:,}, c = {run.c:,.1f}" if run else _PENDING
+        if run and work.methods[name].hides:
+            figures = f"hidden = {run.row['hidden']:,.10g}"
         self._figures[side].show(tag("b", figures, id=f"{side}-figures", css="figures"))
 
     def _show_legend(self, work: TuneWork) -> None:
         left, right = _sides(work)
         differing = f"{np.count_nonzero(left.positions != right.positions):,}" if left and right else _PENDING
+        green = _swatch(palette.BEST, "white") if work.choices["live"]["differences"] else ""
         keys = (
             tag("span", _swatch(palette.CONFLICT, palette.CONFLICT_FILL), "in conflict"),
-            tag("span", _swatch(palette.BEST, "white"), f"placed differently: {differing}"),
+            tag("span", green, f"placed differently: {differing}"),
         )
         race = button("Race", "race", title="Watch the runs of these two maps race each other")
-        self._legend.show(tag("div", *keys, race, css="row"))
+        is_pressed = str(self.is_presenting).lower()
+        present = button("Present", "present", aria_pressed=is_pressed, title="Large type, and only what a class needs")
+        self._legend.show(tag("div", *keys, race, present, css="row"))
 
     def _plot(self) -> None:
         work = self._history.now
         if self._history.closed:
             return
         if self._maps:
-            self._maps.show(work.instance, *_sides(work))
-        runs = {name: run for name in reversed(list(work.methods)) if (run := work.result(name))}  # Now lies on top
-        for measure, chart in self._charts.items():
-            chart.show(descent(runs, [_COLOURS[name] for name in runs], measure, work.choices["live"]["against"]))
+            left, right = _sides(work)
+            self._maps.show(work.instance, left, right, work.choices["live"]["differences"])
+        for chart, measure in zip(self._charts, plotted_measures(work), strict=True):
+            chart.show(descent(work, measure), _PRESENTED_TYPE_SIZE if self.is_presenting else _TYPE_SIZE)
+
+
+def _curves_file(work: TuneWork, measure: str, kind: str) -> bytes:
+    from pflp.plots.sweep_figures import chart_figure  # it takes a second to load, and few visitors need it
+
+    chart = descent(work, measure)
+    if not chart.layers:
+        raise InputError("There is no curve to save yet.")
+    return chart_figure(chart).to_bytes(kind)
 
 
 def _unsolved(work: TuneWork) -> list[str]:
@@ -189,18 +241,21 @@ def _sides(work: TuneWork) -> list[Solved | None]:
 def _runs_table(work: TuneWork) -> Html:
     differing = differences(work.methods.values())
     parameters = [name.replace("_", " ") for name in differing]
+    columns = ["f", "hidden", "c"] if "hidden" in plotted_measures(work) else ["f", "c"]
+    columns += ["work", "seconds"]
     rows = []
     for index, (name, method) in enumerate(work.methods.items()):
-        heading = tag("span", _swatch(_COLOURS[name], _COLOURS[name]), name)
+        heading = tag("span", _swatch(COLOURS[name], COLOURS[name]), name)
         values = ["–" if column[index] is None else column[index] for column in differing.values()]
-        rows.append([heading, type(method).__name__, *values, *_figures(work.result(name)), _buttons(name)])
-    return table("Runs", ["Run", "method", *parameters, "f", "c", "work", "seconds", ""], rows)
+        figures = [_figure(work.result(name), column) for column in columns]
+        rows.append([heading, type(method).__name__, *values, *figures, _buttons(name)])
+    return table("Runs", ["Run", "method", *parameters, *columns, ""], rows)
 
 
-def _figures(run: Solved | None) -> list[str]:
+def _figure(run: Solved | None, column: str) -> str:
     if run is None:
-        return [_PENDING] * 4
-    return [f"{run.f:,}", f"{run.c:,.1f}", f"{run.work:,}", f"{run.seconds:.3f}"]
+        return _PENDING
+    return "unknown" if run.row[column] is None else format(run.row[column], _FORMAT_OF[column])
 
 
 def _buttons(name: str) -> Html:

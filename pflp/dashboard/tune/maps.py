@@ -12,6 +12,7 @@ from bokeh.core.json_encoder import serialize_json
 from bokeh.core.serialization import Deserializer, Serializer
 
 from pflp.dashboard.tune.solving import Solved
+from pflp.model.cost import HIDDEN
 from pflp.model.instance import Instance
 from pflp.plots import palette
 from pflp.plots.built_once import built_once
@@ -45,7 +46,7 @@ class MapPair:
         self.figures = Deserializer().deserialize(json.loads(empty_maps()))
         self._maker: LayerMaker | None = None
 
-    def show(self, instance: Instance, left: Solved | None, right: Solved | None) -> None:
+    def show(self, instance: Instance, left: Solved | None, right: Solved | None, mark_differences: bool) -> None:
         """A side without a solution keeps its last picture, if that is of this instance."""
         if self._maker is None or instance is not self._maker.instance:
             self._maker = LayerMaker(instance)
@@ -53,11 +54,15 @@ class MapPair:
             for figure in self.figures:
                 figure.js_event_callbacks["reset"][0].args["extent"].data = corners
                 _feed(figure, map_elements({"points": self._maker.all_marks}, _ROLES))
-        differs = left.positions != right.positions if left and right else np.zeros(instance.n, bool)
+        differs = (
+            left.positions != right.positions if mark_differences and left and right else np.zeros(instance.n, bool)
+        )
         for figure, solution in zip(self.figures, (left, right), strict=True):
             if solution:
                 layers = self._maker.solution(solution.positions, solution.in_conflict)
-                _feed(figure, map_elements(layers | {"marked": layers["labels"][differs]}, _ROLES, instance))
+                marked = np.flatnonzero(differs & (solution.positions != HIDDEN))
+                layers["marked"] = self._maker.boxes(marked, solution.positions[marked])
+                _feed(figure, map_elements(layers, _ROLES, instance))
 
 
 def _feed(figure: Any, elements: Elements) -> None:

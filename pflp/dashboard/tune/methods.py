@@ -1,12 +1,13 @@
 """The methods of the Tune tab's runs: their names, their titles, and their settings as JSON."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from pflp.dashboard.widgets.stored import text
 from pflp.lab.plan import Setting
 from pflp.lab.runs import FUNCTION_PARAMETERS
 from pflp.model.errors import InputError
+from pflp.model.parameters import place_on_page
 from pflp.replay.settings import page_method
 from pflp.search.methods import METHODS, Method
 from pflp.search.optimisers import OPTIMISERS, own_name
@@ -14,7 +15,8 @@ from pflp.search.optimisers import OPTIMISERS, own_name
 NOW = "Now"  # the sliders' run
 PIN_NAMES = tuple("ABCDEFG")
 NAMES = (NOW, *PIN_NAMES)
-_TELLING = ("r", "effort", "related")  # these parameters tell methods apart at a glance
+_TELLING = ("r", "effort", "optimiser", "related")  # these parameters tell methods apart at a glance
+_MAIN = {"popmusic": ["r"], "whole": ["optimiser"]}  # a title has these even at their defaults
 
 Functions = Iterable[Callable[..., Any]]
 
@@ -42,13 +44,13 @@ def title(setting: Setting) -> str:
     """As in "Popmusic, r = 30, border = fixed"."""
     cls = METHODS[setting["method"]]
     changed = [name for name in cls.parameter_names() if name in setting and setting[name] != cls.param[name].default]
-    names = dict.fromkeys(["r", *changed] if "r" in setting else changed)
+    names = dict.fromkeys([*_MAIN.get(setting["method"], []), *changed])
     return ", ".join([cls.__name__, *(f"{name} = {setting[name]}" for name in names)])
 
 
 def differences(methods: Iterable[Method]) -> dict[str, list[Any]]:
-    """Each parameter in which the methods differ, with its value in each: None where a method lacks it."""
-    settings = [method.described() for method in methods]
+    """Each parameter in which the methods differ, with its value in each: None where it is lacking or has no effect."""
+    settings = [_in_effect(method) for method in methods]
     found = {}
     for name in dict.fromkeys(name for setting in settings for name in setting):
         values = [setting.get(name) for setting in settings]
@@ -56,3 +58,21 @@ def differences(methods: Iterable[Method]) -> dict[str, list[Any]]:
         if takes_several_values or (name in _TELLING and None in values):
             found[name] = values
     return found
+
+
+def captions(methods: Mapping[str, Method]) -> dict[str, str]:
+    """Each run's name with what sets it apart, as in "A: r = 30". Among several kinds of method, that is its title."""
+    differing = differences(methods.values())
+    if not differing or len({method.kind for method in methods.values()}) > 1:
+        return {name: f"{name}: {title(as_setting(method))}" for name, method in methods.items()}
+    found = {}
+    for index, name in enumerate(methods):
+        words = [f"{each} = {values[index]}" for each, values in differing.items() if values[index] is not None]
+        found[name] = f"{name}: {', '.join(words)}"
+    return found
+
+
+def _in_effect(method: Method) -> Setting:
+    values = {name: value for name, value in method.described().items() if name not in method.unused()}
+    in_order = sorted(values, key=lambda name: place_on_page(method.param[name]))
+    return {name: "none" if values[name] is None else values[name] for name in in_order}

@@ -2,19 +2,18 @@
 
 import contextlib
 import math
-from collections.abc import Iterable
 from typing import Any
 
 from pflp.dashboard.tune.axes import MOST_SETTINGS, NOTHING, PINS, Axis, options, values_of
-from pflp.dashboard.tune.instances import GENERATED, generated, run_on_for, within_limits
+from pflp.dashboard.tune.instances import GENERATED, generated, run_on_for, sizes_in, within_limits
 from pflp.dashboard.tune.methods import NOW, PIN_NAMES, Functions, as_setting, method_from
 from pflp.dashboard.tune.restoring import with_sweep_choices
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.tune.work import TuneWork
 from pflp.dashboard.widgets.own_optimisers import OfferedOptimisers
 from pflp.dashboard.widgets.stored import Stored, one_of, refusing_damage
-from pflp.lab.plan import Plan, Row, instance_columns
-from pflp.lab.runs import instance_key, read_rows, setting_key
+from pflp.lab.plan import Plan, Row
+from pflp.lab.runs import instance_key, keys_of, read_rows, setting_key
 from pflp.lab.sweep_csv import plan_in
 from pflp.lab.sweeping import Sweep
 from pflp.model import limits
@@ -25,7 +24,7 @@ from pflp.model.instance import Instance
 def planned(work: TuneWork, optimisers: OfferedOptimisers) -> tuple[Sweep, Outline]:
     """The sweep that the controls ask for. Its settings are checked before any instance is made."""
     _plan(work, None, optimisers)
-    plan = _plan(work, within_limits(_instances(work)), optimisers)
+    plan = _plan(work, instances_to_run_on(work), optimisers)
     run_on = work.choices["sweep"]
     has_needless_seeds = run_on["seeds"] > 1 and "seed" not in plan.vary
     note = "These settings use no random numbers, so one seed is enough." if has_needless_seeds else ""
@@ -52,11 +51,11 @@ def asks_for_instances(work: TuneWork, results: Results) -> bool:
     file = work.batches["sweep"].file
     if run_on["source"] in GENERATED:
         needed = run_on_for(results.instances)
-        return (
-            needed["source"] == run_on["source"] and needed["n"] == run_on["n"] and needed["count"] <= run_on["count"]
-        )
+        if needed["source"] != run_on["source"] or needed["count"] > run_on["count"]:
+            return False
+        return set(needed["n"].split(", ")) <= set(map(str, sizes_in(run_on["n"])))
     if run_on["source"] == "live":
-        return results.instances == {instance_key(instance_columns(work.instance))}
+        return results.instances <= keys_of(work.instance)
     return file is not None and results.instances <= file.keys
 
 
@@ -113,12 +112,12 @@ def _plan(work: TuneWork, instances: list[Instance] | None, optimisers: OfferedO
     return Plan(instances, methods, vary, limits.PAGE_SWEEP_RUNS)
 
 
-def _instances(work: TuneWork) -> Iterable[Instance]:
+def instances_to_run_on(work: TuneWork) -> list[Instance]:
     run_on = work.choices["sweep"]
     if run_on["source"] == "live":
         return [work.instance]
     if run_on["source"] in GENERATED:
-        return generated(run_on["source"], run_on["count"], run_on["n"])
+        return within_limits(generated(run_on["source"], run_on["count"], sizes_in(run_on["n"])))
     if file := work.batches["sweep"].file:
         return file.instances
     raise InputError("Open a zip of instances first, or choose other Instances.")

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from pflp.dashboard.tune.axes import Axis
-from pflp.dashboard.tune.instances import InstanceFile, RunOn
+from pflp.dashboard.tune.instances import InstanceFile, RunOn, sizes_in
 from pflp.dashboard.tune.methods import NAMES, NOW, Functions, method_from
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.dashboard.tune.work import BATCH_VIEWS, FROM_WATCH, TABLE1_SOURCES, VERSION, VIEWS, X_AXES, TuneWork
@@ -43,6 +43,7 @@ def restored(work: TuneWork, stored: Stored, functions: Functions) -> tuple[Tune
             complaints.append("The pinned runs could not be restored: they are damaged.")
     take("Tune's settings", _with_live, stored.get("tab"))
     take("The sweep's settings", with_sweep_choices, stored.get("sweep_choices"))
+    take("The result of tuning", _with_tuned, stored.get("tuned"))
     take("Table 1's instances", _with_table1_choices, stored.get("table1_choices"))
     for view in BATCH_VIEWS:
         take("The uploaded file", partial(_with_file, view), stored.get(f"{view}_file"))
@@ -53,17 +54,25 @@ def restored(work: TuneWork, stored: Stored, functions: Functions) -> tuple[Tune
 def with_sweep_choices(work: TuneWork, stored: Stored) -> TuneWork:
     first, second = (Axis(text(parameter), text(values)) for parameter, values in stored["axes"])
     shown = {name: text(stored["shown"][name]) for name in work.choices["shown"]}
-    work = work.with_choices("sweep", **RunOn(**stored["run_on"]).settings()).with_choices("shown", **shown)
+    run_on = RunOn(**stored["run_on"] | {"n": str(stored["run_on"]["n"])})  # version 1 has a number there
+    sizes_in(run_on.n)
+    work = work.with_choices("sweep", **run_on.settings()).with_choices("shown", **shown)
     return replace(work, axes=(first, second))
 
 
 def _with_live(work: TuneWork, tab: Stored) -> TuneWork:
     allowed = {"left": NAMES, "right": NAMES, "against": tuple(X_AXES)}
     work = work.with_choices("live", **{name: one_of(tab["live"][name], allowed[name]) for name in allowed})
+    work = work.with_choices("live", differences=tab["live"].get("differences") is True)
     source = one_of(tab["source"], [FROM_WATCH, *EXAMPLES])
     if source != FROM_WATCH:
         work = work.with_instance(example(source), source)
     return replace(work, view=one_of(tab["view"], VIEWS))
+
+
+def _with_tuned(work: TuneWork, stored: Stored) -> TuneWork:
+    name, findings = text(stored["run"]), text(stored["findings"])
+    return replace(work, tuned=(name, findings)) if name in work.methods else work
 
 
 def _with_table1_choices(work: TuneWork, stored: Stored) -> TuneWork:

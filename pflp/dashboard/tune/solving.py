@@ -21,14 +21,12 @@ _MOST_CORNERS = 400  # of a curve
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """What the page shows of a result. `curves` has work, seconds, and the best solution's f and c."""
+    """What the page shows of a result. `curves` has seconds, work if it is known, and the best solution's measures."""
 
     positions: Array
     in_conflict: Array
     f: int
     c: float
-    seconds: float
-    work: int
     curves: dict[str, Array]
     row: Row  # as in a sweep
 
@@ -38,33 +36,28 @@ def solve_for_page(
 ) -> Solved | None:
     """None if the job is dropped meanwhile."""
     result = solve(instance, method, cancel=job.dropped, progress=progress)
-    if result.stopped:
+    if result.stopped == "interrupted":
         return None
-    outcome = outcome_of(instance, method.preferences, result)
     conflicts_of_label = count(instance, result.positions)[0]
     return Solved(
         positions=result.positions,
         in_conflict=conflicts_of_label > 0,
         f=result.f,
         c=result.c,
-        seconds=result.seconds,
-        work=outcome["work"],
         curves=_curves(result.history),
-        row=instance_columns(instance) | as_setting(method) | outcome | {"version": VERSION},
+        row=instance_columns(instance) | as_setting(method) | outcome_of(result) | {"version": VERSION},
     )
 
 
 def _curves(history: pd.DataFrame) -> dict[str, Array]:
     """A few hundred of the rows at which the best solution changes, with the last such row and the last of all."""
-    corners = np.flatnonzero(history[["best_f", "best_c"]].diff().ne(0).any(axis=1))
+    best = history.filter(like="best_")
+    corners = np.flatnonzero(best.diff().ne(0).any(axis=1))
     stride = 1 + len(corners) // _MOST_CORNERS
     rows = history.iloc[[*corners[::stride], corners[-1], len(history) - 1]]
-    return {
-        "f": rows["best_f"].to_numpy(float),
-        "c": rows["best_c"].to_numpy(float),
-        "work": _above_zero(rows["work"].to_numpy(float)),
-        "seconds": _above_zero(rows["seconds"].to_numpy(float)),
-    }
+    curves = {column.removeprefix("best_"): rows[column].to_numpy(float) for column in best}
+    efforts = [effort for effort in ("work", "seconds") if rows[effort].notna().all()]
+    return curves | {effort: _above_zero(rows[effort].to_numpy(float)) for effort in efforts}
 
 
 def _above_zero(values: Array) -> Array:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pflp.dashboard.tune.axes import MOST_SETTINGS
 from pflp.dashboard.tune.results import Outline, Results
-from pflp.lab.findings import SETTING, Comparison, Findings
+from pflp.lab.findings import SETTING, Comparison, Findings, WorkCurves
 from pflp.lab.plan import Row, Setting
 from pflp.lab.runs import setting_of
 from pflp.model import limits
@@ -27,6 +27,7 @@ class Study:
     sizes: list[str]
     measures: list[str]
     against_n: pd.DataFrame | None  # if there are several n
+    against_work: WorkCurves | None
     settings: dict[str, Setting]  # by name, each with its first seed
     instances: list[Row]  # a run on each
     fixed: str  # what all the settings have in common
@@ -53,9 +54,9 @@ def studied(results: Results, measure: str, size_text: str) -> Study | None:
     limits.check(comparison.runs[SETTING].nunique(), MOST_SETTINGS, "settings to chart")
 
     sizes = {str(size): size for size in comparison.sizes}
-    size = None if size_text == POOLED and len(sizes) > 1 else sizes.get(size_text, comparison.usual_size())
+    size = None if size_text == POOLED and len(sizes) > 1 else sizes.get(size_text, comparison.first_size())
     measures = comparison.measures(size)
-    findings = comparison.findings(measure if measure in measures else "f", size)
+    findings = comparison.findings(measure if measure in measures else comparison.goal, size)
     against_n = comparison.against_n(findings.measure, size)
     shown = comparison.runs_of(size)
     return Study(
@@ -65,6 +66,7 @@ def studied(results: Results, measure: str, size_text: str) -> Study | None:
         sizes=list(sizes),
         measures=measures,
         against_n=against_n if against_n["n"].nunique() > 1 else None,
+        against_work=comparison.against_work(findings),
         settings={name: setting_of(rows[index]) for index, name in shown[SETTING].drop_duplicates().items()},
         instances=[rows[index] for index in shown.drop_duplicates(["instance", "fingerprint"]).index],
         fixed=_fixed(results, comparison.axes),

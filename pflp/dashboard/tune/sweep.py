@@ -3,10 +3,11 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from pflp.dashboard.tune.axes import NOTHING, PINS, Axis, options, suggested, values_of
 from pflp.dashboard.tune.batch_view import GOES_ON, STARTS_ANEW, BatchView
-from pflp.dashboard.tune.instances import GENERATED, RunOn, instance_of
+from pflp.dashboard.tune.instances import GENERATED, RunOn, instance_of, sizes_in
 from pflp.dashboard.tune.layout import stack
 from pflp.dashboard.tune.methods import NOW, method_from
 from pflp.dashboard.tune.planning import asks_for_instances, asks_for_settings, planned, results_in, with_controls_for
@@ -43,7 +44,7 @@ class SweepView(BatchView):
         super().__init__(history, "Open instances, or a sweep's CSV")
         self._open_in_watch = open_in_watch
         self.axis_forms = [history.form(partial(self._with_axis, index)) for index in range(2)]
-        self.run_on_form = history.form("sweep")
+        self.run_on_form = history.form(self._with_run_on)
         self.forms = [*self.axis_forms, self.run_on_form, sliders]
         self.controls = stack(*self.axis_forms, heading("Run on"), self.run_on_form, self.upload, self.run_controls)
         self.results_view = SweepResults(history, partial(spawn, self._watch))
@@ -88,6 +89,11 @@ class SweepView(BatchView):
             self.results_view.show(self.batch.summary)
         else:
             self.results_view.show_none("Waiting for the first run…" if self.running else _INVITATION)
+
+    def _with_run_on(self, name: str, value: Any) -> TuneWork:
+        if name == "n":
+            sizes_in(value)  # the form shows why they are refused
+        return self.history.now.with_choices("sweep", **{name: value})
 
     def _with_axis(self, index: int, name: str, value: str) -> TuneWork:
         work = self.history.now

@@ -14,9 +14,11 @@ from pflp.dashboard.widgets.forms import choice
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
 from pflp.lab.findings import MEASURES
 from pflp.lab.plan import Row, Setting
-from pflp.plots.scales import mean_text
+from pflp.lab.statistics import mean_text
+from pflp.plots.scales import compact
 
 _MOST_LISTED = 100  # settings, and instances to open
+_MOST_BUDGETS = 3
 
 
 class SweepResults:
@@ -45,11 +47,11 @@ class SweepResults:
         self.charts.layout.visible = self._choices.visible = True
 
         findings = study.findings
-        listed = findings.best(_MOST_LISTED)
+        listed = findings.ranked.head(_MOST_LISTED)
         names = listed["name"].tolist()
         chosen = self._history.now.choices["shown"]
         a = chosen["a"] if chosen["a"] in names else names[0]
-        b = chosen["b"] if chosen["b"] in names else names[-1]
+        b = chosen["b"] if chosen["b"] in names else next((name for name in names if name != a), a)
         fields = [
             choice("measure", "Measure", {name: MEASURES[name].name for name in study.measures}),
             choice("a", "Compare", names),
@@ -65,10 +67,10 @@ class SweepResults:
             [choice("instance", "Open runs on", instances)], {"instance": self._run_to_open(study)["fingerprint"]}
         )
 
-        verdict = tag(
-            "p", findings.verdict(a, b), " ", tag("span", study.results.outline.note, css="muted"), css="verdict"
-        )
-        self._text.show(verdict, tag("p", study.fixed, css="muted"), _settings_table(study, listed))
+        note = tag("span", study.results.outline.note, css="muted")
+        verdict = tag("p", tag("b", findings.answer()), " ", findings.verdict(b, a), " ", note, css="verdict")
+        remarks = tag("p", _best_by_budget(study)), tag("p", study.fixed, css="muted")
+        self._text.show(verdict, *remarks, _settings_table(study, listed))
 
     def _run_to_open(self, study: Study) -> Row:
         offered = study.instances[:_MOST_LISTED]
@@ -81,11 +83,24 @@ class SweepResults:
             self._open_in_watch(self._run_to_open(study), study.settings[setting_name])
 
 
+def _best_by_budget(study: Study) -> str:
+    if not study.against_work or len(study.against_work.names) < 2:
+        return ""
+    leaders = study.against_work.leaders().tail(_MOST_BUDGETS)
+    words = [f"{compact(row.work)}, “{row.name}” ({mean_text(row.mean)})" for row in leaders.itertuples()]
+    return f"Best within a work of {'; '.join(words)}."
+
+
+def _columns(study: Study) -> list[str]:
+    """The measures, with work even if some is unknown."""
+    return [measure for measure in MEASURES if measure in study.findings.settings]
+
+
 def _settings_table(study: Study, listed: pd.DataFrame) -> Html:
     findings = study.findings
     headings = [
-        "Means for each setting" if len(listed) == len(findings.settings) else f"The best {_MOST_LISTED} settings",
-        *(MEASURES[measure].name for measure in study.measures),
+        "Means, the best first" if len(listed) == len(findings.settings) else f"The best {_MOST_LISTED} settings",
+        *(MEASURES[measure].name for measure in _columns(study)),
         f"95 % interval of {MEASURES[findings.measure].name}",
         f"{findings.unit}s",
         "Pareto",
@@ -96,9 +111,10 @@ def _settings_table(study: Study, listed: pd.DataFrame) -> Html:
 
 def _cells(study: Study, row: Any) -> list[Any]:
     measure = study.findings.measure
+    name = f"{row.name}: {title(study.settings[row.name])}" if study.results.outline.pins else row.name
     return [
-        f"{row.name}: {title(study.settings[row.name])}" if study.results.outline.pins else row.name,
-        *(mean_text(getattr(row, each), each) for each in study.measures),
+        f"{row.rank}. {name}",
+        *(mean_text(getattr(row, each), each) for each in _columns(study)),
         f"{mean_text(row.low, measure)} to {mean_text(row.high, measure)}" if row.count > 1 else "–",
         row.count,
         "◆" if row.on_front else "",

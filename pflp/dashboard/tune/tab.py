@@ -8,7 +8,9 @@ import pandas as pd
 import panel as pn
 
 from pflp.dashboard.tune.batch_view import BatchView
+from pflp.dashboard.tune.finder import Finder
 from pflp.dashboard.tune.layout import stack
+from pflp.dashboard.tune.links import followed, link
 from pflp.dashboard.tune.live import LiveView, methods_on_the_maps
 from pflp.dashboard.tune.methods import NOW
 from pflp.dashboard.tune.restoring import restored
@@ -17,7 +19,7 @@ from pflp.dashboard.tune.sweep import SweepView
 from pflp.dashboard.tune.table1 import Table1View
 from pflp.dashboard.tune.work import FROM_WATCH, VIEWS, TuneWork
 from pflp.dashboard.widgets.background import HEAVY, Job, in_thread, spawn
-from pflp.dashboard.widgets.forms import Form, MethodForm, choice
+from pflp.dashboard.widgets.forms import Form, MethodForm, choice, with_question_of
 from pflp.dashboard.widgets.markup import Markup, button, notice, tag
 from pflp.dashboard.widgets.sidebar import sidebar, with_sidebar
 from pflp.dashboard.widgets.stored import Stored
@@ -37,7 +39,7 @@ class TuneTab(pn.viewable.Viewer):
     """`current()` is the instance in Watch, and `open_in_watch(instance, method, rival)` shows a run or a race there.
 
     It starts with the paper's method, or with `method` if that has a user's function. `on_runs()` is called when
-    `runs()` has changed.
+    `runs()` has changed. `query` is the address that opened the page, and None in a notebook, which has no links.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class TuneTab(pn.viewable.Viewer):
         method: Method | None = None,
         *,
         on_runs: Callable[[], object] = lambda: None,
+        query: dict[str, str] | None = None,
     ) -> None:
         super().__init__()
         self._current = current
@@ -57,7 +60,9 @@ class TuneTab(pn.viewable.Viewer):
         self._opening = ""  # the instance that is on its way to Watch
         self._drawn: TuneWork | None = None
         self._reported_runs: list[object] = []
-        self.history = TuneHistory(TuneWork.first(self._watched, method))
+        first, complaints = followed(TuneWork.first(self._watched, method), query or {})
+        self.history = TuneHistory(first)
+        self.history.error = " ".join(complaints)
 
         self.live = LiveView(self.history, self.clicked, self._show_notice)
         self.batch_views: dict[str, BatchView] = {}  # each is built on first use
@@ -65,15 +70,17 @@ class TuneTab(pn.viewable.Viewer):
         self.preset_form = self.history.form(lambda _, name: self._with_preset(name))
         self.sliders = MethodForm(self.history.now.methods[NOW], self._tune, live=True)
         self.sliders.form.param.watch(self.history.note_correction, "refused")
+        self.forms = [self.sliders.form]
         self.notice = Markup()
         self._view_buttons = Markup(self.clicked, report_shown=True)
-        pin_button = Markup(self.clicked)
-        pin_button.show(
-            button("Pin this run", "pin", css="primary", title="Keep this setting, to compare others with it.")
-        )
-        self._live_controls = stack(self.source_form, pin_button)
+        self._pinning = Markup(self.clicked)
+        pin = button("Pin this run", "pin", css="primary", title="Keep this setting, to compare others with it.")
+        copy = button("Copy link", "link", title="A link that opens these runs.", hidden=query is None)
+        self._pinning.show(tag("div", pin, copy, css="row even"))
+        self._live_controls = stack(self.source_form, self._pinning)
         self._view_controls = stack(self._live_controls)
-        self._method_controls = stack(heading("Method"), self.preset_form, self.sliders)
+        self.finder = Finder(self.history, lambda: self.batch_views.get("sweep", self).forms)
+        self._method_controls = stack(heading("Method"), self.preset_form, self.sliders, self.finder.controls)
         side = sidebar(self._view_buttons, self._view_controls, self.notice, self._method_controls)
         self._layout = with_sidebar(side, self.live.layout)
         self.history.listen(self._follow)
@@ -95,6 +102,7 @@ class TuneTab(pn.viewable.Viewer):
 
     def close(self) -> None:
         self.history.close()
+        self.finder.cancel()
         for view in self._views():
             view.cancel()
 
@@ -110,12 +118,12 @@ class TuneTab(pn.viewable.Viewer):
             history.amend(replace(work, view=name))
         elif action == "shown" and self._current() is not self._watched:
             self._watched = self._current()
-            followed = work.with_instance(self._watched, FROM_WATCH)
+            changed = work.with_instance(self._watched, FROM_WATCH)
             if work.source == FROM_WATCH:  # that change is Watch's to undo
-                history.amend(followed)
+                history.amend(changed)
             else:
-                history.do("taking the instance from Watch", followed)
-        elif action == "pin" and history.accepts([self.sliders.form]):
+                history.do("taking the instance from Watch", changed)
+        elif action == "pin" and history.accepts(self.forms):
             try:
                 history.do("pinning the run", work.with_pin())
             except InputError as error:
@@ -129,6 +137,12 @@ class TuneTab(pn.viewable.Viewer):
             spawn(self._hand_to_watch, work.instance, work.methods[name])
         elif action == "race":
             spawn(self._hand_to_watch, work.instance, *methods_on_the_maps(work))
+        elif action == "link":
+            spawn(self._copy_link)
+        elif action == "present":
+            self.live.is_presenting = not self.live.is_presenting
+            self._show_controls(work)
+            self.live.show()
 
     def _tune(self, method: Method) -> None:
         self.history.do("changing the method", self._with_sliders(method), self.sliders.form.continues)
@@ -138,7 +152,7 @@ class TuneTab(pn.viewable.Viewer):
 
     def _with_preset(self, name: str) -> TuneWork:
         method = self.history.now.methods[NOW]
-        return self._with_sliders(self._presets.get(name, method).replace(preferences=method.preferences))
+        return self._with_sliders(with_question_of(method, self._presets.get(name, method)))
 
     async def _choose_instance(self, source: str) -> None:
         async def with_instance(_: Job) -> TuneWork:
@@ -146,6 +160,15 @@ class TuneTab(pn.viewable.Viewer):
             return self.history.now.with_instance(instance, source)
 
         await self.history.try_to("changing the instance", with_instance)
+
+    async def _copy_link(self) -> None:
+        try:
+            query, has_instance = await in_thread(link, self.history.now)
+        except Exception as error:
+            self.history.refuse(error)
+            return
+        self._pinning.send(link=query)
+        self.history.refuse("" if has_instance else "The link holds these runs, but cannot hold this instance.")
 
     async def _hand_to_watch(self, instance: Instance, method: Method, rival: Method | None = None) -> None:
         self._opening = instance.name
@@ -203,6 +226,8 @@ class TuneTab(pn.viewable.Viewer):
         self._live_controls.visible = self.live.layout.visible = work.view == "live"
         for name, view in self.batch_views.items():
             view.controls.visible = view.layout.visible = name == work.view
+        is_presenting = self.live.is_presenting and work.view == "live"
+        self._view_buttons.visible = self._view_controls.visible = self.finder.controls.visible = not is_presenting
         self._method_controls.visible = work.view != "table1"
 
         sources = {FROM_WATCH: f"From Watch: {self._watched.name}"} | EXAMPLES
@@ -213,10 +238,10 @@ class TuneTab(pn.viewable.Viewer):
         self._show_preset(work.methods[NOW])
 
     def _show_preset(self, method: Method) -> None:
-        name_of = {repr(preset): name for name, preset in self._presets.items()}
-        name = name_of.get(repr(method.replace(preferences=False)), _NO_PRESET)  # presets leave the preferences alone
+        name_of = {repr(with_question_of(method, preset)): name for name, preset in self._presets.items()}
+        name = name_of.get(repr(method), _NO_PRESET)
         options = [name, *self._presets] if name == _NO_PRESET else list(self._presets)
-        hint = "The paper's six settings, and our best default."
+        hint = "The paper's six settings, the usual baselines on the whole map, and our best default."
         self.preset_form.show([choice("preset", "Preset", options, hint)], {"preset": name})
 
     def _show_notice(self) -> None:

@@ -15,14 +15,14 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.search.methods import Method, Popmusic
 
-VERSION = 2  # of the stored entries. In 1, a sweep's outline has no `controls` and no `file`.
+VERSION = 2  # of the stored entries. In 1, a sweep's outline has no `controls` and no `file`, and n is a number.
 VIEWS = {"live": "Live", "sweep": "Sweep", "table1": "Table 1"}
 BATCH_VIEWS = ("sweep", "table1")
 FROM_WATCH = "watch"  # in place of an example: the instance that Watch has
 X_AXES = {"work": "work (moves weighed)", "seconds": "time (seconds)"}
 TABLE1_SOURCES = {"generated": "Generated", "uploaded": "Uploaded"}
 _FIRST_CHOICES: dict[str, Mapping[str, Any]] = {
-    "live": {"left": NOW, "right": "A", "against": "work"},
+    "live": {"left": NOW, "right": "A", "against": "work", "differences": False},
     "sweep": RunOn().settings(),
     "shown": {"measure": "f", "size": "", "a": "", "b": "", "instance": ""},  # one that the results lack counts as none
     "table1": {"source": "generated"},
@@ -48,6 +48,7 @@ class TuneWork:
     axes: tuple[Axis, Axis] = (Axis(), Axis())  # as chosen, perhaps for another method
     choices: Mapping[str, Mapping[str, Any]] = field(default_factory=_FIRST_CHOICES.copy)  # other controls, in groups
     batches: Mapping[str, BatchWork] = field(default_factory=lambda: dict.fromkeys(BATCH_VIEWS, BatchWork()))
+    tuned: tuple[str, str] = ("", "")  # the pin that tuning last found, and what it has to say of it
 
     @classmethod
     def first(cls, instance: Instance, own: Method | None) -> "TuneWork":
@@ -80,12 +81,17 @@ class TuneWork:
 
     def with_methods(self, methods: Mapping[str, Method]) -> "TuneWork":
         wanted = set(map(repr, methods.values()))
-        return replace(self, methods=methods, solved={key: each for key, each in self.solved.items() if key in wanted})
+        solved = {key: each for key, each in self.solved.items() if key in wanted}
+        name = self.tuned[0]
+        tuned = self.tuned if methods.get(name) is self.methods.get(name) else ("", "")
+        return replace(self, methods=methods, solved=solved, tuned=tuned)
+
+    def pin_of(self, method: Method) -> str | None:
+        return next((name for name, pin in self.pins.items() if repr(pin) == repr(method)), None)
 
     def with_pin(self) -> "TuneWork":
-        for name, method in self.pins.items():
-            if repr(method) == repr(self.methods[NOW]):
-                raise InputError(f"This run is pinned already, as {name}. Move a slider to make another.")
+        if name := self.pin_of(self.methods[NOW]):
+            raise InputError(f"This run is pinned already, as {name}. Move a slider to make another.")
         free = [name for name in PIN_NAMES if name not in self.methods]
         if not free:
             raise InputError(f"{len(PIN_NAMES)} runs are pinned, which is the most. Unpin one first.")
@@ -104,6 +110,7 @@ class TuneWork:
             "version": VERSION,
             "tab": {"view": self.view, "source": self.source, "runs": runs, "live": self.choices["live"]},
             "sweep_choices": {"axes": axes, "run_on": self.choices["sweep"], "shown": self.choices["shown"]},
+            "tuned": {"run": self.tuned[0], "findings": self.tuned[1]},
             "table1_choices": self.choices["table1"],
         }
         for view, batch in self.batches.items():

@@ -41,6 +41,21 @@ function reportWhenShown(model, root) {
   model.on("remove", () => observer.disconnect())
 }
 
+// The button named "link" asks the server for a query, and then says where the link has gone.
+async function copyLink(root, query) {
+  const address = new URL(`?${query}`, location.href).href
+  const button = root.querySelector("[name=link]")
+  button.dataset.text ??= button.textContent
+  try {
+    await navigator.clipboard.writeText(address)
+    button.textContent = "Copied"
+  } catch {
+    history.replaceState(history.state, "", address)
+    button.textContent = "In address bar"
+  }
+  setTimeout(() => (button.textContent = button.dataset.text), 3000)
+}
+
 export function render({ model }) {
   const root = element("div", { className: "root" })
   const alert = () => root.querySelector("[role=alert]:not(:empty)")
@@ -57,6 +72,7 @@ export function render({ model }) {
   })
   if (model.report_shown) reportWhenShown(model, root)
   saveDownloads(model)
+  model.on("msg:custom", ({ link }) => link && copyLink(root, link))
   model.on("markup", show)
   show()
   return root
