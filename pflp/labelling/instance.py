@@ -14,10 +14,13 @@ from pflp.labelling.options import Options
 from pflp.labelling.page import lay_out
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
+from pflp.model.jit import Array
+from pflp.tables.columns import PRIORITIES, find
 from pflp.tables.points import read_points
 from pflp.tables.table import Table
 
 _ROOM = 8  # the area of the page, over that of its labels
+_GREATEST_PRIORITY = 1e100
 _LEAST_ZOOM = 0.3  # of the usual page, however few the labels
 
 
@@ -48,6 +51,23 @@ def table_instance(
     for note in (*points.notes, *left_out):
         warn(note)
     try:
-        return Instance.from_points(xy, sizes, p, gap=1.0, name=PurePath(table.name).stem, names=tuple(texts))
+        instance = Instance.from_points(xy, sizes, p, gap=1.0, name=PurePath(table.name).stem, names=tuple(texts))
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
+    return instance.with_priority(_priority(table, usable, points.columns))
+
+
+def _priority(table: Table, rows: Array, taken: dict[str, Any]) -> Array | None:
+    """From a column such as population. Nobody asked for it, so it never refuses a table: a bad cell gets the least."""
+    column = find([each for each in table.frame.columns if each not in taken.values()], PRIORITIES)
+    if column is None or not table.is_numeric(column):
+        return None
+    try:
+        values = table.numbers(column)[rows]
+    except InputError:  # 1,200 may be a thousand times 1.2
+        return None
+    is_usable = (values >= 0) & (values <= _GREATEST_PRIORITY)
+    if not values[is_usable].any():
+        return None
+    logging.getLogger("pflp.tables").info("%s: took priority from %r", table.name, column)
+    return np.where(is_usable, values, values[is_usable].min())
