@@ -82,6 +82,10 @@ export function render({ model, el }) {
   for (const child of children) page.find(child).append(model.get_child(child))
   for (const button of root.querySelectorAll("[data-export]")) button.onclick = () => exportAs(button.dataset.export)
   page.find("copy").onclick = copyLink
+  const menu = page.find("share")
+  const closeMenu = () => menu.removeAttribute("open")
+  root.addEventListener("pointerdown", (event) => menu.contains(event.target) || closeMenu(), true)
+  root.addEventListener("keydown", (event) => event.key === "Escape" && closeMenu())
   const unbindKeys = bindControls(page, model.whole_page ? document : root, () => model.active)
 
   saveDownloads(model)
