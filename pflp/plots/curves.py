@@ -5,6 +5,7 @@ import numpy as np
 from pflp.model.cost import TENTHS
 from pflp.model.jit import Array
 from pflp.plots.layers import PlotLayers
+from pflp.replay.narration.wording import measure_name
 from pflp.replay.player import Player
 from pflp.replay.race import Race
 
@@ -14,17 +15,21 @@ _LEAST_ROOM_AHEAD = 8  # steps
 _WORK_UNITS = {10**9: ", in billions", 10**6: ", in millions", 10**3: ", in thousands", 1: ""}
 
 
-def step_title(player: Player) -> str:
-    """The title of the horizontal axis."""
-    return "step of 50 iterations" if player.shown.method.kind == "tabu" else "sub-problem"
+def curve_titles(player: Player) -> tuple[str, str, str]:
+    """Of the horizontal axis, and of the two upright ones."""
+    method = player.shown.method
+    across = "sub-problem" if method.has_subproblems else "step of 50 iterations" if method.kind == "tabu" else "step"
+    return across, measure_name(player.shown.instance, method.hides), "f(S)" if method.hides else "c(S)"
 
 
-def curve_layers(player: Player, name: str, levels: dict[str, float]) -> PlotLayers:
-    """The curve of "f" or "c": bold up to the S on show, and faint after it. `levels` are lines across it.
+def curve_layers(player: Player, plot: str, levels: dict[str, float]) -> PlotLayers:
+    """The plot "f" or "c": bold up to the S on show, and faint after it. `levels` are lines across it.
 
-    The horizontal axis counts sub-problems, so an edit is an upright jump.
+    The horizontal axis counts sub-problems, so an edit is an upright jump. A method that hides has what is hidden in
+    the first plot, and f in the second.
     """
     timeline, shown = player.timeline, player.shown
+    name = {"f": "hidden", "c": "f"}[plot] if shown.method.hides else plot
     log = timeline.shown_log()
     now = player.place.step if shown.tick is None else player.place.step - 1
     edits = np.array(sorted(at for at in timeline.edits if at <= timeline.known), int)
@@ -32,11 +37,11 @@ def curve_layers(player: Player, name: str, levels: dict[str, float]) -> PlotLay
     numbers = steps - np.searchsorted(edits, steps, side="right")
     curve = _curve(log, name, steps, numbers)
     past = curve[steps <= now]
-    if shown.phase == "move" and not shown.growth:  # tabu search alone changes S with every move
+    if shown.phase == "move" and not shown.growth:  # a search of the whole map changes S with every move
         share = len(shown.moves) / len(shown.all_moves)
         past = np.vstack([past, [past[-1, 0] + share, getattr(shown.score, name)]])
     earlier = curve[:0]
-    if player.earlier_run:
+    if player.earlier_run and player.earlier_run.method.hides == shown.method.hides:
         sample = _sample(player.earlier_run.log)
         earlier = _curve(player.earlier_run.log, name, sample, sample)
 
@@ -46,12 +51,12 @@ def curve_layers(player: Player, name: str, levels: dict[str, float]) -> PlotLay
         "extent": _extent(widest, top),
         "earlier": earlier,
         "ahead": curve[steps >= now],
-        name: past,
+        plot: past,
         "now": np.array([[*past[-1], 0]]),
         "edits": np.array([[x, 0, x, top] for x in numbers[np.isin(steps, edits)]]).reshape(-1, 4),
     }
-    if name == "f":
-        layers["best"] = _curve(log, "best_f", steps, numbers)[steps <= now]
+    if plot == "f":
+        layers["best"] = _curve(log, f"best_{name}", steps, numbers)[steps <= now]
     return layers | {role: np.array([[0, level, widest, level]]) for role, level in levels.items()}
 
 
@@ -69,7 +74,7 @@ def race_curve_layers(race: Race) -> PlotLayers:
     for runner in race.runners:
         log = runner.timeline.shown_log()[race.start : runner.place.step + 1]
         steps = _sample(log)
-        curves.append(_curve(log, "f", steps, log["work"][steps] / unit))
+        curves.append(_curve(log, "hidden" if race.hides else "f", steps, log["work"][steps] / unit))
     first, second = curves
     top = (1 + _TOP_MARGIN) * max(1, np.vstack(curves)[:, 1].max())
     return {

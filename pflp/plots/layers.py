@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pflp.files.examples import outline_of
+from pflp.model.cost import HIDDEN
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.replay.overlaps import clashes, overlaps_of
@@ -41,14 +42,21 @@ class LayerMaker:
         points, positions = np.divmod(np.arange(instance.n * instance.p), instance.p)
         self.all_boxes = np.column_stack([geometry.boxes, points, positions]).astype(np.float32)
         self.all_marks = np.column_stack([geometry.points, np.arange(instance.n)]).astype(np.float32)
-        self.extent = extent_of(geometry.boxes, margin=0.02)
         self._fixed = {role: _areas(rings) for role, rings in outline_of(instance).items()}
+        coast = np.tile(self._fixed.get("land", self.all_marks[:0])[:, LOW], 2)
+        self.extent = extent_of(np.vstack([geometry.boxes, coast]), margin=0.02)
         self._fixed |= {"candidates": self.all_boxes, "points": self.all_marks, "extent": self.extent}
         if self.is_graph:
             self._fixed["links"] = self._links()
 
     def boxes(self, points: Any, positions: Any) -> Array:
-        return self.all_boxes[np.asarray(points, np.int64) * self.instance.p + np.asarray(positions, np.int64)]
+        """A hidden label's box has shrunk into its point."""
+        points, positions = np.broadcast_arrays(np.asarray(points, np.int64), np.asarray(positions, np.int64))
+        boxes = self.all_boxes[points * self.instance.p + positions]
+        if (is_hidden := positions == HIDDEN).any():
+            x, y, point = self.all_marks[points[is_hidden]].T
+            boxes[is_hidden] = np.column_stack([x, y, x, y, point, positions[is_hidden]])
+        return boxes
 
     def candidates(self, points: Any) -> Array:
         return self.boxes(np.reshape(points, (-1, 1)), np.arange(self.instance.p)).reshape(-1, self.all_boxes.shape[1])
@@ -67,6 +75,7 @@ class LayerMaker:
         """The whole map."""
         labels = self.boxes(np.arange(self.instance.n), positions)
         layers = self._fixed | {"labels": labels, "conflicts": labels[in_conflict]}
+        layers["hidden"] = self.all_marks[positions == HIDDEN]
         if self.is_graph:
             layers["clashes"] = self.lines(*clashes(self.instance, np.flatnonzero(in_conflict), positions))[
                 :_MOST_LINKS

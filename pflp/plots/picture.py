@@ -14,7 +14,7 @@ from pflp.plots import maps, paper
 from pflp.plots.elements import map_elements
 from pflp.plots.layers import LayerMaker
 from pflp.plots.stepping import solution_layers, step_layers
-from pflp.plots.styles import PICTURE
+from pflp.plots.styles import MAP, PICTURE
 from pflp.search.trace import Step
 
 _ON_SOME_MAPS = ("land", "lakes", "links", "clashes")
@@ -53,6 +53,8 @@ def draw(instance: Instance, positions: ArrayLike | Step | None = None, *, marke
     outlined = layers["labels"][_checked_points(marked, instance.n)]
     layers["marked"] = np.vstack([layers.get("marked", outlined[:0]), outlined])
     # All pictures of an instance have the same layers, some of them empty, so that they can be frames of one plot.
+    for role in (role for role in layers if role in MAP and MAP[role].kind == "boxes" and role != "veil"):
+        layers[role] = layers[role][layers[role][:, 0] < layers[role][:, 2]]  # a hidden label has no box
     elements = map_elements(layers, [role for role in PICTURE if role in layers or role not in _ON_SOME_MAPS], instance)
     maps.style_map(elements)
     paper.style_map(elements, layers["extent"][0], fig_size=250)

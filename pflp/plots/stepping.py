@@ -5,13 +5,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import TENTHS, count
+from pflp.model.cost import HIDDEN, TENTHS, count
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
 from pflp.model.names import point_name
 from pflp.plots.layers import HIGH, LOW, LayerMaker, PlotLayers, as_boxes, extent_of
 from pflp.replay import inspection
 from pflp.replay.narration.growth import grows_by_cost
+from pflp.replay.narration.wording import rounded
 from pflp.replay.overlaps import among, clashes, counted_in_cost, delta_sum, made_outside
 from pflp.replay.shown import ShownState
 from pflp.search.trace import Step, trail_of
@@ -28,7 +29,7 @@ _REACH = 0.65  # of the close-up's size: from its middle, a little past its edge
 _HEAD_LENGTH = 0.6  # of an arrow's shaft, or of half its label's height if that is less
 _HEAD_SPREAD = 0.55  # to each side, as a share of the head's length
 _Changes = Sequence[tuple[int, int, int]]  # point, source and target
-Look = Literal["sum", "addend", "cost", "tenure"]
+Look = Literal["sum", "addend", "cost", "tenure", "avoidable", "forced"]
 
 
 class Tag(NamedTuple):
@@ -145,6 +146,7 @@ class StepMaps:
             "conflicts": maker.all_boxes[np.unique(labels)],
             "overlaps": _overlaps(maker, labels, partners),
             "points": maker.all_marks[points],
+            "hidden": maker.all_marks[points[positions[points] == HIDDEN]],
         }
         if maker.is_graph:
             layers["clashes"] = maker.lines(labels, partners)
@@ -206,7 +208,12 @@ class StepMaps:
         self._moved([(move.point, move.source, move.target)])
         seen = shown.as_seen(self._positions)
         first = move.point * shown.instance.p
-        self._show_sums({"": first + move.target, "was ": first + move.source}, seen, plots)
+        ends = {"": (move.target, move.delta_after), "was ": (move.source, move.delta_before)}
+        self._show_sums({prefix: first + k for prefix, (k, _) in ends.items() if k != HIDDEN}, seen, plots)
+        for prefix, (position, delta) in ends.items():
+            if position == HIDDEN:
+                name = point_name(shown.instance, move.point)[:_LONGEST_NAME]
+                self._tag_point(f"{name} {prefix}hidden: Δ = {rounded(delta):g}", move.point, "sum")
 
     def _tenures(self) -> None:
         shown = self._shown
@@ -220,7 +227,7 @@ class StepMaps:
 
     def _moved(self, changes: _Changes) -> None:
         """Mark the moves, and the overlaps that the optimiser made without seeing them."""
-        self._add(self._search_plots, **_moves(self._maker, changes))
+        self._add(self._search_plots, **move_layers(self._maker, changes))
         self.close_up["crossing"] = self._maker.shared_areas(*made_outside(self._shown))
 
     def _explain(self, asked: Asked) -> None:
@@ -262,7 +269,7 @@ def step_layers(maker: LayerMaker, step: Step) -> PlotLayers:
     hits, f, _ = count(maker.instance, positions)
     if f != step.f:
         raise InputError(f"step {step.number} is of another instance: its f is {step.f}, but {f} on this one")
-    layers = _whole_map(maker, positions, hits > 0) | _moves(maker, step.changes)
+    layers = _whole_map(maker, positions, hits > 0) | move_layers(maker, step.changes)
     if trail.has_subproblems:
         layers["in_o"] = maker.all_marks[in_o]
         layers |= _spotlight(maker, np.array(step.parts), positions, hits > 0, in_o)
@@ -296,11 +303,11 @@ def _overlaps(maker: LayerMaker, labels: Array, partners: Array) -> Array:
     return maker.shared_areas(labels[once], partners[once])
 
 
-def _moves(maker: LayerMaker, changes: _Changes) -> PlotLayers:
+def move_layers(maker: LayerMaker, changes: _Changes, most_arrows: int = _MOST_ARROWS) -> PlotLayers:
     """Where labels have moved to and, if they are few, from."""
     points, sources, targets = np.array(changes, np.int64).reshape(-1, 3).T
     left, marked = maker.boxes(points, sources), maker.boxes(points, targets)
-    traced = slice(None if len(changes) <= _MOST_ARROWS else 0)
+    traced = slice(None if len(changes) <= most_arrows else 0)
     return {"marked": marked, "left": left[traced], "arrows": _arrows(left[traced], marked[traced])}
 
 
@@ -314,6 +321,7 @@ def _arrows(old: Array, new: Array) -> Array:
     shafts = way * np.maximum(0, 1 - share_inside)
     tips = tails + shafts
     lengths = np.maximum(np.linalg.norm(shafts, axis=1, keepdims=True), 1e-9)
-    back = -shafts * _HEAD_LENGTH * np.minimum(1, halves[:, 1:] / lengths)
+    half_heights = np.maximum(halves, (old[:, HIGH] - old[:, LOW]) / 2)[:, 1:]
+    back = -shafts * _HEAD_LENGTH * np.minimum(1, half_heights / lengths)
     across = back[:, ::-1] * [_HEAD_SPREAD, -_HEAD_SPREAD]
     return np.vstack([np.hstack([start, tips]) for start in (tails, tips + back + across, tips + back - across)])

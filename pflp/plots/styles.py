@@ -50,6 +50,12 @@ MAP = {
     "left": Style("boxes", palette.BEST, 1.2, dashed=True, legend="moved from"),
     "marked": Style("boxes", palette.BEST, 2.2, legend="moved to"),
     "asked": Style("boxes", palette.INK, 2, dashed=True),
+    "avoidable": Style("boxes", palette.BEST, 2, palette.BEST, alpha=0.08, legend="avoidable"),
+    "forced": Style("boxes", palette.MUTED, 1.3, dashed=True, legend="forced"),
+    "seldom": Style("boxes", palette.PART, 0.7, "#fff3d1", legend="little effort"),
+    "often": Style("boxes", palette.PART, 1.2, "#fbcf6a", legend="more"),
+    "most_often": Style("boxes", "#7a4a00", 1.8, palette.PART, legend="the most"),
+    "hidden": Style("marks", palette.CONFLICT, 2, "white", size=9, legend="hidden label"),
     "points": Style("marks", palette.INK, 0, palette.INK, size=4),
     "in_o": Style("marks", palette.MUTED, 1.2, "white", marker="square", size=7, legend="in O"),
     "veil": Style("boxes", "white", 0, "white", alpha=0.55),
@@ -81,8 +87,8 @@ CURVES = {
 
 # The layers of each map, from the bottom up. Names come after the marks, so that no mark covers one.
 WHOLE_MAP = (
-    *("land", "lakes", "links", "candidates", "arrows", "labels", "conflicts", "clashes", "overlaps", "counted"),
-    *("left", "marked", "asked", "points", "in_o", "tabu", "names"),
+    *("land", "lakes", "links", "candidates", "avoidable", "forced", "arrows", "labels", "conflicts", "clashes"),
+    *("overlaps", "counted", "left", "marked", "asked", "points", "in_o", "hidden", "tabu", "names"),
 )
 SPOTLIGHT = (
     *("veil", "part_labels", "part_conflicts", "part_overlaps", "window", "parts_in_o", "parts", "seed"),
@@ -90,19 +96,21 @@ SPOTLIGHT = (
 )
 # Those of each map of a race, in which no sub-problem is dwelt on.
 RACING = (
-    *("land", "lakes", "links", "labels", "conflicts", "clashes", "overlaps", "points", "names", "parts", "seed"),
+    *("land", "lakes", "links", "labels", "conflicts", "clashes", "overlaps", "points", "hidden", "names"),
+    *("parts", "seed"),
 )
 CLOSE_UP = (
-    *("outside", "outside_names", "candidates", "arrows", "labels", "conflicts", "clashes", "overlaps", "joining"),
-    *("counted", "crossing", "left", "marked", "asked", "points", "parts", "waiting", "seed", "tabu", "names", "hover"),
+    *("land", "lakes", "outside", "outside_names", "candidates", "arrows", "labels", "conflicts", "clashes"),
+    *("overlaps", "seldom", "often", "most_often", "joining", "counted", "crossing", "left", "marked", "asked"),
+    *("points", "hidden", "parts", "waiting", "seed", "tabu", "names", "hover"),
 )
 MAP_ROLES = {"map": WHOLE_MAP + SPOTLIGHT, "zoom": CLOSE_UP}
 # In one picture: the whole map, with the close-up's moves in front of the veil.
 PICTURE = (
     *("land", "lakes", "links", "candidates", "labels", "conflicts", "clashes", "overlaps", "points", "in_o", "names"),
-    *("veil", "arrows", "part_labels", "part_conflicts", "part_overlaps", "marked", "parts_in_o", "parts", "seed"),
-    "part_names",
+    *("veil", "arrows", "part_labels", "part_conflicts", "part_overlaps", "marked", "parts_in_o", "hidden", "parts"),
+    *("seed", "part_names"),
 )
 NAMED = {style.names_of for style in MAP.values() if style.names_of}  # the boxes that have names in them
-BACKDROP = ("land", "lakes", "veil")  # the view need not hold all of these
-SHRINKING = ("points", "in_o", "parts", "parts_in_o")  # on a crowded map
+BACKDROP = ("lakes", "veil")  # the view need not hold all of these
+SHRINKING = ("points", "in_o", "parts", "parts_in_o", "hidden")  # on a crowded map

@@ -6,6 +6,7 @@ from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.replay.settings import page_method
 from pflp.replay.timeline import LAST_STEP, MOST_EDITS, Edit, Timeline
+from pflp.search.methods import Method
 
 _VALUE_COUNTS = {"method": 2, "seed": 1, "label": 2, "add": 2, "drag": 3, "delete": 1}
 
@@ -39,8 +40,11 @@ def checked_edit(kind: Any, values: Any) -> Edit:
     return Edit(kind, tuple(values))
 
 
+def methods_of(timeline: Timeline) -> list[Method]:
+    return [timeline.method, *(edit.values[0] for edit in timeline.edits.values() if edit.kind == "method")]
+
+
 def own_functions(timeline: Timeline) -> list[str]:
     """The names of the user's functions that this run needs. JSON cannot hold such a run."""
-    methods = [timeline.method, *(edit.values[0] for edit in timeline.edits.values() if edit.kind == "method")]
-    names = (method.described()[parameter] for method in methods for parameter in method.functions())
+    names = (method.described()[parameter] for method in methods_of(timeline) for parameter in method.functions())
     return list(dict.fromkeys(names))

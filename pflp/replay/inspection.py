@@ -1,10 +1,10 @@
 """A look inside a step of a timeline, found by running its kernels again up to a given point."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import TENTHS
 from pflp.model.jit import Array, uncompiled
 from pflp.model.records import Record, array_of, new_record
 from pflp.replay.timeline import ReplayedStep
@@ -26,7 +26,7 @@ class CandidateList(NamedTuple):
 
     points: Array
     positions: Array
-    deltas: Array  # a row for each point, with the Δ of each position
+    deltas: Array  # a row for each point, with the Δ of each position, and last that of hiding if it may
     tenures: Array  # for how many more iterations each point is tabu, this one included
 
 
@@ -70,6 +70,15 @@ def neighbourhood(replayed: ReplayedStep, point: int) -> Array:
     return frontier.parts[:size].astype(np.int64)
 
 
+def subproblems(replayed: ReplayedStep) -> Iterator[Array]:
+    """The parts of each seed's sub-problem in POPMUSIC, by the paper's rule. Each array holds until the next."""
+    run = replayed.after.run
+    frontier, r = new_frontier(run.instance.n), run.method.settings()["r"]
+    for seed in range(run.instance.n):
+        size, _ = grow_by_cost(run.graph, frontier, seed, r)
+        yield frontier.parts[:size]
+
+
 def candidate_list(replayed: ReplayedStep, iteration: int) -> CandidateList:
     """The candidate list of a tabu search, as it stands before `iteration`."""
     constants = tabu.constants_of(replayed.before.run.method)
@@ -78,11 +87,11 @@ def candidate_list(replayed: ReplayedStep, iteration: int) -> CandidateList:
     f = now.f if iteration % constants.m == 0 else now.counted_f
     labels = search.order[: uncompiled(tabu.list_length)(sub.size, f, now.candidate_factor, constants)]
     parts = sub.owner[labels]
-    all_labels = sub.first[parts, None] + np.arange(replayed.before.run.instance.p)
+    all_labels = sub.first[parts, None] + np.arange(replayed.before.run.instance.p + sub.hides)
     return CandidateList(
         points=sub.points[parts],
         positions=sub.position[labels],
-        deltas=search.tally.delta[all_labels] / TENTHS,
+        deltas=search.tally.delta[all_labels] / sub.unit,
         tenures=np.maximum(0, search.free_from[parts] - iteration),
     )
 

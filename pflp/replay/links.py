@@ -10,15 +10,15 @@ import param
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.parameters import checked, from_text, is_on_page
-from pflp.replay.edits import edits_from, edits_json, own_functions
+from pflp.replay.edits import edits_from, edits_json, methods_of, own_functions
 from pflp.replay.playable import BY
 from pflp.replay.player import Player
 from pflp.replay.race import Race, runners_of
-from pflp.replay.settings import STEPPED_METHODS, InstanceRecipe, page_method
+from pflp.replay.settings import STEPPED_METHODS, InstanceRecipe, fits_first_formats, page_method
 from pflp.replay.timeline import LAST_STEP
 from pflp.search.methods import METHODS, Method
 
-VERSION = 1
+_VERSIONS = [1, 2]  # the second adds races, hidden labels and the later methods
 OPENING = {"r": "6"}  # for a visit with no link: a sub-problem is then a small, readable part of the map
 _LONGEST = 6000  # characters; proxies refuse much more
 _OF_THE_RIVAL = "rival."  # before the name of each of its parameters
@@ -27,7 +27,7 @@ Complain = Callable[[str], object]
 
 
 class LinkedView(param.Parameterized):
-    v = param.Selector(objects=[VERSION])
+    v = param.Selector(objects=_VERSIONS)
     method = param.Selector(objects=list(STEPPED_METHODS))
     step = param.Integer(0, bounds=(0, LAST_STEP))
     tick = param.Integer(None, bounds=(0, LAST_STEP))
@@ -37,6 +37,11 @@ class LinkedView(param.Parameterized):
     work = param.Integer(0, bounds=(0, _MOST_WORK))
 
 
+def fits_first_version(played: Player | Race) -> bool:
+    """Of links and saved runs. A run is written in that if it can be, so that the first release opens it too."""
+    return isinstance(played, Player) and all(map(fits_first_formats, methods_of(played.timeline)))
+
+
 def link(played: Player | Race, **more: Any) -> str | None:
     """The query that reopens this view, or None if only a saved run can hold it. `more` is added to it."""
     runners = runners_of(played)
@@ -44,7 +49,7 @@ def link(played: Player | Race, **more: Any) -> str | None:
     if player.source is None or any(own_functions(runner.timeline) for runner in runners):
         return None
     method = player.timeline.method
-    query = {"v": VERSION, **player.source, "method": method.kind, **method.changed()}
+    query = {"v": 1 if fits_first_version(played) else 2, **player.source, "method": method.kind, **method.changed()}
     if isinstance(played, Race):
         rival = played.methods[1]
         its_settings = {_OF_THE_RIVAL + name: value for name, value in rival.changed().items()}

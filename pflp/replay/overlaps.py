@@ -1,13 +1,15 @@
 """The overlaps that lie behind the figures on show: a Δ, a waiting point's cost, and a rise in f(S)."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import OVERLAP, TENTHS, weights
+from pflp.model.cost import HIDDEN, OVERLAP, TENTHS, weights
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.replay.shown import ShownState
+
+if TYPE_CHECKING:
+    from pflp.replay.shown import ShownState
 
 Pairs = tuple[Array, Array]  # a label, and one that it overlaps
 _MOST_TERMS = 6  # that a sum spells out
@@ -29,7 +31,7 @@ def overlaps_of(instance: Instance, labels: Array) -> Pairs:
 
 
 def overlaps_with_chosen(instance: Instance, labels: Array, positions: Array) -> Pairs:
-    """Each overlap of these candidates with a chosen label. A position of -1 is no label."""
+    """Each overlap of these candidates with a chosen label. A hidden one overlaps nothing."""
     own, others = overlaps_of(instance, labels)
     is_chosen = positions[others // instance.p] == others % instance.p
     return own[is_chosen], others[is_chosen]
@@ -37,6 +39,7 @@ def overlaps_with_chosen(instance: Instance, labels: Array, positions: Array) ->
 
 def clashes(instance: Instance, points: Array, positions: Array) -> Pairs:
     """The same, for these points' own chosen labels."""
+    points = points[positions[points] != HIDDEN]
     return overlaps_with_chosen(instance, points * instance.p + positions[points], positions)
 
 
@@ -47,7 +50,7 @@ def counted_in_cost(instance: Instance, point: int, parts: Array) -> Pairs:
     return own[with_parts], others[with_parts]
 
 
-def made_outside(shown: ShownState) -> Pairs:
+def made_outside(shown: "ShownState") -> Pairs:
     """The overlaps that labels moved within R have with labels that the optimiser could not see."""
     parts, positions = shown.parts, shown.working_copy
     moved = parts[positions[parts] != shown.replayed.before.positions[parts]]
@@ -80,9 +83,9 @@ class DeltaSum(NamedTuple):
         return f"Δ = weight {self.weight / TENTHS:g} + {' + '.join(terms)} = {self.total / TENTHS:g}"
 
 
-def delta_sum(shown: ShownState, label: int, positions: Array) -> DeltaSum:
+def delta_sum(shown: "ShownState", label: int, positions: Array) -> DeltaSum:
     """The Δ of a candidate among the labels at `positions`."""
     p = shown.instance.p
-    w = weights(p, shown.method.preferences).tolist()
+    w = weights(p, shown.method.preferences and not shown.method.hides).tolist()  # there they only break ties
     _, others = overlaps_with_chosen(shown.instance, np.array([label]), positions)
     return DeltaSum(label, w[label % p], {other: OVERLAP + w[other % p] for other in others.tolist()})

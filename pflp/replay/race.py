@@ -7,9 +7,11 @@ from typing import Self
 
 import numpy as np
 
+from pflp.model.errors import InputError
 from pflp.replay.playable import SLICE, Place, Playable
 from pflp.replay.player import Player
-from pflp.search.methods import Method
+from pflp.search.methods import Method, Popmusic, Tabu, Whole
+from pflp.search.trace import UNKNOWN_WORK
 
 _FIRST_STEPS = 10  # of each run, by which the clock's step is chosen
 _POINTS_FOR_A_STEP = 1000  # on a larger map, a step of the clock holds more steps of the runs
@@ -32,6 +34,11 @@ class Race(Playable):
     @property
     def methods(self) -> list[Method]:
         return [runner.timeline.method for runner in self.runners]
+
+    @property
+    def hides(self) -> bool:
+        """Whether the two are compared by what they hide, and not by f."""
+        return all(method.hides for method in self.methods)
 
     @property
     def work_done(self) -> int:
@@ -70,7 +77,7 @@ class Race(Playable):
         deadline = time.perf_counter() + seconds
         while step > self.known and self.end is None and time.perf_counter() < deadline:
             behind = min((runner for runner in self.runners if runner.end is None), key=_known_work)
-            behind.extend(behind.known + self._steps_to_ask(behind, step), SLICE)
+            _run_on(behind, behind.known + self._steps_to_ask(behind, step), SLICE)
 
     def back(self) -> None:
         self.pause()
@@ -103,10 +110,27 @@ class Race(Playable):
         """A round amount of work, about that of one step of the dearer method."""
         dearest = 0
         for runner in self.runners:
-            runner.extend(self.start + _FIRST_STEPS, math.inf)
+            _run_on(runner, self.start + _FIRST_STEPS, math.inf)
             dearest = max(dearest, np.diff(runner.timeline.log["work"]).max(initial=0))
         work = dearest * max(1, self.runners[0].shown.instance.n / _POINTS_FOR_A_STEP)
         return max(_LEAST_STEP, int(float(f"{work:.1g}")))
+
+
+def _run_on(runner: Player, step: float, seconds: float) -> None:
+    """The steps that the clock cannot count are dropped, with an error."""
+    counted = runner.known
+    runner.extend(step, seconds)
+    if _known_work(runner) == UNKNOWN_WORK:
+        runner.timeline.forget_after(counted)
+        name = runner.timeline.method.described()["optimiser"]
+        raise InputError(f"A race is run on a clock of work, and the work of {name} is unknown. Watch it on its own.")
+
+
+def usual_rival(method: Method) -> Method:
+    """A search of the whole map for a method with sub-problems, and POPMUSIC for any other."""
+    if not method.hides:
+        return (Tabu if method.has_subproblems else Popmusic)(preferences=method.preferences)
+    return (Whole if method.has_subproblems else Popmusic)(objective="hidden", preferences=method.preferences)
 
 
 def _known_work(runner: Player) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pflp.files.examples import EXAMPLES
 from pflp.model import limits
 from pflp.model.cost import checked_positions
 from pflp.model.errors import InputError
@@ -17,18 +18,18 @@ from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.parameters import checked
 from pflp.replay.edits import edits_from, edits_json, own_functions
-from pflp.replay.links import Complain, LinkedView
+from pflp.replay.links import Complain, LinkedView, fits_first_version
 from pflp.replay.narration.wording import listed
 from pflp.replay.playable import Report
 from pflp.replay.player import Player
 from pflp.replay.race import Race, runners_of
-from pflp.replay.settings import InstanceRecipe, for_page, page_method
+from pflp.replay.settings import LATER_PARAMETERS, InstanceRecipe, fits_first_formats, for_page, page_method
 from pflp.search.methods import Method
 
 FORMAT = "pflp-run"
 _REPLAYED = 1  # the version of a run that can be replayed
 _WITH_FUNCTIONS = 2  # and of one that needed a user's functions, so that only its S is kept
-_RACE = 3  # and of a race, which can be replayed
+_LATEST = 3  # and of either, if it has a race, hidden labels or a later method
 _MOST_VALUES = 1_000_000  # long arrays are base64, so that parsing a file cannot take many times its size
 
 
@@ -39,7 +40,7 @@ def save(played: Player | Race) -> bytes:
     positions = packed(player.shown.positions, "i1")
     document = {
         "format": FORMAT,
-        "version": _RACE if isinstance(played, Race) else _REPLAYED,
+        "version": _REPLAYED if fits_first_version(played) else _LATEST,
         "pflp": version("pflp"),
         **run_json(played),
         "view": view_json(played),
@@ -51,7 +52,7 @@ def save(played: Player | Race) -> bytes:
         document.pop("rival", None)
         instance = player.shown.instance
         document |= {
-            "version": _WITH_FUNCTIONS,
+            "version": _WITH_FUNCTIONS if fits_first_formats(player.shown.method) else _LATEST,
             "functions": functions,
             "method": method_json(player.shown.method),
             "edits": [],
@@ -67,9 +68,12 @@ def load(data: bytes, name: str, warn: Complain = lambda _: None, report: Report
     """The run at its saved step. It shows the saved S, also if the replay takes another path."""
     with _document(data, name) as document:
         instance = for_page(instance_from(document["instance"]))
-        played = played_from(document, document["view"], instance, source_from(document["source"]))
+        source = source_from(document["source"])
+        if source and source["example"] in EXAMPLES and "priority" not in document["instance"]:
+            instance = _with_priorities_of(instance, InstanceRecipe(**source).build())
+        played = played_from(document, document["view"], instance, source)
         positions = unpacked(document["positions"], "i1")
-        if document["version"] == _WITH_FUNCTIONS:
+        if "functions" in document:
             names = listed([str(name)[:40] for name in document["functions"][:5]] or ["a function"])
             warn(f"This run used {names}, and a file holds no code, so it cannot replay. It opens at its saved S.")
     try:
@@ -82,6 +86,11 @@ def load(data: bytes, name: str, warn: Complain = lambda _: None, report: Report
     except InputError as error:  # it still opens, as far as it is right
         warn(str(error))
     return played
+
+
+def _with_priorities_of(instance: Instance, example: Instance) -> Instance:
+    """A file from before there were priorities must go on as its link does."""
+    return instance.with_priority(example.priority) if instance.names == example.names else instance
 
 
 def instance_in(data: bytes, name: str) -> Instance:
@@ -98,9 +107,9 @@ def _document(data: bytes, name: str) -> Iterator[dict[str, Any]]:
         document = json.loads(data)
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError("it is not a run saved by pflp")
-        if document["version"] not in (_REPLAYED, _WITH_FUNCTIONS, _RACE):
+        if document["version"] not in (_REPLAYED, _WITH_FUNCTIONS, _LATEST):
             found = str(document["version"])[:20]
-            raise InputError(f"it has version {found}; upgrade pflp, which reads versions up to {_RACE}")
+            raise InputError(f"it has version {found}; upgrade pflp, which reads versions up to {_LATEST}")
         yield document
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -148,8 +157,8 @@ def view_json(played: Player | Race) -> dict[str, Any]:
 
 def method_json(method: Method) -> list[Any]:
     """Every parameter that a page takes, so that the run does not depend on their defaults."""
-    settings = {name: value for name, value in method.settings().items() if not callable(value) and name != "related"}
-    return [method.kind, settings]
+    left_out = {"related", *method.functions(), *(LATER_PARAMETERS if fits_first_formats(method) else ())}
+    return [method.kind, {name: value for name, value in method.settings().items() if name not in left_out}]
 
 
 def source_from(saved: Any) -> dict[str, Any] | None:
@@ -166,6 +175,7 @@ def instance_json(instance: Instance) -> dict[str, Any]:
         "n": instance.n,
         "p": instance.p,
         "names": None if instance.names is None else list(instance.names),
+        "priority": None if instance.priority is None else packed(instance.priority, "<f8"),
         "kind": geometry.kind,
         "missing": geometry.missing,
         "extra": geometry.extra,
@@ -192,6 +202,7 @@ def instance_from(saved: dict[str, Any]) -> Instance:
         name=str(saved["name"])[:200],
         geometry=geometry,
         names=None if saved["names"] is None else tuple(saved["names"]),
+        priority=None if saved.get("priority") is None else unpacked(saved["priority"], "<f8"),
     )
 
 

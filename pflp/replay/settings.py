@@ -16,6 +16,7 @@ from pflp.model.recovery import recover
 from pflp.search.methods import METHODS, Method
 
 GENERATORS = {"uniform": "Generate: uniform", "clustered": "Generate: clustered"}
+LATER_PARAMETERS = {"work_limit", "start_temperature", "end_temperature"}  # than the first stored formats
 STEPPED_METHODS = ("popmusic", "tabu", "auto", "whole")
 
 
@@ -53,7 +54,8 @@ def source_of(instance: Instance) -> dict[str, Any] | None:
     known = recipe.build()
     assert known.geometry
     is_the_same = known.names == instance.names and np.array_equal(known.geometry.boxes, instance.geometry.boxes)
-    return recipe.used() if is_the_same else None
+    priorities = [None if each.priority is None else each.priority.tolist() for each in (known, instance)]
+    return recipe.used() if is_the_same and priorities[0] == priorities[1] else None
 
 
 def for_page(instance: Instance, progress: Callable[[float], object] | None = None) -> Instance:
@@ -63,6 +65,12 @@ def for_page(instance: Instance, progress: Callable[[float], object] | None = No
     limits.check(instance.n * instance.p, most_labels, "candidate labels to draw", instance.name)
     limits.check(instance.conflicts, limits.PAGE_CONFLICTS, "conflicts to draw", instance.name)
     return recover(instance, progress)
+
+
+def fits_first_formats(method: Method) -> bool:
+    """Whether the first versions of links and saved runs can say what this method is."""
+    is_later = method.kind == "whole" or method.hides or method.settings().get("optimiser") in ("greedy", "descent")
+    return not is_later and not method.changed().keys() & LATER_PARAMETERS
 
 
 def page_method(kind: Any, settings: dict[str, Any]) -> Method:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pflp.model.cost import TENTHS, count
+from pflp.model.cost import HIDDEN, TENTHS, count, total_hidden
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.replay import inspection
@@ -23,6 +23,7 @@ class Score(NamedTuple):
     in_conflict: Array  # for each point, whether its label overlaps another
     f: int
     c: float
+    hidden: float  # the number of hidden labels, or their priority
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,14 @@ class ShownState:
         return self.replayed.done and self.tick is None
 
     @property
+    def is_cut_short(self) -> bool:
+        """Whether the run has ended at its work limit."""
+        return self.finished and bool(self.figures["cut"])
+
+    @property
     def growth(self) -> int:
-        """The number of ticks in which parts join. Tabu search on its own has none."""
-        if not self.replayed.step or self.method.kind == "tabu":
+        """The number of ticks in which parts join. A search of the whole map has none."""
+        if not self.replayed.step or not self.method.has_subproblems:
             return 0
         return len(self.step.parts)
 
@@ -78,9 +84,13 @@ class ShownState:
         return parts
 
     @property
+    def ignores_border(self) -> bool:
+        return not getattr(self.method, "has_fixed_border", True)
+
+    @property
     def ignores_outside(self) -> bool:
         """Whether there is a sub-problem whose optimiser cannot see the labels round it."""
-        return bool(self.growth) and getattr(self.method, "border", "fixed") == "ignored"
+        return bool(self.growth) and self.ignores_border
 
     @cached_property
     def waiting(self) -> tuple[Array, Array]:
@@ -101,7 +111,10 @@ class ShownState:
     @property
     def move(self) -> Move:
         """The latest move."""
-        return trace.as_move(self.moves[-1].tolist())
+        return self.move_at(len(self.moves) - 1)
+
+    def move_at(self, number: int) -> Move:
+        return trace.as_move(self.all_moves[number].tolist(), trace.unit_of(self.step))
 
     @cached_property
     def positions(self) -> Array:
@@ -121,17 +134,17 @@ class ShownState:
         return self._after(self.moves[:-1]) if self.phase == "move" else self.working_copy
 
     def as_seen(self, positions: Array) -> Array:
-        """`positions`, with -1 for each label that the optimiser cannot see."""
+        """`positions`, with each label hidden that the optimiser cannot see."""
         if not self.ignores_outside or self.finished:
             return positions
-        seen = np.full(len(positions), -1, np.int8)
+        seen = np.full(len(positions), HIDDEN, np.int8)
         seen[self.parts] = positions[self.parts]
         return seen
 
     @cached_property
     def score(self) -> Score:
         hits, f, tenths = count(self.instance, self.positions, self.method.preferences)
-        return Score(hits > 0, f, tenths / TENTHS)
+        return Score(hits > 0, f, tenths / TENTHS, total_hidden(self.instance, self.positions))
 
     @property
     def figures(self) -> np.void:
@@ -150,7 +163,7 @@ class ShownState:
         if self.phase == "move":
             return inspection.candidate_list(self.replayed, self.move.iteration)
         r_is_complete = self.phase == "growth" and len(self.parts) == self.growth
-        if r_is_complete or (self.phase == "start" and self.method.kind == "tabu"):
+        if r_is_complete or (self.phase == "start" and not self.method.has_subproblems):
             return inspection.candidate_list(self.replayed, 0)
         return None
 

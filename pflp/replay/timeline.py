@@ -18,11 +18,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pflp.model import editing, limits
+from pflp.model.cost import HIDDEN
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
 from pflp.model.parameters import function_name
 from pflp.model.records import Record, array_of
+from pflp.replay.overlaps import clashes
 from pflp.search import trace
 from pflp.search.brake import Brake
 from pflp.search.methods import Method
@@ -159,7 +161,7 @@ class Timeline:
         """A copy of the log with f and c of the S on show, which is the best S wherever the search has ended."""
         log = self.log.copy()
         finishes = list(self._finishes)
-        for name in ("f", "c"):
+        for name in ("f", "c", "hidden"):
             log[name][finishes] = log[f"best_{name}"][finishes]
         return log
 
@@ -197,6 +199,16 @@ class Timeline:
             after = Checkpoint.of(self._run)
             self._recent = {previous: before, index: after}
             return ReplayedStep(index, before, after, step, self.edits.get(index), self._run.done, from_best)
+
+    def steps_after(self, index: int) -> Iterator[Step]:
+        """Each later step of the search, to its end."""
+        with self._working():
+            self._seek(index)
+            while self._at != self.end:
+                if self._at + 1 in self.edits:
+                    self._replay_edit()
+                else:
+                    yield self._recorded_step()
 
     def edit(self, index: int, edit: Edit, then: Sequence[Edit] = ()) -> None:
         """Put `edit` and `then` in place of all that came after step `index`. A refused edit changes nothing."""
@@ -365,7 +377,11 @@ def _edited(old: Run, edit: Edit) -> Run:
         case Edit("method", (new_method,)):
             method = new_method
         case Edit("label", (_, position)):
-            positions[point] = limits.whole(position, "the position", 0, instance.p - 1)
+            if position == HIDDEN and not method.hides:
+                raise InputError("a label can be hidden only if the Objective is hidden")
+            positions[point] = limits.whole(position, "the position", HIDDEN, instance.p - 1)
+            if method.hides:  # the visitor's label stays, whatever its priority
+                positions[clashes(instance, np.array([point]), positions)[1] // instance.p] = HIDDEN
         case Edit("add", place):
             instance = editing.add(instance, place)
             positions = np.append(positions, 0)

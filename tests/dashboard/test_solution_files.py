@@ -54,7 +54,7 @@ async def test_any_solvers_table_opens_also_in_a_race(data):
     [
         (list(enumerate(POSITIONS))[1:], "it has 7 points, not 8"),
         (list(enumerate(POSITIONS, start=1)), "from 0 to 7"),
-        ([(x, 4) for x in range(8)], "from 0 to 3"),
+        ([(x, 4) for x in range(8)], "from -1 to 3"),
         ([(x, 0.5) for x in range(8)], "whole number"),
         ([(x // 2, 0) for x in range(8)], "each point must come once"),
     ],

@@ -251,4 +251,4 @@ def test_a_proof_that_its_visitor_left_is_not_handed_on():
     gone.set()
     levels.optimum(player, gone)
     level = levels.optimum(player, threading.Event())
-    assert (level.caption, level.f) == ("optimum", pflp.solve(player.shown.instance, pflp.Exact()).f)
+    assert (level.caption, level.value) == ("optimum", pflp.solve(player.shown.instance, pflp.Exact()).f)

@@ -36,7 +36,7 @@ def test_a_link_reopens_the_view():
 @pytest.mark.parametrize(
     "wrong",
     ["r=0", "r=99999", "r=1.5", "r=", "n=1000000000", "p=3", "example=/etc/passwd", "method=exact", "step=-1", "tick=x",
-     "tenure_factor=nan", "border=open", "v=2", "by=leap", "edits=[[", "edits=[[1,%22seed%22]]", "edits={}",
+     "tenure_factor=nan", "border=open", "v=3", "by=leap", "edits=[[", "edits=[[1,%22seed%22]]", "edits={}",
      *(pytest.param(f"{name}={LONG}", id=name) for name in ("step", "tick", "n", "r", "seed", "tenure_factor"))],
 )  # fmt: skip
 def test_a_wrong_value_in_a_link_gets_a_message_and_the_default(wrong):

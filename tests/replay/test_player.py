@@ -55,7 +55,7 @@ def test_any_way_to_a_place_shows_what_stepping_straight_there_does(method, sequ
     assert picture_of(player) == picture_of(straight) == picture_of(reopened)
     problem = Problem(player.shown.instance, player.shown.method.preferences)
     s = dict(enumerate(player.shown.positions.tolist()))
-    assert player.shown.score[1:] == (problem.f(s), problem.c(s) / 10)
+    assert player.shown.score[1:3] == (problem.f(s), problem.c(s) / 10)
 
 
 @pytest.mark.slow

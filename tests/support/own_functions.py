@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import pflp
+
 
 def descend(sub):
     for part in sub.rng.permutation(sub.n):
@@ -24,3 +26,8 @@ def nearest(instance, seed, r):
 
 def divide_by_zero(sub):
     return sub.n / 0
+
+
+def outside_solver(sub):
+    """It makes no move, so its work is unknown."""
+    return pflp.solve(sub.instance, pflp.Tabu(iterations_per_point=5)).positions

@@ -37,9 +37,9 @@ class Browser:
 class Watcher(Browser):
     """Uses a tab as its scripts do. Each method returns once all that it started is over."""
 
-    def __init__(self, query=None, instance=None):
+    def __init__(self, query=None, instance=None, method=None):
         super().__init__()
-        self.tab = WatchTab(instance, None, query or {})
+        self.tab = WatchTab(instance, method, query or {})
         self.tab.send = lambda **frame: self.take(frame)
 
     async def open(self, stored=None):

@@ -23,10 +23,11 @@ from pflp.replay.lessons import LESSONS
 from pflp.replay.links import OPENING, describes_a_run, follow, link_values
 from pflp.replay.playable import BY
 from pflp.replay.player import Player
+from pflp.replay.race import usual_rival
 from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.replay.timeline import LAST_STEP
 from pflp.search.brake import Interrupted
-from pflp.search.methods import Method, Popmusic, Tabu
+from pflp.search.methods import Method
 
 _EDITING = {
     "method": "changing the method",
@@ -78,9 +79,8 @@ class CommandHandler:
             self._load(work.scene and work.scene.copy())
 
     def add_level(self, level: Level) -> None:
-        """Draw it in the next frame, unless the points have changed meanwhile."""
-        if self.scene and self.scene.player.shown.instance is level.instance:
-            self.scene.levels = self.scene.levels | {level.role: (level.caption, level.f)}
+        """Draw it in the next frame."""
+        if self.scene and self.scene.add_level(level):
             self._note = level.sentence
 
     @without_waiting()
@@ -189,6 +189,8 @@ class CommandHandler:
             "options": lambda: _set_options(scene.player, command),
             "panel": lambda: _set_panel(scene, command),
             "explain": lambda: _point_at(scene, command),
+            "look": lambda: self._look(scene, str(command["name"])),
+            "try": lambda: self._try(scene, str(command["name"])),
             "lesson": lambda: self._choose_lesson(scene, command["number"]),
             "answer": lambda: self._take_answer(scene, command["choice"]),
         }
@@ -226,14 +228,24 @@ class CommandHandler:
         elif not command["continues"]:
             self.action = _EDITING[kind]
 
+    def _look(self, scene: Scene, name: str) -> None:
+        view: Any = int(name[:9]) if name.isdecimal() else name
+        if (ending := scene.ending()) and ending.has(view) and view != scene.view:
+            scene.view = view
+            self.action = "showing the optimum" if view == "optimum" else ""
+
+    def _try(self, scene: Scene, name: str) -> None:
+        if (ending := scene.ending()) and name in ending.next_methods:
+            scene.set_method(ending.next_methods[name])
+            scene.played.go(math.inf)
+            self.action = "hiding labels" if name == "hide" else "going on with a larger r"
+
     def _race(self, scene: Scene, command: Command) -> None:
-        """With no values for a rival, tabu search alone races POPMUSIC, and POPMUSIC races it."""
-        method = scene.player.shown.method
         rival: Method | None = None
         if command["values"]:
             (rival,) = checked_edit("method", command["values"]).values
         elif command["values"] is not None:
-            rival = (Popmusic if method.kind == "tabu" else Tabu)(preferences=method.preferences)
+            rival = usual_rival(scene.player.shown.method)
         action = "changing the method" if scene.rival else "starting a race"
         if scene.set_rival(rival) and not command["continues"]:
             self.action = action if rival else "ending the race"

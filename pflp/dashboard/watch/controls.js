@@ -26,6 +26,7 @@ export function bindControls(page, keyboard, isActive) {
   for (const button of root.querySelectorAll("[data-panel]")) {
     button.onclick = () => player.add({ do: "panel", name: button.dataset.panel })
   }
+  find("result").onclick = ({ target }) => target.name && page.run({ do: target.name, name: target.value })
   find("play").onclick = playOrPause
   find("speed").oninput = () => page.setSpeed(find("speed").valueAsNumber)
   find("timeline").oninput = () => page.run({ do: "go", step: find("timeline").valueAsNumber })

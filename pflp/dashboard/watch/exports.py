@@ -13,11 +13,14 @@ from pflp.dashboard.watch.solutions import solution_csv
 from pflp.files import benchmark
 from pflp.model.errors import InputError
 from pflp.model.geometry import coordinates
+from pflp.model.jit import Array
 from pflp.plots.layers import HIGH, LOW
 from pflp.plots.paper import PaperFigure
 from pflp.plots.sheet import PrintedCurves, PrintedMap, animation, sheet, sheet_bytes
 from pflp.plots.styles import CURVES, MAP_ROLES, RACING
 from pflp.replay import saved_runs
+from pflp.replay.edits import methods_of
+from pflp.replay.narration.ending import gap
 from pflp.replay.playable import Report
 from pflp.replay.player import Player
 from pflp.replay.race import Race
@@ -38,11 +41,11 @@ def export(scene: Scene, command: Command, report: Report = lambda _: None) -> t
         case "csv":
             return f"{name}.csv", _history(player)
         case "solution":
-            return f"{name}-solution.csv", solution_csv(player.shown)
+            return f"{name}-solution.csv", solution_csv(player.shown.instance, _positions_on_the_stage(scene))
         case "dat":
             return f"{stem}.dat", benchmark.encode(player.shown.instance)
         case "svg" | "png" | "pdf":
-            return f"{name}.{kind}", sheet_bytes(_figure(scene, command["view"]), kind)
+            return f"{name}.{kind}", sheet_bytes(_figure(scene.copy(), command["view"]), kind)
         case "gif":
             return f"{stem}.gif", animation(_film(_from_the_start(played), command, report))
         case "html":
@@ -50,9 +53,17 @@ def export(scene: Scene, command: Command, report: Report = lambda _: None) -> t
     raise InputError(f"there is no export {kind[:20]!r}")
 
 
+def _positions_on_the_stage(scene: Scene) -> Array:
+    ending = scene.ending()
+    if ending and ending.diagnosis and scene.view == "optimum":
+        return ending.diagnosis.best
+    return scene.player.shown.positions
+
+
 def _history(player: Player) -> bytes:
     """Every step up to the one on show, as CSV. An edit has the number of the sub-problem before it."""
-    table = history_table(player.timeline.log[: player.place.step + 1])
+    hides = any(method.hides for method in methods_of(player.timeline))
+    table = history_table(player.timeline.log[: player.place.step + 1], hides)
     for step, edit in player.timeline.edits.items():
         if step < len(table):
             table.loc[step, "outcome"] = f"edit: {edit.kind}"
@@ -62,6 +73,7 @@ def _history(player: Player) -> bytes:
 
 def _figure(scene: Scene, view: Any) -> PaperFigure:
     """With the whole map cut to the visitor's view, (x0, y0, x1, y1), if that is given."""
+    scene.study()
     facts, plots = scene.contents()
     if view is not None:
         extent = coordinates([view], 4, "the view")
@@ -69,24 +81,35 @@ def _figure(scene: Scene, view: Any) -> PaperFigure:
             raise InputError("the view is empty")
         for whole_map in plots.keys() & {"map", "second"}:
             plots[whole_map]["extent"] = extent
-    instance, step_title = scene.player.shown.instance, facts["step_title"]
+    instance = scene.player.shown.instance
+    step_title, first_title, second_title = facts["titles"]
     printed: list[PrintedMap | PrintedCurves]
     if race := facts["race"]:
         named = CURVES | {role: CURVES[role]._replace(legend=name) for role, name in facts["levels"].items()}
         printed = [
             PrintedMap((10, 230, 545, 300), plots["map"], RACING, instance, facts["caption"]),
             PrintedMap((565, 230, 545, 300), plots["second"], RACING, instance, race["second_caption"]),
-            PrintedCurves((60, 78, 1050, 140), plots["f"], step_title, "f(S)", named),
+            PrintedCurves((60, 78, 1050, 140), plots["f"], step_title, first_title, named),
         ]
     else:
         tags = [tag for tag in facts["tags"] if "zoom" in tag.plots]
+        named = CURVES
+        if scene.player.shown.method.hides:
+            named = CURVES | {"f": CURVES["f"]._replace(legend=first_title), "best": CURVES["best"]._replace(legend="")}
+        large, small = (10, 44, 620, 486), (640, 215, 470, 315)
+        if (result := facts["result"]) and result["is_aside"]:
+            large, small = small, large
         printed = [
-            PrintedMap((10, 44, 620, 486), plots["map"], MAP_ROLES["map"], instance, facts["caption"]),
-            PrintedMap((640, 215, 470, 315), plots["zoom"], MAP_ROLES["zoom"], instance, facts["closeup"][1], tags),
-            PrintedCurves((685, 78, 180, 120), plots["f"], step_title, "f(S)"),
-            PrintedCurves((930, 78, 180, 120), plots["c"], step_title, "c(S)"),
+            PrintedMap(large, plots["map"], MAP_ROLES["map"], instance, facts["caption"]),
+            PrintedMap(small, plots["zoom"], MAP_ROLES["zoom"], instance, facts["closeup"][1], tags),
+            PrintedCurves((695, 78, 170, 120), plots["f"], step_title, first_title, named),
+            PrintedCurves((930, 78, 180, 120), plots["c"], step_title, second_title),
         ]
-    return sheet(facts["status"], facts["sentence"], printed)
+    sentence = facts["sentence"]
+    if ending := scene.ending():
+        del plots["map"]["candidates"]
+        sentence += f" {gap(ending)}" if scene.view == "result" else ""
+    return sheet(facts["status"], sentence, printed)
 
 
 def _from_the_start(played: Player | Race) -> Player | Race:

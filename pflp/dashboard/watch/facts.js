@@ -30,9 +30,25 @@ export function factViews(page) {
     status: (text) => setText(find("status"), text),
     sentence: (text) => setText(find("sentence"), text),
     caption: (text) => find("caption").replaceChildren(text),
-    step_title: (title) => plots.setStepTitle(title),
     matrix: markupIn("matrix"),
     ending: (text) => page.facts.lesson || notices.say(text),
+
+    titles(titles) {
+      const [, first, second] = titles
+      plots.setTitles(titles)
+      const hides = first !== "f(S)"
+      setText(find("f-title"), hides ? "hidden" : first)
+      setText(find("best-title"), hides ? "best" : "best f")
+      setText(find("c-title"), second)
+    },
+
+    result(result) {
+      const hadFocus = find("result").matches(":focus-within")
+      markupIn("result")(result?.card ?? "")
+      if (hadFocus) find("result").focus({ preventScroll: true })
+      layout.update({ result })
+      plots.showCandidates(!result)
+    },
 
     race(race) {
       if (layout.isRace !== Boolean(race)) layout.update({ isRace: Boolean(race) })
@@ -99,7 +115,10 @@ export function factViews(page) {
 
     names(names) {
       plots.names = names
-      find("where").replaceChildren(...names.positions.map((name) => new Option(name)))
+      find("where").replaceChildren(
+        ...names.positions.map((name, k) => new Option(name, `${k}`)),
+        new Option("hidden", "-1"),
+      )
     },
 
     lesson(lesson) {

@@ -8,6 +8,8 @@ export class PageLayout {
   by = "sub-problem"
   hasO = true
   isRace = false
+  /** @type {Frame["result"]} */
+  result = null
   isWelcoming = true
   #root
 
@@ -17,7 +19,9 @@ export class PageLayout {
 
   shows(name) {
     if (name === "welcome") return this.isWelcoming && !this.lessonShows
-    if (name === "o" && !this.hasO) return false
+    if (name === "result") return Boolean(this.result)
+    if (this.result && ["panels", "deltas"].includes(name)) return false
+    if (name === "o" && (this.result || !this.hasO)) return false
     if (this.isRace ? ONLY_IN_A_RUN.includes(name) : name === "race") return false
     return (this.lessonShows ?? EVERYTHING).includes(name)
   }
@@ -26,11 +30,13 @@ export class PageLayout {
     Object.assign(this, changes)
     const root = this.#root
     for (const view of root.querySelectorAll("[data-shown-by]")) view.hidden = !this.shows(view.dataset.shownBy)
-    const closeUpLeads = this.shows("zoom") && (this.by !== "sub-problem" || !this.shows("map"))
+    const isCloseUpWanted = this.result ? this.result.is_aside : this.by !== "sub-problem"
+    const closeUpLeads = this.shows("zoom") && (isCloseUpWanted || !this.shows("map"))
     root.querySelector(".close").classList.toggle("stage", closeUpLeads)
     root.querySelector(".whole").classList.toggle("stage", !closeUpLeads)
     root.classList.toggle("lesson", Boolean(this.lessonShows))
     root.classList.toggle("racing", this.isRace)
+    root.classList.toggle("ended", Boolean(this.result))
     const below = root.querySelectorAll(".views > :not([hidden], .stage, .second, #legend)").length
     root.style.setProperty("--below", Math.max(1, below))
   }

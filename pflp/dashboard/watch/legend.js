@@ -25,7 +25,7 @@ export class Legend {
   update(playing) {
     const maps = playing ? MAPS : MAPS.filter((plot) => this.#plots.isVisible(plot))
     for (const [role, shown] of this.#entries) {
-      const isDrawn = maps.some((plot) => this.#plots.count(plot, role))
+      const isDrawn = maps.some((plot) => this.#plots.isDrawn(plot, role))
       if (isDrawn || !playing) shown.hidden = !isDrawn
     }
   }

@@ -6,9 +6,9 @@ from pflp.plots.stepping import Tag
 from pflp.replay.course import LessonCard
 
 Moving = Literal["step", "back", "go", "finish", "next", "more", "ahead", "pause", "interrupt"]
-Changing = Literal["reset", "edit", "race", "lesson", "answer"]
-Showing = Literal["hello", "prepare", "draw", "ping", "options", "panel", "explain"]
-SideJob = Literal["export", "optimum", "compare"]
+Changing = Literal["reset", "edit", "race", "lesson", "answer", "try"]
+Showing = Literal["hello", "prepare", "draw", "ping", "options", "panel", "explain", "look"]
+SideJob = Literal["export", "optimum", "compare", "study"]
 Verb = Moving | Changing | Showing | SideJob
 
 
@@ -32,7 +32,7 @@ class Command(TypedDict, total=False):
     continues: bool  # of those two: whether it belongs to the same step of Undo as the one before
     by: str  # of "options", with `skip`
     skip: bool
-    name: str  # of "panel"
+    name: str  # of "panel"; of "look", which names a view of the ending; and of "try"
     label: int | None  # of "explain", with `where`
     where: Literal["map", "zoom", "list"]
     number: int | None  # of "lesson". None leaves the lessons.
@@ -64,6 +64,12 @@ class RaceFacts(TypedDict):
     steps_in_a_unit: float  # of the plot's horizontal axis
 
 
+class EndingFacts(TypedDict):
+    card: str  # as HTML
+    is_pending: bool  # whether "study" would add to it
+    is_aside: bool  # whether the visitor looks at something other than the result
+
+
 class Frame(TypedDict, total=False):
     """To the browser. It holds only what has changed, and with neither `layers` nor `ahead` it is only news."""
 
@@ -93,7 +99,7 @@ class Frame(TypedDict, total=False):
     timeline: tuple[int, int, int]  # the sub-problem on show, the last that is known, and the first
     ends: tuple[bool, bool]  # whether this is the start, and the end
     options: tuple[str, bool]  # by, and skip
-    step_title: str
+    titles: tuple[str, str, str]  # of the curves' horizontal axis, and of each one's upright axis
     levels: dict[str, str]  # the captions of the lines on the plot of f
     lesson: LessonCard | None
     link: str | None
@@ -103,3 +109,4 @@ class Frame(TypedDict, total=False):
     inspector: str  # this and the next are HTML
     matrix: str
     race: RaceFacts | None
+    result: EndingFacts | None

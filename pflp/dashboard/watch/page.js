@@ -120,12 +120,15 @@ export class WatchPage {
     for (const [name, show] of Object.entries(this.#views)) {
       if (hasChanged(name) && name in state.facts) show(state.facts[name])
     }
-    const glides = !hasChanged("names") && !state.facts.race && (!playing || SPEEDS[speed] <= FASTEST_GLIDE)
+    const glides =
+      !hasChanged("names") && !state.facts.race && !state.facts.result && (!playing || SPEEDS[speed] <= FASTEST_GLIDE)
     this.#glide.through(() => this.#draw(before.layers, state.layers), glides)
     this.#tags.show(state.facts.tags)
     this.#legend.update(playing)
     const beginsOrEndsARace = Boolean(state.facts.race) !== Boolean(before.facts.race)
     if (hasChanged("names") || beginsOrEndsARace) this.#setPace(this.#isNewRun || beginsOrEndsARace)
+    const isAnotherEnding = this.#isNewRun || hasChanged("result") || hasChanged("status")
+    if (state.facts.result?.is_pending && isAnotherEnding) queueMicrotask(() => this.player.add({ do: "study" }))
     this.#isNewRun = false
   }
 

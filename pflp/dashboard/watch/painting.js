@@ -90,7 +90,7 @@ function shapePainter(glyph, shape) {
     fill.set_vectorize(ctx, 0)
     line.set_vectorize(ctx, 0)
     ctx.lineJoin = "miter"
-    const first = indices[0]
+    const first = indices.find((i) => shape !== "box" || sbottom[i] > stop[i]) // a hidden label's box has no size
     const areSpecks = (shape === "box" ? sbottom[first] - stop[first] : size) < SPECK
     if (areSpecks && isOutlined && isFilled) {
       ctx.fillStyle = ctx.strokeStyle

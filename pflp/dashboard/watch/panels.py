@@ -7,7 +7,10 @@ from pflp.model.cost import OVERLAP, TENTHS, weights
 from pflp.model.instance import conflict_pairs
 from pflp.model.names import counted, point_name, position_names
 from pflp.replay import inspection
+from pflp.replay.narration.moves import own_name
+from pflp.replay.narration.wording import rounded
 from pflp.replay.shown import ShownState
+from pflp.search.trace import unit_of
 
 MATRIX_LABELS = 64
 _MOST_ROWS = 100
@@ -68,15 +71,15 @@ def _candidate_table(shown: ShownState, listed: inspection.CandidateList) -> Htm
     move = shown.move if shown.phase == "move" else None
 
     def row(point: int, position: int, deltas: list[float], tenure: int) -> Html:
-        marks = {position: "chosen"}
+        marks = {position % len(deltas): "chosen"}  # hiding is the last
         if move and move.point == point:
-            marks[move.target] = "winner"
+            marks[move.target % len(deltas)] = "winner"
         cells = [
             tag(
                 "td",
-                f"{delta:g}",
+                f"{rounded(delta):g}",
                 css=marks.get(k),
-                data_labels=point * instance.p + k,
+                data_labels=point * instance.p + k if k < instance.p else None,
                 tabindex=0 if k in marks else -1,
             )
             for k, delta in enumerate(deltas)
@@ -87,7 +90,9 @@ def _candidate_table(shown: ShownState, listed: inspection.CandidateList) -> Htm
         return tag("tr", name, *cells, tag("td", left, css="tabu"), css="barred" if tenure else None)
 
     corner = f"Δ in iteration {move.iteration + 1 if move else 1}"
-    places = (tag("th", _abbreviation(name), title=name) for name in position_names(instance))
+    places = [tag("th", _abbreviation(name), title=name) for name in position_names(instance)]
+    if shown.method.hides:
+        places.append(tag("th", "hide"))
     head = tag("thead", tag("tr", tag("th", corner), *places, tag("th", "tabu", css="tabu")))
     rows = map(row, *(column[:_MOST_ROWS].tolist() for column in listed))
     return tag("table", head, *rows, css="list", aria_label=counted(len(listed.points), "listed point"))
@@ -104,7 +109,7 @@ def _own_c(shown: ShownState) -> Html:
     """The optimiser's c over its iterations, bold as far as the move on show."""
     moves = shown.all_moves
     made = len(shown.moves)
-    c = np.append(shown.step.local_before[1], moves["c"] / TENTHS)
+    c = np.append(shown.step.local_before[1], moves["c"] / unit_of(shown.step))
     iterations = np.append(0, moves["iteration"] + 1 - moves["iteration"][0])
     across = iterations / iterations[-1]
     down = 1 - (c - c.min()) / max(np.ptp(c), 1e-9)
@@ -120,5 +125,5 @@ def _own_c(shown: ShownState) -> Html:
         role="img",
         aria_label="c over the optimiser's iterations",
     )
-    name = "R's c" if shown.growth else "c(S)"
-    return joined([tag("p", f"{name} = {c[made]:g}, lowest {c[: made + 1].min():g}"), curve])
+    words = f"{own_name(shown, 'c')} = {rounded(c[made]):g}, lowest {rounded(c[: made + 1].min()):g}"
+    return joined([tag("p", words), curve])

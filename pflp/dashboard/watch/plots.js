@@ -16,6 +16,7 @@ export class Plots {
   #columns = null
   #mapItem = null
   #outlined = ""
+  #unseen = null
 
   async embed({ items, columns }, holderOf) {
     this.#columns = columns
@@ -69,8 +70,22 @@ export class Plots {
     return this.names.points?.[point] ?? `point ${point}`
   }
 
-  setStepTitle(title) {
-    for (const plot of CURVES) this.#views[plot].model.below[0].axis_label = title
+  /** @param {Frame["titles"]} titles */
+  setTitles([across, ...upright]) {
+    CURVES.forEach((plot, i) => {
+      this.#views[plot].model.below[0].axis_label = across
+      this.#views[plot].model.left[0].axis_label = upright[i]
+    })
+  }
+
+  // The whole map's. Unseen, they can still be pointed at.
+  showCandidates(areShown) {
+    this.#views.map.model.document.get_model_by_name("candidates").glyph.line_alpha = { value: Number(areShown) }
+    this.#unseen = areShown ? null : "candidates"
+  }
+
+  isDrawn(plot, role) {
+    return role !== this.#unseen && this.count(plot, role) > 0
   }
 
   // Calls back whenever a map is panned, zoomed or resized.
@@ -150,16 +165,22 @@ export class Plots {
     return nearest
   }
 
-  // Of the candidates under the pointer, the one whose middle is nearest, or null.
-  labelAt(plot, { x, y }) {
-    const { left, right, bottom, top, point, position } = this.source(plot, "candidates").data
+  // The number of the candidate under the pointer, or null.
+  labelAt(plot, at) {
+    const box = this.boxAt(plot, "candidates", at)
+    return box && box.point * this.names.positions.length + box.position
+  }
+
+  // Of a layer's boxes under the pointer, the one whose middle is nearest, or null.
+  boxAt(plot, role, { x, y }) {
+    const { left, right, bottom, top, point, position } = this.source(plot, role).data
     let nearest = null
     let least = Infinity
     for (let i = 0; i < left.length; i++) {
       if (x < left[i] || x > right[i] || y < bottom[i] || y > top[i]) continue
       const distance = Math.hypot(left[i] + right[i] - 2 * x, bottom[i] + top[i] - 2 * y)
       if (distance >= least) continue
-      nearest = point[i] * this.names.positions.length + position[i]
+      nearest = { point: point[i], position: position[i] }
       least = distance
     }
     return nearest

@@ -5,7 +5,7 @@ import { CURVES, isDisplayed, MAPS } from "./plots.js"
 const CLICK_SLACK = { mouse: 4, touch: 12 } // px that a click may wander
 const POINT_REACH = { pick: 5, drag: 10, delete: 10 } // px
 const ARROW = { right: 8, above: 8, below: 14 } // px round the pointer that a tooltip leaves free
-const NOTHING = { point: null, label: null }
+const NOTHING = { point: null, label: null, group: null }
 
 const isPrimary = (event) => event.button === 0 && !event.ctrlKey // on a Mac, that is a right-click
 
@@ -42,7 +42,9 @@ function bindCurve(plot, page) {
   }
 }
 
-function bindMap(plot, { find, plots, layout }, edit, explain) {
+function bindMap(plot, page, edit, explain) {
+  const { find, plots, layout } = page
+  const isOfAnotherSolution = () => layout.result && plot === "zoom"
   const holder = find(plot)
   const tool = () => (isDisplayed(find("tool")) ? find("tool").value : "pick")
   const p = () => plots.names.positions.length
@@ -51,16 +53,21 @@ function bindMap(plot, { find, plots, layout }, edit, explain) {
   let press = null
 
   function targetAt(at) {
-    if (tool() === "add" || layout.isRace) return NOTHING
+    if (tool() === "add" || layout.isRace || isOfAnotherSolution()) return NOTHING
+    const frame = layout.result && page.isLive && tool() === "pick" && plots.boxAt(plot, "avoidable", at)
+    if (frame) return { ...NOTHING, group: frame.point }
     const pointsCount = tool() !== "pick" || layout.hasO
     const point = pointsCount ? plots.pointAt(plot, at, POINT_REACH[tool()]) : null
-    return { point, label: point === null && tool() === "pick" ? plots.labelAt(plot, at) : null }
+    return { ...NOTHING, point, label: point === null && tool() === "pick" ? plots.labelAt(plot, at) : null }
   }
 
-  function hover({ point, label }, event) {
+  function hover({ point, label, group }, event) {
     const { clientX: x, clientY: y } = event
     const near = { left: x + ARROW.right, top: y - ARROW.above, bottom: y + ARROW.below }
-    if (point !== null) {
+    if (group !== null) {
+      plots.outline([])
+      showTooltip("Avoidable:", "click for the moves that would mend this group", near)
+    } else if (point !== null) {
       plots.outline(candidatesOf(point))
       showTooltip(plots.pointName(point), "", near)
     } else if (label !== null) {
@@ -77,8 +84,10 @@ function bindMap(plot, { find, plots, layout }, edit, explain) {
     }
   }
 
-  function click({ point, label }, at) {
-    if (tool() === "add") edit("add", ...rounded(at))
+  function click({ point, label, group }, at) {
+    if (isOfAnotherSolution()) return
+    if (group !== null) page.run({ do: "look", name: String(group) })
+    else if (tool() === "add") edit("add", ...rounded(at))
     else if (tool() === "pick" && point !== null) edit("seed", point)
     else if (tool() === "delete" && point !== null) edit("delete", point)
     else if (label !== null) edit("label", Math.floor(label / p()), label % p())
@@ -139,6 +148,6 @@ function bindNames({ find, plots, notices }, edit) {
     else notices.complain(`No point is named “${typed}”.`)
   }
   find("as-seed").onclick = withNamedPoint((point) => edit("seed", point))
-  find("as-label").onclick = withNamedPoint((point) => edit("label", point, find("where").selectedIndex))
+  find("as-label").onclick = withNamedPoint((point) => edit("label", point, Number(find("where").value)))
   find("as-gone").onclick = withNamedPoint((point) => edit("delete", point))
 }

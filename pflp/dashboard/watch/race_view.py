@@ -21,7 +21,7 @@ def contents(race: Race, maker: LayerMaker) -> tuple[Frame, dict[str, PlotLayers
         "race": {"second_caption": second_caption, "steps_in_a_unit": unit / race.work_in_a_step},
         "in_o": None,
         "tags": [],
-        "step_title": title,
+        "titles": (title, racing.measure(race), ""),
         "levels": {"f": first_name, "second_f": second_name},
     }
     first, second = (_map_of(runner, maker) for runner in race.runners)

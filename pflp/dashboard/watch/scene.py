@@ -1,24 +1,33 @@
 """A run or a race with what the visitor has chosen to see of it, and all that the page shows for that."""
 
 import copy
+import threading
 from typing import Any
 
-from pflp.dashboard.watch import panels, race_view
+from pflp.dashboard.watch import ending_view, levels, panels, race_view
 from pflp.dashboard.watch.messages import Frame
 from pflp.dashboard.watch.opening import TableFile
+from pflp.model.cost import HIDDEN
 from pflp.model.jit import Array
 from pflp.model.names import position_names
-from pflp.plots.curves import curve_layers, step_title
+from pflp.plots.curves import curve_layers, curve_titles
 from pflp.plots.layers import LayerMaker, PlotLayers
 from pflp.plots.stepping import Asked, StepMaps
 from pflp.replay import narration
 from pflp.replay.course import PANELS, OpenLesson
+from pflp.replay.ending import Ending, View
 from pflp.replay.links import link
 from pflp.replay.narration.pseudocode import listings
-from pflp.replay.narration.wording import difference
+from pflp.replay.narration.wording import difference, figure
 from pflp.replay.player import Player
 from pflp.replay.race import Race, raced, runners_of
-from pflp.search.methods import Method, are_alike
+from pflp.search.methods import Method, Tabu, Whole, are_alike
+
+
+def _hiding(method: Method) -> Method:
+    if isinstance(method, Tabu):
+        method = Whole(optimiser="tabu", **method.settings())
+    return method.replace(objective="hidden")
 
 
 class Scene:
@@ -35,6 +44,9 @@ class Scene:
         self.table = table  # that the run's instance was made from
         self.pointed_at: Asked | None = None
         self.levels: dict[str, tuple[str, float]] = {}  # the lines "bound" and "rival" across f: a caption and an f
+        self.view: View = "result"  # of the ending
+        self._ending: Ending | None = None
+        self._hides = self.player.shown.method.hides
         self._first_maker = self._maker = LayerMaker(self.player.timeline.instance)
         self._follow_the_points()
 
@@ -67,14 +79,46 @@ class Scene:
         other.pointed_at = None
         return other
 
+    def ending(self) -> Ending | None:
+        """That of a single run that has searched to its end. A lesson has its own, and the matrix stays on show."""
+        shown = self.player.shown
+        has_ended = self.played.at_end and self.played.number and shown.instance.n
+        if self.rival or self.lesson or self.panel == "matrix" or not has_ended:
+            self._ending = None
+        elif not self._ending or self._ending.shown.replayed is not shown.replayed:
+            self._ending = Ending(self.player)
+            self.view = "result"
+        return self._ending
+
+    def study(self, cancel: threading.Event | None = None) -> None:
+        """Find what the ending lacks, if there is one. That may take seconds, and serves all copies of the scene."""
+        if ending := self.ending():
+            ending.study(self.view, levels.quick_reference, cancel or threading.Event())
+
+    def add_level(self, level: levels.Level) -> bool:
+        """Unless the points or the objective have changed meanwhile."""
+        shown = self.player.shown
+        if level.instance is not shown.instance or level.hides != shown.method.hides:
+            return False
+        self.levels = self.levels | {level.role: (level.caption, level.value)}
+        if level.role == "bound":  # the ending may now know more
+            self._ending = None
+        return True
+
     def learn_from(self, scout: "Scene") -> None:
         """Take over all that a copy, which has only moved, has searched."""
         for runner, its_copy in zip(self.runners, scout.runners, strict=True):
             runner.timeline = its_copy.timeline
 
     def started_from(self, positions: Array) -> "Scene":
-        """A new run, or race, of the same methods from these positions of the points on show."""
-        player = Player(self.player.shown.instance, self.player.shown.method, start=positions)
+        """A new run, or race, of the same methods from these positions of the points on show.
+
+        If they hide labels, so does the first method from now on, since any other would show them again.
+        """
+        method = self.player.shown.method
+        if (positions == HIDDEN).any():
+            method = _hiding(method)
+        player = Player(self.player.shown.instance, method, start=positions)
         player.by = self.player.by
         player.skip = self.player.skip
         return Scene(raced(player, self.rival), panel=self.panel)
@@ -107,6 +151,7 @@ class Scene:
         played, shown = self.played, self.player.shown
         self._follow_the_points()
         facts, plots = race_view.contents(played, self._maker) if isinstance(played, Race) else self._of_a_run(brief)
+        facts.setdefault("result", None)
         names = None if shown.instance.names is None else tuple(shown.instance.names)
         facts |= {
             "names": {"points": names, "positions": position_names(shown.instance)},
@@ -124,23 +169,36 @@ class Scene:
     def _of_a_run(self, brief: bool) -> tuple[Frame, dict[str, PlotLayers]]:
         player, shown = self.player, self.player.shown
         maps = self._maps(with_base=not brief)
+        ending = self.ending()
+        lines = self._proven(ending) | self.levels
         facts: Frame = {
             "status": narration.status(shown, player.number),
             "sentence": narration.sentence(shown),
             "caption": narration.map_caption(shown),
             "closeup": narration.close_up_caption(shown),
             "race": None,
-            "in_o": None if shown.method.kind == "tabu" else (int(shown.in_o.sum()), shown.instance.n),
+            "in_o": (int(shown.in_o.sum()), shown.instance.n) if shown.method.has_subproblems else None,
             "tags": maps.tags,
-            "step_title": step_title(player),
-            "levels": self._curve_captions(),
+            "titles": curve_titles(player),
+            "levels": self._curve_captions(lines),
             **self._panel_facts(),
         }
         plots = {"map": maps.whole, "zoom": maps.close_up}
         if not brief:
-            levels = {role: f for role, (_, f) in self.levels.items()}
-            plots |= {"f": curve_layers(player, "f", levels), "c": curve_layers(player, "c", {})}
+            values = {role: value for role, (_, value) in lines.items()}
+            plots |= {"f": curve_layers(player, "f", values), "c": curve_layers(player, "c", {})}
+        if ending:
+            its_facts, its_plots = ending_view.contents(ending, self.view, self._maker)
+            facts |= its_facts
+            plots |= {"map": maps.whole | its_plots["map"], "zoom": its_plots["zoom"]}
+            plots["map"].pop("in_o", None)
         return facts, plots
+
+    @staticmethod
+    def _proven(ending: Ending | None) -> dict[str, tuple[str, float]]:
+        if ending and ending.diagnosis and ending.diagnosis.reference.is_optimal:
+            return {"bound": ("optimum", ending.goal.value(ending.diagnosis.best))}
+        return {}
 
     def beside_the_run(self) -> dict[str, Any]:
         """The values of `BesideTheRun`, with None for the default."""
@@ -155,9 +213,13 @@ class Scene:
         return bool(self.lesson and self.lesson.is_answered)
 
     def _follow_the_points(self) -> None:
-        """The levels hold only for the points that they were found for."""
-        if self._maker.instance is not self.player.shown.instance:
-            self._maker = LayerMaker(self.player.shown.instance)
+        """The levels hold only for the points and the objective that they were found for."""
+        shown = self.player.shown
+        if self._maker.instance is not shown.instance:
+            self._maker = LayerMaker(shown.instance)
+            self.levels = {}
+        if self._hides != shown.method.hides:
+            self._hides = shown.method.hides
             self.levels = {}
 
     def _maps(self, with_base: bool) -> StepMaps:
@@ -181,9 +243,9 @@ class Scene:
             return None
         return Asked(point * shown.instance.p + position, "map", with_sum=self._is_answered)
 
-    def _curve_captions(self) -> dict[str, str]:
-        captions = {role: f"{title} {f}" for role, (title, f) in self.levels.items()}
-        if earlier := self.player.earlier_run:
+    def _curve_captions(self, lines: dict[str, tuple[str, float]]) -> dict[str, str]:
+        captions = {role: f"{title} {figure(value)}" for role, (title, value) in lines.items()}
+        if (earlier := self.player.earlier_run) and earlier.method.hides == self._hides:
             captions["earlier"] = f"before: {difference(earlier.method, self.player.shown.method)}"
         return captions
 

@@ -22,7 +22,7 @@ from pflp.dashboard.watch.commands import CommandHandler
 from pflp.dashboard.watch.messages import Command, Frame, completed
 from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.watch.work import WatchWork
-from pflp.dashboard.widgets.background import HEAVY, LONG, Job, in_thread, spawn
+from pflp.dashboard.widgets.background import HEAVY, LONG, Job, LatestJob, in_thread, spawn
 from pflp.dashboard.widgets.component import Component
 from pflp.dashboard.widgets.forms import MethodForm
 from pflp.dashboard.widgets.history import History
@@ -50,6 +50,7 @@ class Stage(Component):
     lessons = param.List([], doc="Their titles.")
 
     _script = Path(__file__).with_name("stage.js")
+    _more_css = (Path(__file__).with_name("ending.css"),)
 
     def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str], **params: Any) -> None:
         super().__init__(**params)
@@ -60,6 +61,7 @@ class Stage(Component):
         self._has_a_browser = False
         self._turn = asyncio.Lock()  # one thread at a time may use the handler
         self._visit = Job()
+        self._studies = LatestJob()
         self._jobs: set[str] = set()
         self._progress: dict[object, tuple[str, float | None]] = {}  # of each piece of long work
         self._methods = MethodForm(method or Popmusic(), self._set_method)
@@ -69,6 +71,7 @@ class Stage(Component):
 
     def close(self, *_: Any) -> None:
         self._visit.drop()
+        self._studies.close()
         self.history.close()
         if scene := self._handler.scene:
             for runner in scene.runners:
@@ -112,6 +115,8 @@ class Stage(Component):
                     runner.timeline.brake.interrupt()
         elif command["do"] == "ping":
             self._tell({})  # at once, so that the browser knows that Python hears it
+        elif command["do"] == "study":
+            spawn(self._study, command)
         else:
             spawn(self._do_job if str(command["do"]) in _JOBS else self._answer, command)
 
@@ -208,6 +213,19 @@ class Stage(Component):
         finally:
             del self._progress[key]
             show(None)
+
+    async def _study(self, command: Command) -> None:
+        """The ending's card says that this is under way. A visitor who has gone on meanwhile is not disturbed."""
+        await self._answer(command)
+        job, scene = self._studies.begin(), self.history.now.scene
+        if not scene or not (ending := scene.ending()):
+            return
+        try:
+            await in_thread(scene.copy().study, job.dropped)
+            if job.wanted and self.scene.ending() is ending:
+                await self._answer({"do": "draw"})
+        except Exception as error:
+            self._complain(explained(error))
 
     async def _do_job(self, command: Command) -> None:
         await self._answer(command)  # which tells us the place that the browser shows

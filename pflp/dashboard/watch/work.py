@@ -22,7 +22,7 @@ from pflp.replay.player import EarlierRun
 from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.replay.timeline import LAST_STEP
 
-VERSION = 2  # which adds races, and the table that a run was made from
+VERSION = 2  # which adds races, hidden labels, and the table that a run was made from
 _SECONDS_AHEAD = 1  # for the steps that were known beyond the one on show
 _large_entries: "weakref.WeakKeyDictionary[Any, Any]" = weakref.WeakKeyDictionary()
 
@@ -68,7 +68,7 @@ def _entries(scene: Scene | None, name: str) -> Stored:
         "ghost": _large(player.earlier_run, _earlier_run_json),
         "table": _large(scene.table, TableFile.stored),
         "run": saved_runs.run_json(scene.played),
-        "view": view | {"known": scene.played.known, "levels": levels},
+        "view": view | {"known": scene.played.known, "levels": levels, "ending": scene.view},
     }
     return {f"{name}_{entry}": value for entry, value in entries.items()}
 
@@ -99,6 +99,8 @@ def _scene_from(stored: Stored, name: str, default: Instance | None, report: Rep
     scene.player.earlier_run = _earlier_run_from(stored[f"{name}_ghost"])
     scene.table = None if table is None else TableFile.from_stored(table)
     scene.levels = {one_of(role, ("bound", "rival")): _level_from(*level) for role, level in view["levels"].items()}
+    if scene.ending() and view.get("ending") in ("effort", "optimum"):
+        scene.view = view["ending"]
     return scene
 
 
@@ -120,12 +122,15 @@ def _level_from(title: Any, f: Any) -> tuple[str, float]:
 
 def _earlier_run_json(run: EarlierRun) -> dict[str, Any]:
     columns = {name: saved_runs.packed(run.log[name], "<i8") for name in ("f", "c")}
+    columns["hidden"] = saved_runs.packed(run.log["hidden"], "<f8")
     return {"method": saved_runs.method_json(run.method), **columns}
 
 
 def _earlier_run_from(entry: Any) -> EarlierRun | None:
     if entry is None:
         return None
-    log = np.rec.fromarrays([saved_runs.unpacked(entry[name], "<i8") for name in ("f", "c")], [("f", int), ("c", int)])
+    f, c = (saved_runs.unpacked(entry[name], "<i8") for name in ("f", "c"))
+    hidden = saved_runs.unpacked(entry["hidden"], "<f8") if "hidden" in entry else np.zeros(len(f))
+    log = np.rec.fromarrays([f, c, np.nan_to_num(hidden)], [("f", int), ("c", int), ("hidden", float)])
     limits.whole(len(log), "the earlier run's steps", 1, LAST_STEP)
     return EarlierRun(page_method(*entry["method"]), log)

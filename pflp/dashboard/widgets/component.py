@@ -13,17 +13,17 @@ from pflp.dashboard.widgets.style import BASE_CSS
 
 
 class Component(JSComponent):
-    """It renders with the module `_script`, and with the .css file beside that, if any."""
+    """It renders with the module `_script`, and with the .css file beside that, if any, and then `_more_css`."""
 
     __abstract = True
     _script: ClassVar[Path]
+    _more_css: ClassVar[tuple[Path, ...]] = ()
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls._esm, cls._importmap = with_imports(cls._script)
-        cls._stylesheets = [BASE_CSS]
-        if (css := cls._script.with_suffix(".css")).exists():
-            cls._stylesheets.append(css.read_text(encoding="utf-8"))
+        files = [cls._script.with_suffix(".css"), *cls._more_css]
+        cls._stylesheets = [BASE_CSS, *(css.read_text(encoding="utf-8") for css in files if css.exists())]
 
     def send(self, **message: Any) -> None:
         """Send the script a message, which it gets as the event "msg:custom"."""

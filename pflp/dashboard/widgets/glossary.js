@@ -30,6 +30,35 @@ export const GLOSSARY = [
     meaning: "A label is in conflict if it overlaps at least one other label, and otherwise it is free.",
   },
   {
+    term: "priority",
+    pattern: "(?:hidden )?priority",
+    meaning:
+      "What it costs to hide a label: for towns, the population. The hidden priority is that of all hidden labels.",
+  },
+  {
+    term: "hidden",
+    pattern: "hidden(?: labels?)?|hiding",
+    meaning:
+      "Left off the map. With the objective “hidden”, no labels may overlap, and as few as possible are hidden. To the " +
+      "optimiser, hiding is one more position: its Δ is 1, or the point's priority over the greatest, and counts in R's c.",
+  },
+  {
+    term: "avoidable",
+    pattern: "[Aa]voidable",
+    meaning: "A better solution is known for this group of points, and it costs the rest of the map nothing.",
+  },
+  {
+    term: "forced",
+    pattern: "forced",
+    meaning:
+      "It is proven that no solution does better in this group of points, though other labels may be the ones to suffer.",
+  },
+  {
+    term: "group",
+    pattern: "groups?",
+    meaning: "Points whose labels compete for the same room. Each group can be solved without regard to the others.",
+  },
+  {
     term: "best",
     pattern: "new best|best f|best S|best solution",
     meaning:
@@ -96,8 +125,16 @@ export const GLOSSARY = [
     pattern: "local optimum",
     meaning: "A solution that no single move improves, though a better one may lie several moves away.",
   },
-  { term: "optimum", pattern: "optimum", meaning: "The lowest f that any solution has." },
-  { term: "move", pattern: "move(?= \\d)|[Aa] move", meaning: "One label going to another of its point's candidates." },
+  {
+    term: "optimum",
+    pattern: "optimum",
+    meaning: "The lowest f that any solution has; or, where labels are hidden, the least that must be.",
+  },
+  {
+    term: "move",
+    pattern: "move(?= \\d)|[Aa] move",
+    meaning: "One label going to another of its point's candidates, or into or out of hiding.",
+  },
   {
     term: "iteration",
     pattern: "[Ii]terations?",
@@ -176,6 +213,16 @@ export const GLOSSARY = [
     pattern: "[Aa]nneal(?:ing)?|temperature",
     meaning:
       "An optimiser that tries random moves. It accepts a worse one by luck, less often as its temperature falls.",
+  },
+  {
+    term: "greedy",
+    pattern: "greedy",
+    meaning: "An optimiser that places each label once, where it costs least so far.",
+  },
+  {
+    term: "descent",
+    pattern: "[Dd]escent",
+    meaning: "An optimiser that makes only moves that help, and so ends in a local optimum.",
   },
   {
     term: "dominated",

@@ -1,9 +1,11 @@
 """What is on show, in words. One word stands for one thing, as in the page's glossary."""
 
+from pflp.model.cost import HIDDEN
 from pflp.model.names import counted
 from pflp.replay.narration.growth import growth_sentence
 from pflp.replay.narration.moves import move_sentence
 from pflp.replay.narration.steps import edit_sentence, finish_sentence, outcome_sentence, start_sentence
+from pflp.replay.narration.wording import figure
 from pflp.replay.shown import ShownState
 from pflp.search.trace import Outcome
 
@@ -24,16 +26,21 @@ def sentence(shown: ShownState) -> str:
 
 def status(shown: ShownState, number: int) -> str:
     """`number` counts the sub-problems so far."""
-    words = [f"Sub-problem 1 (the map), step {number}" if shown.method.kind == "tabu" else f"Sub-problem {number}"]
+    method = shown.method
+    words = [f"Sub-problem {number}" if method.has_subproblems else f"Sub-problem 1 (the map), step {number}"]
     if shown.phase == "growth":
         words.append(f"part {len(shown.parts)} of {shown.growth}")
     elif shown.phase == "move":
         words.append(f"move {len(shown.moves)} of {len(shown.all_moves)}")
     words += [f"f(S) = {shown.score.f}", f"c(S) = {shown.score.c:.10g}"]
-    if shown.method.kind != "tabu":  # its best is the lowest c, and is known only at the end of a step
+    if method.hides:
+        words.append(f"{(shown.positions == HIDDEN).sum():,} hidden")
+        if shown.instance.priority is not None:
+            words.append(f"hidden priority = {figure(shown.score.hidden)}")
+    elif method.has_subproblems:  # the best of any other is known only at the end of a step
         words.append(f"best f = {shown.figures['best_f']}")
     if shown.finished:
-        words.append("finished")
+        words.append("finished at the work limit" if shown.is_cut_short else "finished")
     return " · ".join(words)
 
 

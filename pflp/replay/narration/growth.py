@@ -1,5 +1,6 @@
 """The sentence for a part that joins a sub-problem."""
 
+from pflp.model.cost import HIDDEN
 from pflp.model.names import counted, point_name
 from pflp.replay import inspection
 from pflp.replay.shown import ShownState
@@ -17,7 +18,10 @@ def growth_sentence(shown: ShownState) -> str:
     if size == shown.growth:
         ran_dry = grows_by_cost(shown) and not len(waiting)
         reason = "no point waits, so R is complete" if ran_dry else "R is complete"
-        return f"{text}; {reason}, with {counted(size, 'part')} and its own f = {shown.step.local_before[0]}."
+        own = f"its own f = {shown.step.local_before[0]}"
+        if shown.method.hides:
+            own = counted(int((shown.positions[shown.parts] == HIDDEN).sum()), "hidden label")
+        return f"{text}; {reason}, with {counted(size, 'part')} and {own}."
     if not len(waiting):
         return f"{text}."
     return f"{text}; {counted(len(waiting), 'point')} {'waits' if len(waiting) == 1 else 'wait'} to join."

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from pflp.model.cost import HIDDEN
 from pflp.replay import inspection
-from pflp.replay.narration.moves import idle_iterations, rise
-from pflp.replay.narration.wording import METHOD_TITLES
+from pflp.replay.narration.moves import evicts, idle_iterations, rise
+from pflp.replay.narration.wording import method_title
 from pflp.replay.shown import ShownState
 from pflp.search.optimisers import optimiser_of
 from pflp.search.trace import Outcome
@@ -33,6 +34,19 @@ _OUTER = {
         ("end", "return S"),
     ),
 }
+_FOR_HIDING = {
+    "empty the set O": "hide what overlaps; empty O",
+    "until O is full or f(S) = 0:": "until O is full or all are shown:",
+    "drop the dominated candidates": "hide what overlaps; reduce",
+}
+_EVICTING = (
+    ("each", "in each sweep, a little colder:"),
+    ("part", "  for each part, draw a position:"),
+    ("hide", "    hide what it hits, and move there"),
+    ("move", "      if that is no worse,"),
+    ("luck", "      or by luck, more often when hot"),
+    ("return", "return the best solution seen"),
+)
 
 
 class Listing(NamedTuple):
@@ -42,13 +56,15 @@ class Listing(NamedTuple):
 
 
 def listings(shown: ShownState) -> list[Listing]:
-    """The method's procedure, unless it is tabu search alone, and the optimiser's."""
-    kind = shown.method.kind
-    optimiser = optimiser_of(shown.method)
-    inner = _listing(optimiser.title, optimiser.listing, _inner_lines(shown))
-    if kind == "tabu":
+    """The method's procedure, unless it has no sub-problems, and the optimiser's."""
+    method = shown.method
+    optimiser = optimiser_of(method)
+    inner = _listing(optimiser.title, _EVICTING if evicts(shown) else optimiser.listing, _inner_lines(shown))
+    if not method.has_subproblems:
         return [inner]
-    outer = _listing(METHOD_TITLES[kind], _OUTER[kind], _outer_lines(shown))
+    outer = _listing(method_title(method), _OUTER[method.kind], _outer_lines(shown))
+    if method.hides:
+        outer.lines[:] = [_FOR_HIDING.get(line, line) for line in outer.lines]
     if shown.objective == "c":
         outer.lines[:] = [line.replace("f(S)", "c(S)") for line in outer.lines]
     return [outer, inner]
@@ -76,7 +92,7 @@ def _outer_lines(shown: ShownState) -> set[str]:
 def _inner_lines(shown: ShownState) -> set[str]:
     if shown.phase == "move":
         return _move_lines(shown)
-    if shown.method.kind == "tabu":
+    if not shown.method.has_subproblems:
         return {"return" if shown.finished else "each"}
     if shown.phase == "outcome" and not shown.finished:
         return {"return"}
@@ -85,6 +101,8 @@ def _inner_lines(shown: ShownState) -> set[str]:
 
 def _move_lines(shown: ShownState) -> set[str]:
     optimiser = inspection.optimiser(shown.replayed)
+    if evicts(shown) and shown.move.target == HIDDEN:
+        return {"hide"}
     if optimiser == "annealing" and rise(shown) > 0:
         return {"luck"}
     lit = {"move"}

@@ -1,8 +1,9 @@
 """A race in words."""
 
+from itertools import starmap
 from operator import itemgetter
 
-from pflp.replay.narration.wording import METHOD_TITLES, difference
+from pflp.replay.narration.wording import difference, figure, measure_name, method_title
 from pflp.replay.player import Player
 from pflp.replay.race import Race
 
@@ -11,7 +12,7 @@ def names(race: Race) -> list[str]:
     """What tells each method from the other."""
     first, second = race.methods
     if first.kind != second.kind:
-        return [METHOD_TITLES[first.kind], METHOD_TITLES[second.kind]]
+        return [method_title(first), method_title(second)]
     if first.described() == second.described():
         return ["the first run", "the second run"]
     return [difference(first, second), difference(second, first)]
@@ -22,14 +23,21 @@ def status(race: Race) -> str:
         return " against ".join(figures)
 
     runners = race.runners
-    numbers = ["1 (the map)" if each.shown.method.kind == "tabu" else str(each.number) for each in runners]
+    numbers = [str(each.number) if each.shown.method.has_subproblems else "1 (the map)" for each in runners]
     words = [
         f"Sub-problem {both(numbers)}",
         f"f(S) = {both([str(each.shown.score.f) for each in runners])}",
         f"c(S) = {both([f'{each.shown.score.c:.10g}' for each in runners])}",
         f"work {race.work_done:,}",
     ]
+    if any(method.hides for method in race.methods):
+        hidden = both([figure(each.shown.score.hidden) for each in runners])
+        words.insert(-1, f"{measure_name(runners[0].shown.instance, True)} = {hidden}")
     return " · ".join([*words, "finished"] if race.at_end else words)
+
+
+def measure(race: Race) -> str:
+    return measure_name(race.runners[0].shown.instance, race.hides)
 
 
 def captions(race: Race) -> list[str]:
@@ -45,27 +53,34 @@ def sentence(race: Race) -> str:
         )
     runners = list(zip(names(race), race.runners, strict=True))
     if any(runner.at_end for _, runner in runners):
-        return " ".join(_standing(name, runner) for name, runner in runners) + _ratio_of_work(race)
-    (leader, low), (other, high) = sorted(((name, _best_f(runner)) for name, runner in runners), key=itemgetter(1))
+        return " ".join(starmap(_standing, runners)) + _ratio_of_work(race)
+    if race.methods[0].hides != race.methods[1].hides:
+        return "Only one of the two may hide labels, so neither leads. " + " ".join(starmap(_standing, runners))
+    (leader, low), (other, high) = sorted(((name, _best(runner)) for name, runner in runners), key=itemgetter(1))
+    aim = _aim(race.runners[0])
     if low == high:
-        return f"For the same work, both have reached f = {low}."
-    return f"For the same work, {leader} leads: its best f is {low}, against {high} for {other}."
+        return f"For the same work, both have reached {aim} = {figure(low)}."
+    return f"For the same work, {leader} leads: its best {aim} is {figure(low)}, against {figure(high)} for {other}."
 
 
 def _caption(name: str, runner: Player) -> str:
-    f, best_f = runner.shown.score.f, _best_f(runner)
-    words = [f"{_capital(name)}: f(S) = {f}"]
+    shown, best = runner.shown, _best(runner)
+    now = shown.score.hidden if shown.method.hides else shown.score.f
+    words = [f"{_capital(name)}: {measure_name(shown.instance, shown.method.hides)} = {figure(now)}"]
     if runner.at_end:
         words.append("finished")
-    elif best_f < f:
-        words.append(f"best f = {best_f}")
+    elif best < now:
+        words.append(f"best {_aim(runner)} = {figure(best)}")
     return ", ".join(words)
 
 
 def _standing(name: str, runner: Player) -> str:
+    reached = f"{_aim(runner)} = {figure(_best(runner))}"
+    if runner.shown.is_cut_short:
+        return f"{_capital(name)} has stopped with {reached}, at its work limit of {_work_of(runner):,}."
     if runner.at_end:
-        return f"{_capital(name)} has finished with f = {runner.shown.score.f}, after a work of {_work_of(runner):,}."
-    return f"{_capital(name)} has reached f = {_best_f(runner)}, and goes on."
+        return f"{_capital(name)} has finished with {reached}, after a work of {_work_of(runner):,}."
+    return f"{_capital(name)} has reached {reached}, and goes on."
 
 
 def _ratio_of_work(race: Race) -> str:
@@ -79,9 +94,13 @@ def _work_of(runner: Player) -> int:
     return int(runner.shown.figures["work"])
 
 
-def _best_f(runner: Player) -> int:
-    """What a runner would give if it were stopped now. The f of its S may have risen since."""
-    return int(runner.shown.figures["best_f"])
+def _aim(runner: Player) -> str:
+    return measure_name(runner.shown.instance, runner.shown.method.hides).removesuffix("(S)")
+
+
+def _best(runner: Player) -> float:
+    """What a runner would give if it were stopped now. Its S may have got worse since."""
+    return float(runner.shown.figures["best_hidden" if runner.shown.method.hides else "best_f"])
 
 
 def _capital(text: str) -> str:

@@ -58,7 +58,7 @@ def _opening(scene: Scene, tracks: list[Any]) -> dict[str, Any]:
     place = played.place
     if played.at_end or "words" not in scene.lesson.shows:
         first, last = played.number, played.number
-    elif scene.player.shown.method.kind == "tabu":
+    elif not scene.player.shown.method.has_subproblems:
         first, last = 0, 1  # one step of it is fifty moves
     else:
         first, last = 0, LAST_STEP

@@ -48,7 +48,7 @@ def _page(title: str, recording: dict[str, Any]) -> bytes:
         "bokeh": bokeh,
         "plots": plots(),
         "markup": _text(_HERE.parent / "stage.html"),
-        "css": BASE_CSS + _text(_HERE.parent / "stage.css"),
+        "css": BASE_CSS + _text(_HERE.parent / "stage.css") + _text(_HERE.parent / "ending.css"),
     }
     packed = gzip.compress(json.dumps(contents, separators=(",", ":")).encode(), mtime=0)
     page = Template(_text(_HERE / "page.html")).substitute(

@@ -47,6 +47,7 @@ def record(scene: Scene, first: Any, last: Any, report: Report = lambda _: None)
     for stops in visit(played, first, last, opens_at):
         step, tick = played.place
         brief = bool(tick and scene.player.shown.growth)  # inside a sub-problem, S and the curves stay as they are
+        scene.study()
         facts, plots = scene.contents(brief)
         frame = frames.next(facts | {"stops": stops, "ending": _ending(played, last)}, plots, brief)
         recorded.append({name: value for name, value in frame.items() if name not in _NOT_RECORDED})
@@ -88,7 +89,7 @@ def _ending(played: Player | Race, last: int) -> str:
 
 
 def step_word(played: Player | Race) -> str:
-    return "sub-problem" if isinstance(played, Player) and played.shown.method.kind != "tabu" else "step"
+    return "sub-problem" if isinstance(played, Player) and played.shown.method.has_subproblems else "step"
 
 
 def _too_long(played: Player | Race, first: int, limit: str) -> InputError:
