@@ -39,7 +39,8 @@ def table_instance(
     usable = np.flatnonzero(points.faults == "")
     left_out = unusable_rows(table, points.faults)
     if not len(usable):
-        raise InputError(f"{table.name}: it has no usable points: {'; '.join(left_out) or 'there are no rows'}")
+        causes = (left_out or ["there are no rows"]) + table.notes
+        raise InputError(f"{table.name}: it has no usable points: {'; '.join(causes)}")
     guessed = ", ".join(f"{role} from {column!r}" for role, column in points.columns.items())
     logging.getLogger("pflp.tables").info("%s: took %s", table.name, guessed)  # the commands show it
     texts = [points.texts[row] for row in usable]

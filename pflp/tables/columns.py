@@ -29,7 +29,11 @@ TEXTS = _names(
     "ονομα 名称"
 )
 JOINED_TEXTS = _names("name naam namn navn")  # these also count within a word, as in Ortschaftsname
-PRIORITIES = _names("priority population pop importance")
+PRIORITIES = _names(
+    "priority population pop inhabitants residents einwohner einwohnerzahl bevolkerung poblacion habitantes habitants "
+    "populacao popolazione abitanti inwoners bevolking befolkning folkmangd ludnosc население totpop importance"
+)
+NO_COUNTS = re.compile(r"dens|dicht|rank|growth|change|\b(rate|share|per|pct|km|(fe)?male)\b|percent")  # of people
 CODES = _names(
     "id fid oid gid uid objectid geoid geonameid identifier identifiant index row no nr unnamed code codigo codice "
     "kod zip zipcode postcode postal plz postleitzahl fips insee"

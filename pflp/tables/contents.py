@@ -7,6 +7,7 @@ from pflp.files.source import gunzip, shapefile_parts, unzip
 from pflp.model import limits
 from pflp.model.errors import InputError, advice
 from pflp.tables import formats, gis
+from pflp.tables.columns import TEXTS, find, names_axes
 from pflp.tables.grid import HEADER_WITHIN, to_columns
 from pflp.tables.json_tables import json_contents
 from pflp.tables.parquet import parquet_columns
@@ -42,7 +43,7 @@ def read_contents(data: bytes, source: SourceFile, is_in_zip: bool = False) -> C
 
 
 def _zipped_table(data: bytes, source: SourceFile) -> Contents:
-    """The one table in a zip, or the one that the sheet option names."""
+    """The one table in a zip, the one that the sheet option names, or the only one with named places."""
     members = dict(unzip(data, source.name, source.unpacked))
     kinds = (formats.USUAL_SUFFIXES, formats.OTHER_SUFFIXES, (".txt", ".dat"))
     tables = formats.first_kind(list(members), *kinds) or list(members)
@@ -52,13 +53,25 @@ def _zipped_table(data: bytes, source: SourceFile) -> Contents:
     if len(tables) > 1:
         wanted = source.wanted_part(tables, "file")
         if wanted is None:
-            remedy = advice("pick one with {sheet}", "unpack it")
-            raise InputError(f"{source.name}: this zip holds {listing(tables)}; {remedy}")
+            promises = [_promise(members[table]) for table in tables]
+            if promises.count(max(promises)) > 1 or not max(promises):
+                remedy = advice("pick one with {sheet}", "unpack it")
+                raise InputError(f"{source.name}: this zip holds {listing(tables)}; {remedy}")
+            wanted = promises.index(max(promises))
+            source.note_part(tables, "file", tables[wanted])
         member = tables[wanted]
         source = replace(source, sheet=None)
     if formats.suffix(member) == ".shp":
         return Contents(gis.shapefile_columns(shapefile_parts(member, members), source))
     return read_contents(members[member], replace(source, name=f"{source.name}/{member}"), is_in_zip=True)
+
+
+def _promise(data: bytes) -> int:
+    """2 if a table may hold named places, 1 if only coordinates, and else 0. A text is judged by its first line."""
+    if formats.format_of(data) != formats.TEXT:
+        return 2
+    headings = re.split("[,;|\t]", formats.text_start(data).decode(errors="replace").partition("\n")[0])
+    return 1 + bool(find(headings, TEXTS)) if names_axes(headings) else 0
 
 
 def _delimited_table(data: bytes, source: SourceFile) -> Contents:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, import_extra
+from pflp.model.jit import Array
 from pflp.tables.cells import as_headings
 from pflp.tables.columns import plain
 from pflp.tables.source import Columns, SourceFile
@@ -16,11 +17,12 @@ _EPSG = re.compile(r"EPSG\D{1,12}(?:[\d.]+[:/])?(?P<code>\d{4,6})$", re.IGNORECA
 _MAY_NAME_FILES = re.compile(
     r"[={]|PARAMETERFILE|PROJ4|BOUNDCRS|GEOID_?MODEL|DERIV|^\s*(COORDINATE|CONCAT)", re.IGNORECASE
 )
-_POINT, _MULTIPOINT = 0, 4  # Shapely's type ids
+_MULTIPOINT = 4  # Shapely's type id; those of the other shapes with parts are higher
 
 
-def coordinate_columns(xs: list[float], ys: list[float], crs: str | None, source: SourceFile) -> Columns:
+def coordinate_columns(points: Any, crs: str | None, source: SourceFile) -> Columns:
     """Longitude and latitude; or easting and northing, if the system is not known and the numbers are too large."""
+    xs, ys = np.array(points, float).reshape(-1, 2).T.tolist()
     if crs:
         xs, ys = _to_degrees(xs, ys, crs, source)
     sizes = np.abs([xs, ys])
@@ -38,23 +40,40 @@ def with_properties(coordinates: Columns, properties: Columns) -> Columns:
     return dict(zip(as_headings([*coordinates, *titles]), cells, strict=True))
 
 
-def shape_columns(shapely: Any, wkb: list[Any], crs: str | None, source: SourceFile) -> Columns:
-    """A point for each shape: the first of a MultiPoint, and one inside a line or an area."""
-    shapes = shapely.from_wkb(np.array(wkb, object), on_invalid="ignore")
-    shapes[shapely.is_empty(shapes)] = None
-    types = shapely.get_type_id(shapes)
-    is_multipoint = types == _MULTIPOINT
-    note_dropped_points(int((shapely.get_num_geometries(shapes[is_multipoint]) - 1).sum()), source)
-    shapes[is_multipoint] = shapely.get_geometry(shapes[is_multipoint], 0)
-    is_extended = (types > _POINT) & ~is_multipoint
-    if is_extended.any():
-        source.notes.append(f"{source.name}: lines and areas ({is_extended.sum():,}) are labelled at a point inside")
+def shape_points(encoded: list[Any], encoding: str, source: SourceFile) -> Array:
+    """A point for each shape in "wkb", "wkt" or "geojson". Without Shapely there are none, and a note says so."""
     try:
-        shapes[is_extended] = shapely.point_on_surface(shapes[is_extended])
-        xs, ys = shapely.get_x(shapes), shapely.get_y(shapes)
+        shapely = import_extra("shapely", "gis", f"{source.name}: reading its shapes")
+    except InputError as error:
+        source.notes.append(str(error))
+        return np.full((len(encoded), 2), np.nan)
+    try:
+        shapes = getattr(shapely, f"from_{encoding}")(np.array(encoded, object), on_invalid="ignore")
+        dimensions = shapely.get_dimensions(shapes)
+        note_dropped_points(int((shapely.get_num_coordinates(shapes[dimensions == 0]) - 1).clip(0).sum()), source)
+        if count := (dimensions > 0).sum():
+            source.notes.append(f"{source.name}: lines and areas ({count:,}) are labelled at a point inside")
+        return points_inside(shapes)
     except shapely.errors.ShapelyError as error:
         raise InputError(f"{source.name}: a shape in it is damaged ({str(error)[:80]})") from None
-    return coordinate_columns(xs.tolist(), ys.tolist(), crs, source)
+
+
+def points_inside(shapes: Any) -> Array:
+    """A point in each shape's largest part, or NaN. Of equal parts, as points are, the first counts."""
+    import shapely
+
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) >= _MULTIPOINT).any():
+        parts, wholes = shapely.get_parts(parts, return_index=True)
+        owners = owners[wholes]
+    inside = shapely.bounds(shapely.point_on_surface(parts))[:, :2]
+    latitudes = np.where(np.abs(inside[:, 1]) <= 90, inside[:, 1], 0)
+    areas = shapely.area(parts) * np.cos(np.radians(latitudes))  # a square degree shrinks towards the poles
+    largest_first = np.lexsort((shapely.is_empty(parts), -shapely.length(parts), -areas))
+    rows, firsts = np.unique(owners[largest_first], return_index=True)
+    points = np.full((len(shapes), 2), np.nan)
+    points[rows] = inside[largest_first[firsts]]
+    return points
 
 
 def note_dropped_points(count: int, source: SourceFile) -> None:

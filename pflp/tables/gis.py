@@ -11,13 +11,14 @@ import re
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pflp.model import limits
 from pflp.model.errors import InputError, import_extra
 from pflp.tables import formats
-from pflp.tables.coordinates import shape_columns, with_properties
+from pflp.tables.coordinates import coordinate_columns, shape_points, with_properties
 from pflp.tables.source import MOST_CELLS, Columns, SourceFile
 from pflp.tables.text import decode
 
@@ -37,6 +38,7 @@ _SETTINGS = {
 }
 _SHAPEFILE_NEEDS = {".shx": "the index", ".dbf": "the names"}
 _DECLARED_ENCODING = re.compile(rb"""(?i)\s*<\?xml[^>]{0,40}encoding\s*=\s*["'](?!utf)([\w.-]{1,40})""")
+_KML_ROOT = re.compile(r"(?s)\A(?P<start>(?>.*?<(?P<prefix>\w+:|)kml\b[^>]*>))(?P<body>.*)(?P<end></(?P=prefix)kml)")
 _SECONDS = 120
 
 
@@ -48,9 +50,17 @@ def shapefile_columns(parts: dict[str, bytes], source: SourceFile) -> Columns:
             "keep its parts in one folder, or in one zip for an upload"
         )
     files = {suffix: content for suffix, content in parts.items() if suffix != ".prj"}  # which could name other files
+    if not source.encoding and ".cpg" not in parts and _is_utf8(parts[".dbf"]):  # GDAL would take it for Latin-1
+        source = replace(source, encoding="utf-8")
     [layer] = _read_layers(files, formats.SHAPEFILE, source)
     layer["crs"] = parts.get(".prj", b"").decode("utf-8-sig", "replace").strip()
     return _joined([layer], source)
+
+
+def _is_utf8(dbf: bytes) -> bool:
+    """Whether most of the accented letters after a dBASE table's header are UTF-8. A field may end within one."""
+    text = dbf[int.from_bytes(dbf[8:10], "little") :].decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
 def layer_columns(data: bytes, found: formats.Format, source: SourceFile) -> Columns:
@@ -76,6 +86,8 @@ def _xml_in_utf8(data: bytes, source: SourceFile) -> bytes:
     declared = _DECLARED_ENCODING.match(data)
     encoding = source.encoding or (declared[1].decode() if declared else None)
     text = decode(data, source.name, encoding, source.notes).lstrip()
+    if not re.search(r"[<:]Document\b", text):  # without one, GDAL keeps only KML's last placemark or folder
+        text = _KML_ROOT.sub(r"\g<start><\g<prefix>Document>\g<body></\g<prefix>Document>\g<end>", text, count=1)
     return (text.partition("?>")[2] if text.startswith("<?xml ") else text).encode(errors="replace")
 
 
@@ -88,8 +100,8 @@ def _joined(layers: list[dict[str, Any]], source: SourceFile) -> Columns:
     for layer in layers:
         for field, cells in properties.items():
             cells += layer["fields"].get(field) or [""] * len(layer["shapes"])
-    shapely = import_extra("shapely", "gis", f"{source.name}: reading it")
-    return with_properties(shape_columns(shapely, shapes, layers[0]["crs"], source), properties)
+    points = shape_points(shapes, "wkb", source)
+    return with_properties(coordinate_columns(points, layers[0]["crs"], source), properties)
 
 
 def _read_layers(files: dict[str, bytes], found: formats.Format, source: SourceFile) -> list[dict[str, Any]]:

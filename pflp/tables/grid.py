@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from pflp.model import limits
-from pflp.model.errors import InputError
+from pflp.model.errors import InputError, advice
 from pflp.tables.cells import as_headings
 from pflp.tables.header import Row, Start, count_filled, find_start, is_comment, is_data
 from pflp.tables.numbers import is_number
@@ -87,9 +87,13 @@ def _split_off_header(rows: NumberedRows, source: SourceFile, is_text: bool) -> 
     first_rows = _first_rows(rows)
     if not first_rows:
         raise InputError(f"{name}: the file is empty; it needs a header, such as name,x,y")
-    start = find_start([cells for _, cells in first_rows], [line for line, _ in first_rows], is_text)
+    start = find_start([cells for _, cells in first_rows], [line for line, _ in first_rows], is_text, source.header)
     if start.header is None:
-        source.notes.append(f"{name} has no header, so its columns are called 'column 1', 'column 2' and so on")
+        if source.header is None:
+            remedy = advice("; if it has one, say so with {header}")
+            source.notes.append(
+                f"{name} has no header, so its columns are called 'column 1', 'column 2' and so on{remedy}"
+            )
         above = [line for line, cells in first_rows[: start.body] if _is_worth_a_note(cells)]
     else:
         above = [line for line, cells in first_rows[: start.header] if is_data(cells)]
@@ -127,10 +131,10 @@ def _is_misfit(cells: Row, width: int, delimiter: str | None) -> bool:
 
 def _misfit_error(where: str, cells: int, start: Start, delimiter: str | None) -> InputError:
     other = "the first row" if start.header is None else "the header"
-    advice = "put quotes round a cell that holds the delimiter"
+    remedy = "put quotes round a cell that holds the delimiter"
     if delimiter == " ":
-        advice = 'put quotes round a cell that holds spaces, and write "" for an empty one'
-    return InputError(f"{where}: it has {cells} cells and {other} has {len(start.headings)}; {advice}")
+        remedy = 'put quotes round a cell that holds spaces, and write "" for an empty one'
+    return InputError(f"{where}: it has {cells} cells and {other} has {len(start.headings)}; {remedy}")
 
 
 def _footer_start(columns: list[list[Any]], lines: list[int], numeric: set[int], misfits: set[int]) -> int:

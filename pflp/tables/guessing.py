@@ -33,6 +33,8 @@ class Doubt(NamedTuple):
 def guess_kind(table: Table, chosen: dict[str, Any], notes: list[str]) -> str:
     """Degrees, plane or chart, by the headings. For a chart that may be a map, a warning is added to `notes`."""
     x, y = Values(table, chosen["x"]), Values(table, chosen["y"])
+    if _are_unnamed_degrees(x, y) and x.passes(90):
+        return "degrees"
     pairs = [pair for pair in names.named_axes([x.column, y.column]) if pair.x == x.column]
     kinds = {pair.kind for pair in pairs if pair.is_clear or _bear_out(pair.kind, x, y)}
     for kind in ("degrees", "plane"):
@@ -111,13 +113,13 @@ class ColumnGuess:
         numeric = [each for each in map(self.values, self._unused()) if each.are_numbers and not each.are_ids]
         numeric.sort(key=lambda each: each.count_rows or each.are_constant or each.are_sparse)  # only at a pinch
         if len(roles) == 2:
-            columns = self.table.distinct_columns
-            numeric = sorted(_from_first_degrees(numeric)[:2], key=lambda each: columns.index(each.column))
+            numeric = _likeliest_pair(numeric, self.table.distinct_columns)
         taken = self._take({role: each.column for role, each in zip(roles, numeric, strict=False)})
         if len(numeric) < 2:
             return
         why = "no heading says which columns are x and y, so they were taken by position"
-        if len(roles) == 2 and is_unnamed(taken["x"]) and _could_be_degrees(numeric[1], numeric[0]):
+        x, y, *_ = numeric
+        if len(roles) == 2 and is_unnamed(x.column) and _could_be_degrees(y, x) and not x.passes(90):
             why += "; if they are latitude and longitude, "
             why += advice("swap them and set {coordinates} to degrees", "head them so")
         self._doubt(taken, why)
@@ -184,16 +186,16 @@ def _could_be_degrees(x: Values, y: Values, decimals: int = 1) -> bool:
     return x.lie_within(360) and y.lie_within(90) and x.have_decimals(decimals) and y.have_decimals(decimals)
 
 
-def _from_first_degrees(numeric: list[Values]) -> list[Values]:
-    """Without headings, whole numbers before two columns like degrees are passed over, as ids are."""
-    for place, (one, other) in enumerate(itertools.pairwise(numeric)):
-        if not is_unnamed(one.column):
-            break
-        if _could_be_degrees(one, other, _DEGREE_DECIMALS) or _could_be_degrees(other, one, _DEGREE_DECIMALS):
-            return numeric[place:]
-        if one.have_decimals(1):
-            break
-    return numeric
+def _are_unnamed_degrees(x: Values, y: Values) -> bool:
+    return is_unnamed(x.column) and _could_be_degrees(x, y, _DEGREE_DECIMALS) and not y.passes(90)
+
+
+def _likeliest_pair(numeric: list[Values], columns: list[Any]) -> list[Values]:
+    """The first two; but without headings, the first neighbours like degrees. One that passes 90 is no latitude."""
+    for one, other in itertools.pairwise(numeric):
+        if _are_unnamed_degrees(one, other) or _are_unnamed_degrees(other, one):
+            return [other, one] if other.passes(90) else [one, other]
+    return sorted(numeric[:2], key=lambda each: columns.index(each.column))
 
 
 def _look_like_a_map(table: Table, x: Values, y: Values) -> bool:

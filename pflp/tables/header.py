@@ -18,41 +18,44 @@ class Start(NamedTuple):
     numeric: set[int]  # the columns that hold numbers
 
 
-def find_start(rows: list[Row], lines: list[int], is_text: bool) -> Start:
+def find_start(rows: list[Row], lines: list[int], is_text: bool, has_header: bool | None) -> Start:
     """The header is the row that names the axes, or else one with words above the columns of numbers."""
     full_rows = _full_rows(rows)
-    first_data = next((row for row in full_rows if is_data(rows[row])), None)
-    if first_data is None:
-        header = next((row for row, cells in enumerate(rows) if _names_axes(cells)), full_rows[0])
+    naming_axes = [row for row, cells in enumerate(rows) if names_axes(cells) and has_header in (None, True)]
+    may_be_data = [row for row in full_rows[1 if has_header else 0 :] if row not in naming_axes[:1]]
+    first_data = next((row for row in may_be_data if is_data(rows[row])), None)
+    if first_data is None and has_header in (None, True):
+        header = next((row for row in naming_axes if not is_comment(rows[row])), full_rows[0])
         return Start(rows[header], header, header + 1, set())
 
+    first_data = full_rows[0] if first_data is None else first_data
+    width = len(rows[first_data])
     numeric = {place for place, cell in enumerate(rows[first_data]) if is_number_or_pair(cell)}
     headings = rows
     if is_text:  # in a sheet, each heading stands above its column
         headings = [_over_row_names(rows[row], rows[row + 1 :]) for row in range(first_data)]
     above = [row for row, cells in enumerate(rows[:first_data]) if not (is_comment(cells) or _is_remark(cells))]
-    comments = [row for row in range(first_data) if row not in above and len(rows[row]) == len(rows[first_data])]
-    comments = [row for row in comments if is_comment(rows[row]) or names_axes(rows[row])]
+    comments = [row for row in range(first_data) if is_comment(rows[row]) and len(rows[row]) == width]
     with_words = [row for row in above if _has_words_over(headings[row], numeric)]
     full = [row for row in with_words if row in full_rows]
     full.sort(key=lambda row: lines[row + 1] > lines[row] + 1)  # one above an empty line is rather a title
     likeliest_first = [
-        *(row for row in reversed(above) if names_axes(rows[row])),
-        *(row for row in reversed(comments) if names_axes(rows[row])),
+        *(row for row in reversed(naming_axes) if row in above),
+        *(row for row in reversed(naming_axes) if row < first_data and len(rows[row]) == width),
         *(row for row in full if named_axes(rows[row]) or matches(rows[row], TEXTS, Fit.WHOLE)),
-        *(row for row in full if len(headings[row]) == len(rows[first_data])),
+        *(row for row in full if len(headings[row]) == width),
         *full,
         *reversed(with_words),
         *(row for row in reversed(comments) if _has_words_over(rows[row], numeric)),
     ]
-    if likeliest_first:
-        header = likeliest_first[0]
+    if has_header or (likeliest_first and has_header is None):
+        header = next(iter(likeliest_first), full_rows[0])
         return Start(headings[header], header, header + 1, numeric)
 
-    body = next((row for row in above if _could_be_data(rows[row], numeric)), first_data)
+    last_number = max(numeric, default=0)
+    body = next((row for row in above if count_filled(rows[row]) > 1 and len(rows[row]) > last_number), first_data)
     alike = [cells for cells in rows[first_data:] if _has_numbers_in(cells, numeric)]
-    width = max(map(len, [rows[first_data], *alike]))
-    return Start([""] * width, None, body, numeric)
+    return Start([""] * max([width, *map(len, alike)]), None, body, numeric)
 
 
 def is_data(cells: Row) -> bool:
@@ -78,10 +81,6 @@ def _is_remark(cells: Row) -> bool:
     """Whether a row is like "Name: berlin52". Headings that all end in a colon are not."""
     has_key = str(cells[0]).endswith(":") or str(cells[min(1, len(cells) - 1)]).startswith(":")
     return has_key and not str(cells[-1]).endswith(":")
-
-
-def _names_axes(cells: Row) -> bool:
-    return not is_comment(cells) and names_axes(cells)
 
 
 def _full_rows(rows: list[Row]) -> list[int]:
@@ -121,10 +120,6 @@ def _has_words_over(cells: Row, numeric: set[int]) -> bool:
     over = [cells[place] for place in places if place < len(cells)]
     words = sum(_is_year(cell) or not (is_blank(cell) or is_number_or_pair(cell)) for cell in over)
     return count_filled(cells) > 1 and words > len(places) / 2
-
-
-def _could_be_data(cells: Row, numeric: set[int]) -> bool:
-    return count_filled(cells) > 1 and len(cells) > max(numeric)
 
 
 def _has_numbers_in(cells: Row, places: set[int]) -> bool:

@@ -7,10 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.tables.columns import names_axes
-from pflp.tables.coordinates import coordinate_columns, note_dropped_points, with_properties
+from pflp.tables.coordinates import coordinate_columns, note_dropped_points, shape_points, with_properties
 from pflp.tables.grid import to_columns
 from pflp.tables.source import MOST_CELLS, Columns, Contents, SourceFile
 
@@ -20,7 +22,8 @@ _DEEPEST = 4  # objects within a record that are looked into
 _MOST_NESTED = 200  # columns from those; the fullest are kept
 _MOST_MEMBERS = 100  # of an object in which a list of records is looked for; with more, they are the records
 _DOCUMENT_START = re.compile(r"[^\s\x1e]")  # RFC 7464 puts a record separator before each
-_NO_POINT = (math.nan, math.nan)
+_EXTENDED = {"linestring", "multilinestring", "polygon", "multipolygon"}
+_LAST_EPSG_CODE = 32_767  # Esri's own are higher
 
 
 def json_contents(text: str, source: SourceFile) -> Contents:
@@ -79,6 +82,9 @@ def _items(document: Any, source: SourceFile) -> list[Any] | None:
         return document["features"]
     if _type_of(document) == "feature":
         return [document]
+    if _type_of(document) in ("point", "multipoint", "geometrycollection", *_EXTENDED):  # a row for each point
+        shapes = _parts(document)
+        return [{"type": "Feature", "id": number, "geometry": shape} for number, shape in enumerate(shapes, 1)]
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):  # pandas' "split"
         return [document["columns"], *document["data"]]
     members = list(document.values())
@@ -146,69 +152,61 @@ def _record_columns(records: list[dict[str, Any]], name: str) -> Columns:
 
 def _nested_paths(record: dict[str, Any], path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
     for key, value in record.items():
-        if not isinstance(value, dict):
-            if path:
-                yield (*path, key)
-        elif len(path) < _DEEPEST:
+        if isinstance(value, dict) and len(path) < _DEEPEST:
             yield from _nested_paths(value, (*path, key))
+        elif path and not isinstance(value, dict):
+            yield (*path, key)
 
 
 def _feature_columns(features: list[Any], crs: str | None, source: SourceFile) -> Columns:
-    """Each feature's coordinates and properties. A feature that is no point has no coordinates."""
-    properties = _record_columns(_properties(features, source.name), source.name)
-    geometries = [feature.get("geometry") for feature in features]
-    types = set(map(_type_of, geometries)) - {""}
-    if types and types.isdisjoint({"point", "multipoint"}):
-        raise InputError(
-            f"{source.name}: it holds no points, only {min(types)[:40]!r} features; export their centroids"
-        )
-    places = list(map(_places, geometries))
-    note_dropped_points(sum(len(own) - 1 for own in places if own), source)
-    points = [_point(own[0]) if own else _NO_POINT for own in places]
-    xs = [x for x, _ in points]
-    ys = [y for _, y in points]
-    return with_properties(coordinate_columns(xs, ys, crs, source), properties)
-
-
-def _properties(features: list[Any], name: str) -> list[dict[str, Any]]:
-    """Each feature's properties, after its id if it has one. Esri's JSON calls them attributes."""
-    properties = []
-    for number, feature in enumerate(features, 1):
+    """Each feature's point and properties, after its id if it has one. Esri's JSON calls them attributes."""
+    records = []
+    points = np.full((len(features), 2), np.nan)
+    extended = {}
+    dropped = 0
+    for row, feature in enumerate(features):
         own = _member(feature, "properties") or _member(feature, "attributes") or {}
         if not isinstance(feature, dict) or not isinstance(own, dict):
-            raise InputError(f"{name}, feature {number:,}: a feature and its properties must be JSON objects")
-        if "id" in feature:
-            own = {"id": feature["id"]} | own
-        properties.append(own)
-    return properties
+            raise InputError(f"{source.name}, feature {row + 1:,}: a feature and its properties must be JSON objects")
+        records.append({"id": feature["id"]} | own if "id" in feature else own)
+        parts = _parts(feature.get("geometry"))
+        if not _EXTENDED.isdisjoint(map(_type_of, parts)):
+            extended[row] = json.dumps({"type": "GeometryCollection", "geometries": parts})
+        elif parts:
+            points[row] = _point(parts[0])
+            dropped += len(parts) - 1
+    note_dropped_points(dropped, source)
+    if extended:
+        points[list(extended)] = shape_points(list(extended.values()), "geojson", source)
+    return with_properties(coordinate_columns(points, crs, source), _record_columns(records, source.name))
 
 
 def _crs(document: Any) -> str | None:
-    """RFC 7946 has only degrees of WGS 84, but older files name another system."""
-    if code := _member(document, "crs", "properties", "code") or _member(document, "spatialReference", "latestWkid"):
-        return f"EPSG:{code}"
-    name = _member(document, "crs", "properties", "name") or _member(document, "crs")
+    """RFC 7946 has only degrees of WGS 84, but older files and Esri's name another system."""
+    esri = _member(document, "spatialReference")
+    if code := _member(document, "crs", "properties", "code") or _member(esri, "latestWkid") or _member(esri, "wkid"):
+        return f"ESRI:{code}" if esri and isinstance(code, int) and code > _LAST_EPSG_CODE else f"EPSG:{code}"
+    name = _member(document, "crs", "properties", "name") or _member(document, "crs") or _member(esri, "wkt")
     return str(name) if name else None
 
 
-def _places(geometry: Any) -> list[Any]:
-    """The coordinates of a geometry's points."""
-    if _member(geometry, "x") is not None:  # Esri's JSON
-        return [[geometry["x"], geometry.get("y")]]
-    coordinates = _member(geometry, "coordinates")
-    if not isinstance(coordinates, list):
-        return []
-    return coordinates if _type_of(geometry) == "multipoint" else [coordinates]
+def _parts(geometry: Any, depth: int = 0) -> list[Any]:
+    """The geometries in a collection, the points of a MultiPoint, or else the geometry itself."""
+    members = _member(geometry, "geometries")
+    if isinstance(members, list) and depth < _DEEPEST:
+        return [part for member in members for part in _parts(member, depth + 1)]
+    if _type_of(geometry) == "multipoint" and isinstance(geometry.get("coordinates"), list):
+        return [{"type": "Point", "coordinates": point} for point in geometry["coordinates"]]
+    return [geometry] if isinstance(geometry, dict) and members is None else []
 
 
-def _point(coordinates: Any) -> tuple[float, float]:
-    if not isinstance(coordinates, list):
-        return _NO_POINT
+def _point(geometry: dict[str, Any]) -> tuple[float, float]:
+    coordinates = geometry.get("coordinates")
     try:
-        x, y, *_ = coordinates
+        x, y, *_ = coordinates if isinstance(coordinates, list) else (geometry["x"], geometry["y"])  # Esri's JSON
         return float(x), float(y)
-    except (TypeError, ValueError, OverflowError):
-        return _NO_POINT
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return math.nan, math.nan
 
 
 def _member(value: Any, *keys: str) -> Any:

@@ -1,17 +1,22 @@
-"""Both coordinates in one column: "46.21, 6.15", or WKT's "POINT (6.15 46.21)"."""
+"""Both coordinates in one column: "46.21, 6.15", or WKT's "POINT (6.15 46.21)" and its other shapes."""
 
 import math
 import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pflp.model.errors import InputError, advice
 from pflp.tables import columns as names
-from pflp.tables.coordinates import coordinate_columns
+from pflp.tables.coordinates import coordinate_columns, shape_points
 from pflp.tables.numbers import any_number, is_number, split_off_compass
 from pflp.tables.source import Columns, SourceFile, listing
 
 _WKT = re.compile(r"(?i)(?:SRID=(?P<srid>\d+);)?\s*POINT\s*Z?M?\s*\(\s*(?P<x>[^\s()]+)\s+(?P<y>[^\s()]+)[^(),]*\)")
+_WKT_SHAPE = re.compile(  # with no collection inside another, since GEOS would follow any depth
+    r"(?is)(?:SRID=(?P<srid>\d+);)?\s*(?P<shape>(?:MULTI\w+|LINESTRING|POLYGON|GEOMETRYCOLLECTION)[ ZM]*\((?!.*COLL).*)"
+)
 _SEPARATORS = tuple(map(re.compile, (";", r",\s", ",", "/", r"\s+", r"(?<=[NSEW])\s+", r"\s+(?=[NSEW])")))
 _NOT_WHOLE = re.compile(r"\d[.,]\d|[°º]|[NSEW]")  # two whole numbers, such as 3/4, are rarely a place
 _LONGEST = 120  # characters in a pair
@@ -24,7 +29,8 @@ class Pair(NamedTuple):
     first: float
     second: float
     is_x_first: bool | None = None  # if the cell shows it
-    crs: str | None = None
+    srid: str | None = None
+    shape: str | None = None  # in WKT, if the cell holds more than a point
 
 
 _NO_PAIR = Pair(math.nan, math.nan)
@@ -35,13 +41,14 @@ def split_pair(cell: Any) -> Pair | None:
     if not isinstance(cell, str):
         return None
     typed = cell.strip()
+    if found := _WKT_SHAPE.fullmatch(typed):
+        return Pair(math.nan, math.nan, True, found["srid"], found["shape"])
     if "\n(" in typed:
         _, _, typed = typed.rpartition("\n")
     if len(typed) > _LONGEST:
         return None
     if point := _WKT.fullmatch(typed):
-        crs = point["srid"] and f"EPSG:{point['srid']}"
-        return Pair(any_number(point["x"]), any_number(point["y"]), True, crs)
+        return Pair(any_number(point["x"]), any_number(point["y"]), True, point["srid"])
     bare = typed.strip("()[] ")
     if not (_NOT_WHOLE.search(bare) or bare != typed) or is_number(typed):
         return None
@@ -77,15 +84,15 @@ def pair_columns(heading: Any, cells: Iterable[Any], source: SourceFile) -> Colu
         order = "longitude, latitude" if is_x_first else "latitude, longitude"
         remedy = advice("swap {x} and {y} and set {coordinates} to degrees", "give each a column of its own")
         source.notes.append(f"{source.name}: {heading!r} was read as {order}; if it is the other way round, {remedy}")
-    xs, ys = [], []
-    for pair in pairs:
-        starts_with_x = is_x_first if pair.is_x_first is None else pair.is_x_first
-        xs.append(pair.first if starts_with_x else pair.second)
-        ys.append(pair.second if starts_with_x else pair.first)
-    systems = {pair.crs for pair in pairs if pair.crs}
+    points = np.array([(pair.first, pair.second) for pair in pairs])
+    is_swapped = [not (is_x_first if pair.is_x_first is None else pair.is_x_first) for pair in pairs]
+    points[is_swapped] = points[is_swapped, ::-1]
+    if shapes := {row: pair.shape for row, pair in enumerate(pairs) if pair.shape}:
+        points[list(shapes)] = shape_points(list(shapes.values()), "wkt", source)
+    systems = {f"EPSG:{pair.srid}" for pair in pairs if pair.srid}
     if len(systems) > 1:
         raise InputError(f"{source.name}: {heading!r} mixes the coordinate systems {listing(sorted(systems))}")
-    return coordinate_columns(xs, ys, min(systems, default=None), source)
+    return coordinate_columns(points, min(systems, default=None), source)
 
 
 def _order(heading: Any, pairs: list[Pair]) -> bool | None:

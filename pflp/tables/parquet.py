@@ -6,8 +6,11 @@ from typing import Any
 
 from pflp.model import limits
 from pflp.model.errors import InputError, import_extra
-from pflp.tables.coordinates import coordinate_columns, shape_columns, with_properties
+from pflp.tables.coordinates import coordinate_columns, shape_points, with_properties
 from pflp.tables.source import Columns, SourceFile
+
+# Of a system in PROJ's JSON. Other members could make it name a file.
+_SYSTEM_MEMBERS = ("type", "name", "datum", "datum_ensemble", "base_crs", "conversion", "coordinate_system")
 
 
 def parquet_columns(data: bytes, source: SourceFile) -> Columns:
@@ -21,7 +24,7 @@ def parquet_columns(data: bytes, source: SourceFile) -> Columns:
         table = parquet.ParquetFile(io.BytesIO(data), read_dictionary=paths).read(paths, use_threads=False).flatten()
         columns = {name: _cells(arrow, table[name]) for name in table.column_names}
         geo = json.loads((metadata.metadata or {}).get(b"geo", "null"))
-        coordinates = _take_coordinates(columns, geo, purpose, source) if geo else {}
+        coordinates = _take_coordinates(columns, geo, source) if geo else {}
     except (InputError, MemoryError):
         raise
     except (arrow.ArrowException, OSError, ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
@@ -52,16 +55,27 @@ def _cells(arrow: Any, column: Any) -> list[Any]:
     return cells
 
 
-def _take_coordinates(columns: Columns, geo: dict[str, Any], purpose: str, source: SourceFile) -> Columns:
+def _take_coordinates(columns: Columns, geo: dict[str, Any], source: SourceFile) -> Columns:
     """Take GeoParquet's main geometry out of the columns. It is WKB, or an x and a y."""
     name = geo["primary_column"]
     described = geo["columns"][name]
     crs = described.get("crs")
     if isinstance(crs, dict):
-        crs = "{authority}:{code}".format_map(crs["id"]) if "id" in crs else "without a code"
+        crs = "{authority}:{code}".format_map(crs["id"]) if "id" in crs else _as_wkt(crs)
     if described["encoding"] == "point":
-        xs, ys = ([float("nan") if cell is None else cell for cell in columns.pop(f"{name}.{axis}")] for axis in "xy")
-        return coordinate_columns(xs, ys, crs, source)
-    if described["encoding"] != "WKB":
+        points: Any = list(zip(columns.pop(f"{name}.x"), columns.pop(f"{name}.y"), strict=True))
+    elif described["encoding"] == "WKB":
+        points = shape_points(columns.pop(name), "wkb", source)
+    else:
         raise InputError(f"{source.name}: it holds no points, and its shapes are not in WKB; export their centroids")
-    return shape_columns(import_extra("shapely", "gis", purpose), columns.pop(name), crs, source)
+    return coordinate_columns(points, crs, source)
+
+
+def _as_wkt(system: dict[str, Any]) -> str:
+    import pyproj
+
+    definition = json.dumps({key: system[key] for key in _SYSTEM_MEMBERS if key in system})
+    try:
+        return definition if "=" in definition else pyproj.CRS.from_json(definition).to_wkt()
+    except pyproj.exceptions.CRSError:
+        return definition  # which is then said to be of no use

@@ -12,6 +12,7 @@ from pflp.model import limits
 from pflp.model.errors import InputError, advice, named
 from pflp.model.jit import Array
 from pflp.tables.cells import CONTROLS, as_text
+from pflp.tables.coordinates import points_inside
 from pflp.tables.guessing import ColumnGuess, guess_kind, how_to_choose
 from pflp.tables.table import Table, parse_table, with_plain_coordinates
 
@@ -61,12 +62,12 @@ def _as_dataframe(source: Any) -> pd.DataFrame:
 
 def _with_coordinates(shapes: Any) -> pd.DataFrame:
     """A GeoDataFrame's points as two columns, ahead of others with such names. A shape gives a point inside it."""
-    points = shapes.geometry.representative_point()
-    could_be_degrees = points.x.abs().max() <= 360 and points.y.abs().max() <= 90
+    points = points_inside(shapes.geometry.to_numpy())
+    could_be_degrees = not (np.abs(points) > _MOST_DEGREES).any()
     are_degrees = shapes.crs.is_geographic if shapes.crs else could_be_degrees
     x, y = ("longitude", "latitude") if are_degrees else ("easting", "northing")
     frame = pd.DataFrame(shapes.drop(columns=shapes.geometry.name))
-    frame = frame.assign(**{x: points.x.to_numpy(), y: points.y.to_numpy()})
+    frame[[x, y]] = points
     frame.attrs["axes"] = (x, y)
     return frame
 
@@ -82,7 +83,7 @@ def read_points(table: Table, kind: str, x: Any, y: Any, text: Any) -> TablePoin
     if unknown := [role for role, column in columns.items() if column is None]:
         raise InputError(
             f"{table.name}: cannot tell which column holds {' and '.join(unknown)}. "
-            f"{how_to_choose(unknown)}. The columns are {table.listing()}"
+            f"{how_to_choose(unknown)}. The columns are {'. '.join([table.listing(), *table.notes])}"
         )
     if kind == "auto":
         kind = guess_kind(table, columns, notes)

@@ -9,6 +9,7 @@ from pflp.tables.columns import plain
 
 MOST_CELLS = 16_000_000
 MOST_COLUMNS = 2_000
+READING = ("encoding", "decimal", "sheet", "header")  # the options that settle an ambiguous file
 
 Columns = dict[str, list[Any]]  # the cells under each heading
 
@@ -26,6 +27,7 @@ class SourceFile:
     name: str
     encoding: str | None = None
     sheet: str | int | None = None
+    header: bool | None = None
     most_rows: int = limits.POINTS
     unpacked: int = limits.UNPACKED_BYTES
     notes: list[str] = field(default_factory=list)

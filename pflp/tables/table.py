@@ -17,7 +17,7 @@ from pflp.model.errors import InputError, advice, named
 from pflp.model.jit import Array
 from pflp.tables.angle_parts import angle_parts, whole_angles
 from pflp.tables.cells import as_text
-from pflp.tables.columns import TEXTS, NamedAxes, find, named_axes, names_an_angle, plain
+from pflp.tables.columns import NO_COUNTS, PRIORITIES, TEXTS, NamedAxes, find, named_axes, names_an_angle, plain, words
 from pflp.tables.contents import read_contents
 from pflp.tables.numbers import decimal_mark, is_blank, is_number, number
 from pflp.tables.pairs import holds_places, pair_columns
@@ -95,6 +95,12 @@ class Table:
         is_angle = names_an_angle(column)
         return sum(is_number(cell, is_angle) and not isinstance(cell, bool) for cell in sample) > len(sample) / 2
 
+    def likely_priority(self) -> Any:
+        """The column whose heading says that it ranks the places, or None. Of POP2010 and POP2020, it is the later."""
+        titles = {re.sub(r"\d+", " ", " ".join(words(column))): column for column in self.distinct_columns}
+        counts = (title for title, column in titles.items() if not NO_COUNTS.search(title) and self.is_numeric(column))
+        return titles.get(find(counts, PRIORITIES))
+
     def numbers(self, column: Any) -> Array:
         """A column as floats, with NaN where a cell is none."""
         series = self.frame[column]
@@ -122,6 +128,7 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
+    header: bool | None = None,
 ) -> pd.DataFrame:
     """Read a table, however a spreadsheet or a GIS saved it.
 
@@ -137,6 +144,8 @@ def read_table(
     sheet
         A workbook's sheet, a GIS file's layer or a zip's table, by name or counted from 1. By default, the first sheet
         that holds a table, or the first layer of points.
+    header
+        Whether the table starts with a row of headings. By default, its cells decide.
 
     Returns
     -------
@@ -153,7 +162,9 @@ def read_table(
     UserWarning
         If the encoding, the decimal mark or the sheet had to be guessed, there is no header, or rows were passed over.
     """
-    table = parse_table(read_with_parts(path), str(path), encoding=encoding, decimal=decimal, sheet=sheet)
+    table = parse_table(
+        read_with_parts(path), str(path), encoding=encoding, decimal=decimal, sheet=sheet, header=header
+    )
     frame = table.frame.copy()
     text_column = find(frame.columns, TEXTS)
     for column in frame.columns:
@@ -177,6 +188,8 @@ def parse_table(data: bytes, name: str, *, decimal: str | None = None, **reading
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {str(decimal)[:40]!r}")
     source = SourceFile(name, **reading)
+    if source.header not in (None, True, False):
+        raise InputError(f"header must be true or false, not {str(source.header)[:40]!r}")
     columns, lines, delimiter = read_contents(data, source)
     if delimiter:
         _unguard_formulas(columns)

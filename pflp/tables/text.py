@@ -3,6 +3,7 @@
 import csv
 import itertools
 import re
+import threading
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -26,6 +27,7 @@ _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_ROWS = 200
 _WIDTH_SAMPLE = 400  # bytes by which UTF-16 is recognised
 _LONGEST_STRETCH = 10_000_000  # bytes in a line, or in one of JSON's values
+_FIELD_LIMIT_LOCK = threading.Lock()
 
 
 def check_stretches(data: bytes, name: str, ends: bytes, subject: str) -> None:
@@ -103,16 +105,24 @@ def _first_lines(text: str) -> list[str]:
     return (others or lines)[:_SAMPLE_ROWS]
 
 
-def _reader(lines: Iterable[str], delimiter: str) -> Any:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def _records(lines: Iterable[str], delimiter: str) -> NumberedRows:
+    """Each row with its last line. The whole process shares csv's limit on a cell, so that is raised only briefly."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    while True:
+        with _FIELD_LIMIT_LOCK:
+            usual_limit = csv.field_size_limit(_LONGEST_STRETCH)
+            try:
+                row = next(reader, None)
+            finally:
+                csv.field_size_limit(usual_limit)
+        if row is None:
+            return
+        yield reader.line_num, [cell.strip() for cell in row]
 
 
 def _widths(lines: list[str], delimiter: str) -> Counter[int]:
     """How many of the rows that this delimiter splits have each number of cells."""
-    try:
-        return Counter(len(row) for row in _reader(lines, delimiter) if len(row) > 1)
-    except csv.Error:
-        return Counter()
+    return Counter(len(row) for _, row in _records(lines, delimiter) if len(row) > 1)
 
 
 def _regularity(lines: list[str], delimiter: str) -> tuple[int, int]:
@@ -124,55 +134,36 @@ def _regularity(lines: list[str], delimiter: str) -> tuple[int, int]:
 
 
 def _rows(text: str, delimiter: str, name: str, notes: list[str]) -> NumberedRows:
-    reader = _reader(itertools.chain(_lines(text), [_END]), delimiter)
-    stray_quotes = _StrayQuotes(text, delimiter, name, notes)
-    line = 1
+    widths = _widths(_first_lines(text), delimiter)
+    usual_width = max(widths, key=widths.__getitem__, default=0)
+    lines, lines_again = itertools.tee(itertools.chain(_lines(text), [_END]))
+    is_noted = False
+    first = 1
     try:
-        for row in reader:
+        for last, row in _records(lines, delimiter):
+            own_lines = list(itertools.islice(lines_again, last - first + 1))
             if row == [_END]:
                 return
             if row and row[-1].endswith(_END):
-                raise InputError(f"{name}, line {line:,}: a quote opens and never closes; is the file cut short?")
-            if reader.line_num > line and (swallowed := stray_quotes.rows_in(line, reader.line_num)):
-                yield from enumerate(swallowed, line)
-            else:
-                yield line, [cell.strip() for cell in row]
-            line = reader.line_num + 1
+                raise InputError(f"{name}, line {first:,}: a quote opens and never closes; is the file cut short?")
+            swallowed = _rows_between_stray_quotes(own_lines, delimiter, usual_width) if last > first else []
+            if swallowed and not is_noted:
+                cause = "whole rows lie between two quotes, so such quotes were read as part of the text"
+                notes.append(f"{name}, lines {first:,} to {last:,}: {cause}")
+                is_noted = True
+            yield from enumerate(swallowed or [row], first)
+            first = last + 1
     except csv.Error as error:
-        raise InputError(f"{name}, line {line:,}: a quote never closes, or a cell is too long ({error})") from None
+        raise InputError(f"{name}, line {first:,}: a quote never closes, or a cell is too long ({error})") from None
 
 
-class _StrayQuotes:
-    """Tells a cell of several lines from whole rows that lie between two stray quotes."""
-
-    def __init__(self, text: str, delimiter: str, name: str, notes: list[str]) -> None:
-        self._lines = enumerate(_lines(text), 1)
-        self._delimiter = delimiter
-        self._name = name
-        self._notes = notes
-        self._is_noted = False
-        widths = _widths(_first_lines(text), delimiter)
-        self._width = max(widths, key=widths.__getitem__, default=0)
-
-    def rows_in(self, first: int, last: int) -> list[list[str]]:
-        """These lines as a row each, if several are whole rows with numbers in one column; else none.
-
-        Calls must go down the file.
-        """
-        later = (text for line, text in self._lines if line >= first)
-        rows = [self._cells(text) for text in itertools.islice(later, last - first + 1)]
-        whole_rows = [cells for cells in rows if len(cells) == self._width]
-        if not any(sum(map(is_number_or_pair, column)) > 1 for column in zip(*whole_rows, strict=True)):
-            return []
-        if not self._is_noted:
-            self._notes.append(
-                f"{self._name}, lines {first:,} to {last:,}: whole rows lie between two quotes, "
-                "so such quotes were read as part of the text"
-            )
-            self._is_noted = True
-        return rows
-
-    def _cells(self, line: str) -> list[str]:
+def _rows_between_stray_quotes(lines: list[str], delimiter: str, width: int) -> list[list[str]]:
+    """One row's lines as a row each, if several are whole rows with numbers in one column; else none."""
+    rows = []
+    for line in lines:
         is_balanced = line.count('"') % 2 == 0
-        cells = next(_reader([line], self._delimiter)) if is_balanced else line.split(self._delimiter)
-        return [cell.strip() for cell in cells]
+        _, cells = next(_records([line], delimiter))
+        rows.append(cells if is_balanced else [cell.strip() for cell in line.split(delimiter)])
+    whole_rows = [cells for cells in rows if len(cells) == width]
+    has_numbers = any(sum(map(is_number_or_pair, column)) > 1 for column in zip(*whole_rows, strict=True))
+    return rows if has_numbers else []

@@ -18,7 +18,7 @@ _DATE_OR_TIME = re.compile(
     r"(?i)(\d{4}[-/.]\d\d?([-/.]\d\d?)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?[-. ]+[^\W\d]{3,9}[-., ]+\d{2,4}"
     r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z.]* \d\d?,? \d{4}|\d\d?:\d\d(:\d\d)?)([T ]\d.*)?"
 )
-_NO_NAME = re.compile(r"(?i)https?://.*|true|false|(multi)?(polygon|linestring|point)\s*\(.*", re.DOTALL)
+_NO_NAME = re.compile(r"(?i)https?://.*|true|false", re.DOTALL)
 _FEWEST_TO_JUDGE = 3  # rows; two equal or consecutive values may be chance
 _YEARS = (1800, 2100)
 _NEARLY_ALL = 0.8
@@ -91,6 +91,9 @@ class Values:
     def lie_within(self, most: float) -> bool:
         """Whether nearly all are numbers of at most this size."""
         return self.are_numbers and bool((np.abs(self.numbers) <= most).sum() >= _NEARLY_ALL * len(self.numbers))
+
+    def passes(self, size: float) -> bool:
+        return bool((np.abs(self.numbers) > size).any())
 
     def have_decimals(self, places: int) -> bool:
         """Whether many need at least this many decimal places."""
