@@ -30,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     placement = parser.add_argument_group("placement")
     placement.add_argument("--size", metavar="WxH", help="the page in pixels, such as 1400x1797")
+    placement.add_argument("--extent", metavar="X0,Y0,X1,Y1", help="the part to show, in the table's own coordinates")
     placement.add_argument("--pixels", action="store_true", help="x and y are already the page's pixels, y up")
     for name in Options.parameter_names():
         placement.add_argument(_flag(name), **_argument(Options.param[name]))
@@ -50,6 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     reading.add_argument(
         "--sheet", metavar="NAME", help="a workbook's sheet, a GIS file's layer or a zip's table, by name or from 1"
     )
+    reading.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the table has headings")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -10,23 +10,32 @@ from typing import Any
 
 import numpy as np
 
-from pflp.labelling.boxes import grown, holds, lower_left, upper_right
+from pflp.labelling.boxes import count_in_conflict, holds, lower_left
 from pflp.labelling.edits import Placed, holding_the_rest
 from pflp.labelling.labels_csv import as_pins, read_edits, saved_settings
-from pflp.labelling.notes import crowding, unusable_rows
-from pflp.labelling.options import PAGE_SIDE, POINT_ROLES, ROLES, Arguments, Options, page_size, with_option_help
+from pflp.labelling.notes import crowding, strays, unusable_rows
+from pflp.labelling.options import (
+    PAGE_SIDE,
+    POINT_ROLES,
+    ROLES,
+    Arguments,
+    Options,
+    extent_of,
+    page_size,
+    with_option_help,
+)
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import NO_CLASS, Pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
-from pflp.labelling.placing.placer import Placement, PlacementProblem, place
+from pflp.labelling.placing.placer import OUT_OF_BOUNDS, Placement, PlacementProblem, place
 from pflp.labelling.result import Labelling
 from pflp.labelling.styles import PLAIN, choose_styles, rank_classes
-from pflp.labelling.thinning import without_covered_places
+from pflp.labelling.thinning import should_thin, without_covered_places
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.jit import Array
-from pflp.model.overlaps import find_overlaps
 from pflp.tables.points import as_table, clean_texts, read_points, required_numbers
+from pflp.tables.source import READING
 from pflp.tables.table import Table
 
 _MARGIN = 3  # between the outermost points and the page's bounds, in ems
@@ -40,7 +49,7 @@ _FARTHEST_MARKER = 1e10  # pixels; one beyond this is in no label's way
 
 def with_saved_settings(given: dict[str, Any]) -> dict[str, Any]:
     """The arguments of `label` with their files read. The labels' CSV, as pins, gives those that are missing."""
-    table = as_table(given["data"], **{name: given.get(name) for name in ("encoding", "decimal", "sheet")})
+    table = as_table(given["data"], **{name: given.get(name) for name in READING})
     pins = as_pins(given.get("pins"))
     saved = saved_settings(pins, table)
     if given.get("leaders") or given.get("keep_all"):  # each rules out the other
@@ -72,6 +81,7 @@ def label(
     priority: Hashable = None,
     *,
     size: Any = None,
+    extent: Any = None,
     pixels: bool = False,
     box_width: Hashable = None,
     box_height: Hashable = None,
@@ -84,6 +94,7 @@ def label(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
+    header: bool | None = None,
     coordinates: str = Options.coordinates,
     font: str = Options.font,
     font_size: float = Options.font_size,
@@ -111,6 +122,8 @@ def label(
         A column of numbers. Higher ones win room.
     size
         The page, as (width, height) or as "1400x900".
+    extent
+        The part to show, as (x0, y0, x1, y1) in the table's own coordinates. Rows beyond it are left out.
     pixels
         Whether x and y are already the page's pixels.
     box_width, box_height
@@ -127,7 +140,7 @@ def label(
         gives its settings and areas, in place of those that are not given here.
     keep_clear
         Rectangles (x0, y0, x1, y1) that no label may enter.
-    encoding, decimal, sheet
+    encoding, decimal, sheet, header
         Settle a file that is ambiguous, as in `read_table`.
 
     Returns
@@ -169,15 +182,16 @@ def label_table(
 
     margin = _MARGIN * options.font_size + options.marker
     titles = str(points.columns["x"]), str(points.columns["y"])
-    page, xy = lay_out(points.coordinates, points.kind, size, margin, titles)
+    extent = extent_of(given.get("extent"))
+    page, xy = lay_out(points.coordinates, points.kind, size, margin, titles, extent)
     if page.projection:
         xy = xy.round(_PROJECTED_DIGITS)
     edits = read_edits(given.get("pins"), points.texts, xy).fitted(page.size, options.font_size)
     if given.get("keep_clear") is not None:
         edits = replace(edits, areas=rectangles(given["keep_clear"]))
     own_sizes = np.column_stack([_own_sides(table, columns, role, points.texts) for role in _BOX_ROLES])
-    is_flat = (own_sizes == 0).any(axis=1) & (points.faults == "")
-    faults = np.where(is_flat, "box with a side of 0", points.faults)
+    is_faulty = [points.faults != "", np.isnan(xy).any(axis=1), (own_sizes == 0).any(axis=1)]
+    faults = np.select(is_faulty, [points.faults, OUT_OF_BOUNDS, "box with a side of 0"], "")
     classes = _classes(faults, priority, edits.pins, own_sizes, options)
     styles = choose_styles(table, columns, options, points.texts, page.axis_titles or (), classes)
     has_marker = (np.abs(xy) < _FARTHEST_MARKER).all(axis=1)
@@ -190,8 +204,9 @@ def label_table(
         keep_clear=edits.areas,
         priority=priority,
         pins=edits.pins,
-        thin=options.thins(points.kind, priority is not None),
     )
+    is_map = points.kind in ("degrees", "plane")
+    problem = replace(problem, thin=should_thin(problem, options, is_map))
     fingerprint = _fingerprint(table, columns, points.texts, problem, options)
     if problem.thin and not options.keep_all and not options.leaders:
         problem = without_covered_places(problem)
@@ -201,11 +216,12 @@ def label_table(
     is_on_page = holds((0, 0, *page.size), xy)
     placement = Placement(boxes, leaders, np.where(faults != "", faults, reasons), drawn & is_on_page)
 
-    notes = [*points.notes, *unusable_rows(table, placement.reasons), *styles.notes()]
-    short_of_room = crowding(points.texts, placement.reasons, priority, problem.thin, options.leaders)
-    in_conflict = 0
-    if options.keep_all or given.get("pins") is not None:
-        in_conflict = _count_in_conflict(boxes[placement.reasons == ""], page.bounds)
+    notes = [*points.notes, *unusable_rows(table, placement.reasons, priority), *styles.notes()]
+    short_of_room = crowding(table, points.texts, placement.reasons, priority, problem.thin, options.leaders)
+    if is_map and not extent:
+        short_of_room = strays(table, points, xy) or short_of_room
+    may_conflict = options.keep_all or given.get("pins") is not None
+    in_conflict = count_in_conflict(boxes, page.bounds) if may_conflict else 0
     if in_conflict and not options.keep_all:
         notes.append(f"pinned or forced labels that overlap or leave the frame: {in_conflict:,}")
     labels = placement.table(points.texts, xy).assign(
@@ -221,6 +237,7 @@ def label_table(
         styles=styles,
         edits=replace(edits, placed=Placed.whole(fingerprint, lower_left(boxes), edits.areas)),
         _options=options,
+        _extent=extent,
         _in_conflict=in_conflict,
         _left_out=int((is_on_page & ~drawn).sum()),
         _points=points,
@@ -265,12 +282,3 @@ def _classes(faults: Array, priority: Array | None, pins: Pins, own_sizes: Array
         classes = rank_classes(np.where(faults == "", priority, np.nan))
     classes = np.where(pins.classes == NO_CLASS, classes, pins.classes)
     return np.where(np.isnan(own_sizes).all(axis=1), classes, PLAIN)
-
-
-def _count_in_conflict(boxes: Array, bounds: tuple[float, ...]) -> int:
-    """How many boxes overlap another or leave the bounds, by more than rounding explains."""
-    shrunk = grown(boxes, -(10.0**-_DIGITS))
-    is_within = holds(bounds, lower_left(shrunk)) & holds(bounds, upper_right(shrunk))
-    indptr, _ = find_overlaps(shrunk, 1)
-    overlaps = np.diff(indptr) > 0
-    return int((overlaps | ~is_within).sum())

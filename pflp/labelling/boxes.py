@@ -4,6 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pflp.model.jit import Array
+from pflp.model.overlaps import find_overlaps
+
+_ROUNDING = 0.002  # pixels
 
 
 def is_known(boxes: Array) -> Array:
@@ -28,7 +31,7 @@ def holds(box: ArrayLike, points: Array) -> Array:
     return np.all((points >= low) & (points <= high), axis=1)
 
 
-def grown(boxes: Array, margin: float) -> Array:
+def grown(boxes: Array, margin: float | Array) -> Array:
     """The boxes with `margin` more on each side."""
     return np.hstack([lower_left(boxes) - margin, upper_right(boxes) + margin])
 
@@ -36,6 +39,21 @@ def grown(boxes: Array, margin: float) -> Array:
 def leader_lines(points: Array, boxes: Array) -> Array:
     """The line from each point to the nearest place on its box, as x0, y0, x1, y1."""
     return np.hstack([points, np.clip(points, lower_left(boxes), upper_right(boxes))])
+
+
+def leanings(points: Array, boxes: Array) -> Array:
+    """Whether each point lies towards its box's left (-1), middle (0) or right (1). Lines of text align to there."""
+    x0, _, x1, _ = boxes.T
+    thirds = np.nan_to_num(3 * (points[:, 0] - x0) / (x1 - x0))
+    return np.clip(np.floor(thirds), 0, 2).astype(int) - 1
+
+
+def count_in_conflict(boxes: Array, bounds: ArrayLike = (-np.inf, -np.inf, np.inf, np.inf)) -> int:
+    """How many of the known boxes overlap another or leave the bounds, by more than rounding explains."""
+    shrunk = grown(boxes[is_known(boxes)], -_ROUNDING)
+    is_within = holds(bounds, lower_left(shrunk)) & holds(bounds, upper_right(shrunk))
+    indptr, _ = find_overlaps(shrunk, 1)
+    return int(((np.diff(indptr) > 0) | ~is_within).sum())
 
 
 def enclosing(*corners: Array) -> Array:

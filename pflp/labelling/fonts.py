@@ -60,7 +60,7 @@ class Font:
         self.descent = -face.descender / face.units_per_EM
         replacement = _REPLACEMENT if face.get_char_index(ord(_REPLACEMENT)) else "?"
 
-        letters = set(_composed("".join(texts)) + "0123456789") - {"\n"}
+        letters = set(_composed("".join(texts)) + "0123456789.-+eMBT") - {"\n"}  # with those of an axis' ticks
         self._letters = "".join(sorted(letters))
         self._glyphs = _measure(font_file, letters)
         absent = letters - self._glyphs.keys()

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pflp.labelling.edits import Edits, Placed
-from pflp.labelling.options import PAGE_SIDE, ROLES, Options, page_size
+from pflp.labelling.options import PAGE_SIDE, ROLES, Options, extent_of, page_size
 from pflp.labelling.pins import AUTOMATIC, CHOICES, NO_CLASS, PINNED, Pin, Pins, gather, rectangles
 from pflp.labelling.styles import PLAIN, RANK_CLASSES
 from pflp.model.errors import InputError, naming
@@ -31,7 +31,7 @@ _AS_SAVED = re.compile(r"(?P<choice>[a-z -]+?)(?: at (?P<x0>-?\d+\.\d) (?P<y0>-?
 _ROUNDING = 0.6  # pixels. A corner that differs by less from the saved one was only rounded by a spreadsheet.
 
 
-def write(table: pd.DataFrame, columns: dict[str, Any], options: Options, edits: Edits) -> bytes:
+def write(table: pd.DataFrame, keywords: dict[str, Any], options: Options, edits: Edits) -> bytes:
     """A result's table, with all that is needed to go on from it."""
     assert edits.placed and edits.page_size
     choices = edits.pins.choices()
@@ -42,7 +42,7 @@ def write(table: pd.DataFrame, columns: dict[str, Any], options: Options, edits:
     size = edits.page_size if max(edits.page_size) <= PAGE_SIDE else None  # points in pixels can make a larger page
     about = {"keep_clear": edits.areas.tolist(), "fingerprint": edits.placed.fingerprint}
     cells = np.full(len(table), "", object)
-    cells[:1] = json.dumps(columns | {"size": size} | options.settings() | about, default=str)
+    cells[:1] = json.dumps(keywords | {"size": size} | options.settings() | about, default=str)
     texts = list(map(as_cell, table["text"]))
     return csv_bytes(table.assign(text=texts, format_version=VERSION, pin=choices, as_saved=as_saved, settings=cells))
 
@@ -80,7 +80,7 @@ def saved_settings(pins: Any, table: Table) -> dict[str, Any]:
     saved = _saved(pins) if isinstance(pins, Table) else {}
     headings = {str(column): column for column in table.distinct_columns}
     columns = {role: headings[str(saved[role])] for role in ROLES if role in saved and str(saved[role]) in headings}
-    return columns | {name: saved[name] for name in ("size", *Options.parameter_names()) if name in saved}
+    return columns | {name: saved[name] for name in ("size", "extent", *Options.parameter_names()) if name in saved}
 
 
 def _saved(table: Table) -> dict[str, Any]:
@@ -95,12 +95,12 @@ def _saved(table: Table) -> dict[str, Any]:
         saved = dict(json.loads(table.frame["settings"].iloc[row]))
         with naming({}):
             options = Options.among({name: saved[name] for name in Options.parameter_names()})
-            size = page_size(saved["size"])
+            page = {"size": page_size(saved["size"]), "extent": extent_of(saved.get("extent"))}
             about = {"keep_clear": rectangles(saved["keep_clear"]), "fingerprint": str(saved["fingerprint"])}
     except (LookupError, ValueError, TypeError, OverflowError, RecursionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:100]
         raise InputError(f"{table.where(row)}: the cell under settings is damaged ({cause}); empty it") from None
-    return saved | options.settings() | {"size": size} | about
+    return saved | options.settings() | page | about
 
 
 def _tell_edits_apart(table: Table, given: list[Pin], texts: Sequence[str], pins: Pins, placed: Placed) -> None:

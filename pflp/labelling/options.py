@@ -1,6 +1,8 @@
 """The options of labelling. Signatures, the command's flags and the tab's controls take bounds and help from here."""
 
+import contextlib
 import inspect
+import math
 import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeVar
@@ -55,7 +57,7 @@ class Options(Settings):
     thin = param.Selector(
         objects={"automatic": None, "on": True, "off": False},
         doc="Draw a place only with its label, so that lesser dots give way to greater labels. Unless it is set, it is "
-        "on for a map with a priority.",
+        "on for a map that has a priority or is too dense to name otherwise.",
     )
     classes = param.Boolean(
         True, label="Show rank", precedence=FOLDED, doc="With a priority, give greater places larger dots and type."
@@ -71,12 +73,6 @@ class Options(Settings):
         precedence=FOLDED,
         doc="More effort takes longer and shows more labels.",
     )
-
-    def thins(self, kind: str, has_priority: bool) -> bool:
-        """Whether places without a label are left out. On a chart each marker is a fact, so there all stay."""
-        if self.thin is None:
-            return has_priority and kind in ("degrees", "plane")
-        return bool(self.thin)
 
     @classmethod
     def among(cls, values: Mapping[str, Any]) -> "Options":
@@ -100,6 +96,18 @@ def page_size(size: Any) -> tuple[float, float] | None:
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{named('size')} must be a width and a height from 1 to {PAGE_SIDE:,} pixels, such as 1400x900")
+
+
+def extent_of(extent: Any) -> tuple[float, ...] | None:
+    """x0, y0, x1, y1, from four numbers or from "6,46,10,48"."""
+    edges = extent.replace(",", " ").split() or None if isinstance(extent, str) else extent
+    if edges is None:
+        return None
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        x0, y0, x1, y1 = map(float, edges)
+        if x0 != x1 and y0 < y1 and math.isfinite(math.hypot(x0, y0, x1, y1)):
+            return x0, y0, x1, y1
+    raise InputError(f"{named('extent')} must be the left, bottom, right and top edges, such as 6,46,10,48")
 
 
 def with_option_help(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pflp.labelling.boxes import holds
+from pflp.model.errors import InputError, named
 from pflp.model.jit import Array
 
 AZIMUTHAL, _EQUAL_EARTH = "laea", "eqearth"  # as PROJ calls them
@@ -19,6 +21,7 @@ _PIXEL_SIDES = (100, 1e9)  # the least and the most of a page that is made for p
 _PIXEL_MARGINS = 4  # beyond the last of those points
 _ROUNDING = 1e-13  # a span below this share of its coordinates is noise
 _LEAST_SPAN = 1e-290  # by which a page's side can be divided
+_GRID = 37  # points along each side of an extent, which a projection bends
 _POLAR = 45  # degrees of latitude; points all round the globe beyond this are seen from the pole
 _OCEAN = 90  # degrees of longitude without points, at which a map may be cut
 _CONTINENT = 100  # degrees of longitude or latitude; a wider map is shown as a world map
@@ -55,17 +58,23 @@ class Page:
 
 
 def lay_out(
-    coordinates: Array, kind: str, size: tuple[float, float] | None, margin: float, titles: tuple[str, str]
+    coordinates: Array,
+    kind: str,
+    size: tuple[float, float] | None,
+    margin: float,
+    titles: tuple[str, str],
+    extent: tuple[float, ...] | None = None,
 ) -> tuple[Page, Array]:
-    """The page, and each point on it, at least `margin` from its bounds. Rows that are NaN stay so."""
-    known = np.isfinite(coordinates).all(axis=1)
-    projection = None
+    """The page, and each point on it, at least `margin` from its bounds. Those beyond `extent` become NaN."""
+    framed = coordinates[np.isfinite(coordinates).all(axis=1)]
+    if extent:
+        coordinates, framed = _cut_to(extent, coordinates, kind == "degrees")
+    projection = _choose_projection(framed) if kind == "degrees" and len(framed) else None
     plane = coordinates
-    if kind == "degrees" and known.any():
-        projection = _choose_projection(coordinates[known])
-        plane = np.full_like(coordinates, np.nan)
-        plane[known] = projection.apply(coordinates[known])
-    spanned = plane[known] if known.any() else np.eye(2)  # without points, the unit square
+    if projection:
+        plane = np.where(np.isnan(coordinates), np.nan, projection.apply(coordinates))
+        framed = projection.apply(framed)
+    spanned = framed if len(framed) else np.eye(2)  # without points, the unit square
     low, high = spanned.min(axis=0), spanned.max(axis=0)
 
     if kind == "pixels":
@@ -89,6 +98,20 @@ def lay_out(
     bounds = (left, below, width - right, height - above)
     page = Page(size, bounds, tuple(scale), tuple(offset), projection, titles if has_axes else None)
     return page, plane * scale + offset
+
+
+def _cut_to(extent: tuple[float, ...], coordinates: Array, are_degrees: bool) -> tuple[Array, Array]:
+    """The coordinates within an extent, and a grid that fills it. Degrees may run east across the 180th meridian."""
+    x0, y0, x1, y1 = extent
+    comparable = coordinates.copy()
+    if are_degrees:
+        x1 += 360 * (x1 < x0)
+        comparable[:, 0] = x0 + (coordinates[:, 0] - x0) % 360
+    if x1 <= x0 or (are_degrees and (max(-y0, y1) > 90 or max(-x0, x0, x1 - x0) > 360)):
+        raise InputError(f"{named('extent')} must run from left to right, in the table's own coordinates")
+    grid = np.stack(np.meshgrid(np.linspace(x0, x1, _GRID), np.linspace(y0, y1, _GRID)), axis=-1)
+    is_within = holds((x0, y0, x1 + _ROUNDING * abs(x1 - x0), y1), comparable)
+    return np.where(is_within[:, None], coordinates, np.nan), grid.reshape(-1, 2)
 
 
 def _default_size(kind: str, span: Array) -> tuple[float, float]:

@@ -48,6 +48,7 @@ class Labelling:
     styles: Styles
     edits: Edits  # labelling with these as the pins gives this result again
     _options: Options
+    _extent: tuple[float, ...] | None
     _in_conflict: int
     _left_out: int  # markers, by `thin`
     _points: TablePoints
@@ -89,7 +90,7 @@ class Labelling:
         if kind not in FORMATS:
             raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {str(kind)[:40]!r}")
         if kind == "csv":
-            return labels_csv.write(self.table, self.columns, self._options, self.edits)
+            return labels_csv.write(self.table, self.columns | {"extent": self._extent}, self._options, self.edits)
         if kind == "geojson":
             return geojson(self.table, self._points, self.page)
         drawing = compose(self.table, self.page, self.styles, base_map(self.page) if self._options.basemap else [])

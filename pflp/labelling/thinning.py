@@ -1,12 +1,28 @@
-"""On a thinned map, a city's districts do not share its dot."""
+"""When a map is thinned; and that a city's districts then do not share its dot."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from pflp.labelling.options import Options
+from pflp.labelling.placing.labels import make_labels
+from pflp.labelling.placing.obstacles import index_obstacles, marker_shapes
 from pflp.labelling.placing.placer import PlacementProblem
+from pflp.labelling.placing.tracks import find_tracks, open_tracks
 from pflp.model.jit import Array
+
+
+def should_thin(problem: PlacementProblem, options: Options, is_map: bool) -> bool:
+    """Unless the user says, a map is thinned if it has a priority, or if its dots alone shut out most labels."""
+    if options.thin is not None or not is_map:  # on a chart each marker is a fact
+        return bool(options.thin)
+    if problem.priority is not None or options.keep_all:
+        return problem.priority is not None
+    labels = make_labels(problem.points, problem.sizes, problem.radii, options.gap, None)
+    wanted = labels[np.isfinite(problem.sizes).all(axis=1) & ~problem.pins.off]
+    tracks = find_tracks(wanted, np.array(problem.bounds, float), index_obstacles(marker_shapes(problem.markers)))
+    return bool(open_tracks(tracks).any(axis=1).sum() < len(wanted) / 2)
 
 
 def without_covered_places(problem: PlacementProblem) -> PlacementProblem:

@@ -448,3 +448,20 @@ def test_messages_name_controls_by_their_labels(new_visitor):
     words = f"{notes_of(visitor.tab)} {visitor.tab._sheet.advice}"
     assert "Choose with x and y" in words and "try Thin, Leaders, a larger page or a smaller Font size" in words
     assert not re.search(r"--|\w=|_|option", words)
+
+
+def test_an_extent_is_set_on_the_page_kept_and_dropped_with_its_table(visitor, new_visitor):
+    assert "Extent must be" in visitor.set("extent", "7, 46").error
+    seen = visitor.set("extent", "7, 46.5, 9, 48").sees()
+    assert (visitor.labels.reason == "outside the frame").any()
+    assert new_visitor().restore(visitor.work.stored()).sees()["svg"] == seen["svg"]
+    csv = visitor.download()
+    assert visitor.drop("towns.csv", TOWNS.read_bytes()).work.settings["extent"] == ""
+    assert visitor.drop("labels.csv", csv).sees()["svg"] == seen["svg"]
+
+
+def test_the_header_control_and_the_guess_of_a_priority(visitor):
+    visitor.drop("t.csv", b"who,1,2,pop density,Einwohner\nA,1.5,2.5,3,40\nB,3.5,1.5,9,20\n")
+    assert "say so with Header" in visitor.sees()["notes"]
+    assert visitor.set("header", True).work.settings["priority"] == "Einwohner"
+    assert visitor.labels.text.tolist() == ["A", "B"]

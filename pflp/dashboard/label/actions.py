@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pflp.dashboard.label.settings import COLUMNS, DEFAULTS, READING, accepted
+from pflp.dashboard.label.settings import COLUMNS, DEFAULTS, accepted
 from pflp.dashboard.label.work import MOST_AREAS, File, LabelWork
 from pflp.labelling.api import label_table
 from pflp.labelling.boxes import lower_left, upper_right
@@ -18,11 +18,11 @@ from pflp.labelling.placing.fit_most import Progress
 from pflp.labelling.placing.placer import NO_ROOM, SWITCHED_OFF
 from pflp.model import limits
 from pflp.model.errors import InputError
-from pflp.tables.columns import PRIORITIES, find
 from pflp.tables.guessing import ColumnGuess
+from pflp.tables.source import READING
 from pflp.tables.table import BOX_COLUMNS, Table
 
-_OF_ONE_TABLE = {name: DEFAULTS[name] for name in (*COLUMNS, "coordinates")}
+_OF_ONE_TABLE = {name: DEFAULTS[name] for name in (*COLUMNS, "coordinates", "extent")}
 
 
 def labelled(draft: LabelWork, progress: Progress) -> LabelWork:
@@ -99,8 +99,7 @@ def _read_again(draft: LabelWork, changed: str) -> LabelWork:
 
 
 def _with_new_table(draft: LabelWork, table: Table) -> LabelWork:
-    priority = find(table.frame.columns, PRIORITIES)
-    columns = ColumnGuess(table).chosen | {"priority": priority if priority and table.is_numeric(priority) else None}
+    columns = ColumnGuess(table).chosen | {"priority": table.likely_priority()}
     return LabelWork(draft.file, {**draft.settings, **_OF_ONE_TABLE, **columns}, table)
 
 
@@ -116,7 +115,8 @@ def _with_saved_labels(work: LabelWork, labels: Table) -> LabelWork:
     settings = dict(work.settings)
     if saved := saved_settings(labels, work.table):
         width, height = map(round, saved["size"] or work.labelling.size)
-        values = dict.fromkeys(COLUMNS) | saved | {"width": width, "height": height}
+        extent = ",".join(f"{edge:.15g}" for edge in saved["extent"] or ())
+        values = dict.fromkeys(COLUMNS) | saved | {"width": width, "height": height, "extent": extent}
         try:
             settings |= accepted(values, work.headings)
         except InputError as error:

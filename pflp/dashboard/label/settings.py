@@ -8,6 +8,7 @@ import param
 from pflp.dashboard.widgets.forms import choice
 from pflp.labelling.options import ROLES, Options
 from pflp.model.parameters import FOLDED, checked
+from pflp.tables.source import READING
 
 _SCRIPTS = {
     "Western": "cp1252",
@@ -35,6 +36,12 @@ class _Controls(param.Parameterized):
     sheet = param.Integer(
         0, bounds=(0, 9999), precedence=FOLDED, doc="A sheet, a layer or a zip's table; 0 is the first with a table."
     )
+    header = param.Selector(
+        objects={"Detect": None, "Yes": True, "No": False}, precedence=FOLDED, doc="Whether the table has headings."
+    )
+    extent = param.String(
+        "", doc="The left, bottom, right and top of the part to show, such as 6,46,10,48. Leave it empty to show all."
+    )
     width = param.Integer(1000, bounds=(100, 20_000), label="Page width", doc="In pixels. More room shows more labels.")
     height = param.Integer(
         620, bounds=(100, 20_000), label="Page height", doc="In pixels. More room shows more labels."
@@ -43,8 +50,7 @@ class _Controls(param.Parameterized):
 
 _STYLES = ("text_size", "text_weight", "text_colour", "marker_size")
 COLUMNS = {"x": "x", "y": "y"} | {role: role.replace("_", " ").capitalize() for role in ("text", "priority", *_STYLES)}
-READING = ("encoding", "decimal", "sheet")
-TABLE_FORM = ("x", "y", "text", "priority", "coordinates", *READING)
+TABLE_FORM = ("x", "y", "text", "priority", "coordinates", "extent", *READING)
 _UNFOLDED = ("width", "height", "font_size", "leaders", "thin", "basemap")
 PAGE_FORM = (*_UNFOLDED, "keep_all", "classes", "marker", "gap", "effort", *_STYLES)
 

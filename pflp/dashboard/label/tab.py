@@ -14,7 +14,7 @@ import panel as pn
 from pflp.dashboard.label import actions
 from pflp.dashboard.label.first_rows import FIRST_ROWS_CSS, first_rows
 from pflp.dashboard.label.selecting import next_row_with, row_at
-from pflp.dashboard.label.settings import DEFAULTS, LABELS, PAGE_FORM, READING, TABLE_FORM, control
+from pflp.dashboard.label.settings import DEFAULTS, LABELS, PAGE_FORM, TABLE_FORM, control
 from pflp.dashboard.label.sheet import Sheet, as_notes
 from pflp.dashboard.label.work import SAMPLE, File, LabelWork, from_stored
 from pflp.dashboard.widgets.background import HEAVY, Job, LatestJob, in_thread, spawn
@@ -32,6 +32,7 @@ from pflp.labelling.result import FORMATS
 from pflp.model import limits
 from pflp.model.errors import InputError, naming
 from pflp.tables import formats
+from pflp.tables.source import READING
 
 _BLANK = LabelWork(SAMPLE, DEFAULTS)
 _LARGE_TABLE = 5000  # rows
@@ -56,7 +57,7 @@ class LabelTab(pn.viewable.Viewer):
         self._notes = Markup()
         self._first_rows = Markup(stylesheets=[FIRST_ROWS_CSS])
         self._sheet = Sheet(self._act)
-        self._table_form = Form(self._set, more="Encoding, decimal, sheet")
+        self._table_form = Form(self._set, more="Encoding, decimal, sheet, header")
         self._page_form = Form(self._set)
         upload = Upload(
             self._open_file,

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from pflp.dashboard.label.settings import DEFAULTS, READING, accepted
+from pflp.dashboard.label.settings import DEFAULTS, accepted
 from pflp.dashboard.widgets.stored import Stored, file_as_text, file_from_text, text, version_of
 from pflp.labelling.edits import Edits, Placed
+from pflp.labelling.options import POINT_ROLES
 from pflp.labelling.pins import NO_CLASS, NO_POSITION, Pins, rectangles
 from pflp.labelling.result import Labelling
 from pflp.labelling.styles import RANK_CLASSES
@@ -19,6 +20,8 @@ from pflp.model.errors import InputError
 from pflp.model.geometry import COMPASS, coordinates
 from pflp.model.jit import Array
 from pflp.replay.saved_runs import packed, unpacked
+from pflp.tables.cells import is_unnamed
+from pflp.tables.source import READING
 from pflp.tables.table import Table, parse_table
 
 MOST_AREAS = 100
@@ -101,9 +104,14 @@ def from_stored(stored: Stored) -> tuple[LabelWork, Pins | None]:
     values = stored["settings"]
     if is_first_version:
         values = stored["table"]["reading"] | values["columns"] | values["size"] | values["options"]
+        # These were guessed otherwise then, so its picture needs them set.
+        if values["priority"] is None and values["thin"] is None:
+            values["thin"] = False
+        if all(is_unnamed(values[role]) for role in POINT_ROLES):
+            values |= {"header": False, "coordinates": values["coordinates"].replace("auto", "chart")}
     data = stored["table"]["data"]
     file = File(text(stored["table"]["name"]), SAMPLE.data if data is None else file_from_text(data))
-    table = file.read(accepted({name: values[name] for name in READING}, []))
+    table = file.read(DEFAULTS | accepted({name: values[name] for name in READING if name in values}, []))
     rows = len(table.frame)
     settings = DEFAULTS | accepted(values, table.frame.columns)
     selected = None if stored["selected"] is None else limits.whole(stored["selected"], "the selected row", 0, rows - 1)

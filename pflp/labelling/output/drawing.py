@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from pflp.labelling.boxes import leader_lines
+from pflp.labelling.boxes import leader_lines, leanings
 from pflp.labelling.fonts import LINE_SPACING, SIDE_ROOM, Font
 from pflp.labelling.page import Page
 from pflp.labelling.styles import Styles
@@ -27,6 +27,7 @@ _TICK_INTERVALS = (2, 12)  # the fewest and the most on an axis
 _TICK_GAPS = (1, 2)  # pixels from a tick to its number, along x and along y
 _TITLE_BASELINES = (0.6, 1.2)  # in ems from the page's lower and left edge
 _HALF_A_DIGIT = 0.35  # of its height, in ems
+_UNITS = {1e12: "T", 1e9: "B", 1e6: "M"}
 _SMALLEST_DOT = 0.8
 _NEARLY = 0.98  # a text that fits at this share of its size keeps its size
 
@@ -78,6 +79,7 @@ def compose(table: pd.DataFrame, page: Page, styles: Styles, base: list[Shape]) 
     shown_rows = np.flatnonzero(table["shown"]).tolist()
     texts = table["text"].tolist()
     leaders = leader_lines(points, boxes)[table["leader"].to_numpy()]
+    leaning = leanings(points, boxes).tolist()
     axis_strokes, captions = _axes(page, styles.regular_font)
     strokes = np.vstack([axis_strokes, leaders]).reshape(-1, 2, 2)
     return Drawing(
@@ -87,7 +89,7 @@ def compose(table: pd.DataFrame, page: Page, styles: Styles, base: list[Shape]) 
         strokes=Shape(list(strokes), STROKE, _STROKE_WIDTH),
         dots=_dots(table, styles),
         captions=captions,
-        labels={row: _lines(texts[row], boxes[row], styles, row) for row in shown_rows},
+        labels={row: _lines(texts[row], boxes[row], leaning[row], styles, row) for row in shown_rows},
     )
 
 
@@ -101,8 +103,8 @@ def _dots(table: pd.DataFrame, styles: Styles) -> list[Dots]:
     return [Dots(group[["x", "y"]].to_numpy(), radius, colour) for (_, radius, colour), group in groups]
 
 
-def _lines(text: str, box: Array, styles: Styles, row: int) -> list[TextLine]:
-    """A text in the middle of its box. It shrinks if the user's own box is too small for it."""
+def _lines(text: str, box: Array, leaning: int, styles: Styles, row: int) -> list[TextLine]:
+    """A text in the middle of its box, with its lines aligned to its dot. It shrinks if the box is too small."""
     x0, y0, x1, y1 = box.tolist()
     font = styles.font(row)
     size = float(styles.font_sizes[row])
@@ -116,7 +118,8 @@ def _lines(text: str, box: Array, styles: Styles, row: int) -> list[TextLine]:
     for lines_above, line in enumerate(text.split("\n")):
         baseline = first_baseline - lines_above * LINE_SPACING * size
         width = min(font.width(line) * size, x1 - x0)
-        lines.append(TextLine(line, (x0 + x1) / 2, baseline, width, size, font, styles.colours[row] or TEXT))
+        middle = (x0 + x1) / 2 + leaning * max((extent.width - 2 * SIDE_ROOM) * size - width, 0) / 2
+        lines.append(TextLine(line, middle, baseline, width, size, font, styles.colours[row] or TEXT))
     return lines
 
 
@@ -153,4 +156,12 @@ def _ticks(page: Page, axis: int) -> Iterator[tuple[float, str]]:
     for value in MaxNLocator(intervals, steps=[1, 2, 5, 10]).tick_values(low, high):
         if low <= value <= high:
             is_zero = abs(value) <= 1e-9 * (high - low)
-            yield value * page.scale[axis] + page.offset[axis], "0" if is_zero else f"{value:.6g}"
+            yield value * page.scale[axis] + page.offset[axis], "0" if is_zero else _tick_text(value)
+
+
+def _tick_text(value: float) -> str:
+    """Such as 0.00002, 250000 and 2.5M. Only a number that would not fit otherwise has an exponent."""
+    if not 1e-6 <= abs(value) < 1e15:
+        return f"{value:.6g}"
+    unit, letter = next(((unit, letter) for unit, letter in _UNITS.items() if abs(value) >= unit), (1, ""))
+    return np.format_float_positional(value / unit, precision=10, fractional=False, trim="-") + letter

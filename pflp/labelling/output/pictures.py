@@ -43,7 +43,7 @@ class _Painter(Artist):
         self.pixels = np.maximum(np.round(np.multiply(drawing.size, scale)), 1)
         self.to_pixels = Affine2D().scale(scale)
 
-    @default_style()
+    @default_style(but={"pdf.fonttype": 42})  # TrueType: publishers refuse Type 3, in which Łódź cannot be searched
     def to_bytes(self, kind: str, metadata: dict[str, Any] | None = None) -> bytes:
         from matplotlib.figure import Figure  # slow to import, and only pictures need it
 

@@ -11,7 +11,7 @@ _BASE_STEPS = 10  # to a pixel, in the base map's coordinates
 
 
 def svg(drawing: Drawing) -> str:
-    """Real text. Each line states its length, so it keeps to its box in a viewer that lacks the font."""
+    """Real text. Each line states its length, so it keeps to its box in a browser that lacks the font."""
     width, height = drawing.size
     fonts = escape(", ".join(f"'{family}'" for family in drawing.font.families) + ", Verdana, sans-serif")
     labels = [(row, line) for row, lines in drawing.labels.items() for line in lines if line.text]

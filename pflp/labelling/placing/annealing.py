@@ -7,6 +7,7 @@ import numpy as np
 from pflp.labelling.placing.labels import CLEAR_MARGIN, HIDDEN, TRACKS, Records
 from pflp.labelling.placing.shapes import clamp, narrow
 from pflp.labelling.placing.shown import Shown, list_on_track, take_track, weight_in_the_way
+from pflp.model.borrowing import borrowed
 from pflp.model.chance import next_random
 from pflp.model.jit import Array, kernel
 
@@ -24,6 +25,8 @@ def uniform(rng: Array) -> float:
 @kernel
 def anneal(shown: Shown, tracks: Records, chosen: Array, temperatures: Array, rng: Array) -> None:
     """Try each chosen label on a random open track, once at each temperature. Each must have such a track."""
+    shown = Shown(borrowed(shown.labels), borrowed(shown.first_in_cell), borrowed(shown.found), shown.layout)
+    rng = borrowed(rng)
     for temperature in temperatures:
         for i in chosen:
             while True:

@@ -1,5 +1,6 @@
 """Showing as many labels as fit, and hiding the rest: the order in which the kernels run."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -45,6 +46,7 @@ class Fitting:
     labels: Records
     bounds: Array
     obstacles: Obstacles
+    preferred: list[Obstacles]  # the same with faint lines, which a label keeps off if it can; or nothing
     solid: Array  # those shapes that leaders may not cross either
     ink: Array  # those that they had better not
     line_height: float
@@ -155,10 +157,9 @@ class Fitting:
         """Each shown label moves to the free spot by its point that is furthest from other markers and names."""
         margins = [CLEAR_MARGIN + lines * self.line_height for lines in _WIDER_MARGINS]
         for turns in self._turns(self.has_track & ~self._is_hidden()):
-            for margin in margins:
-                tracks = find_tracks(self.labels[turns], self.bounds, self.obstacles, margin)
+            for obstacles, margin in itertools.product([*self.preferred, self.obstacles], [*margins, CLEAR_MARGIN]):
+                tracks = find_tracks(self.labels[turns], self.bounds, obstacles, margin)
                 turns = turns[~self._settle(turns, tracks, margin)]
-            self._settle(turns, self.tracks[turns], CLEAR_MARGIN)
 
     def _settle(self, turns: Array, tracks: Records, margin: float) -> Array:
         has_found_room = np.zeros(len(turns), bool)

@@ -4,13 +4,14 @@ Each is a box, grown by a radius. They are held in a tree of bounding boxes, sin
 markers in one cell.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
-from pflp.labelling.placing.labels import LARGEST_DOT, Record, Records, room_for_marker
+from pflp.labelling.placing.labels import LARGEST_DOT, SAME_SPOT, Record, Records, room_for_marker
 from pflp.labelling.placing.shapes import (
     CLEARANCE,
     LINE_CLEARANCE,
@@ -27,7 +28,7 @@ from pflp.model.jit import Array, kernel
 
 _EDGES = [(edge, float) for edge in ("x0", "y0", "x1", "y1")]
 _SHAPE = np.dtype([*_EDGES, ("radius", float), ("is_marker", float)], align=True)
-_NODE = np.dtype(_EDGES, align=True)
+_NODE = np.dtype([*_EDGES, ("least_radius", float)], align=True)
 _SHAPES_IN_LEAF = 4
 _ROOT = 1
 _END = 0  # follows the last node of a walk through the tree
@@ -78,14 +79,14 @@ def index_obstacles(*groups: Array) -> Obstacles:
     if len(shapes):  # a k-d tree's order puts neighbours on the page in the same leaf
         order = cKDTree(lower_left(corners) + upper_right(corners), leafsize=_SHAPES_IN_LEAF).indices
 
-    # While the tree is built the upper edges are negated, so that one minimum merges all four.
-    negate_upper = (1, 1, -1, -1)
+    # While the tree is built the upper edges are negated, so that one minimum merges every field.
+    negate_upper = (1, 1, -1, -1, 1)
     leaves = 1 << (len(shapes) // _SHAPES_IN_LEAF).bit_length()
-    boxes = np.full((leaves * _SHAPES_IN_LEAF, 4), np.inf)
-    boxes[: len(shapes)] = (grown(corners, CLEARANCE) * negate_upper - radii)[order]
-    levels = [boxes.reshape(-1, _SHAPES_IN_LEAF, 4).min(axis=1)]
+    boxes = np.full((leaves * _SHAPES_IN_LEAF, len(_NODE)), np.inf)
+    boxes[: len(shapes)] = (np.hstack([grown(corners, radii + CLEARANCE), radii]) * negate_upper)[order]
+    levels = [boxes.reshape(-1, _SHAPES_IN_LEAF, len(_NODE)).min(axis=1)]
     while len(levels[-1]) > 1:
-        levels.append(levels[-1].reshape(-1, 2, 4).min(axis=1))
+        levels.append(levels[-1].reshape(-1, 2, len(_NODE)).min(axis=1))
     unused_node_0 = levels[-1]
     nodes = np.concatenate([unused_node_0, *reversed(levels)]) * negate_upper
     return Obstacles(_as_records(shapes[order], _SHAPE), _as_records(nodes, _NODE))
@@ -106,7 +107,8 @@ def free_range(obstacles: Obstacles, label: Record, band: Band, low: float, high
     node = _ROOT
     while node != _END and low <= high:
         hull = nodes[node]
-        if (hull.x0 < x1 + pad) & (hull.x1 > x0 - pad) & (hull.y0 < y1 + pad) & (hull.y1 > y0 - pad):
+        gap = max(max(hull.x0 - x1, x0 - hull.x1), max(hull.y0 - y1, y0 - hull.y1))
+        if gap < pad and (gap < 0 or _may_hold_a_rival(hull, label, (x0, y0, x1, y1), pad)):
             if node < first_leaf:
                 node *= 2
                 continue
@@ -121,6 +123,17 @@ def free_range(obstacles: Obstacles, label: Record, band: Band, low: float, high
             x0, y0, x1, y1 = part_of_band(band, low, high + length)
         node = _skip_subtree(node)
     return low, high
+
+
+@kernel
+def _may_hold_a_rival(hull: Record, label: Record, box: Box, pad: float) -> bool:
+    """Whether a marker in a node may be near a box, and not on the label's own spot. Most of a pile is not."""
+    x0, y0, x1, y1 = box
+    inset = hull.least_radius
+    left, bottom, right, top = hull.x0 + inset, hull.y0 + inset, hull.x1 - inset, hull.y1 - inset
+    from_box = math.hypot(max(left - x1, x0 - right, 0.0), max(bottom - y1, y0 - top, 0.0))
+    furthest = math.hypot(max(right - label.x, label.x - left), max(top - label.y, label.y - bottom))
+    return from_box < pad + max(inset - min(label.radius, LARGEST_DOT), 0.0) and furthest >= SAME_SPOT - CLEARANCE
 
 
 @kernel

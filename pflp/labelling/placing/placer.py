@@ -45,6 +45,7 @@ class PlacementProblem:
     stays_hidden: Array | None = None  # the rows that get no label, as if they had no room
     thin: bool = False  # whether a row's marker is drawn only with its label, or if it is pinned on
     ink: Array = field(default_factory=lambda: np.zeros((0, 4)))  # boxes that labels keep off, but leaders may cross
+    faint_ink: Array = field(default_factory=lambda: np.zeros((0, 4)))  # a label would rather cross it than move out
     long_leaders: bool = False  # whether a leader may be as long as it needs to be
     word_gap: float = 0.35  # between boxes side by side, in lines of text, so that two names do not read as one
 
@@ -124,10 +125,13 @@ class _Placer:
         ink = box_shapes(self.problem.ink)
         word_gap = self.problem.word_gap * self.line_height
         beside_placed = box_shapes(whiskers(self.boxes, self.line_height, word_gap))
+        shapes = [marker_shapes(self._markers()), ink, solid, beside_placed]
+        faint_ink = box_shapes(self.problem.faint_ink)
         self.boxes[rows] = Fitting(
             labels=self.labels[rows],
             bounds=self.bounds,
-            obstacles=index_obstacles(marker_shapes(self._markers()), ink, solid, beside_placed),
+            obstacles=index_obstacles(*shapes),
+            preferred=[index_obstacles(*shapes, faint_ink)] if len(faint_ink) else [],
             solid=solid,
             ink=ink,
             word_gap=word_gap,
