@@ -1,6 +1,7 @@
 """Labels on an existing Matplotlib Axes, placed again whenever it is drawn with another view or size."""
 
 import warnings
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cbook import flatten
 from matplotlib.collections import LineCollection
+from matplotlib.text import Text
 from matplotlib.transforms import Transform
 
-from pflp.adapters.axes_labels import Anchors, AxesLabels
-from pflp.adapters.axes_marks import axis_numbers, is_scatter, scatter_points
+from pflp.adapters.anchors import Anchors, on_dots
+from pflp.adapters.axes_labels import AxesLabels
+from pflp.adapters.axes_marks import axis_numbers, has_markers, marker_points, marker_transform
 from pflp.adapters.axes_text import StyledTexts
 from pflp.adapters.chart import ChartLabeller
 from pflp.adapters.plot_points import PlotPoints, read_plot_points
@@ -20,6 +23,7 @@ from pflp.adapters.positions import CENTRE
 from pflp.labelling.options import Options, with_option_help
 from pflp.labelling.placing.shapes import X, Y
 from pflp.model.errors import InputError
+from pflp.model.jit import Array
 from pflp.plots import palette
 
 
@@ -55,14 +59,15 @@ def label_axes(
     ax
         A two-dimensional Axes.
     x, y, text, priority
-        Sequences, or columns of `data`. Without x, y and `data`, labels follow the points of the last `scatter`.
+        Sequences, or columns of `data`. Without x, y and `data`, labels follow the last `scatter`, or else the
+        last `plot` with markers. On an axis of categories, rows follow their dots even if those are jittered.
     data
         A table, as for `pflp.label`.
     transform
         What x and y are in, if not the Axes' data: a Matplotlib transform or a Cartopy CRS.
     position
-        "center" puts labels on their points, and a compass position such as "east" pins them all. Those to the east
-        or west are stacked where they would overlap.
+        "center" puts labels on their points, and a compass position such as "east" pins them all. Those to one of the
+        four sides are stacked where they would overlap.
     avoid
         The artists whose marks count, in place of all. Texts, legends and insets always do.
     pins
@@ -94,27 +99,40 @@ def label_axes(
     """
     if not isinstance(ax, Axes) or ax.name == "3d":
         raise InputError(f"ax must be a two-dimensional Matplotlib Axes, not this {type(ax).__name__}")
-    scatters = [dots for dots in ax.collections if is_scatter(dots)]
-    if x is None and y is None and data is None and scatters:
-        dots: Any = scatters[-1]
-        xy = scatter_points(dots)
+    if isinstance(x, Text) or (isinstance(x, list | tuple) and any(isinstance(each, Text) for each in x)):
+        raise InputError("label_axes makes its own Texts, so pass points and strings: label_axes(ax, x, y, names)")
+    doubts: list[str] = []
+    if x is None and y is None and data is None:
+        dots = _last_dots(ax, text)
+        xy = marker_points(dots)
         points = read_plot_points(None, xy[:, X], xy[:, Y], text, priority, pins)
-        anchors = Anchors(xy, dots.get_offset_transform(), dots)
+        anchors = Anchors(xy, marker_transform(dots), [dots], np.arange(len(xy)))
     else:
         points = read_plot_points(data, x, y, text, priority, pins)
-        anchors = _fixed_anchors(ax, points, transform)
+        anchors, doubts = on_dots(ax, *_coordinates(ax, points, transform))
     options = {"gap": gap, "marker": marker, "leaders": leaders, "keep_all": keep_all, "effort": effort}
     labeller = ChartLabeller(points, keep_clear, position, **options)
     if avoid is None and labeller.position == CENTRE:
         avoid = []
     styled = StyledTexts(ax.figure, points.texts, style)
     labels = AxesLabels(ax, labeller, anchors, styled, _leader_lines(ax, leader_style), _artists(avoid))
-    for note in (*points.notes(np.all(np.isfinite(anchors.xy), axis=1)), *styled.notes, *labels.new_notes()):
+    notes = points.notes(np.all(np.isfinite(anchors.xy), axis=1)) + ([] if position else doubts)
+    for note in (*notes, *styled.notes, *labels.new_notes()):
         warnings.warn(note, stacklevel=2)
     return labels
 
 
-def _fixed_anchors(ax: Axes, points: PlotPoints, transform: Any) -> Anchors:
+def _last_dots(ax: Axes, text: Any) -> Any:
+    found = list(filter(has_markers, [*ax.lines, *ax.collections]))
+    if not found:
+        raise InputError("the Axes has no markers to label; pass x and y")
+    count = len(marker_points(found[-1]))
+    if len(found) > 1 and isinstance(text, Sized) and len(text) != count:
+        raise InputError(f"text has {len(text):,} values, and the last markers drawn are {count:,}; pass x and y too")
+    return found[-1]
+
+
+def _coordinates(ax: Axes, points: PlotPoints, transform: Any) -> tuple[Array, Transform]:
     artist = Artist()  # it turns another library's coordinates, such as Cartopy's, into a transform
     artist.axes = ax
     artist.set_transform(ax.transData if transform is None else transform)
@@ -127,7 +145,7 @@ def _fixed_anchors(ax: Axes, points: PlotPoints, transform: Any) -> Anchors:
             columns.append(values.to_numpy(float, na_value=np.nan))
         else:
             columns.append(axis_numbers(axis, values, name))
-    return Anchors(np.column_stack(columns), transform, None)
+    return np.column_stack(columns), transform
 
 
 def _leader_lines(ax: Axes, style: dict[str, Any] | None) -> LineCollection:

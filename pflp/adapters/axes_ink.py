@@ -3,18 +3,22 @@
 import copy
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.collections import LineCollection
+from matplotlib.collections import Collection, LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.contour import ContourSet
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, PathPatch, Rectangle
+from matplotlib.patches import FancyArrowPatch, Patch, PathPatch, Rectangle
 from matplotlib.spines import Spine
 from PIL import Image
 from scipy import ndimage
 
+from pflp.adapters.chart import is_faint
 from pflp.model.jit import Array
 
 _STROKES = (Line2D, LineCollection, Spine, FancyArrowPatch)  # all other marks may be filled areas
@@ -38,8 +42,8 @@ class Bitmaps:
 
     def ink(self, marks: Sequence[Artist], standing: Array) -> Array:
         """Where marks are drawn. A filled area that holds a `standing` point is ground, and only its rim counts."""
-        strokes = self._drawn([mark for mark in marks if isinstance(mark, _STROKES)])
-        areas = self._drawn([mark for mark in marks if not isinstance(mark, _STROKES)])
+        strokes = self.drawn([mark for mark in marks if isinstance(mark, _STROKES)])
+        areas = self.drawn([mark for mark in marks if not isinstance(mark, _STROKES)])
         if areas.any() and len(standing):
             insides, _ = ndimage.label(ndimage.minimum_filter(areas, _RIM))
             grounds = np.unique(self.at(insides, standing))
@@ -50,9 +54,9 @@ class Bitmaps:
         """What lies beyond a frame that is no rectangle, such as a polar Axes' or a map's."""
         patch = self._ax.patch
         if isinstance(patch, Rectangle):
-            return self._drawn([])
+            return self.drawn([])
         patch.draw(self._renderer)  # which is when Cartopy works out its outline
-        return ~self._drawn([PathPatch(patch.get_path(), transform=patch.get_transform(), linewidth=1)])
+        return ~self.drawn([PathPatch(patch.get_path(), transform=patch.get_transform(), linewidth=1)])
 
     def at(self, bitmap: Array, points: Array) -> Array:
         """The cell under each point, or 0 for a point that is not in the box."""
@@ -62,7 +66,7 @@ class Bitmaps:
         columns, rows = np.minimum(shares.clip(0, 1) * cells, cells - 1).astype(int).T
         return bitmap[rows, columns] * is_inside
 
-    def _drawn(self, artists: Sequence[Artist]) -> Array:
+    def drawn(self, artists: Sequence[Artist]) -> Array:
         if not artists:
             return np.zeros((self._rows, self._columns), bool)
         self._renderer.clear()
@@ -72,6 +76,20 @@ class Bitmaps:
         left, bottom, right, top = np.round([*self._box.min, *self._box.max]).tolist()
         within_box = Image.fromarray(is_inked).crop((left, bottom, max(right, left + 1), max(top, bottom + 1)))
         return _resized(np.asarray(within_box), self._columns, self._rows)
+
+
+def is_background(mark: Any, ax: Axes) -> bool:
+    """Whether a mark is only contours, or lines that are pale or very thin, as borders are."""
+    if isinstance(mark, Line2D):
+        return is_faint(to_rgba_array(mark.get_color(), mark.get_alpha()), ax.get_facecolor(), mark.get_linewidth())
+    if not isinstance(mark, Collection | Patch) or isinstance(mark, Spine):
+        return False
+    if isinstance(mark, ContourSet):
+        return not mark.filled
+    if isinstance(mark, Collection):
+        mark.update_scalarmappable()  # which gives it the colours of its values
+    is_filled = to_rgba_array(mark.get_facecolor())[:, 3].any()
+    return not is_filled and is_faint(mark.get_edgecolor(), ax.get_facecolor(), np.max(mark.get_linewidth(), initial=0))
 
 
 def without_markers(line: Line2D) -> Line2D:

@@ -1,7 +1,7 @@
 """The artist that keeps labels placed on a Matplotlib Axes."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.text import Annotation
-from matplotlib.transforms import Transform
 
-from pflp.adapters.axes_marks import scatter_points
+from pflp.adapters.anchors import Anchors
 from pflp.adapters.axes_text import POINTS_PER_INCH, Ruler, StyledTexts
 from pflp.adapters.axes_view import AxesView, read_view, with_twins
-from pflp.adapters.chart import ChartLabeller
-from pflp.labelling.boxes import centres, grown, holds, is_known, lower_left, upper_right
+from pflp.adapters.chart import ALIGNMENTS, ChartLabeller
+from pflp.labelling.boxes import centres, grown, holds, is_known, leanings, lower_left, upper_right
 from pflp.labelling.pins import Pins
 from pflp.labelling.placing.placer import SWITCHED_OFF, Placement
 from pflp.labelling.placing.shapes import X
@@ -25,22 +24,6 @@ _INTO_CORNER = 0.2  # ems that a leader goes on into the corner of a box, where 
 _SHORT_OF_SIDE = 0.15  # ems by which it stops short of a side, where there are
 _JUST_BELOW = 0.0005  # in zorder
 _NEARLY_IN_VIEW = 1  # points beyond the Axes within which texts are measured
-
-
-class Anchors(NamedTuple):
-    """The labelled points, in the coordinates of `transform`. They follow the scatter `dots`, if there is one."""
-
-    xy: Array
-    transform: Transform
-    dots: Any
-
-    def now(self) -> Array:
-        if self.dots is None:
-            return self.xy
-        xy = np.full_like(self.xy, np.nan)
-        moved = scatter_points(self.dots)[: len(xy)]
-        xy[: len(moved)] = moved
-        return xy
 
 
 class AxesLabels(Artist):
@@ -212,8 +195,10 @@ class AxesLabels(Artist):
         offsets = centres(self._from_points(boxes))
         sticks_out: Any = ((lower_left(boxes) < 0) | (upper_right(boxes) > view.size)).any(axis=1)
         self._offsets = {row: (x, y) for row, (x, y) in zip(rows, offsets[rows].tolist(), strict=True)}
+        leaning = leanings(view.points, boxes)
         for row, text in self.texts.items():
             text.xyann = self._offsets[row]
+            text.set_multialignment(self._styled.alignment or ALIGNMENTS[leaning[row]])
             text.set_in_layout(bool(sticks_out[row]))  # so that a tight save or a layout engine makes room for it
         return list(new.values())
 

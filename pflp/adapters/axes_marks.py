@@ -49,39 +49,37 @@ def is_scatter(artist: Artist) -> bool:
     return isinstance(artist, PathCollection) and len(artist.get_sizes()) > 0
 
 
-def scatter_points(dots: Any) -> Array:
-    return np.ma.filled(np.ma.asarray(dots.get_offsets(), float), np.nan)
+def has_markers(artist: Artist) -> bool:
+    is_marked_line = isinstance(artist, Line2D) and str(artist.get_marker()).strip().lower() not in ("none", "")
+    return (is_scatter(artist) or is_marked_line) and len(marker_points(artist)) > 0
 
 
-def find_markers(artists: Sequence[Artist]) -> tuple[Array, Array]:
-    """The centre in pixels and the radius in points of each marker that these artists of `scatter` and `plot` draw."""
-    all_centres = [np.zeros((0, 2))]
-    all_radii = [np.zeros(0)]
-    for artist in artists:
-        if not artist.get_visible():
-            continue
-        if is_scatter(artist):
-            centres, radii = _scatter_markers(artist)
-        elif isinstance(artist, Line2D) and str(artist.get_marker()).strip().lower() not in ("none", ""):
-            centres, radii = _line_markers(artist)
-        else:
-            continue
-        all_centres.append(centres)
-        all_radii.append(np.resize(radii, len(centres)))  # Matplotlib repeats sizes too
-    return np.vstack(all_centres), np.concatenate(all_radii)
+def marker_points(dots: Any) -> Array:
+    """Where `scatter` or `plot` draws its markers, in the coordinates of `marker_transform`."""
+    points = dots.get_xydata() if isinstance(dots, Line2D) else dots.get_offsets()
+    return np.ma.filled(np.ma.asarray(points, float), np.nan)
 
 
-def _scatter_markers(dots: Any) -> tuple[Array, Any]:
-    centres = dots.get_offset_transform().transform(scatter_points(dots))
+def marker_transform(dots: Any) -> Any:
+    return dots.get_transform() if isinstance(dots, Line2D) else dots.get_offset_transform()
+
+
+def find_markers(artists: Sequence[Artist]) -> Array:
+    """The x and y in pixels, and the radius in points, of each marker that these artists draw."""
+    markers = [np.zeros((0, 3))]
+    for dots in artists:
+        if dots.get_visible() and has_markers(dots):
+            centres = marker_transform(dots).transform(marker_points(dots))
+            markers.append(np.column_stack([centres, np.resize(_radii(dots), len(centres))]))  # as Matplotlib repeats
+    return np.vstack(markers)
+
+
+def _radii(dots: Any) -> Any:
+    if isinstance(dots, Line2D):
+        reach = _ROUND_MARKERS.get(str(dots.get_marker()), _OTHER_MARKERS)
+        return reach * dots.get_markersize() + dots.get_markeredgewidth() / 2
     reach = max(map(_reach, set(dots.get_paths())), default=0)
-    edge = np.max(dots.get_linewidth(), initial=0) / 2
-    return centres, reach * np.sqrt(dots.get_sizes()) + edge
-
-
-def _line_markers(line: Line2D) -> tuple[Array, Any]:
-    centres = line.get_transform().transform(line.get_xydata())
-    reach = _ROUND_MARKERS.get(str(line.get_marker()), _OTHER_MARKERS)
-    return centres, reach * line.get_markersize() + line.get_markeredgewidth() / 2
+    return reach * np.sqrt(dots.get_sizes()) + np.max(dots.get_linewidth(), initial=0) / 2
 
 
 def _reach(path: Path) -> float:

@@ -59,7 +59,9 @@ class StyledTexts:
 
     def __init__(self, figure: Any, texts: list[str], style: dict[str, Any]) -> None:
         try:
-            style = _DEFAULT_STYLE | normalize_kwargs(style, Text) | _FIXED_STYLE
+            style = normalize_kwargs(style, Text)
+            self.alignment = style.get("multialignment", style.get("horizontalalignment"))  # of a text's lines
+            style = _DEFAULT_STYLE | style | _FIXED_STYLE | {"multialignment": self.alignment or "center"}
             self._each = {name: list(style.pop(name)) for name in list(style) if _is_for_each(name, style[name])}
             sample = Text(**style)
             for name, values in self._each.items():

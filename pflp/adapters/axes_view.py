@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.spines import Spine
 from matplotlib.text import Annotation, Text
 
-from pflp.adapters.axes_ink import Bitmaps, ink_boxes, is_same_ink, without_markers
+from pflp.adapters.axes_ink import Bitmaps, ink_boxes, is_background, is_same_ink, without_markers
 from pflp.adapters.axes_marks import find_markers, is_scatter
 from pflp.adapters.axes_text import POINTS_PER_INCH, Ruler
 from pflp.adapters.chart import ChartView, own_radii
@@ -35,8 +35,9 @@ class AxesView(NamedTuple):
     is_beyond_frame: Array
     markers: Array
     ink: Array  # a bitmap
+    faint_ink: Array  # another
     words: Array
-    has_sides: tuple[bool, bool]
+    walls: dict[str, float]
 
     def chart(self, em: float) -> ChartView:
         return ChartView(
@@ -45,8 +46,9 @@ class AxesView(NamedTuple):
             radii=np.maximum(self.radii, self.is_on_ink * _RADIUS_ON_INK),
             markers=self.markers,
             ink=ink_boxes(self.ink, self.size),
+            faint_ink=ink_boxes(self.faint_ink, self.size),
             words=grown(self.words, _ROUND_WORDS * em),
-            has_sides=self.has_sides,
+            walls=self.walls,
         )
 
     def is_like(self, other: "AxesView", em: float) -> bool:
@@ -59,8 +61,9 @@ class AxesView(NamedTuple):
             and _are_close(self.radii, other.radii, _UNNOTICED)
             and _are_close(self.markers * (*stretch, 1), other.markers, _UNNOTICED)
             and _are_close(self.words * np.tile(stretch, 2), other.words, _ROUND_WORDS * em)
-            and self.has_sides == other.has_sides
+            and self.walls.keys() == other.walls.keys()
             and is_same_ink(self.ink, other.ink, other.size)
+            and is_same_ink(self.faint_ink, other.faint_ink, other.size)
         )
 
 
@@ -82,7 +85,7 @@ def read_view(
         return (np.reshape(pixels, (-1, 2)) - ax.bbox.min) * scale
 
     def markers_of(marks: Sequence[Artist]) -> Array:
-        centres, radii = find_markers([mark for mark in marks if mark not in caps])
+        centres, radii = np.hsplit(find_markers([mark for mark in marks if mark not in caps]), [2])
         return np.column_stack([in_points(centres), np.maximum(radii, least_radius)])
 
     layers = [layer for layer in with_twins(ax) if layer.get_visible()]
@@ -97,7 +100,10 @@ def read_view(
         markers = markers_of(marks)
 
     drawable = list(_drawable(marks, caps, ruler))
-    ink = bitmaps.ink(drawable, standing=points if avoid is None else points[:0])
+    faint = {mark for mark in drawable if avoid is None and is_background(mark, ax)}
+    ink = bitmaps.ink(
+        [mark for mark in drawable if mark not in faint], standing=points if avoid is None else points[:0]
+    )
     outside = bitmaps.outside_frame()
     words = in_points(_word_boxes(layers, own, ruler)).reshape(-1, 4)
     is_in_view = ((lower_left(words) < size) & (upper_right(words) > 0)).all(axis=1)
@@ -111,8 +117,9 @@ def read_view(
         is_beyond_frame=bitmaps.at(outside, points),
         markers=markers,
         ink=ink | outside,
+        faint_ink=bitmaps.drawn(list(faint)),
         words=words[is_in_view & has_area & np.isfinite(words).all(axis=1)],
-        has_sides=("left" in sides, "right" in sides),
+        walls={name: x for name, side, x in (("west", "left", 0), ("east", "right", size[0])) if side in sides},
     )
 
 

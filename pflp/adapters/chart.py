@@ -5,19 +5,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pflp.adapters.plot_points import PlotPoints
-from pflp.adapters.positions import CENTRE, WORD_GAP, centred_boxes, overlap_graph, stacked_boxes
-from pflp.labelling.boxes import centres, grown, holds, is_known, lower_left
+from pflp.adapters.positions import CENTRE, WORD_GAP, centred_boxes, stacked_boxes
+from pflp.labelling.boxes import count_in_conflict, grown, holds, is_known, lower_left
 from pflp.labelling.notes import not_shown
 from pflp.labelling.options import Options
 from pflp.labelling.pins import NO_POSITION, Pins, rectangles
 from pflp.labelling.placing.placer import NO_ROOM, OUT_OF_BOUNDS, Placement, PlacementProblem, place
-from pflp.labelling.placing.shapes import LINE_CLEARANCE, X0, X1, X, Y
+from pflp.labelling.placing.shapes import LINE_CLEARANCE, X, Y
 from pflp.model.errors import InputError
 from pflp.model.geometry import COMPASS
 from pflp.model.jit import Array
 
+ALIGNMENTS: dict[int, Any] = {-1: "left", 0: "center", 1: "right"}  # for each of `leanings`
 _ROUNDING = 1e-3  # a point so near the frame lies on it
-_SIDES = {COMPASS.index("west"): -1, COMPASS.index("east"): 1}
+_FAINT = 0.35  # of the contrast of a black line on white, one point wide
+_STACKED = {"west": (X, -1), "east": (X, 1), "south": (Y, -1), "north": (Y, 1)}  # the axis, and the way along it
 
 
 class ChartView(NamedTuple):
@@ -28,8 +30,9 @@ class ChartView(NamedTuple):
     radii: Array  # of the points' own markers
     markers: Array  # x, y and radius of those to avoid
     ink: Array  # boxes over all its other marks
+    faint_ink: Array  # and over those that a label would rather cross than leave its point
     words: Array  # the boxes of its texts, legends and insets, which leaders avoid too
-    has_sides: tuple[bool, bool] = (False, False)  # whether the frame's left and right are drawn
+    walls: dict[str, float]  # the x of the frame's "west" and "east" lines, if they are drawn
 
 
 class ChartLabeller:
@@ -70,6 +73,7 @@ class ChartLabeller:
             priority=self.points.priority,
             pins=pins,
             ink=np.vstack([chart.ink, chart.words[is_round_point]]),
+            faint_ink=chart.faint_ink,
             long_leaders=True,
             word_gap=WORD_GAP,
         )
@@ -86,10 +90,8 @@ class ChartLabeller:
         if len(placement.reasons) and (placement.reasons == OUT_OF_BOUNDS).all():
             notes.append(not_shown(len(placement.reasons), OUT_OF_BOUNDS))
         has_pins = self.position or (pins.on | pins.has_place).any()
-        if has_pins and not self.options.keep_all:
-            overlaps = overlap_graph(placement.boxes[is_known(placement.boxes)])
-            if count := np.count_nonzero(np.diff(overlaps.indptr)):
-                notes.append(f"pinned or forced labels that overlap: {count:,}")
+        if has_pins and not self.options.keep_all and (count := count_in_conflict(placement.boxes)):
+            notes.append(f"pinned or forced labels that overlap: {count:,}")
         return notes
 
     def _pin_to_position(self, chart: ChartView, sizes: Array, pins: Pins, taken: Array) -> None:
@@ -106,19 +108,23 @@ class ChartLabeller:
             pins.compass[rows] = COMPASS.index(self.position)
 
     def _stack(self, chart: ChartView, sizes: Array, pins: Pins) -> Array:
-        """Turn pins to the east and west into corners that do not overlap, and return the leaders that they need."""
+        """Turn pins to the four sides into corners that do not overlap, and return the leaders that they need."""
         leaders = np.full((len(sizes), 4), np.nan)
-        walls = np.where(chart.has_sides, (0, chart.size[X]), np.nan)
-        for (compass, side), wall in zip(_SIDES.items(), walls, strict=True):
-            rows = np.flatnonzero(is_known(chart.points) & (pins.compass == compass))
+        for side, (axis, sign) in _STACKED.items():
+            rows = np.flatnonzero(is_known(chart.points) & (pins.compass == COMPASS.index(side)))
             points = chart.points[rows]
             reach = chart.radii[rows] + self.options.gap
-            boxes, has_leader = stacked_boxes(points, sizes[rows], reach, side, wall)
+            boxes, leaders[rows] = stacked_boxes(points, sizes[rows], reach, axis, sign, chart.walls.get(side, np.nan))
             pins.compass[rows] = NO_POSITION
             pins.corners[rows] = lower_left(boxes) - points
-            near_side = boxes[:, X0 if side > 0 else X1]
-            leaders[rows[has_leader]] = np.column_stack([points, near_side, centres(boxes)[:, Y]])[has_leader]
         return leaders
+
+
+def is_faint(colours: Any, background: Any, width: float) -> bool:
+    """Whether lines of these RGBA colours, and this width in points, stand out too little to be in a label's way."""
+    rgb, alphas = np.hsplit(np.reshape(colours, (-1, 4)), [3])
+    paper = background[:3] if background[3] else 1
+    return bool((np.abs(rgb - paper) * alphas).max(initial=0) * min(width, 1) < _FAINT)
 
 
 def own_radii(points: Array, markers: Array) -> Array:

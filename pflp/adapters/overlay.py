@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from bokeh.models import ColumnDataSource, Ray
 
-from pflp.adapters.chart import ChartLabeller, ChartView, own_radii
+from pflp.adapters.chart import ALIGNMENTS, ChartLabeller, ChartView, own_radii
 from pflp.adapters.overlay_view import PlotFrame
 from pflp.adapters.plot_points import PlotPoints, read_plot_points
 from pflp.adapters.positions import CENTRE
-from pflp.labelling.boxes import centres, grown
-from pflp.labelling.fonts import LINE_SPACING, Font
+from pflp.labelling.boxes import centres, grown, leanings
+from pflp.labelling.fonts import LINE_SPACING, SIDE_ROOM, Font
 from pflp.labelling.options import Options, with_option_help
 from pflp.labelling.placing.shapes import X0, X1, Y0, Y1
 from pflp.model.errors import InputError
@@ -127,13 +127,24 @@ def _read_elements(elements: list[hv.Element], text: Any, priority: Any, pins: A
     x, y = (dimension.name for dimension in elements[0].dimensions()[:2])
     tables: list[pd.DataFrame] = []
     for element in elements:
-        table = element.data if isinstance(element.data, pd.DataFrame) else element.dframe()
-        own_x, own_y, *_ = element.dimensions()
-        tables.append(table.assign(**{x: table[own_x.name], y: table[own_y.name]}) if tables else table)
+        table = pd.DataFrame(element.data) if isinstance(element.data, pd.DataFrame) else element.dframe()
+        tables.append(table.assign(**dict(zip((x, y), _drawn_at(element), strict=True))))
     table = pd.concat(tables)
     if len(tables) > 1 and table.index.is_unique and table.index.dtype.kind == "i":
         table = table.sort_index()  # groups of one table, whose order a sequence of texts has
     return read_plot_points(table, x, y, text, priority, pins)
+
+
+def _drawn_at(element: Any) -> list[Any]:
+    """An element's x and y on the figure's axes. GeoViews projects them, by default to Web Mercator."""
+    columns = element.dframe(element.dimensions()[:2])
+    x, y = (columns[name].array for name in columns)
+    if getattr(element, "crs", None) is None:
+        return [x, y]
+    from cartopy.crs import GOOGLE_MERCATOR
+
+    projection = element.opts.get("plot", backend="bokeh").kwargs.get("projection") or GOOGLE_MERCATOR
+    return list(projection.transform_points(element.crs, np.asarray(x, float), np.asarray(y, float)).T[:2])
 
 
 def _checked_leader_style(style: dict[str, Any] | None) -> dict[str, Any]:
@@ -180,8 +191,10 @@ class _LabellingHook:
         placement = self.labeller.place(self._chart(frame, pixels), self.sizes, points.pins)
         texts, leaders = plot.handles["labels"]
         dx, dy = (centres(placement.boxes) - pixels).T
+        leaning = leanings(pixels, placement.boxes) * ["\n" in text for text in points.texts]
+        dx += leaning * (self.sizes[:, 0] / 2 - SIDE_ROOM * self.labeller.options.font_size)  # Bokeh aligns to there
         across, up = (placement.leaders[:, [X1, Y1]] - placement.leaders[:, [X0, Y0]]).T
-        labels = pd.DataFrame({"x": x.values, "y": y.values})
+        labels = pd.DataFrame({"x": x.values, "y": y.values, "align": [ALIGNMENTS[side] for side in leaning]})
         texts.data = labels.assign(text=points.texts, dx=dx, dy=-dy).dropna().to_dict("list")  # Bokeh's dy is down
         leaders.data = labels.assign(length=np.hypot(across, up), angle=np.arctan2(up, across)).dropna().to_dict("list")
         if is_first_view:
@@ -191,21 +204,21 @@ class _LabellingHook:
     def _chart(self, frame: PlotFrame, pixels: Array) -> ChartView:
         markers = frame.markers()
         radii = np.maximum(own_radii(pixels, markers), self.labeller.options.marker)
-        ink = grown(frame.ink(standing=pixels), _HALF_CURVE)
+        ink, faint_ink = (grown(boxes, _HALF_CURVE) for boxes in frame.ink(standing=pixels))
         if self.labeller.position == CENTRE:  # such names are meant to lie over the marks
             markers = markers[:0]
             ink = ink[:0]
-        return ChartView(size=frame.size, points=pixels, radii=radii, markers=markers, ink=ink, words=np.zeros((0, 4)))
+        return ChartView(frame.size, pixels, radii, markers, ink, faint_ink, words=np.zeros((0, 4)), walls={})
 
     def _add_glyphs(self, figure: Any) -> tuple[ColumnDataSource, ColumnDataSource]:
-        texts = ColumnDataSource({name: [] for name in ("x", "y", "text", "dx", "dy")}, name="labels")
+        texts = ColumnDataSource({name: [] for name in ("x", "y", "text", "dx", "dy", "align")}, name="labels")
         leaders = ColumnDataSource({name: [] for name in ("x", "y", "length", "angle")}, name="leaders")
         figure.ray("x", "y", "length", "angle", source=leaders, length_units="screen", **self.leader_style)
         figure.text(
             source=texts,
             x_offset="dx",
             y_offset="dy",
-            text_align="center",
+            text_align="align",
             text_baseline="middle",
             text_color=palette.INK,
             **self.text_style,

@@ -1,6 +1,7 @@
 """What a Bokeh figure shows, in pixels from the lower left corner of its frame."""
 
 from collections.abc import Iterator
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ import pandas as pd
 from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.models import FactorRange, GlyphRenderer, HBar, Line, LogScale, Quad, Scatter, Segment, VBar, Whisker
 from bokeh.util.serialization import convert_datetime_type
+from matplotlib.colors import is_color_like, to_rgba
 
+from pflp.adapters.chart import is_faint
 from pflp.labelling.boxes import grown, holds
 from pflp.labelling.placing.obstacles import line_boxes
 from pflp.labelling.placing.shapes import X, Y
@@ -50,30 +53,34 @@ class PlotFrame:
             markers.append(np.column_stack([pixels, np.resize(reach * sizes, len(pixels))]))
         return np.vstack(markers)
 
-    def ink(self, standing: Array) -> Array:
-        """Boxes over every line, error bar and bar. An area with a `standing` point well inside is only ground."""
-        lines = np.vstack([np.zeros((0, 4)), *self._lines()])
-        starts, ends = np.hsplit(lines, 2)
-        is_in_view = (np.maximum(starts, ends) >= 0) & (np.minimum(starts, ends) <= self.size)
-        is_drawn = is_in_view & np.isfinite(starts + ends)
-
+    def ink(self, standing: Array) -> tuple[Array, Array]:
+        """Boxes over bars and lines, and over faint lines. An area with a `standing` point well inside is ground."""
         one, other = np.hsplit(np.vstack([np.zeros((0, 4)), *self._areas()]), 2)
         areas = np.hstack([np.minimum(one, other), np.maximum(one, other)]).clip(0, np.tile(self.size, 2))
         areas = areas[np.isfinite(areas).all(axis=1)]
-        marks = areas[[not holds(inside, standing).any() for inside in grown(areas, -_RIM)]]
-        return np.vstack([line_boxes(lines[is_drawn.all(axis=1)]), marks])
+        strong = [areas[[not holds(inside, standing).any() for inside in grown(areas, -_RIM)]]]
+        faint = [np.zeros((0, 4))]
+        for model, lines in self._lines():
+            starts, ends = np.hsplit(lines, 2)
+            is_in_view = (np.maximum(starts, ends) >= 0) & (np.minimum(starts, ends) <= self.size)
+            is_drawn = (is_in_view & np.isfinite(starts + ends)).all(axis=1)
+            (faint if _is_faint(model) else strong).append(line_boxes(lines[is_drawn]))
+        return np.vstack(strong), np.vstack(faint)
 
-    def _lines(self) -> Iterator[Array]:
-        """Rows of x0, y0, x1, y1."""
+    def _lines(self) -> Iterator[tuple[Any, Array]]:
+        """What draws some lines, and their rows of x0, y0, x1, y1."""
         for renderer in self._renderers(Line):
             pixels = self._vertices(renderer)
-            yield np.hstack([pixels[:-1], pixels[1:]])
+            yield renderer.glyph, np.hstack([pixels[:-1], pixels[1:]])
         for renderer in self._renderers(Segment):
-            yield np.hstack([self._vertices(renderer, "x0", "y0"), self._vertices(renderer, "x1", "y1")])
+            yield (
+                renderer.glyph,
+                np.hstack([self._vertices(renderer, "x0", "y0"), self._vertices(renderer, "x1", "y1")]),
+            )
         for whisker in self.figure.select({"type": Whisker}):
             base, lower, upper = (_column(whisker, whisker.source, name) for name in ("base", "lower", "upper"))
             order = 1 if whisker.dimension == "height" else -1
-            yield np.hstack([self.pixels(*self.on_axes(*(base, end)[::order])) for end in (lower, upper)])
+            yield whisker, np.hstack([self.pixels(*self.on_axes(*(base, end)[::order])) for end in (lower, upper)])
 
     def _areas(self) -> Iterator[Array]:
         """Rows of two opposite corners."""
@@ -105,6 +112,13 @@ class PlotFrame:
 
     def _vertices(self, renderer: GlyphRenderer, x: str = "x", y: str = "y") -> Array:
         return self.pixels(*self.on_axes(_values(renderer, x), _values(renderer, y)))
+
+
+def _is_faint(model: Any) -> bool:
+    """Lines whose look comes from their data are not."""
+    colour, alpha, width = model.line_color, model.line_alpha, model.line_width
+    is_uniform = is_color_like(colour) and isinstance(alpha, Real) and isinstance(width, Real)
+    return is_uniform and is_faint(to_rgba(colour, float(alpha)), to_rgba("white"), float(width))
 
 
 def _values(renderer: GlyphRenderer, name: str) -> pd.Series:

@@ -19,13 +19,7 @@ _SIDEWAYS_COST = 3  # a box is about so many times wider than high
 _SHIFTS = itertools.product((0, 0.25, -0.25, 0.5, -0.5), np.linspace(1, -1, 9))  # in a box's own width and height
 _NUDGES = np.array(sorted(_SHIFTS, key=lambda by: np.hypot(_SIDEWAYS_COST * by[X], by[Y])))
 _OFF_WALL = 0.3  # of its height, between a name and the frame's line
-_LEVEL = 0.4  # of its height; a name that is moved further up or down is no longer level with its point
-
-
-def overlap_graph(boxes: Array) -> csr_array:
-    """Which boxes overlap by more than rounding explains."""
-    indptr, indices = find_overlaps(grown(boxes, -CLEARANCE), 1)
-    return csr_array((np.ones(len(indices), bool), indices, indptr), shape=(len(boxes), len(boxes)))
+_LEVEL = 0.4  # of its side; a name that is moved further along its stack is no longer level with its point
 
 
 def centred_boxes(points: Array, sizes: Array, frame: Array, taken: Array) -> Array:
@@ -48,34 +42,39 @@ def _overlap(one: Array, other: Array) -> Any:
     return np.all(starts_before & ends_after, axis=-1)
 
 
-def stacked_boxes(points: Array, sizes: Array, reach: Array, side: int, wall: float) -> tuple[Array, Array]:
-    """A box to the east (1) or west (-1) of each point, and whether it needs a leader.
+def stacked_boxes(points: Array, sizes: Array, reach: Array, axis: int, sign: int, wall: float) -> tuple[Array, Array]:
+    """A box after (1) or before (-1) each point along an axis, and its leader or NaN.
 
     Boxes that overlap form a stack, in the order of their points and as near to them as can be. Stacks that then
-    overlap are joined. Names that the frame's line would strike go beyond it: `wall` is its x, or NaN.
+    overlap are joined. Names that the frame's line would strike go beyond it: `wall` is its place, or NaN.
     """
     n = len(points)
-    widths, heights = sizes.T
-    levels = points[:, Y].copy()
+    across = 1 - axis
+    heights = sizes[:, Y]
+    spaced = sizes + np.outer(heights, (WORD_GAP / 2 if across == X else 0, 0))
+    sides = spaced[:, across]
+    middles = points.copy()
     has_leader = np.zeros(n, bool)
     joined = csr_array((n, n), dtype=bool)
-    to_wall = side * (wall - points[:, X])
+    to_wall = sign * (wall - points[:, axis])
     while True:
         start = reach + has_leader * heights
-        is_struck = (to_wall > start - _OFF_WALL * heights) & (to_wall < start + widths)
-        is_beyond = np.isin(points[:, X], points[is_struck, X])  # names whose points are in line stay in line
+        is_struck = (to_wall > start - _OFF_WALL * heights) & (to_wall < start + sizes[:, axis])
+        is_beyond = np.isin(points[:, axis], points[is_struck, axis])  # names whose points are in line stay in line
         start = np.where(is_beyond, np.maximum(start, to_wall + _OFF_WALL * heights), start)
-        away = start + widths / 2
-        centres = np.column_stack([points[:, X] + side * away, levels])
-        boxes = np.hstack([centres - sizes / 2, centres + sizes / 2])
-        overlaps = overlap_graph(boxes)
-        if not overlaps.nnz:
-            return boxes, has_leader | (start > reach + heights)
-        joined += overlaps
+        middles[:, axis] = points[:, axis] + sign * (start + sizes[:, axis] / 2)
+        indptr, indices = find_overlaps(grown(np.hstack([middles - spaced / 2, middles + spaced / 2]), -CLEARANCE), 1)
+        if not len(indices):
+            break
+        joined += csr_array((np.ones(len(indices), bool), indices, indptr), shape=(n, n))
         _, stack_of = connected_components(joined, directed=False)
         for stack in np.flatnonzero(np.bincount(stack_of) > 1):
             rows = np.flatnonzero(stack_of == stack)
-            rows = rows[np.argsort(points[rows, Y], kind="stable")]
-            above_foot = heights[rows].cumsum() - heights[rows] / 2
-            levels[rows] = isotonic_regression(points[rows, Y] - above_foot).x + above_foot
-            has_leader[rows] = (np.abs(levels[rows] - points[rows, Y]) > _LEVEL * heights[rows]).any()
+            rows = rows[np.argsort(points[rows, across], kind="stable")]
+            from_foot = sides[rows].cumsum() - sides[rows] / 2
+            middles[rows, across] = isotonic_regression(points[rows, across] - from_foot).x + from_foot
+            has_leader[rows] = (np.abs(middles - points)[rows, across] > _LEVEL * sides[rows]).any()
+    ends = middles.copy()
+    ends[:, axis] = points[:, axis] + sign * start
+    leaders = np.where((has_leader | (start > reach + heights))[:, None], np.hstack([points, ends]), np.nan)
+    return np.hstack([middles - sizes / 2, middles + sizes / 2]), leaders

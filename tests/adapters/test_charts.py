@@ -5,11 +5,15 @@ import itertools
 import pickle
 import subprocess
 import sys
+import warnings
 
 import cartopy.crs as ccrs
 import numpy as np
+import pandas as pd
 import pytest
+import seaborn as sns
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.path import Path
@@ -379,3 +383,104 @@ def test_centred_names_side_by_side_do_not_run_together():
     labels = pflp.label_axes(ax, [0.3, 0.3 + apart], [0.5, 0.5], ["Cluster", "Cluster"], [2, 1], position="center")
     left, right = extents(labels)
     assert right.x0 - left.x1 > left.height / 2 or abs(right.y0 - left.y0) >= left.height
+
+
+GROUPS = pd.DataFrame({"group": list("BABABAAB"), "sex": list("ffmmffmm"), "value": np.arange(8) / 50 + 1})
+
+
+@pytest.mark.parametrize("is_upright", [True, False])
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("stripplot", {"jitter": 0.3}),
+        ("stripplot", {"hue": "sex", "dodge": True, "log_scale": True}),
+        ("swarmplot", {"size": 25}),
+    ],
+)
+def test_labels_belong_to_the_dots_that_seaborn_has_moved(kind, options, is_upright):
+    ax = axes(**{"ylim" if is_upright else "xlim": (0.5, 2)})
+    x, y = ("group", "value") if is_upright else ("value", "group")
+    with warnings.catch_warnings(action="ignore"):  # seaborn's own
+        getattr(sns, kind)(GROUPS, x=x, y=y, ax=ax, **options)
+    labels = pflp.label_axes(ax, x, y, names(8), data=GROUPS)
+    ax.figure.set_size_inches(7, 6)  # a swarm is then laid out again
+    ax.figure.canvas.draw()
+    dots = np.vstack([each.get_offsets() for each in ax.collections if each is not labels.leaders])
+    in_order_of_rows = dots[dots[:, int(is_upright)].argsort()]
+    np.testing.assert_allclose(labels.table[["x", "y"]], ax.transData.transform(in_order_of_rows))
+
+
+def test_a_warning_says_when_a_label_may_not_be_on_its_dot():
+    ax = axes()
+    ax.scatter([1.1, 1.9], [5, 6])
+    with pytest.warns(UserWarning, match="2 of the labels are level with a dot but not on it"):
+        pflp.label_axes(ax, [1, 2], [5, 6], names(2))
+    ax = axes()
+    with warnings.catch_warnings(action="ignore"):
+        sns.stripplot(GROUPS.assign(value=1), x="group", y="value", hue="sex", dodge=True, ax=ax)
+    with pytest.warns(UserWarning, match="8 of the labels may be on another group's dot"):
+        pflp.label_axes(ax, GROUPS.group, [1] * 8, names(8))
+    with pytest.raises(pflp.InputError, match="pass x and y too"):
+        pflp.label_axes(ax, text=names(8))
+
+
+@pytest.mark.parametrize("kind", ["lines", "patches", "contours"])
+def test_a_label_would_rather_cross_a_faint_line_than_leave_its_point(kind):
+    ax = axes(xlim=(-3, 13), ylim=(-3, 13))
+    for k in range(11):
+        if kind == "lines":
+            ax.plot([k, k], [0, 10], [0, 10], [k, k], color="0.8", lw=0.5)
+        elif kind == "patches":
+            ax.add_collection(PatchCollection([Circle((5, 5), k * 0.7)], facecolor="none", edgecolor="0.8"))
+    if kind == "contours":
+        ax.contour([0, 10], [0, 10], [[0, 1], [1, 2]], levels=20)
+    faint = [*ax.lines, *ax.collections]
+    dots = ax.scatter(*np.random.default_rng(0).uniform(1, 9, (2, 12)))
+    labels = pflp.label_axes(ax, text=names(12), fontsize=8)
+    assert labels.table.shown.all() and not labels.table.leader.any()
+    labels.remove()
+    assert pflp.label_axes(ax, text=names(12), fontsize=8, avoid=[dots, faint]).table.leader.any()
+
+
+def test_a_label_keeps_off_a_faint_line_if_it_can():
+    ax = axes(xlim=(-1, 1), ylim=(-1, 1))
+    ax.plot([0.06, 0.06], [-1, 1], color="0.8")
+    ax.scatter([0], [0])
+    assert ink_under(pflp.label_axes(ax, text=["Item"])) == 0
+
+
+@pytest.mark.parametrize(("position", "sign"), [("north", 1), ("south", -1)])
+def test_names_above_or_below_close_peaks_are_spread_in_order(position, sign):
+    ax = axes(xlim=(80, 320), ylim=(0, 100))
+    masses = [100, 200, 203, 206, 300]
+    labels = pflp.label_axes(ax, masses, [40, 50, 51, 49, 70], [f"{mass:.2f}" for mass in masses], position=position)
+    table = labels.table
+    assert not any_overlap(extents(labels)) and table.x0.is_monotonic_increasing
+    assert (sign * (table[["y0", "y1"]].sub(table.y, axis=0)) > 0).all(axis=None)
+    assert table.leader.tolist() == [False, True, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("options", "alignment"),
+    [({"position": "east"}, "left"), ({"position": "west"}, "right"), ({"position": "east", "ha": "center"}, "center")],
+)
+def test_lines_align_towards_their_dot(options, alignment):
+    def picture(**more):
+        ax = axes()
+        ax.scatter([0], [0])
+        pflp.label_axes(ax, text=["A rather long first line\n(7)"], **options, **more)
+        ax.figure.canvas.draw()
+        return bytes(ax.figure.canvas.buffer_rgba())
+
+    by_default = picture()
+    assert [each for each in ("left", "center", "right") if picture(multialignment=each) == by_default] == [alignment]
+
+
+def test_first_calls_work_or_say_what_to_pass():
+    ax = axes()
+    with pytest.raises(pflp.InputError, match="no markers to label; pass x and y"):
+        pflp.label_axes(ax, text=names(3))
+    ax.plot([1, 2, 3], [2, 1, 3], "o")
+    assert [text.xy for text in pflp.label_axes(ax, text=names(3)).texts.values()] == [(1, 2), (2, 1), (3, 3)]
+    with pytest.raises(pflp.InputError, match=r"makes its own Texts.*label_axes\(ax, x, y, names\)"):
+        pflp.label_axes(ax, [ax.text(1, 2, "A")])

@@ -1,5 +1,6 @@
 """`label_overlay` on the plots of hvplot and HoloViews, measured on what Bokeh is given."""
 
+import geopandas as gpd
 import holoviews as hv
 import hvplot.pandas  # noqa: F401 (it adds DataFrame.hvplot)
 import numpy as np
@@ -89,3 +90,27 @@ def test_what_cannot_be_labelled_gets_its_cause():
         pflp.label_overlay(hv.Curve([1, 2]))
     with pytest.raises(pflp.InputError, match="leader_style is wrong"):
         pflp.label_overlay(TABLE, leader_style={"colour": "red"})
+
+
+@pytest.mark.parametrize("kind", ["GeoDataFrame", "projected"])
+def test_labels_lie_at_the_markers_of_a_map(kind):
+    if kind == "GeoDataFrame":
+        plot = gpd.GeoDataFrame(TABLE[["name"]], geometry=gpd.points_from_xy(TABLE.x, TABLE.y)).hvplot(
+            hover_cols=["name"]
+        )
+    else:
+        pytest.importorskip("geoviews")
+        plot = TABLE.hvplot.points("x", "y", geo=True)
+    figure = hv.render(pflp.label_overlay(plot, text="name"), backend="bokeh")
+    labels, markers = figure.select_one({"name": "labels"}).data, figure.renderers[0].data_source.data
+    assert labels["text"] == TABLE.name.tolist()
+    np.testing.assert_allclose([labels["x"], labels["y"]], [markers["x"], markers["y"]], atol=1e-6)
+
+
+def test_a_label_crosses_pale_lines_and_aligns_towards_its_dot():
+    points = hv.Points(TABLE[:1], ["x", "y"]).opts(xlim=(-1, 1), ylim=(-1, 1), **FRAME)
+    fence = hv.Segments([(x, -0.5, x, 0.5) for x in np.arange(-0.5, 0.5, 0.05)])
+    assert len(placed(pflp.label_overlay(points * fence.opts(color="black"), text="name"), "leaders")) == 1
+    overlay = pflp.label_overlay(points * fence.opts(color="lightgray"), text=["A long line\n(7)"])
+    [label] = placed(overlay).itertuples()
+    assert label.align == "left" and 0 < label.dx < 10
