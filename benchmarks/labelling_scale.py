@@ -15,11 +15,12 @@ from benchmarks.harness import Targets, peak_megabytes, timed, timed_warm
 AREA_PER_POINT = 2200  # px², as on the map of Germany
 FEW_ROWS = 10_000
 MANY_ROWS = 100_000
-MOST_GROWTH = 15
+MOST_GROWTH = 12
 FEW_ROWS_WITH_LEADERS = 20_000
 MANY_ROWS_WITH_LEADERS = 200_000
-MOST_GROWTH_WITH_LEADERS = 12
 PILE_ROWS = 50_000
+PILE_ROWS_ALL_KEPT = 500
+PILE_SECONDS_ALL_KEPT = 5
 PILE_PAGE_SIDE = 1000
 PILE_DEVIATION = 5
 PILE_MEGABYTES = 2000
@@ -60,11 +61,12 @@ def megabytes_to_label(rows: int) -> float:
     return peak / 1e6
 
 
-def seconds_to_label_a_pile() -> float:
+def seconds_to_label_a_pile(rows: int, **options: object) -> float:
     rng = np.random.default_rng(0)
-    x, y = rng.normal(PILE_PAGE_SIDE / 2, PILE_DEVIATION, (2, PILE_ROWS))
+    x, y = rng.normal(PILE_PAGE_SIDE / 2, PILE_DEVIATION, (2, rows))
     frame = with_made_up_names(x, y, rng)
-    _, seconds = timed_warm(lambda: pflp.label(frame, size=(PILE_PAGE_SIDE, PILE_PAGE_SIDE), pixels=True), repeats=1)
+    size = (PILE_PAGE_SIDE, PILE_PAGE_SIDE)
+    _, seconds = timed_warm(lambda: pflp.label(frame, size=size, pixels=True, **options), repeats=2)
     return seconds
 
 
@@ -90,20 +92,26 @@ def measure_leaders(targets: Targets) -> None:
         few = cost(FEW_ROWS_WITH_LEADERS)
         many = cost(MANY_ROWS_WITH_LEADERS)
         rows = f"{MANY_ROWS_WITH_LEADERS:,} rows ({many:.1f} s) over {FEW_ROWS_WITH_LEADERS:,} ({few:.1f} s)"
-        targets.at_most(f"leaders on a {where}: time for {rows}", many / few, MOST_GROWTH_WITH_LEADERS)
+        targets.at_most(f"leaders on a {where}: time for {rows}", many / few, MOST_GROWTH)
 
 
 def measure(targets: Targets) -> None:
-    for what, unit, cost in (("time", "s", seconds_to_label), ("memory", "MB", megabytes_to_label)):
+    for what, unit, cost in (
+        ("time", "s", seconds_to_label),
+        ("memory", "MB", megabytes_to_label),
+        ("a pile: time", "s", seconds_to_label_a_pile),
+    ):
         few = cost(FEW_ROWS)
         many = cost(MANY_ROWS)
         title = f"{what} for {MANY_ROWS:,} rows ({many:.1f} {unit}) over {FEW_ROWS:,} ({few:.1f} {unit})"
         targets.at_most(title, many / few, MOST_GROWTH)
+    seconds = seconds_to_label_a_pile(PILE_ROWS_ALL_KEPT, keep_all=True)
+    targets.at_most(f"seconds to keep all {PILE_ROWS_ALL_KEPT} labels of a pile", seconds, PILE_SECONDS_ALL_KEPT)
     measure_leaders(targets)
 
     new_process = multiprocessing.get_context("spawn")  # for a peak memory of its own
     with ProcessPoolExecutor(1, new_process, initializer=allow_crowding) as pool:
-        seconds = pool.submit(seconds_to_label_a_pile).result()
+        seconds = pool.submit(seconds_to_label_a_pile, PILE_ROWS).result()
         with targets.section("a pile's memory"):
             title = f"{PILE_ROWS:,} points in one pile ({seconds:.1f} s): MB of the whole process"
             targets.at_most(title, pool.submit(peak_megabytes).result(), PILE_MEGABYTES)

@@ -18,6 +18,9 @@ from pflp.search.solving import solve
 
 _DENSE = 30_000  # conflicts; past this, Auto's next effort takes many times as long and frees few labels
 _EFFORT_IF_DENSE = {"fast": "fast", "normal": "fast", "thorough": "normal"}
+# In a pile each move touches thousands of candidates. So many of those are allowed for each label.
+_TOUCHES = {"fast": 1_000_000, "normal": 10_000_000}
+_FEWEST_MOVES = 150  # for each label, which Auto's first pass needs
 
 
 def keep_all(
@@ -36,10 +39,14 @@ def keep_all(
         instance = Instance(n, TRACKS, *find_overlaps(candidates.reshape(-1, 4), TRACKS, most_conflicts))
     except InputError as error:
         raise InputError(f"too crowded to keep every label: {error}; use a larger page, or let labels hide") from None
+    work_limit = None
     if instance.conflicts > _DENSE:
         effort = _EFFORT_IF_DENSE[effort]
-    result = solve(instance, Auto(effort=effort, preferences=True), progress=lambda done, _: progress(done))
-    if result.stopped:  # `solve` answers Ctrl-C with its best so far, which would pass for the real result
+        touched_by_move = 2 * instance.conflicts // (n * TRACKS) + 1
+        work_limit = n * max(_TOUCHES[effort] // touched_by_move, _FEWEST_MOVES)
+    method = Auto(effort=effort, preferences=True, work_limit=work_limit)
+    result = solve(instance, method, progress=lambda done, _: progress(done))
+    if result.stopped == "interrupted":  # `solve` answers Ctrl-C with its best so far, which would pass for the result
         raise KeyboardInterrupt
     return candidates[np.arange(n), result.positions]
 

@@ -8,9 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from pflp.labelling.boxes import grown, is_known, lower_left, upper_right
+from pflp.labelling.boxes import centres, grown, is_known
 from pflp.labelling.placing.labels import LARGEST_DOT, SAME_SPOT, Record, Records, room_for_marker
 from pflp.labelling.placing.shapes import (
     CLEARANCE,
@@ -29,7 +28,7 @@ from pflp.model.jit import Array, kernel
 _EDGES = [(edge, float) for edge in ("x0", "y0", "x1", "y1")]
 _SHAPE = np.dtype([*_EDGES, ("radius", float), ("is_marker", float)], align=True)
 _NODE = np.dtype([*_EDGES, ("least_radius", float)], align=True)
-_SHAPES_IN_LEAF = 4
+_SHAPES_IN_LEAF = 4  # at most
 _ROOT = 1
 _END = 0  # follows the last node of a walk through the tree
 _PIECE = 2.0  # pixels of a fixed line that one box stands for
@@ -74,22 +73,33 @@ def line_boxes(lines: Array) -> Array:
 def index_obstacles(*groups: Array) -> Obstacles:
     """The tree over some groups of shapes."""
     shapes = np.unique(np.vstack(groups), axis=0)
-    corners, radii, _ = np.hsplit(shapes, [4, 5])
-    order = np.arange(len(shapes))
-    if len(shapes):  # a k-d tree's order puts neighbours on the page in the same leaf
-        order = cKDTree(lower_left(corners) + upper_right(corners), leafsize=_SHAPES_IN_LEAF).indices
+    depth = (len(shapes) // _SHAPES_IN_LEAF).bit_length()
+    leaves = 1 << depth
+    in_leaf = math.ceil(len(shapes) / leaves)
+    shapes = shapes.take(np.arange(leaves * in_leaf), axis=0, mode="wrap")  # a few twice, so that all leaves are full
+    for level in range(depth):
+        shapes = _halved(shapes, 1 << level)
 
     # While the tree is built the upper edges are negated, so that one minimum merges every field.
     negate_upper = (1, 1, -1, -1, 1)
-    leaves = 1 << (len(shapes) // _SHAPES_IN_LEAF).bit_length()
-    boxes = np.full((leaves * _SHAPES_IN_LEAF, len(_NODE)), np.inf)
-    boxes[: len(shapes)] = (np.hstack([grown(corners, radii + CLEARANCE), radii]) * negate_upper)[order]
-    levels = [boxes.reshape(-1, _SHAPES_IN_LEAF, len(_NODE)).min(axis=1)]
+    corners, radii, _ = np.hsplit(shapes, [4, 5])
+    boxes = np.hstack([grown(corners, radii + CLEARANCE), radii]) * negate_upper
+    fields = len(negate_upper)
+    levels = [boxes.reshape(leaves, in_leaf, fields).min(axis=1, initial=np.inf)]
     while len(levels[-1]) > 1:
-        levels.append(levels[-1].reshape(-1, 2, len(_NODE)).min(axis=1))
+        levels.append(levels[-1].reshape(-1, 2, fields).min(axis=1))
     unused_node_0 = levels[-1]
     nodes = np.concatenate([unused_node_0, *reversed(levels)]) * negate_upper
-    return Obstacles(_as_records(shapes[order], _SHAPE), _as_records(nodes, _NODE))
+    return Obstacles(_as_records(shapes, _SHAPE), _as_records(nodes, _NODE))
+
+
+def _halved(shapes: Array, count: int) -> Array:
+    """The shapes, with each of `count` equal runs split at its median along its longer side."""
+    middles = centres(shapes[:, :4]).T.reshape(2, count, -1)
+    along = middles[np.ptp(middles, axis=2).argmax(axis=0), np.arange(count)]
+    run = len(shapes) // count
+    order = along.argpartition(run // 2, axis=1) + run * np.arange(count)[:, None]
+    return shapes[order.ravel()]
 
 
 def _as_records(rows: Array, fields: np.dtype) -> Records:
@@ -101,28 +111,36 @@ def free_range(obstacles: Obstacles, label: Record, band: Band, low: float, high
     """Where from `low` to `high` a label may start in a band, clear by `margin`. If nowhere, low exceeds high."""
     shapes, nodes = obstacles
     first_leaf = len(nodes) // 2
+    in_leaf = len(shapes) // first_leaf
     length = label.width if band.axis == X else label.height
     pad = label.reach - max(label.radius - LARGEST_DOT, 0.0) + margin
-    x0, y0, x1, y1 = part_of_band(band, low, high + length)
-    node = _ROOT
+    box = part_of_band(band, low, high + length)
+    node = turns = _ROOT
     while node != _END and low <= high:
-        hull = nodes[node]
-        gap = max(max(hull.x0 - x1, x0 - hull.x1), max(hull.y0 - y1, y0 - hull.y1))
-        if gap < pad and (gap < 0 or _may_hold_a_rival(hull, label, (x0, y0, x1, y1), pad)):
-            if node < first_leaf:
-                node *= 2
+        gap = _gap(nodes[node], box)
+        if gap < pad and (gap < 0 or _may_hold_a_rival(nodes[node], label, box, pad)):
+            if node < first_leaf:  # the nearer child goes first, or a pile would take the range away bit by bit
+                node = 2 * node + (_gap(nodes[2 * node + 1], box) < _gap(nodes[2 * node], box))
+                turns *= 2
                 continue
-            first = (node - first_leaf) * _SHAPES_IN_LEAF
-            for k in range(first, min(first + _SHAPES_IN_LEAF, len(shapes))):
+            first = (node - first_leaf) * in_leaf
+            for k in range(first, first + in_leaf):
                 shape = shapes[k]
                 radius = shape.radius
                 if shape.is_marker:
                     radius = room_for_marker(label, shape.x0, shape.y0, radius, margin)
                 start, end = box_in_band((shape.x0, shape.y0, shape.x1, shape.y1), radius, band)
                 low, high = narrow(low, high, start - length, end)
-            x0, y0, x1, y1 = part_of_band(band, low, high + length)
-        node = _skip_subtree(node)
+            box = part_of_band(band, low, high + length)
+        node, turns = _skip_subtree(node, turns)
     return low, high
+
+
+@kernel
+def _gap(hull: Record, box: Box) -> float:
+    """The wider of the gaps along x and along y. It is negative if the two overlap."""
+    x0, y0, x1, y1 = box
+    return max(max(hull.x0 - x1, x0 - hull.x1), max(hull.y0 - y1, y0 - hull.y1))
 
 
 @kernel
@@ -140,6 +158,7 @@ def _may_hold_a_rival(hull: Record, label: Record, box: Box, pad: float) -> bool
 def line_meets_obstacle(obstacles: Obstacles, line: Box) -> bool:
     shapes, nodes = obstacles
     first_leaf = len(nodes) // 2
+    in_leaf = len(shapes) // first_leaf
     node = _ROOT
     while node != _END:
         hull = nodes[node]
@@ -147,18 +166,19 @@ def line_meets_obstacle(obstacles: Obstacles, line: Box) -> bool:
             if node < first_leaf:
                 node *= 2
                 continue
-            first = (node - first_leaf) * _SHAPES_IN_LEAF
-            for k in range(first, min(first + _SHAPES_IN_LEAF, len(shapes))):
+            first = (node - first_leaf) * in_leaf
+            for k in range(first, first + in_leaf):
                 shape = shapes[k]
                 if line_meets_box(line, (shape.x0, shape.y0, shape.x1, shape.y1)):
                     return True
-        node = _skip_subtree(node)
+        node, _ = _skip_subtree(node, node)
     return False
 
 
 @kernel
-def _skip_subtree(node: int) -> int:
-    """The node after all those below `node`."""
-    while node & 1:  # climb while it is a second child
+def _skip_subtree(node: int, turns: int) -> tuple[int, int]:
+    """The node after all those below `node`. `turns` has a bit for each level, set once its second child is visited."""
+    while turns & 1:
         node >>= 1
-    return node + 1 if node else _END
+        turns >>= 1
+    return node ^ 1 if node else _END, turns + 1
