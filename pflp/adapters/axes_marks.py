@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.category import StrCategoryConverter, UnitData
 from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
@@ -37,9 +38,10 @@ def axis_numbers(axis: Any, values: pd.Series, name: str) -> Array:
 
 def _as_categories(axis: Any, values: Array) -> Array:
     """Numbers as the axis' categories, if each names one: seaborn turns a category 10 into "10"."""
-    names = pd.Series(list(getattr(axis.units, "_mapping", ())), dtype=object)  # Matplotlib lists them nowhere else
-    if not len(names) or values.dtype.kind not in "iuf":
+    if not isinstance(axis.units, UnitData) or values.dtype.kind not in "iuf":
         return values
+    ticks = StrCategoryConverter.axisinfo(axis.units, axis)  # one for each category
+    names = ticks.majfmt.format_ticks(ticks.majloc())
     by_number = dict(zip(pd.to_numeric(names, errors="coerce"), names, strict=True))
     categories = [by_number.get(value) for value in values.tolist()]
     return values if None in categories else np.array(categories, object)

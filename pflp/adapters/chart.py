@@ -7,6 +7,7 @@ import numpy as np
 from pflp.adapters.plot_points import PlotPoints
 from pflp.adapters.positions import CENTRE, WORD_GAP, centred_boxes, stacked_boxes
 from pflp.labelling.boxes import count_in_conflict, grown, holds, is_known, lower_left
+from pflp.labelling.fonts import count_lines
 from pflp.labelling.notes import not_shown
 from pflp.labelling.options import Options
 from pflp.labelling.pins import NO_POSITION, Pins, rectangles
@@ -66,6 +67,7 @@ class ChartLabeller:
         problem = PlacementProblem(
             points=points,
             sizes=sizes,
+            lines=count_lines(self.points.texts),
             radii=chart.radii,
             markers=_in_view(np.vstack([chart.markers, own_markers]), chart.size),
             bounds=(0, 0, *chart.size),

@@ -1,6 +1,7 @@
 """Labels over a HoloViews plot, placed again after each zoom or resize."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from pflp.adapters.overlay_view import PlotFrame
 from pflp.adapters.plot_points import PlotPoints, read_plot_points
 from pflp.adapters.positions import CENTRE
 from pflp.labelling.boxes import centres, grown, leanings
-from pflp.labelling.fonts import LINE_SPACING, SIDE_ROOM, Font
+from pflp.labelling.fonts import LINE_SPACING, SIDE_ROOM, Font, count_lines
 from pflp.labelling.options import Options, with_option_help
 from pflp.labelling.placing.shapes import X0, X1, Y0, Y1
 from pflp.model.errors import InputError
@@ -45,7 +46,7 @@ def label_overlay(
     leaders: bool = True,
     keep_all: bool = Options.keep_all,
     effort: str = Options.effort,
-) -> hv.DynamicMap:
+) -> Any:
     """Points with their labels, for HoloViews' Bokeh backend.
 
     Labels keep clear of the plot's markers, lines and bars. One with no clear place by its point gets a leader,
@@ -55,7 +56,7 @@ def label_overlay(
     ----------
     data
         A Points or Scatter element, an overlay with such elements as from hvplot's `by=`, or a table as for
-        `pflp.label`.
+        `pflp.label`. Or several such plots, as from hvplot's `groupby=`, `subplots=True` or `col=`.
     x, y, text, priority
         Columns of `data`, or sequences. An element gives its own x and y.
     position
@@ -71,6 +72,7 @@ def label_overlay(
     -------
     holoviews.DynamicMap
         The points and their labels, which a live notebook or a server places again after a zoom or a resize.
+        Subplots keep their layout, with one of these for each.
 
     Raises
     ------
@@ -83,27 +85,38 @@ def label_overlay(
         If labels have no room, pins overlap, rows have no text or no place on the axes, or the font lacks glyphs;
         and for the table reader's guesses, as in `label`.
     """
-    is_plot = isinstance(data, hv.core.Dimensioned)
-    if is_plot:
-        elements = _elements_with_points(data)
-        points = _read_elements(elements, text, priority, pins)
-    else:
-        points = read_plot_points(data, x, y, text, priority, pins)
-    placing = {"gap": gap, "marker": marker, "leaders": leaders, "keep_all": keep_all, "effort": effort}
-    labeller = ChartLabeller(points, keep_clear, position, font=font, font_size=font_size, **placing)
-    if not is_plot:
-        data = _as_element(points, labeller.options.marker)
-        elements = [data]
+    options = {"gap": gap, "marker": marker, "leaders": leaders, "keep_all": keep_all, "effort": effort}
+    options |= {"font": font, "font_size": font_size}
+    leader_style = _checked_leader_style(leader_style)
 
-    typeface = Font(font, points.texts)
-    hook = _LabellingHook(labeller, typeface, _checked_leader_style(leader_style))
-    has_place = (points.x.notna() & points.y.notna()).to_numpy()
-    for note in (*points.notes(has_place), *typeface.notes()):
-        warnings.warn(note, stacklevel=2)
-    # Only the Bokeh figure knows its scales and its size, so an empty layer's hook does the work.
-    layer = hv.Labels([], elements[0].dimensions()[:2], "text").opts(hooks=[hook], apply_ranges=False, backend="bokeh")
-    callback = hv.core.spaces.Callable(partial(_overlaid, data, layer))
-    return hv.DynamicMap(callback, streams=[hv.streams.RangeXY(), hv.streams.PlotSize()])
+    def with_layer(plot: Any) -> tuple[Any, hv.Labels]:
+        """Only the Bokeh figure knows its scales and its size, so an empty layer's hook does the work."""
+        is_plot = isinstance(plot, hv.core.Dimensioned)
+        points = (
+            _read_plot(plot, text, priority, pins) if is_plot else read_plot_points(plot, x, y, text, priority, pins)
+        )
+        labeller = ChartLabeller(points, keep_clear, position, **options)
+        if not is_plot:
+            plot = _as_element(points, labeller.options.marker)
+        typeface = Font(font, points.texts)
+        has_place = (points.x.notna() & points.y.notna()).to_numpy()
+        for note in (*points.notes(has_place), *typeface.notes()):
+            warnings.warn(note, stacklevel=4)  # past `_labelled`
+        layer = hv.Labels([], _elements_with_points(plot)[0].dimensions()[:2], "text")
+        hook = _LabellingHook(labeller, typeface, leader_style)
+        return plot, layer.opts(hooks=[hook], apply_ranges=False, backend="bokeh")
+
+    return _labelled(data, with_layer)
+
+
+def _labelled(data: Any, with_layer: Callable[[Any], tuple[Any, hv.Labels]]) -> Any:
+    """A plot with its labels, or each of the subplots or frames that hvplot makes of a table's groups."""
+    if isinstance(data, hv.NdLayout | hv.GridSpace):
+        return data.clone([(key, _labelled(plot, with_layer)) for key, plot in data.items()])
+    streams = [hv.streams.RangeXY(), hv.streams.PlotSize()]
+    if isinstance(data, hv.HoloMap):
+        return data.apply(lambda frame, **_view: _overlaid(*with_layer(frame)), streams=streams, dynamic=True)
+    return hv.DynamicMap(hv.core.spaces.Callable(partial(_overlaid, *with_layer(data))), streams=streams)
 
 
 def _overlaid(plot: Any, layer: hv.Labels, **_view: Any) -> hv.Overlay:
@@ -123,7 +136,8 @@ def _elements_with_points(plot: Any) -> list[hv.Element]:
     return elements
 
 
-def _read_elements(elements: list[hv.Element], text: Any, priority: Any, pins: Any) -> PlotPoints:
+def _read_plot(plot: Any, text: Any, priority: Any, pins: Any) -> PlotPoints:
+    elements = _elements_with_points(plot)
     x, y = (dimension.name for dimension in elements[0].dimensions()[:2])
     tables: list[pd.DataFrame] = []
     for element in elements:
@@ -185,13 +199,14 @@ class _LabellingHook:
         frame = PlotFrame(plot.state)
         x, y = frame.on_axes(points.y, points.x) if plot.invert_axes else frame.on_axes(points.x, points.y)
         pixels = frame.pixels(x, y)
-        if not is_first_view and np.array_equal(pixels, plot.handles["placed_for"], equal_nan=True):
+        view = points.texts, pixels.tobytes()
+        if view == plot.handles.get("placed_for"):
             return
-        plot.handles["placed_for"] = pixels
+        plot.handles["placed_for"] = view
         placement = self.labeller.place(self._chart(frame, pixels), self.sizes, points.pins)
         texts, leaders = plot.handles["labels"]
         dx, dy = (centres(placement.boxes) - pixels).T
-        leaning = leanings(pixels, placement.boxes) * ["\n" in text for text in points.texts]
+        leaning = leanings(pixels, placement.boxes) * (count_lines(points.texts) > 1)
         dx += leaning * (self.sizes[:, 0] / 2 - SIDE_ROOM * self.labeller.options.font_size)  # Bokeh aligns to there
         across, up = (placement.leaders[:, [X1, Y1]] - placement.leaders[:, [X0, Y0]]).T
         labels = pd.DataFrame({"x": x.values, "y": y.values, "align": [ALIGNMENTS[side] for side in leaning]})

@@ -6,6 +6,7 @@ import importlib
 import io
 import logging
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -41,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if words[:1] != ["serve"]:  # whose terminal is no place for visitors' files
         _show_guessed_columns()
     try:
-        args = _parser(words).parse_args(words)
+        args = _parser(words).parse_args(_with_negative_lists_joined(words))
         with warnings.catch_warnings(), naming({}):  # a command names the flags that it has
             warnings.showwarning = _show_warning
             status = _module(args.command).run(args)
@@ -64,6 +65,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         _drop_further_output()
         say(f"the output is not complete: {error.strerror}")
         return BAD_INPUT
+
+
+def _with_negative_lists_joined(words: list[str]) -> list[str]:
+    """argparse would take the value in `--extent -10,35,5,44` for another flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+ -[\d.]+,.*", f"{joined[-1]} {word}"):
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
 
 
 def _drop_further_output() -> None:

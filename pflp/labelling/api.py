@@ -12,6 +12,7 @@ import numpy as np
 
 from pflp.labelling.boxes import count_in_conflict, holds, lower_left
 from pflp.labelling.edits import Placed, holding_the_rest
+from pflp.labelling.fonts import count_lines
 from pflp.labelling.labels_csv import as_pins, read_edits, saved_settings
 from pflp.labelling.notes import crowding, strays, unusable_rows
 from pflp.labelling.options import (
@@ -27,7 +28,7 @@ from pflp.labelling.options import (
 from pflp.labelling.page import lay_out
 from pflp.labelling.pins import NO_CLASS, Pins, rectangles
 from pflp.labelling.placing.fit_most import Progress
-from pflp.labelling.placing.placer import OUT_OF_BOUNDS, Placement, PlacementProblem, place
+from pflp.labelling.placing.placer import NO_ROOM, OUT_OF_BOUNDS, Placement, PlacementProblem, place
 from pflp.labelling.result import Labelling
 from pflp.labelling.styles import PLAIN, choose_styles, rank_classes
 from pflp.labelling.thinning import should_thin, without_covered_places
@@ -198,6 +199,7 @@ def label_table(
     problem = PlacementProblem(
         points=xy,
         sizes=np.where(faults[:, None] == "", styles.box_sizes(points.texts, own_sizes), np.nan),
+        lines=count_lines(points.texts),
         radii=styles.radii,
         markers=np.column_stack([xy, styles.radii])[has_marker],
         bounds=page.bounds,
@@ -218,7 +220,7 @@ def label_table(
 
     notes = [*points.notes, *unusable_rows(table, placement.reasons, priority), *styles.notes()]
     short_of_room = crowding(table, points.texts, placement.reasons, priority, problem.thin, options.leaders)
-    if is_map and not extent:
+    if is_map and not extent and (reasons == NO_ROOM).any():
         short_of_room = strays(table, points, xy) or short_of_room
     may_conflict = options.keep_all or given.get("pins") is not None
     in_conflict = count_in_conflict(boxes, page.bounds) if may_conflict else 0

@@ -145,6 +145,10 @@ class Font:
         return glyph.advance + face.get_kerning(*pair, Kerning.UNSCALED) / face.units_per_EM
 
 
+def count_lines(texts: Iterable[str]) -> Array:
+    return np.array([text.count("\n") + 1 for text in texts], int)
+
+
 def _properties(families: list[str], bold: bool, size: float) -> FontProperties:
     """Whatever is not given here would be taken from the user's rcParams."""
     weight = "bold" if bold else "normal"

@@ -17,7 +17,7 @@ _MANY_AT_LEAST = 5
 _IMPORTANT = 10  # labels of the highest priority
 _NAMED = 3
 _BULK = (0.1, 0.9)  # the quantiles between which most points lie
-_STRAY = 4  # times the span of those, from them to a row that is far from the rest
+_SHRUNK = 2  # a map is shrunk if its far rows make it more than so many times as wide as the others
 
 
 def not_shown(count: int, reason: str) -> str:
@@ -41,21 +41,22 @@ def unusable_rows(table: Table, reasons: Array, priority: Array | None = None) -
 def strays(table: Table, points: TablePoints, xy: Array) -> list[str]:
     """A warning if a few rows lie so far from the rest that they shrink the map, with the extent that omits them."""
     rows = np.flatnonzero(np.isfinite(xy).all(axis=1))
-    if not len(rows):
-        return []
-    low, high = np.quantile(xy[rows], _BULK, axis=0, method="nearest")
-    is_far = np.maximum(low - xy[rows], xy[rows] - high).max(axis=1) > _STRAY * (high - low).max()
-    if not is_far.any() or (high == low).all():
+    xy = xy[rows]
+    low, high = np.quantile(xy, _BULK, axis=0, method="nearest")
+    is_far = np.maximum(low - xy, xy - high).max(axis=1) > (high - low).max()
+    if not 0 < _SHRUNK * np.ptp(xy[~is_far], axis=0).max() < np.ptp(xy, axis=0).max():
         return []
     others = points.coordinates[rows[~is_far]]
     if points.kind == "degrees":  # they may lie across the 180th meridian
         others[:, 0] = np.unwrap(others[:, 0], period=360)
     digits = 2 - int(np.log10(np.ptp(others, axis=0).max()))
     edges = [*(others.min(axis=0) - 0.1**digits), *(others.max(axis=0) + 0.1**digits)]
-    remedy = advice("; or set {extent} to ") + ",".join(f"{round(edge, digits):.12g}" for edge in edges)
+    remedy = advice("Mend any mistake there, or set {extent} to ", "The rest lies within ") + ",".join(
+        f"{round(edge, digits):.12g}" for edge in edges
+    )
     names = listing([points.texts[row] for row in rows[is_far]], _NAMED)
     where = table.where(int(rows[is_far][0]))
-    return [f"the map is shrunk by what lies far from the rest: {names} (first in {where}). Correct that{remedy}"]
+    return [f"the map is shrunk by what lies far from the rest: {names} (first in {where}). {remedy}"]
 
 
 def crowding(

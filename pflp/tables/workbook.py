@@ -16,9 +16,7 @@ _STREAMED_OR_UNREAD = re.compile(r"worksheets/[^/]*$|calcChain|pivotCache")
 _SHEET_DATA = re.compile(rb"<(?P<prefix>\w{1,20}:|)sheetData\b")
 _ROW_BYTES = 1_000_000  # more than the widest row of empty cells that Excel writes
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")  # how a control character is stored
-_UNCALCULATED = re.compile(
-    rb'<c (?![^<>]*t="str")[^<>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>'
-)  # a formula, and no value
+_FORMULA_WITHOUT_VALUE = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>')
 _CORNER = 60  # the rows and columns of a sheet in which a table is looked for
 
 
@@ -46,7 +44,7 @@ def _check_parts(data: bytes, source: SourceFile) -> None:
     for part, content in unzip(data, source.name, source.unpacked):
         if part.endswith("workbook.xml") and b"purl.oclc.org/ooxml" in content:
             raise InputError(f"{source.name}: this is a Strict Open XML workbook; save it as plain xlsx or CSV")
-        if _UNCALCULATED.search(content):
+        if _FORMULA_WITHOUT_VALUE.search(content):
             remedy = "open it in a spreadsheet and save it again"
             source.notes.append(f"{source.name}: formulas in {part[:40]} have no stored values, so are empty; {remedy}")
         if sheet := _SHEET_DATA.search(content, 0, _STYLE_BYTES):

@@ -104,7 +104,7 @@ def test_a_warning_says_when_no_point_is_in_view_or_pins_overlap():
     with pytest.warns(UserWarning, match="1 row not shown: outside the frame"):
         pflp.label_axes(axes(), [5], [5], ["A"])
     with pytest.warns(UserWarning, match="pinned or forced labels that overlap: 2"):
-        pflp.label_axes(axes(), [0.5, 0.501], [0.5, 0.5], names(2), position="north")
+        pflp.label_axes(axes(), [0.5, 0.501], [0.5, 0.5], names(2), position="north-east")
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -411,7 +411,7 @@ def test_labels_belong_to_the_dots_that_seaborn_has_moved(kind, options, is_upri
 
 
 def test_a_warning_says_when_a_label_may_not_be_on_its_dot():
-    ax = axes()
+    ax = axes(xlim=(0, 3), ylim=(0, 9))
     ax.scatter([1.1, 1.9], [5, 6])
     with pytest.warns(UserWarning, match="2 of the labels are level with a dot but not on it"):
         pflp.label_axes(ax, [1, 2], [5, 6], names(2))

@@ -94,17 +94,35 @@ def test_what_cannot_be_labelled_gets_its_cause():
 
 @pytest.mark.parametrize("kind", ["GeoDataFrame", "projected"])
 def test_labels_lie_at_the_markers_of_a_map(kind):
+    pytest.importorskip("geoviews")
     if kind == "GeoDataFrame":
-        plot = gpd.GeoDataFrame(TABLE[["name"]], geometry=gpd.points_from_xy(TABLE.x, TABLE.y)).hvplot(
-            hover_cols=["name"]
-        )
+        places = gpd.GeoDataFrame(TABLE[["name"]], geometry=gpd.points_from_xy(TABLE.x, TABLE.y))
+        plot = places.hvplot(hover_cols=["name"])
     else:
-        pytest.importorskip("geoviews")
         plot = TABLE.hvplot.points("x", "y", geo=True)
     figure = hv.render(pflp.label_overlay(plot, text="name"), backend="bokeh")
     labels, markers = figure.select_one({"name": "labels"}).data, figure.renderers[0].data_source.data
     assert labels["text"] == TABLE.name.tolist()
     np.testing.assert_allclose([labels["x"], labels["y"]], [markers["x"], markers["y"]], atol=1e-6)
+
+
+@pytest.mark.parametrize("grouping", [{"by": "half", "subplots": True}, {"col": "half"}])
+def test_each_subplot_has_the_labels_of_its_group(grouping):
+    table = TABLE.assign(half=TABLE.index % 2)
+    plots = table.hvplot.scatter("x", "y", hover_cols=["name"], frame_width=400, frame_height=300, **grouping)
+    layout = hv.render(pflp.label_overlay(plots, text="name"), backend="bokeh")
+    texts = [source.data["text"] for source in layout.select({"name": "labels"})]
+    assert sorted(texts) == sorted(table.groupby("half").name.agg(list))
+
+
+@pytest.mark.parametrize("dynamic", [True, False])
+def test_the_labels_follow_the_group_that_a_widget_chooses(dynamic):
+    table = TABLE.assign(half=TABLE.index % 2)
+    frames = table.hvplot.scatter("x", "y", groupby="half", hover_cols=["name"], dynamic=dynamic)
+    plot = hv.renderer("bokeh").get_plot(pflp.label_overlay(frames, text="name"))
+    for half in (1, 0):
+        plot.update((half,))
+        assert plot.state.select_one({"name": "labels"}).data["text"] == table.name[table.half == half].tolist()
 
 
 def test_a_label_crosses_pale_lines_and_aligns_towards_its_dot():

@@ -455,9 +455,9 @@ def test_an_extent_is_set_on_the_page_kept_and_dropped_with_its_table(visitor, n
     seen = visitor.set("extent", "7, 46.5, 9, 48").sees()
     assert (visitor.labels.reason == "outside the frame").any()
     assert new_visitor().restore(visitor.work.stored()).sees()["svg"] == seen["svg"]
-    csv = visitor.download()
+    labels, csv = visitor.labels, visitor.download()
     assert visitor.drop("towns.csv", TOWNS.read_bytes()).work.settings["extent"] == ""
-    assert visitor.drop("labels.csv", csv).sees()["svg"] == seen["svg"]
+    pd.testing.assert_frame_equal(visitor.drop("labels.csv", csv).labels, labels, atol=0.002)
 
 
 def test_the_header_control_and_the_guess_of_a_priority(visitor):

@@ -57,6 +57,14 @@ def test_a_stray_row_is_named_with_an_extent_that_mends_the_map(west):
     assert mended.table.reason[100] == "outside the frame" and not mended.table.drawn[100]
 
 
+def test_far_islands_are_all_left_out_of_the_extent_and_are_no_fault_while_every_label_fits():
+    table = towns(200)
+    table.loc[:9, "lon"] = np.linspace(-25, -5, 10)
+    [warning] = pflp.label(table, **FAST).warnings
+    assert "and 7 more" in warning and float(warning.rpartition(" ")[2].split(",")[0]) > 5
+    assert pflp.label(table[9:20], size=(3000, 1000), **FAST).warnings == []
+
+
 @pytest.mark.parametrize("coordinates", ["degrees", "plane", "chart"])
 def test_an_extent_sets_the_view_and_comes_back_from_the_csv(coordinates, tmp_path):
     table = towns(60)
@@ -71,7 +79,7 @@ def test_an_extent_sets_the_view_and_comes_back_from_the_csv(coordinates, tmp_pa
 def test_an_extent_may_cross_the_180th_meridian_or_hold_the_world(tmp_path, capsys):
     towns(20, 178).to_csv(tmp_path / "t.csv", index=False)
     for extent in ("177,45,-177,49", "-180,-90,180,90"):
-        assert main(["label", str(tmp_path / "t.csv"), f"--extent={extent}", "-o", str(tmp_path / "out.csv")]) == 0
+        assert main(["label", str(tmp_path / "t.csv"), "--extent", extent, "-o", str(tmp_path / "out.csv")]) == 0
         assert "outside" not in capsys.readouterr().err
 
 

@@ -153,6 +153,15 @@ def test_names_in_line_keep_a_gap_between_them(seed, leaders):
             assert max(one.x0 - other.x1, other.x0 - one.x1) > 3.49
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_so_do_the_lines_of_labels_with_two(seed):
+    frame = scatter(seed)
+    table = place(frame.assign(name=frame.name + "\n(7)", h=20))
+    pairs = itertools.combinations(table[table.shown].itertuples(), 2)
+    gaps = [max(one.x0 - other.x1, other.x0 - one.x1) for one, other in pairs if abs(one.y0 - other.y0) < 14.99]
+    assert min(gaps) > 3.49
+
+
 def test_berlin_does_not_give_way_to_three_villages():
     frame = pd.DataFrame({"name": ["A", "B", "C", "Berlin"], "x": [25, 50, 75, 50], "y": [0, 0, 0, 16], "h": 10})
     frame = frame.assign(w=[20, 20, 20, 96], people=[1, 1, None, 9])
@@ -184,6 +193,14 @@ def test_keep_all_reaches_the_fewest_conflicts():
     assert legible(frame[["x", "y"]], table[BOX], SIZE).sum() == 3  # four fit, so three must share the fourth place
     frame = scatter(1, 25)
     assert legible(frame[["x", "y"]], place(frame, keep_all=True)[BOX], SIZE).sum() >= place(frame).shown.sum() - 2
+
+
+def test_keep_all_cuts_the_search_of_a_pile_short_but_frees_the_labels_beyond_it():
+    pile = np.random.default_rng(0).normal((50, 70), 3, (150, 2))
+    row = [(x, 70) for x in (130, 150, 170, 190)]  # they would overlap if all lay to the north-east
+    frame = pd.DataFrame([*pile, *row], columns=["x", "y"]).assign(name=[f"p{k}" for k in range(154)], w=30, h=10)
+    table = place(frame, keep_all=True)
+    assert table.shown.all() and legible(frame[["x", "y"]], table[BOX], SIZE)[150:].all()
 
 
 def test_pins_hold_and_the_rest_make_way():

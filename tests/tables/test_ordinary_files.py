@@ -77,7 +77,7 @@ def test_geoparquet_whose_system_has_no_id(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+@pytest.mark.parametrize("encoding", ["utf-8", "ISO-8859-1"])
 def test_a_shapefile_with_no_cpg(encoding, tmp_path):
     LANDS[1:].assign(name="Zürich").to_file(tmp_path / "t.shp", encoding=encoding)
     (tmp_path / "t.cpg").unlink()

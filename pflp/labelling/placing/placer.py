@@ -42,6 +42,7 @@ class PlacementProblem:
     keep_clear: Array
     priority: Array | None
     pins: Pins
+    lines: Array | int = 1  # of text in each label
     stays_hidden: Array | None = None  # the rows that get no label, as if they had no room
     thin: bool = False  # whether a row's marker is drawn only with its label, or if it is pinned on
     ink: Array = field(default_factory=lambda: np.zeros((0, 4)))  # boxes that labels keep off, but leaders may cross
@@ -109,7 +110,7 @@ class _Placer:
         self.in_bounds = holds(self.bounds, problem.points)
         self.wanted = self.in_bounds & np.isfinite(problem.sizes).all(axis=1) & ~problem.pins.off
         self.stays_drawn = self.in_bounds & problem.pins.on if problem.thin else np.isfinite(problem.points).all(axis=1)
-        heights = self.labels.height[self.wanted]
+        heights = (self.labels.height / problem.lines)[self.wanted]
         self.line_height = float(np.median(heights)) if len(heights) else 0.0
         if problem.stays_hidden is not None:
             self.wanted &= ~problem.stays_hidden
