@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("engine", "extending", "starting", "scale", "frames", "classroom", "sweeps", "tuning", "labelling")
+NAMES = ("engine", "hiding", "extending", "starting", "scale", "frames", "classroom", "sweeps", "tuning", "labelling")
 
 
 def run(names: list[str]) -> None:

@@ -13,6 +13,7 @@ import pflp
 from tests.support.data import ROOT
 
 PUBLIC = [getattr(pflp, name) for name in pflp.__all__]
+CALLABLE = [name for name in pflp.__all__ if name != "HIDDEN"]
 FUNCTIONS = [each for each in PUBLIC if inspect.isfunction(each)]
 
 
@@ -22,7 +23,8 @@ def python(*arguments):
 
 def test_every_name_is_in_all_in_completion_and_in_a_star_import():
     imported = {name for name, value in vars(pflp).items() if callable(value) and value.__module__.startswith("pflp.")}
-    assert imported | set(pflp._LAZY) == set(pflp.__all__) == set(dir(pflp))
+    assert imported | set(pflp._LAZY) == set(CALLABLE)
+    assert set(pflp.__all__) == set(dir(pflp))
     namespace = {}
     exec("from pflp import *", namespace)
     assert [namespace[name] for name in pflp.__all__] == PUBLIC
@@ -31,7 +33,8 @@ def test_every_name_is_in_all_in_completion_and_in_a_star_import():
 
 def test_help_describes_every_name():
     text = pydoc.render_doc(pflp, renderer=pydoc.plaintext)
-    for name in pflp.__all__:
+    assert "HIDDEN = -1" in text
+    for name in CALLABLE:
         assert re.search(rf"^    (class )?{name}\(", text, re.M), name
         summary = inspect.getdoc(getattr(pflp, name)).splitlines()[0]
         assert summary in text, name
@@ -76,7 +79,7 @@ def test_mypy_knows_every_name_and_refuses_a_misspelt_one(mypy_reports):
     revealed = re.findall(r'Revealed type is "(.*)"', report)
     assert len(revealed) == len(pflp.__all__), report
     for name, signature in zip(pflp.__all__, revealed, strict=True):
-        assert "def " in signature, f"{name} is {signature}"
+        assert ("def " if name in CALLABLE else "int") in signature, f"{name} is {signature}"
     errors = re.findall(r"error: (.*)", report)
     assert len(errors) == 1 and 'has no attribute "lable"' in errors[0], report
 

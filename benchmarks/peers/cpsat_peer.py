@@ -48,3 +48,25 @@ def solve(n: int, p: int, indptr: np.ndarray, indices: np.ndarray, time_limit: f
     solver.parameters.max_time_in_seconds = time_limit
     status = solver.Solve(model)
     return Answer(n - round(solver.ObjectiveValue()), status == cp_model.OPTIMAL, time.perf_counter() - began)
+
+
+def seconds_to_prove_most_shown(n: int, p: int, indptr: np.ndarray, indices: np.ndarray) -> float:
+    """How long it takes to prove the most labels that fit with no overlap, with a constraint for each clique."""
+    began = time.perf_counter()
+    never_both = nx.Graph()
+    for point in range(n):
+        never_both.add_edges_from(itertools.combinations(range(point * p, point * p + p), 2))
+    for label in range(n * p):
+        never_both.add_edges_from((label, rival) for rival in indices[indptr[label] : indptr[label + 1]].tolist())
+
+    model = cp_model.CpModel()
+    shown = [model.NewBoolVar("") for _ in range(n * p)]
+    for clique in nx.find_cliques(never_both):
+        model.AddAtMostOne(shown[label] for label in clique)
+    model.Maximize(sum(shown))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = 2
+    solver.Solve(model)
+    return time.perf_counter() - began

@@ -17,9 +17,9 @@ _BLOCKED = 1 << 60  # the price of a label that would overlap the border, which 
 
 
 def eviction_schedule(sweeps: int, has_priorities: bool) -> Schedule:
-    """Temperatures in typical priorities. Where those differ, the small differences need a colder end."""
-    cold = 0.02 if has_priorities else 0.1
-    return Schedule(sweeps, hot=0.2, cold=cold, f_energy=0.0, c_energy=1.0, f_rank=0, c_rank=1)
+    """Temperatures in typical priorities. Where those differ, the great need more heat and the small more cold."""
+    hot, cold = (0.6, 0.05) if has_priorities else (0.2, 0.08)
+    return Schedule(sweeps, hot=hot, cold=cold, f_energy=0.0, c_energy=1.0, f_rank=0, c_rank=1)
 
 
 class Evictor(NamedTuple):

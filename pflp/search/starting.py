@@ -54,9 +54,8 @@ def compile_kernels(method: Method) -> None:
 def _solve_a_small_ring(kind: str, **settings: Any) -> None:
     begin(_ring(6), METHODS[kind](**settings)).finish()
     if settings.get("threads", 1) > 1:
-        begin(
-            _ring(2000), Auto(effort="fast", threads=2, objective=settings["objective"])
-        ).finish()  # large enough for batches
+        on_threads = Auto(effort="fast", threads=2, objective=settings["objective"])
+        begin(_ring(2000), on_threads).finish()  # large enough for batches
 
 
 def _quick_settings(method: Method) -> dict[str, Any]:

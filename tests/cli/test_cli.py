@@ -35,11 +35,18 @@ def test_solve_prints_what_the_api_returns(file, capsys, flags, method):
     result = pflp.solve(pflp.read(file), method)
     assert first.pop("seconds") > 0 and first == {
         "instance": "crowd", "n": 60, "p": 4, "f": result.f, "c": result.c, "positions": result.positions.tolist(),
-        "bound": result.bound, "optimal": result.optimal, "stopped": None,
+        "bound": result.bound, "optimal": result.optimal, "stopped": None, "hidden": 0, "work": result.work,
     }  # fmt: skip
     main(["solve", file, *flags.split()])
     free = (60 - result.f) / 60
     assert f"crowd: n = 60, f = {result.f}, c = {result.c}, {100 * free:.2f} % free, " in capsys.readouterr().out
+
+
+def test_solve_says_how_many_labels_it_hides_and_that_a_limit_stopped_it(file, capsys):
+    assert main(["solve", file, "--objective", "hidden", "--work-limit", "5000"]) == 0
+    hidden = pflp.solve(pflp.read(file), pflp.Auto(objective="hidden", work_limit=5000)).hidden
+    line = capsys.readouterr().out
+    assert f"shown = {60 - hidden}, hidden = {hidden}, " in line and line.endswith("(work limit)\n")
 
 
 @pytest.mark.parametrize(
