@@ -1,5 +1,6 @@
 """Controls made from Param definitions, so that bounds and help are written once."""
 
+import copy
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -192,6 +193,12 @@ def page_parameters(method: Method, optimisers: OfferedOptimisers) -> list[param
     return sorted(filter(is_on_page, parameters.values()), key=lambda parameter: parameter.precedence)
 
 
+def _folded(parameter: param.Parameter) -> param.Parameter:
+    folded = copy.copy(parameter)
+    folded.precedence = FOLDED
+    return folded
+
+
 class MethodForm(pn.viewable.Viewer):
     """The choice of method and a control for each of its parameters. Every change calls `on_change(new method)`.
 
@@ -210,6 +217,8 @@ class MethodForm(pn.viewable.Viewer):
         self.method = method
         self.optimisers.add(method)
         parameters = page_parameters(method, self.optimisers)
+        if not self.form.live:  # a budget belongs to tuning, and would crowd Watch's first screen
+            parameters = [_folded(each) if is_a_limit(each) else each for each in parameters]
         self.form.show([_KIND, *parameters], method.described() | {"kind": method.kind})
 
     def _changed(self, name: str, value: Any) -> None:
