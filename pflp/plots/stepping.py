@@ -29,7 +29,7 @@ _REACH = 0.65  # of the close-up's size: from its middle, a little past its edge
 _HEAD_LENGTH = 0.6  # of an arrow's shaft, or of half its label's height if that is less
 _HEAD_SPREAD = 0.55  # to each side, as a share of the head's length
 _Changes = Sequence[tuple[int, int, int]]  # point, source and target
-Look = Literal["sum", "addend", "cost", "tenure", "avoidable", "forced"]
+Look = Literal["sum", "addend", "cost", "tenure", "unnamed", "avoidable", "forced"]
 
 
 class Tag(NamedTuple):
@@ -83,6 +83,8 @@ class StepMaps:
             self._outcome()
         if shown.phase == "move":
             self._tenures()
+        if self._has_subproblem:
+            self._name_the_hidden()
 
     def leave_out(self, names: list[str]) -> None:
         """Drop these layers, and the tags of these looks."""
@@ -220,6 +222,14 @@ class StepMaps:
         self._add(self._search_plots, tabu=self._maker.all_marks[list(shown.tabu)])
         for point in sorted(shown.tabu, key=shown.tabu.__getitem__, reverse=True)[:_MOST_TAGS]:
             self._tag_point(f"tabu {shown.tabu[point]}", point, "tenure")
+
+    def _name_the_hidden(self) -> None:
+        """They have no label to say who they are. One that has just moved has its Δ for that."""
+        shown = self._shown
+        hidden = self._points[self._positions[self._points] == HIDDEN]
+        for point in hidden if len(hidden) <= _MOST_TAGS else ():
+            if shown.phase != "move" or point != shown.move.point:
+                self._tag_point(point_name(shown.instance, point)[:_LONGEST_NAME], point, "unnamed")
 
     def _outcome(self) -> None:
         self._moved(self._shown.step.changes)

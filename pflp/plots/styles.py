@@ -102,7 +102,7 @@ RACING = (
 CLOSE_UP = (
     *("land", "lakes", "outside", "outside_names", "candidates", "arrows", "labels", "conflicts", "clashes"),
     *("overlaps", "seldom", "often", "most_often", "joining", "counted", "crossing", "left", "marked", "asked"),
-    *("points", "hidden", "parts", "waiting", "seed", "tabu", "names", "hover"),
+    *("points", "parts", "hidden", "waiting", "seed", "tabu", "names", "hover"),
 )
 MAP_ROLES = {"map": WHOLE_MAP + SPOTLIGHT, "zoom": CLOSE_UP}
 # In one picture: the whole map, with the close-up's moves in front of the veil.

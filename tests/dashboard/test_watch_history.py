@@ -65,8 +65,11 @@ def an_action(watcher, rng):
         (lambda: watcher.ask(do="reset"),),
         (lambda: watcher.ask(do="lesson", number=rng.choice([2, 4, 7])),),
         other("example", "Eight villages", "Towns of Switzerland"),
-        other("kind", "POPMUSIC", "Tabu alone", "Auto"),
+        other("kind", "POPMUSIC", "Tabu alone", "Whole map", "Auto"),
+        other("work_limit", None, 4000, 9000),
     ]
+    if "objective" in controls:
+        actions += [other("objective", "f", "hidden")] * 3
     if shown.instance.n > 3:
         actions.append((watcher.edit, "delete", point))
     if shown.method.kind == "popmusic":

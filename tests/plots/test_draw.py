@@ -122,3 +122,14 @@ def test_an_instance_without_points_is_drawn_by_both_backends():
     nothing = pflp.draw(pflp.generate(0))
     assert len(layers_of(nothing)["labels"]["left"]) == 0
     hv.render(nothing, backend="matplotlib").draw_without_rendering()
+
+
+def test_a_hidden_label_has_a_ring_and_no_box_or_name():
+    towns = pflp.example("swiss-towns")
+    step = next(pflp.steps(towns, pflp.Popmusic(r=6, objective="hidden")))
+    is_hidden = step.positions == pflp.HIDDEN
+    for drawn in (step, step.positions):
+        picture = pflp.draw(towns, drawn)
+        assert picture.Hidden.I["point"].tolist() == np.flatnonzero(is_hidden).tolist() != []
+        assert picture.Labels.I["point"].tolist() == np.flatnonzero(~is_hidden).tolist()
+        assert set(picture.Names.I["text"]) == set(np.array(towns.names)[~is_hidden])

@@ -80,7 +80,7 @@ def test_what_is_avoidable_or_forced_and_the_fewest_moves_are_those_of_brute_for
                 counted = lost[:, is_counted].sum(axis=1)
                 assert losses(instance, found.positions[None], hides)[0, is_counted].sum() == least
                 assert found.is_fewest and (found.positions != own).sum() == moves[counted == least].min()
-                assert len(found.first_gain) == moves[counted < now].min()
+                assert (found.first_gain != own).sum() == moves[counted < now].min()
                 assert not hides or pflp.evaluate(instance, found.positions)[0] == 0
     assert seen == {True, False}
 
@@ -92,6 +92,10 @@ def test_the_opening_map_ends_with_its_gap_and_says_why_it_was_not_closed():
     assert words.gap(ending) == "The optimum is 6, proven with CP-SAT, so 8 of the 14 are avoidable."
     assert pflp.evaluate(TOWNS, ending.diagnosis.best)[0] == 6
     sentence = words.view_sentence(ending, 0)
+    before, after = (
+        pflp.evaluate(TOWNS, each)[1] / 2 for each in (ending.shown.positions, ending.remedies[0].positions)
+    )
+    assert (f"overlaps rises from {before:g} to {after:g}" in sentence) == (after > before)
     assert (
         f"falls from 14 to {pflp.evaluate(TOWNS, ending.remedies[0].positions)[0]}" in sentence and "r = 6" in sentence
     )

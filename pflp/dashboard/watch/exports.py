@@ -84,8 +84,8 @@ def _figure(scene: Scene, view: Any) -> PaperFigure:
     instance = scene.player.shown.instance
     step_title, first_title, second_title = facts["titles"]
     printed: list[PrintedMap | PrintedCurves]
+    named = CURVES | {role: CURVES[role]._replace(legend=name) for role, name in facts["levels"].items()}
     if race := facts["race"]:
-        named = CURVES | {role: CURVES[role]._replace(legend=name) for role, name in facts["levels"].items()}
         printed = [
             PrintedMap((10, 230, 545, 300), plots["map"], RACING, instance, facts["caption"]),
             PrintedMap((565, 230, 545, 300), plots["second"], RACING, instance, race["second_caption"]),
@@ -93,9 +93,8 @@ def _figure(scene: Scene, view: Any) -> PaperFigure:
         ]
     else:
         tags = [tag for tag in facts["tags"] if "zoom" in tag.plots]
-        named = CURVES
         if scene.player.shown.method.hides:
-            named = CURVES | {"f": CURVES["f"]._replace(legend=first_title), "best": CURVES["best"]._replace(legend="")}
+            named |= {"f": CURVES["f"]._replace(legend=first_title), "best": CURVES["best"]._replace(legend="")}
         large, small = (10, 44, 620, 486), (640, 215, 470, 315)
         if (result := facts["result"]) and result["is_aside"]:
             large, small = small, large

@@ -18,7 +18,7 @@ _EFFORT = 2.0  # for all of one proof, in CP-SAT's deterministic seconds
 class Remedy(NamedTuple):
     positions: Array  # S after the moves
     is_fewest: bool
-    first_gain: Array | None  # the fewest points whose labels gain anything by moving together, if that is proven
+    first_gain: Array | None  # S after the fewest moves that gain anything, if that is proven
 
 
 def can_prove() -> bool:
@@ -30,8 +30,7 @@ def remedy_for(diagnosis: Diagnosis, group: Group) -> Remedy:
     mended = diagnosis.mended(group.points)
     loss_now, least_loss = (int(goal.losses(each)[group.points].sum()) for each in (start, mended))
     fewest = _fewest_moves(goal, start, group.points, least_loss)
-    first = _fewest_moves(goal, start, group.points, loss_now - 1)
-    first_gain = None if first is None else np.flatnonzero(first != start)
+    first_gain = _fewest_moves(goal, start, group.points, loss_now - 1)
     if fewest is None:
         return Remedy(_without_needless_moves(goal, start, mended), False, first_gain)
     return Remedy(fewest, True, first_gain)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pflp.model.cost import HIDDEN
+from pflp.model.cost import HIDDEN, OVERLAP, TENTHS, count
 from pflp.model.jit import Array
 from pflp.model.names import counted
 from pflp.replay.ending import Ending, View
@@ -93,18 +93,28 @@ def _remedy(ending: Ending, diagnosis: Diagnosis, number: int) -> str:
     moves = int((remedy.positions != diagnosis.positions).sum())
     name = measure_name(goal.instance, goal.hides)
     effect = change(name, goal.value(diagnosis.positions), goal.value(remedy.positions))
+    text = f"With these {moves:,} moves, {effect}{', and no fewer will do' if remedy.is_fewest else ''}"
     if moves == 1:
-        return f"With this one move, {effect}."
-    return f"With these {moves:,} moves, {effect}{', and no fewer will do' if remedy.is_fewest else ''}."
+        text = f"With this one move, {effect}"
+    before, after = (_overlaps(ending, each) for each in (diagnosis.positions, remedy.positions))
+    if after > before:
+        text += f"; f lets labels pile up, and {change('the number of overlaps', before, after)}"
+    return f"{text}."
+
+
+def _overlaps(ending: Ending, positions: Array) -> int:
+    _, _, tenths = count(ending.goal.instance, positions)
+    return tenths // (2 * OVERLAP)
 
 
 def _obstacle(ending: Ending, number: int) -> str:
     """Why the run did not make those moves, as far as that is known."""
-    points, method = ending.remedies[number].first_gain, ending.shown.method
+    gain, method = ending.remedies[number].first_gain, ending.shown.method
     if ending.shown.is_cut_short:
         return "The run reached its work limit without making them."
-    if points is None:
+    if gain is None:
         return ""
+    points = np.flatnonzero(gain != ending.shown.positions)
     those = named(ending.goal.instance, points.tolist())
     need = f"A first gain needs {len(points)} labels to move together"
     if len(points) == 1:
@@ -115,5 +125,8 @@ def _obstacle(ending: Ending, number: int) -> str:
         return f"{need}, but a sub-problem holds at most r = {method.r}."
     if not ending.a_subproblem_holds(points):
         return f"{need}, such as {those}. That is within r = {method.r}, but no seed's R holds them all."
+    _, _, tenths = count(ending.goal.instance, gain, method.preferences)
+    if method.optimiser == "tabu" and not method.hides and tenths / TENTHS > ending.shown.score.c:
+        return f"{need}. That is within r = {method.r}, but it raises c, and tabu search seeks a low c."
     blind = ", which cannot see the labels outside R," if ending.shown.ignores_border else ""
     return f"{need}. That is within r = {method.r}, but the optimiser{blind} did not find it."
