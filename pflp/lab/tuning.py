@@ -69,7 +69,10 @@ class Tuning:
                 f"On {counted(self.difference.pairs, 'instance')} that the search did not see, the mean {self.measure} "
                 f"goes from {before} to {after}. {self.difference.sentence('start', 'tuned', self.measure)}"
             )
-        shares = ", ".join(f"{name} {share * 100:.0f} %" for name, share in self.importance.items() if share)
+            if self.difference.is_noise and self.difference.mean:
+                comparison += " More instances would give a surer answer."
+        percents = (100 * self.importance).round()
+        shares = ", ".join(f"{name} {percent:.0f} %" for name, percent in percents.items() if percent)
         return [comparison, f"What matters: {shares}." if shares else "No parameter changes the result."]
 
     def __str__(self) -> str:
@@ -124,12 +127,18 @@ def tune(
     UserWarning
         If another run failed; or if it was stopped early, and then the best so far is returned.
     """
-    method = Popmusic(work_limit=USUAL_WORK_LIMIT) if method is None else method
+    method = with_a_budget(Popmusic()) if method is None else method
     tuner = Tuner(instances, method, parameters, trials, seed)
     tuning = tuner.run(executor=executor, workers=workers, progress=progress, cancel=cancel)
     for trouble in tuner.troubles():
         warnings.warn(trouble, stacklevel=2)
     return tuning
+
+
+def with_a_budget(method: Method) -> Method:
+    """The method, with the usual work limit if it can take one and has no limit."""
+    has_no_limit = method.settings().get("work_limit", 0) is None and method.time_limit is None
+    return method.replace(work_limit=USUAL_WORK_LIMIT) if has_no_limit else method
 
 
 class _StoppedError(Exception):
@@ -268,8 +277,7 @@ def _split(instances: list[Instance], with_priority: bool) -> tuple[list[Instanc
     count = len(distinct)
     if count < 2:
         raise InputError("tuning needs two different instances or more, since it chooses on some and reports on others")
-    held_count = min(count // 2, max(2, count // 3))
+    held_count = min(count // 2, max(2, math.ceil(count / 3)))
     held = {(2 * place + 1) * count // (2 * held_count) for place in range(held_count)}
-    return [each for index, each in enumerate(distinct) if index not in held], [
-        distinct[index] for index in sorted(held)
-    ]
+    searched = [each for index, each in enumerate(distinct) if index not in held]
+    return searched, [distinct[index] for index in sorted(held)]

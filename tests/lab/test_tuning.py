@@ -1,5 +1,6 @@
 """`pflp.tune` and `pflp tune`, checked by solving again."""
 
+import io
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -112,6 +113,9 @@ def test_the_command_prints_flags_that_solve_takes_and_without_optuna_one_line(t
     assert pd.read_csv(tmp_path / "runs.csv")["f"].tolist() == tuning.runs["f"].tolist()
     assert main(["solve", files[0], *printed.out.splitlines()[1].split()[1:]]) == 0
     assert f"f = {pflp.solve(MAPS[0], tuning.best).f}," in capsys.readouterr().out
+    assert main(["tune", *files[:2], "--method", "whole", "--trials", "1", "-o", "-"]) == 0
+    printed = capsys.readouterr()
+    assert set(pd.read_csv(io.StringIO(printed.out))["work_limit"]) == {10**6} and "Tuned: " in printed.err
 
     monkeypatch.setitem(sys.modules, "optuna", None)
     assert main(["tune", *files]) == 2

@@ -11,7 +11,7 @@ from pflp.dashboard.tune.work import TuneWork
 from pflp.dashboard.widgets.background import PROGRESS_SECONDS, Job, ends_within, in_thread, spawn
 from pflp.dashboard.widgets.forms import Form
 from pflp.dashboard.widgets.markup import Markup, button, tag
-from pflp.lab.tuning import USUAL_WORK_LIMIT, Tuner, Tuning
+from pflp.lab.tuning import USUAL_WORK_LIMIT, Tuner, Tuning, with_a_budget
 from pflp.model import limits
 from pflp.model.errors import InputError
 
@@ -64,9 +64,7 @@ class Finder:
         def note_progress(done: int, total: int) -> None:
             self._share_done = done / total
 
-        start = work.methods[NOW]
-        budget = start.settings()["work_limit"] or USUAL_WORK_LIMIT
-        start = start.replace(work_limit=budget)
+        start = with_a_budget(work.methods[NOW])
         if len(work.pins) + (work.pin_of(start) is None) >= len(PIN_NAMES):
             raise InputError("Tuning pins its start and its result, so unpin a run or two first.")
         instances = instances_to_run_on(work)
@@ -75,6 +73,7 @@ class Finder:
         tuner = Tuner(instances, start)
         limits.check(tuner.planned, limits.PAGE_SWEEP_RUNS, "runs to tune on so many instances")
         tuning = tuner.run(note_progress, cancel=job.dropped)
+        budget = start.settings()["work_limit"]
         scope = f"It was tuned for a work of {budget:,}, on {len(instances):,} instances such as {instances[0].name}."
         return tuning, [scope, *tuning.findings(), *tuner.troubles()]
 
