@@ -87,11 +87,12 @@ class Findings:
 
     def answer(self) -> str:
         """The best setting and the runner-up. Of those with the same mean, the one with less work comes first."""
-        name = MEASURES[self.measure].name
-        return " ".join(
-            f"{title}: “{setting}”, mean {name} {mean_text(mean, self.measure)}."
-            for title, (setting, mean) in zip(("Best", "Runner-up"), self.ranked["mean"].items(), strict=False)
-        )
+        sentences = []
+        for title, row in zip(("Best", "Runner-up"), self.ranked.to_dict("records"), strict=False):
+            mean = f"mean {MEASURES[self.measure].name} {mean_text(row['mean'], self.measure)}"
+            price = f" with {mean_text(row['hidden'])} hidden" if row.get("hidden") and self.quality != "hidden" else ""
+            sentences.append(f"{title}: “{row['name']}”, {mean}{price}.")
+        return " ".join(sentences)
 
     def verdict(self, a: str, b: str) -> str:
         if a == b:

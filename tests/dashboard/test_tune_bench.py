@@ -50,6 +50,8 @@ def test_vary_leaves_out_what_has_no_effect():
 def test_runs_are_named_by_what_differs():
     assert captions({NOW: pflp.Popmusic(r=6), "A": pflp.Popmusic()}) == {NOW: "Now: r = 6", "A": "A: r = 30"}
     assert captions({NOW: pflp.Auto(work_limit=5000), "A": pflp.Auto()})["A"] == "A: work_limit = none"
+    many = captions({NOW: pflp.Popmusic(r=6, m=9), "A": pflp.Popmusic(), "B": pflp.Popmusic(border="fixed")})
+    assert list(many.values()) == ["Now: r = 6, m = 9", "A: defaults", "B: border = fixed"]
     mixed = captions({NOW: pflp.Tabu(), "A": pflp.Whole(), "B": pflp.Popmusic()})
     assert list(mixed.values()) == ["Now: Tabu", "A: Whole, optimiser = annealing", "B: Popmusic, r = 30"]
 
@@ -67,9 +69,15 @@ def test_unknown_work_is_said_to_be_so_and_hiding_gets_its_own_curve():
         choose(tab.sliders.form, "objective", "hidden")
         await idle()
         hidden = pflp.solve(MAP, pflp.Popmusic(r=10, objective="hidden")).hidden
-        assert f"hidden = {hidden:g}<" in str(picture(tab)) and plotted_measures(tab.history.now) == ["f", "hidden"]
+        assert f">{hidden:g} hidden<" in str(picture(tab)) and plotted_measures(tab.history.now) == ["f", "hidden"]
         curve, _ = descent(tab.history.now, "hidden").layers
         assert np.expm1(curve["y"][-1]) == pytest.approx(hidden)
+
+        view = open_view(tab, "sweep")
+        choose(view.run_on_form, "source", "As in Live")
+        await press(view, "run")
+        assert view.batch.summary.findings.measure == "hidden"
+        assert "objective = hidden" in view.batch.summary.fixed and "border" not in view.batch.summary.fixed
 
     asyncio.run(use())
 

@@ -12,6 +12,7 @@ import pflp
 from pflp.cli import main
 from pflp.lab.findings import Comparison
 from pflp.lab.runs import as_table, read_rows
+from pflp.lab.statistics import mean_text
 from tests.support.benchmark_files import as_dat
 from tests.support.released import FIRST_RELEASE
 
@@ -104,6 +105,7 @@ def test_runs_that_hide_are_compared_by_what_they_hide_and_prove_nothing_of_f():
     assert "hidden" in pflp.plot_sweep(runs).axes[0].get_xlabel()
     mixed = Comparison(pflp.sweep(MAPS, pflp.Popmusic(r=2), objective=["f", "hidden"]))
     assert mixed.measures(None) == ["f", "hidden", "c", "percent_free", "work", "seconds"]
+    assert f"mean f 0 with {mean_text(np.mean(hidden))} hidden." in mixed.findings("f", None).answer()
 
 
 def test_priorities_tell_instances_apart_only_where_labels_are_hidden(tmp_path):

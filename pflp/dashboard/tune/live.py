@@ -19,6 +19,7 @@ from pflp.dashboard.widgets.background import PROGRESS_SECONDS, Job, ends_within
 from pflp.dashboard.widgets.forms import choice, switch
 from pflp.dashboard.widgets.markup import Html, Markup, button, table, tag
 from pflp.dashboard.widgets.messages import explained
+from pflp.model.cost import HIDDEN
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.plots import palette
@@ -36,10 +37,9 @@ _FORMAT_OF = {"f": ",", "hidden": ",.10g", "c": ",.1f", "work": ",", "seconds": 
 
 
 class LiveView:
-    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin", and so do "race" and
-    "present".
+    """The table's buttons go to `on_action(name, run)`: "watch", "use" or "unpin".
 
-    `on_status()` follows `status`.
+    So do "race" and "present". `on_status()` follows `status`.
     """
 
     def __init__(
@@ -181,11 +181,7 @@ class LiveView:
         name = _run_on(work, side)
         options = {each: f"{each}: {title(as_setting(method))}" for each, method in work.methods.items()}
         self.run_forms[side].show([choice(side, f"{side.capitalize()} map", options)], {side: name})
-        run = work.result(name)
-        figures = f"f = {run.f:,}, c = {run.c:,.1f}" if run else _PENDING
-        if run and work.methods[name].hides:
-            figures = f"hidden = {run.row['hidden']:,.10g}"
-        self._figures[side].show(tag("b", figures, id=f"{side}-figures", css="figures"))
+        self._figures[side].show(tag("b", _figures_of(work, name), id=f"{side}-figures", css="figures"))
 
     def _show_legend(self, work: TuneWork) -> None:
         left, right = _sides(work)
@@ -236,6 +232,16 @@ def methods_on_the_maps(work: TuneWork) -> list[Method]:
 
 def _sides(work: TuneWork) -> list[Solved | None]:
     return [work.result(_run_on(work, side)) for side in _SIDES]
+
+
+def _figures_of(work: TuneWork, name: str) -> str:
+    run = work.result(name)
+    if run is None:
+        return _PENDING
+    if not work.methods[name].hides:
+        return f"f = {run.f:,}, c = {run.c:,.1f}"
+    count = f"{np.count_nonzero(run.positions == HIDDEN):,} hidden"
+    return count if work.instance.priority is None else f"{count}, of priority {run.row['hidden']:,.10g}"
 
 
 def _runs_table(work: TuneWork) -> Html:

@@ -17,6 +17,7 @@ PIN_NAMES = tuple("ABCDEFG")
 NAMES = (NOW, *PIN_NAMES)
 _TELLING = ("r", "effort", "optimiser", "related")  # these parameters tell methods apart at a glance
 _MAIN = {"popmusic": ["r"], "whole": ["optimiser"]}  # a title has these even at their defaults
+_MOST_IN_A_CAPTION = 2  # if more parameters differ, a caption leaves out those at their defaults
 
 Functions = Iterable[Callable[..., Any]]
 
@@ -63,12 +64,14 @@ def differences(methods: Iterable[Method]) -> dict[str, list[Any]]:
 def captions(methods: Mapping[str, Method]) -> dict[str, str]:
     """Each run's name with what sets it apart, as in "A: r = 30". Among several kinds of method, that is its title."""
     differing = differences(methods.values())
-    if not differing or len({method.kind for method in methods.values()}) > 1:
-        return {name: f"{name}: {title(as_setting(method))}" for name, method in methods.items()}
+    is_titled = not differing or len({method.kind for method in methods.values()}) > 1
     found = {}
-    for index, name in enumerate(methods):
-        words = [f"{each} = {values[index]}" for each, values in differing.items() if values[index] is not None]
-        found[name] = f"{name}: {', '.join(words)}"
+    for index, (name, method) in enumerate(methods.items()):
+        values = {each: column[index] for each, column in differing.items() if column[index] is not None}
+        if len(differing) > _MOST_IN_A_CAPTION:
+            values = {each: value for each, value in values.items() if each in method.changed()}
+        words = ", ".join(f"{each} = {value}" for each, value in values.items()) or "defaults"
+        found[name] = f"{name}: {title(as_setting(method)) if is_titled else words}"
     return found
 
 

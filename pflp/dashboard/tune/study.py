@@ -74,12 +74,14 @@ def studied(results: Results, measure: str, size_text: str) -> Study | None:
 
 
 def _fixed(results: Results, axes: list[str]) -> str:
-    """The main parameters that do not vary, and any other that is not at its default."""
+    """The main parameters that have an effect and do not vary, and any other that is not at its default."""
     common = {name: value for name, value in frozenset.intersection(*results.settings) if name not in axes}
     cls = METHODS[results.rows[0]["method"]]
     words = [cls.__name__] if common.pop("method", None) else []
+    deciding = {name: common[name] for name in ("objective", "optimiser") if name in common}
+    unused = cls(**{name: value for name, value in deciding.items() if value in cls.param[name].objects}).unused()
     for name in sorted(common, key=lambda name: (cls.param[name].precedence, name)):
-        is_main = 0 <= cls.param[name].precedence < FOLDED
+        is_main = 0 <= cls.param[name].precedence < FOLDED and name not in unused
         if is_main or common[name] != cls.param[name].default:
             words.append(f"{name} = {common[name]}")
     return f"Fixed: {', '.join(words)}. Others that do not vary have their defaults." if words else ""
