@@ -15,7 +15,6 @@ from pflp.labelling.page import lay_out
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import Array
-from pflp.tables.columns import PRIORITIES, find
 from pflp.tables.points import read_points
 from pflp.tables.table import Table
 
@@ -60,8 +59,8 @@ def table_instance(
 
 def _priority(table: Table, rows: Array, taken: dict[str, Any]) -> Array | None:
     """From a column such as population. Nobody asked for it, so it never refuses a table: a bad cell gets the least."""
-    column = find([each for each in table.frame.columns if each not in taken.values()], PRIORITIES)
-    if column is None or not table.is_numeric(column):
+    column = table.likely_priority()
+    if column is None or column in taken.values():
         return None
     try:
         values = table.numbers(column)[rows]

@@ -452,6 +452,7 @@ def test_messages_name_controls_by_their_labels(new_visitor):
 
 def test_an_extent_is_set_on_the_page_kept_and_dropped_with_its_table(visitor, new_visitor):
     assert "Extent must be" in visitor.set("extent", "7, 46").error
+    assert "no usable points within this Extent" in visitor.set("extent", "100, 10, 110, 20").error
     seen = visitor.set("extent", "7, 46.5, 9, 48").sees()
     assert (visitor.labels.reason == "outside the frame").any()
     assert new_visitor().restore(visitor.work.stored()).sees()["svg"] == seen["svg"]

@@ -40,7 +40,8 @@ def labelled(draft: LabelWork, progress: Progress) -> LabelWork:
     result = label_table(arguments, progress, limits.PAGE_CONFLICTS)
     if not result.table["reason"].isin(["", NO_ROOM, SWITCHED_OFF]).any():
         causes = ", ".join(result.table["reason"].unique())
-        raise InputError(f"{draft.file.name}: it has no usable points: {causes}")
+        within = " within this Extent" if settings["extent"] else ""
+        raise InputError(f"{draft.file.name}: it has no usable points{within}: {causes}")
     limits.check(len(result.edits.areas), MOST_AREAS, "areas to keep clear")
     # A doubt holds as long as its columns are chosen.
     doubts = [doubt.note for doubt in ColumnGuess(draft.table).doubts if doubt.columns.items() <= settings.items()]
