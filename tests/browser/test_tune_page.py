@@ -235,6 +235,15 @@ def test_live_saves_its_curves_presents_and_has_a_link_that_holds_its_pins(tune)
     expect(tune.get_by_role("table", name="Runs")).to_be_visible()
 
 
+def test_a_run_that_hides_labels_marks_their_points(page, server):
+    result = pflp.solve(pflp.example("swiss-towns"), pflp.Popmusic(r=6, objective="hidden"))
+    count = int((result.positions == pflp.HIDDEN).sum())
+    page.goto(server + "?tab=tune&live=1&Now=popmusic&Now.r=6&Now.objective=hidden")
+    expect(page.locator("#left-figures")).to_have_text(f"{count} hidden, of priority {result.hidden:,.0f}")
+    page.wait_for_function(ROWS, arg=["map-left", "hidden", count])
+    expect(page.get_by_text("in conflict", exact=True).locator("visible=true")).to_have_count(0)
+
+
 def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     press(tune, "Sweep")
     control(tune, "Values of r").fill("70:10")

@@ -187,8 +187,10 @@ class LiveView:
         left, right = _sides(work)
         differing = f"{np.count_nonzero(left.positions != right.positions):,}" if left and right else _PENDING
         green = _swatch(palette.BEST, "white") if work.choices["live"]["differences"] else ""
+        hides = [method.hides for method in methods_on_the_maps(work)]
         keys = (
-            tag("span", _swatch(palette.CONFLICT, palette.CONFLICT_FILL), "in conflict"),
+            tag("span", _swatch(palette.CONFLICT, palette.CONFLICT_FILL), "in conflict", hidden=all(hides)),
+            tag("span", tag("b", "○ ", style=f"color: {palette.CONFLICT}"), "hidden", hidden=not any(hides)),
             tag("span", green, f"placed differently: {differing}"),
         )
         race = button("Race", "race", title="Watch the runs of these two maps race each other")

@@ -17,11 +17,12 @@ from pflp.model.instance import Instance
 from pflp.plots import palette
 from pflp.plots.built_once import built_once
 from pflp.plots.elements import Elements, map_elements
-from pflp.plots.layers import LayerMaker
+from pflp.plots.layers import LayerMaker, extent_of
 from pflp.plots.maps import empty_map
 from pflp.plots.styles import COLUMNS
 
-_ROLES = ("links", "labels", "marked", "conflicts", "clashes", "points")
+_ROLES = ("links", "labels", "marked", "conflicts", "clashes", "points", "hidden")
+_MARGIN = 0.02
 
 
 def _renderers(figure: Any) -> dict[str, Any]:
@@ -50,7 +51,8 @@ class MapPair:
         """A side without a solution keeps its last picture, if that is of this instance."""
         if self._maker is None or instance is not self._maker.instance:
             self._maker = LayerMaker(instance)
-            corners = dict(zip(COLUMNS["lines"], self._maker.extent.T.tolist(), strict=True))
+            extent = extent_of(self._maker.all_boxes, _MARGIN)  # the maker's own has room for the land
+            corners = dict(zip(COLUMNS["lines"], extent.T.tolist(), strict=True))
             for figure in self.figures:
                 figure.js_event_callbacks["reset"][0].args["extent"].data = corners
                 _feed(figure, map_elements({"points": self._maker.all_marks}, _ROLES))

@@ -53,7 +53,9 @@ async function copyLink(root, query) {
     history.replaceState(history.state, "", address)
     button.textContent = "In address bar"
   }
-  setTimeout(() => (button.textContent = button.dataset.text), 3000)
+  setTimeout(() => {
+    button.textContent = button.dataset.text
+  }, 3000)
 }
 
 export function render({ model }) {
