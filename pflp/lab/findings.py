@@ -269,9 +269,11 @@ def _names(runs: pd.DataFrame, varied: list[str], is_grid: bool) -> tuple[list[s
         kind: [name for name in parameters if "method" not in varied or own[name].nunique(dropna=False) > 1]
         for kind, own in runs.groupby("method")
     }
+    if "method" in varied and "whole" in named_in:  # its optimiser is what it is known by
+        named_in["whole"] = list(dict.fromkeys(["optimiser", *named_in["whole"]]))
     full_names = []
     short_names = []
-    for run in runs[["method", *parameters]].to_dict("records"):
+    for run in runs[list({"method"}.union(*named_in.values()))].to_dict("records"):
         values = {name: run[name] for name in named_in[run["method"]] if not pd.isna(run[name])}
         if "work_limit" in named_in[run["method"]]:
             values.setdefault("work_limit", "none")

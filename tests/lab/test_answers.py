@@ -108,6 +108,11 @@ def test_runs_that_hide_are_compared_by_what_they_hide_and_prove_nothing_of_f():
     assert f"mean f 0 with {mean_text(np.mean(hidden))} hidden." in mixed.findings("f", None).answer()
 
 
+def test_a_baseline_is_named_by_its_optimiser():
+    runs = pflp.sweep(MAPS[0], [pflp.Popmusic(r=2), pflp.Whole(optimiser="greedy")])
+    assert Comparison(runs).runs["setting"].tolist() == ["Popmusic", "Whole, optimiser = greedy"]
+
+
 def test_priorities_tell_instances_apart_only_where_labels_are_hidden(tmp_path):
     weighted = [MAPS[0].with_priority(np.arange(120.0) + shift) for shift in (1, 2)]
     assert pflp.sweep(weighted, r=[2])["fingerprint"].tolist() == pflp.sweep(MAPS[0], r=[2])["fingerprint"].tolist()
