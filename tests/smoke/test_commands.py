@@ -62,6 +62,15 @@ def test_sweep_gives_the_results_of_solve_here_and_on_a_cluster(benchmark_file, 
         assert pflp.sweep(MAP, r=[2, 10], executor=client.get_executor())["f"].tolist() == expected
 
 
+def test_tune_beats_a_start_that_has_too_little_work(benchmark_file, tmp_path):
+    other = tmp_path / "other.dat"
+    other.write_bytes(as_dat(pflp.generate(60, 2, density=2)))
+    words = ["--work-limit", "2000", "--trials", "24", "-o", str(tmp_path / "runs.csv")]
+    assert main(["tune", benchmark_file, str(other), *words]) == 0
+    start, tuned = pd.read_csv(tmp_path / "runs.csv").query("held_out")["f"]
+    assert tuned < start
+
+
 def test_a_workbook_parquet_and_a_geopackage_are_read(tmp_path):
     names, x, y = map(list, zip(*TOWNS, strict=True))
     (tmp_path / "towns.xlsx").write_bytes(workbook([("name", "longitude", "latitude"), *TOWNS]))
