@@ -3,7 +3,7 @@
 import argparse
 import errno
 
-from pflp.cli.console import SUCCESS
+from pflp.cli.console import SUCCESS, say
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.reading import read
@@ -11,6 +11,7 @@ from pflp.reading import read
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="An instance to open in place of the Swiss towns.")
+    parser.add_argument("--course", metavar="MD", help="A course of your own, in place of our lessons.")
     parser.add_argument("--port", type=int, default=5006, help="By default 5006.")
     parser.add_argument(
         "--address", default="127.0.0.1", help="The address to listen on; by default this machine only."
@@ -32,16 +33,18 @@ def run(args: argparse.Namespace) -> int:
     from panel.io.resources import DIST_DIR
     from tornado.web import StaticFileHandler
 
+    from pflp.course.markdown import read_course
     from pflp.dashboard.shell import visit
     from pflp.replay.settings import for_page
 
     port = limits.whole(args.port, "--port", 1, 65535)
     instance = for_page(read(args.file)) if args.file else None
+    course = read_course(args.course, say) if args.course else None
     origins = [f"localhost:{port}", f"127.0.0.1:{port}", *args.allow_websocket_origin]
     icon = (r"/(favicon\.ico)", StaticFileHandler, {"path": DIST_DIR / "images"})  # Panel omits it under a prefix
     try:
         pn.serve(
-            lambda: visit(instance),
+            lambda: visit(instance, course),
             port=port,
             address=args.address,
             websocket_origin=origins,

@@ -9,6 +9,7 @@ from typing import Any
 import panel as pn
 import param
 
+from pflp.course.lessons import Course
 from pflp.dashboard.browser_storage import BrowserStorage
 from pflp.dashboard.label.tab import LabelTab
 from pflp.dashboard.reconnection import add_reconnection
@@ -56,7 +57,13 @@ class Header(Component):
 class Dashboard(pn.viewable.Viewer):
     """One visitor's page. `query` is the link that opened it, and None in a notebook."""
 
-    def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str] | None) -> None:
+    def __init__(
+        self,
+        instance: Instance | None,
+        method: Method | None,
+        query: dict[str, str] | None,
+        course: Course | None = None,
+    ) -> None:
         super().__init__()
         served = query is not None
         self._first_method = method
@@ -64,7 +71,9 @@ class Dashboard(pn.viewable.Viewer):
         self._header = Header(
             self._history_on_show, whole_page=served, sizing_mode="stretch_width", height=44, margin=0
         )
-        self._watch = WatchTab(instance, method, query or {}, whole_page=served, sizing_mode="stretch_both", margin=0)
+        self._watch = WatchTab(
+            instance, method, query or {}, course, whole_page=served, sizing_mode="stretch_both", margin=0
+        )
         self._tabs: dict[str, Any] = {"watch": self._watch}
         self._panes = {"watch": self._pane_of(self._watch)}
         self._follow_history("watch")
@@ -180,11 +189,11 @@ def _decided_by(query: dict[str, str]) -> list[str]:
     return ["page"] if "tab" in query else []
 
 
-def visit(instance: Instance | None = None) -> Dashboard:
+def visit(instance: Instance | None = None, course: Course | None = None) -> Dashboard:
     """A page for the visitor whose request is being served."""
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
     internals.favour_the_event_loop()
     threading.Thread(target=plots, daemon=True).start()  # the first visitor's are built while the scripts load
     if is_served():
         add_reconnection(pn.state.curdoc)
-    return Dashboard(instance, None, query)
+    return Dashboard(instance, None, query, course)

@@ -16,6 +16,9 @@ LABELS = 16_000_000
 CONFLICTS = 50_000_000
 TEXT_LENGTH = 1_000
 SWEEP_RUNS = 1_000_000
+COURSE_BYTES = 1_000_000
+COURSE_LESSONS = 100
+COURSE_CHOICES = 12  # of one question
 
 # One server holds many visitors, and a browser has to draw what they load.
 PAGE_BYTES = 100_000_000

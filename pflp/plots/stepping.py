@@ -12,7 +12,7 @@ from pflp.model.names import point_name
 from pflp.plots.layers import HIGH, LOW, LayerMaker, PlotLayers, as_boxes, extent_of
 from pflp.replay import inspection
 from pflp.replay.narration.growth import grows_by_cost
-from pflp.replay.narration.wording import rounded
+from pflp.replay.narration.wording import ordinal, rounded
 from pflp.replay.overlaps import among, clashes, counted_in_cost, delta_sum, made_outside
 from pflp.replay.shown import ShownState
 from pflp.search.trace import Step, trail_of
@@ -42,7 +42,7 @@ class Tag(NamedTuple):
 
 
 class Asked(NamedTuple):
-    """A candidate that is pointed at: on the whole map, in the close-up, or in the candidate list before the move."""
+    """A candidate that is pointed at: on the whole map, in the close-up, or in the candidate list."""
 
     label: int
     where: Literal["map", "zoom", "list"]
@@ -62,7 +62,7 @@ class StepMaps:
         self._maker = maker
         self._has_subproblem = bool(shown.growth) and not shown.finished
         self._points = shown.parts if self._has_subproblem else self._neighbourhood()
-        self._positions = shown.before_move if asked and asked.where == "list" else shown.working_copy
+        self._positions = shown.working_copy
         # Without a sub-problem there is no working copy, so both maps show the search's moves.
         self._search_plots = ("zoom",) if self._has_subproblem else ("zoom", "map")
         self.tags: list[Tag] = []
@@ -85,6 +85,11 @@ class StepMaps:
             self._tenures()
         if self._has_subproblem:
             self._name_the_hidden()
+
+    def outline(self, labels: list[int]) -> None:
+        """Make these candidates stand out, unless one is pointed at."""
+        if "asked" not in self.whole | self.close_up:
+            self._add(("zoom", "map"), asked=self._maker.all_boxes[labels])
 
     def leave_out(self, names: list[str]) -> None:
         """Drop these layers, and the tags of these looks."""
@@ -121,12 +126,7 @@ class StepMaps:
 
     def _base(self) -> PlotLayers:
         shown, maker = self._shown, self._maker
-        positions, in_conflict = shown.positions, shown.score.in_conflict
-        if not self._has_subproblem and self._positions is not shown.working_copy:
-            positions = self._positions
-            in_conflict = np.zeros(shown.instance.n, bool)
-            in_conflict[clashes(shown.instance, np.arange(shown.instance.n), positions)[0] // shown.instance.p] = True
-        layers = _whole_map(maker, positions, in_conflict)
+        layers = _whole_map(maker, shown.positions, shown.score.in_conflict)
         if not shown.finished or shown.instance.n <= _SMALL_MAP:
             layers["in_o"] = maker.all_marks[shown.in_o]
         return layers
@@ -138,8 +138,8 @@ class StepMaps:
         if not self._has_subproblem:  # nothing is outside
             points = np.append(points, around)
             around = around[:0]
-        is_back_in_s = shown.phase == "outcome"  # then both maps colour a label alike
-        labels, partners = clashes(shown.instance, points, positions if is_back_in_s else shown.as_seen(positions))
+        is_s = shown.phase != "move"  # then both maps colour a label alike
+        labels, partners = clashes(shown.instance, points, positions if is_s else shown.as_seen(positions))
         layers = {
             "extent": extent,
             "candidates": maker.candidates(self._points),
@@ -202,7 +202,9 @@ class StepMaps:
         if len(parts) < shown.growth:
             for rank in np.argsort(-costs, kind="stable")[:_MOST_TAGS]:
                 name = point_name(shown.instance, waiting[rank])[:_LONGEST_NAME]
-                self._tag_point(f"{name}: cost {costs[rank]}", waiting[rank], "cost")
+                is_tied = (costs == costs[rank]).sum() > 1
+                order = f", came {ordinal(rank + 1)}" if is_tied else ""
+                self._tag_point(f"{name}: cost {costs[rank]}{order}", waiting[rank], "cost")
 
     def _move(self) -> None:
         shown, plots = self._shown, self._search_plots
@@ -257,7 +259,8 @@ class StepMaps:
         areas = [maker.all_boxes[:0]]
         for prefix, label in labels.items():
             delta = delta_sum(self._shown, label, positions)
-            self._tag(f"{prefix}{delta}", maker.all_boxes[label], "sum", plots)
+            is_blind = not delta.overlaps and positions is not self._shown.positions and self._shown.ignores_outside
+            self._tag(f"{prefix}{delta}{' within R' if is_blind else ''}", maker.all_boxes[label], "sum", plots)
             for partner, tenths in delta.overlaps.items():
                 areas.append(maker.shared_areas(np.array([label]), np.array([partner])))
                 if len(areas[-1]) and len(delta.overlaps) <= _MOST_TAGS:

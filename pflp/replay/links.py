@@ -9,6 +9,7 @@ import param
 
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
+from pflp.model.jit import Array
 from pflp.model.parameters import checked, from_text, is_on_page
 from pflp.replay.edits import edits_from, edits_json, methods_of, own_functions
 from pflp.replay.playable import BY
@@ -16,7 +17,7 @@ from pflp.replay.player import Player
 from pflp.replay.race import Race, runners_of
 from pflp.replay.settings import STEPPED_METHODS, InstanceRecipe, fits_first_formats, page_method
 from pflp.replay.timeline import LAST_STEP
-from pflp.search.methods import METHODS, Method
+from pflp.search.methods import METHODS, Method, Popmusic
 
 _VERSIONS = [1, 2]  # the second adds races, hidden labels and the later methods
 OPENING = {"r": "6"}  # for a visit with no link: a sub-problem is then a small, readable part of the map
@@ -72,7 +73,23 @@ def describes_a_run(query: dict[str, str]) -> bool:
     return bool(names & query.keys())
 
 
-def follow(query: dict[str, str], default: Instance | None, complain: Complain) -> Player | Race:
+def link_parameters(query: dict[str, str]) -> dict[str, param.Parameter]:
+    """Each name that counts in a link with this one's methods, but `edits`."""
+    method = METHODS.get(query.get("method", ""), Popmusic)
+    classes: list[tuple[str, type[param.Parameterized]]] = [("", LinkedView), ("", InstanceRecipe), ("", method)]
+    if query.get("rival") in METHODS:
+        classes.append((_OF_THE_RIVAL, METHODS[query["rival"]]))
+    return {
+        prefix + name: parameter
+        for prefix, cls in classes
+        for name, parameter in cls.param.objects(False).items()
+        if is_on_page(parameter)
+    }
+
+
+def follow(
+    query: dict[str, str], default: Instance | None, complain: Complain, start: Array | None = None
+) -> Player | Race:
     """The view that a link describes, with its journey to the step still to make. Wrong values get their defaults."""
     given = link_values(LinkedView, query, complain)
     view = LinkedView(**given)
@@ -86,9 +103,9 @@ def follow(query: dict[str, str], default: Instance | None, complain: Complain) 
         settings.setdefault("preferences", True)  # as in the paper
     try:
         edits = edits_from(json.loads(query.get("edits", "[]")))
-        player = Player(instance, page_method(view.method, settings), origin, edits=edits)
+        player = Player(instance, page_method(view.method, settings), origin, start, edits)
     except (ValueError, RecursionError) as error:
-        complain(_refusal(error if isinstance(error, InputError) else "the edits cannot be read"))
+        complain(refusal(error if isinstance(error, InputError) else "the edits cannot be read"))
         player = Player(instance, page_method(view.method, {}), origin)
     if "rival" in given:
         race = Race(player, player.timeline.method, _rival(view.rival, query, complain))
@@ -113,11 +130,11 @@ def link_values(cls: type[param.Parameterized], query: dict[str, str], complain:
             try:
                 values[name] = checked(parameter, from_text(parameter, query[name]), on_page=True)
             except InputError as error:
-                complain(_refusal(error))
+                complain(refusal(error))
     return values
 
 
-def _refusal(cause: object) -> str:
+def refusal(cause: object) -> str:
     return f"In the link, {cause}; the default is used."
 
 

@@ -113,6 +113,15 @@ class ShownState:
         """The latest move."""
         return self.move_at(len(self.moves) - 1)
 
+    @property
+    def next_move(self) -> Move | None:
+        """That of the very next iteration of this step, if it makes one."""
+        made = len(self.moves)
+        if self.tick is None or made == len(self.all_moves):
+            return None
+        following = self.move_at(made)
+        return following if following.iteration == (self.move.iteration + 1 if made else 0) else None
+
     def move_at(self, number: int) -> Move:
         return trace.as_move(self.all_moves[number].tolist(), trace.unit_of(self.step))
 
@@ -127,11 +136,6 @@ class ShownState:
     def working_copy(self) -> Array:
         """S as the optimiser has it."""
         return self.positions if self.tick is None else self._after(self.moves)
-
-    @cached_property
-    def before_move(self) -> Array:
-        """The working copy as it was before the latest move."""
-        return self._after(self.moves[:-1]) if self.phase == "move" else self.working_copy
 
     def as_seen(self, positions: Array) -> Array:
         """`positions`, with each label hidden that the optimiser cannot see."""
@@ -157,11 +161,11 @@ class ShownState:
 
     @cached_property
     def candidate_list(self) -> inspection.CandidateList | None:
-        """The list from which tabu search chose the move on show; or, just before it starts, its first list."""
+        """The list that decides tabu search's next iteration, while it is at work or just about to be."""
         if inspection.optimiser(self.replayed) != "tabu" or not self.instance.n:
             return None
         if self.phase == "move":
-            return inspection.candidate_list(self.replayed, self.move.iteration)
+            return inspection.candidate_list(self.replayed, self.move.iteration + 1)
         r_is_complete = self.phase == "growth" and len(self.parts) == self.growth
         if r_is_complete or (self.phase == "start" and not self.method.has_subproblems):
             return inspection.candidate_list(self.replayed, 0)
@@ -173,7 +177,7 @@ class ShownState:
         if self.phase != "move" or (listed := self.candidate_list) is None:
             return {}
         # On its own, tabu search goes on from step to step, so the list also knows of moves before these.
-        left = dict(zip(listed.points.tolist(), (listed.tenures - 1).tolist(), strict=True))
+        left = dict(zip(listed.points.tolist(), listed.tenures.tolist(), strict=True))
         ends = self.moves["iteration"] + self.moves["tenure"]
         left.update(zip(self.moves["point"].tolist(), (ends - self.move.iteration).tolist(), strict=True))
         return {point: iterations for point, iterations in left.items() if iterations > 0}

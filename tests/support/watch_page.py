@@ -1,5 +1,6 @@
 """The Watch tab, as a browser test uses it."""
 
+import re
 from importlib import resources
 
 from playwright.sync_api import expect
@@ -32,7 +33,7 @@ class Tab:
         page.emulate_media(reduced_motion="no-preference" if glides else "reduce")
         if url:
             page.goto(url)
-        expect(self.status).to_contain_text("Sub-problem")
+        expect(self.status).to_contain_text(re.compile("Sub-problem|The whole map"))
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)

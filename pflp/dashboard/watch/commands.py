@@ -5,6 +5,9 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
+from pflp.course.lessons import PANELS, Course
+from pflp.course.markdown import our_course
+from pflp.course.opened import BesideTheRun, OpenLesson
 from pflp.dashboard.watch.ahead import MOST_STEPS_AT_ONCE, frames_ahead, places_from
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.levels import Level
@@ -17,9 +20,7 @@ from pflp.model.errors import InputError
 from pflp.model.instance import Instance
 from pflp.model.jit import without_waiting
 from pflp.plots.stepping import Asked
-from pflp.replay.course import PANELS, BesideTheRun, OpenLesson
 from pflp.replay.edits import checked_edit, own_functions
-from pflp.replay.lessons import LESSONS
 from pflp.replay.links import OPENING, describes_a_run, follow, link_values
 from pflp.replay.playable import BY
 from pflp.replay.player import Player
@@ -47,7 +48,9 @@ def is_link(query: dict[str, str]) -> bool:
 class CommandHandler:
     """It moves a copy of the work's scene. The first scene is made from what `explore` or the link asked for."""
 
-    def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str]) -> None:
+    def __init__(
+        self, instance: Instance | None, method: Method | None, query: dict[str, str], course: Course | None = None
+    ) -> None:
         self.work = WatchWork()  # as of the latest frame
         self.action = ""  # what Undo would call the latest command, or "" if it is no step of Undo
         self.scene: Scene | None = None
@@ -55,11 +58,16 @@ class CommandHandler:
         self._instance = instance
         self._method = method
         self._query = query
+        self._teachers_course = course
         self._frames = Frames()
         self._loaded = 1
         self._loaded_as_sent = 0
         self._serial = 0
         self._note = ""
+
+    @property
+    def course(self) -> Course:
+        return self._teachers_course or our_course()
 
     def given_instance(self) -> Instance | None:
         """The one that the server or `explore` was given."""
@@ -155,23 +163,32 @@ class CommandHandler:
         return explained(error)
 
     def _described_scene(self) -> Scene:
-        query, complain = self._query, self.complaints.append
+        complain = self.complaints.append
         instance = None
         try:
             instance = self.given_instance()
             if self._method:
                 method = page_method(self._method.kind, self._method.settings())
                 return Scene(Player(instance or InstanceRecipe().build(), method))
-            beside = link_values(BesideTheRun, query, complain)
-            lesson, panel = OpenLesson.described_by(beside), beside.get("panel")
-            if describes_a_run(query) or not lesson:
-                played = follow(query if describes_a_run(query) else OPENING, instance, complain)
-                if not lesson or lesson.fits(played):
-                    return Scene(played, lesson, panel or PANELS[0])
-            return Scene(lesson.played(complain), lesson, panel or lesson.lesson.panel)
+            return self._linked_scene(instance)
         except InputError as error:
             complain(f"{error}; the default is shown.")
             return Scene(follow(OPENING, instance, complain))
+
+    def _linked_scene(self, instance: Instance | None) -> Scene:
+        """With no link, a teacher's course opens on its first lesson."""
+        query, complain = self._query, self.complaints.append
+        lesson = OpenLesson.described_by(self.course, query, complain) if "lesson" in query else None
+        if self._teachers_course and not (lesson or describes_a_run(query)):
+            lesson = OpenLesson(self.course, 0)
+        if not lesson:
+            scene = Scene(follow(query if describes_a_run(query) else OPENING, instance, complain))
+        elif describes_a_run(query) and not lesson.is_practice:
+            scene = Scene(*lesson.beside(follow(query, lesson.picture.instance or instance, complain)))
+        else:
+            scene = Scene.of(lesson)
+        scene.panel = link_values(BesideTheRun, query, complain).get("panel", scene.panel)
+        return scene
 
     def _obey(self, scene: Scene, command: Command) -> None:
         played = scene.played
@@ -191,7 +208,7 @@ class CommandHandler:
             "explain": lambda: _point_at(scene, command),
             "look": lambda: self._look(scene, str(command["name"])),
             "try": lambda: self._try(scene, str(command["name"])),
-            "lesson": lambda: self._choose_lesson(scene, command["number"]),
+            "lesson": lambda: self._choose_lesson(scene, command),
             "answer": lambda: self._take_answer(scene, command["choice"]),
         }
         scene.pointed_at = None
@@ -250,11 +267,12 @@ class CommandHandler:
         if scene.set_rival(rival) and not command["continues"]:
             self.action = action if rival else "ending the race"
 
-    def _choose_lesson(self, scene: Scene, number: Any) -> None:
+    def _choose_lesson(self, scene: Scene, command: Command) -> None:
         """None leaves the lessons, for the run that was on show before them."""
-        if number is not None:
-            lesson = OpenLesson(limits.whole(number, "the lesson", 0, len(LESSONS) - 1))
-            self._open_lesson(lesson, f"opening lesson {lesson.number + 1}")
+        if command["number"] is not None:
+            lesson = OpenLesson.at(self.course, command["number"], command["set"], command["question"])
+            what = f"question {lesson.question}" if lesson.is_practice else f"lesson {lesson.number + 1}"
+            self._open_lesson(lesson, f"opening {what}")
         elif scene.lesson:
             own = self.work.own
             self._load(own.copy() if own else Scene(follow(OPENING, self.given_instance(), self.complaints.append)))
@@ -265,7 +283,7 @@ class CommandHandler:
             self._open_lesson(scene.lesson.answered(choice), "your answer")
 
     def _open_lesson(self, lesson: OpenLesson, action: str) -> None:
-        self._load(Scene(lesson.played(self.complaints.append), lesson, lesson.lesson.panel))
+        self._load(Scene.of(lesson))
         self.action = action
 
 

@@ -48,9 +48,12 @@ export function bindControls(page, keyboard, isActive) {
   bindPointer(page)
 
   /** @param {Command} command */
-  const unlessBehind = (command) => (event) => (event.repeat && player.waiting ? null : page.run(command))
+  const unlessBehind = (command) => (event) => {
+    const isBehind = event.repeat && player.waiting
+    if (layout.shows("steps") && !isBehind) page.run(command)
+  }
   const keys = {
-    " ": playOrPause,
+    " ": () => layout.shows("steps") && playOrPause(),
     ArrowRight: unlessBehind({ do: "step" }),
     ArrowLeft: unlessBehind({ do: "back" }),
     ArrowUp: () => page.setSpeed(player.speed + 1),

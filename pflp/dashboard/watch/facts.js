@@ -88,7 +88,7 @@ export function factViews(page) {
 
     inspector(markup) {
       markupIn("inspector")(markup)
-      const row = find("inspector").querySelector(".winner")
+      const row = !page.facts.lesson && find("inspector").querySelector(".winner")
       find("inspector").scrollTop = row ? row.offsetTop - find("inspector").clientHeight + ROOM_UNDER_THE_MOVE : 0
     },
 
@@ -122,9 +122,11 @@ export function factViews(page) {
     },
 
     lesson(lesson) {
-      find("inspector").classList.toggle("before-tabu", Boolean(lesson?.hides.includes("tabu")))
-      layout.update({ lessonShows: lesson?.shows ?? null })
+      layout.update({ lesson })
       card.show(lesson)
+      plots.resetMaps()
+      find("inspector").classList.toggle("before-tabu", Boolean(lesson?.hides.includes("tabu")))
+      find("inspector").classList.toggle("asking", card.isAsking)
     },
   }
 }

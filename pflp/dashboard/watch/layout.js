@@ -1,10 +1,11 @@
 // Which of the page's views are there, and which map has the stage. An element with `data-shown-by="name"` is there
 // while that name is among those shown: all of them, or a lesson's choice. A race has fewer.
 const ONLY_IN_A_RUN = "zoom o c panels deltas".split(" ")
-const EVERYTHING = [..."settings controls finish words map race legend curves".split(" "), ...ONLY_IN_A_RUN]
+const EVERYTHING = [..."settings controls steps finish map curves".split(" "), ...ONLY_IN_A_RUN]
 
 export class PageLayout {
-  lessonShows = null
+  /** @type {Frame["lesson"]} */
+  lesson = null
   by = "sub-problem"
   hasO = true
   isRace = false
@@ -18,12 +19,14 @@ export class PageLayout {
   }
 
   shows(name) {
-    if (name === "welcome") return this.isWelcoming && !this.lessonShows
+    if (name === "welcome") return this.isWelcoming && !this.lesson
     if (name === "result") return Boolean(this.result)
     if (this.result && ["panels", "deltas"].includes(name)) return false
     if (name === "o" && (this.result || !this.hasO)) return false
-    if (this.isRace ? ONLY_IN_A_RUN.includes(name) : name === "race") return false
-    return (this.lessonShows ?? EVERYTHING).includes(name)
+    if (name === "race") return this.isRace
+    if (this.isRace && ONLY_IN_A_RUN.includes(name)) return false
+    if (["words", "legend"].includes(name)) return !this.lesson?.hides.includes(name)
+    return (this.lesson?.shows ?? EVERYTHING).includes(name)
   }
 
   update(changes = {}) {
@@ -34,7 +37,7 @@ export class PageLayout {
     const closeUpLeads = this.shows("zoom") && (isCloseUpWanted || !this.shows("map"))
     root.querySelector(".close").classList.toggle("stage", closeUpLeads)
     root.querySelector(".whole").classList.toggle("stage", !closeUpLeads)
-    root.classList.toggle("lesson", Boolean(this.lessonShows))
+    root.classList.toggle("lesson", Boolean(this.lesson))
     root.classList.toggle("racing", this.isRace)
     root.classList.toggle("ended", Boolean(this.result))
     const below = root.querySelectorAll(".views > :not([hidden], .stage, .second, #legend)").length

@@ -1,68 +1,138 @@
-// The lesson's card: its text, its task, and what the server made of the visitor's answer.
+// The lesson's card: its text, its question, and what the server made of the visitor's answer.
 import { element } from "../widgets/dom.js"
-import { withTerms } from "../widgets/terms.js"
+import { markTerms } from "../widgets/terms.js"
+import { noteAnswer, scoreOf } from "./score.js"
 
-const unbroken = (text) => text.replaceAll(" = ", "\u00a0=\u00a0")
+const GAVE_UP = -1
+const SETS = 1_000_000 // from which one is drawn for a visitor who has named none
+
+// The server has escaped the author's words.
+const unbroken = (markup) => markup.replaceAll(" = ", "\u00a0=\u00a0")
 
 export class LessonPane {
+  #page
   #find
-  /** @type {(command: Command) => void} */
-  #run
-  /** @type {Frame["lesson"] & { isLast: boolean }} */
+  /** @type {Frame["lesson"]} */
   #lesson = null
   #lastOpened = 0
+  #set = String(Math.floor(Math.random() * SETS))
+  #questions = new Map() // the latest of each page that practises
 
-  constructor(find, titles, run) {
+  /** @param {import("./page.js").WatchPage} page */
+  constructor(page, titles) {
+    const find = page.find
+    this.#page = page
     this.#find = find
-    this.#run = run
-    const open = (number) => this.#run({ do: "lesson", number })
-    find("lesson").append(...titles.map((title, number) => new Option(`${number + 1}. ${title}`, number)))
-    find("lesson").onchange = () => open(find("lesson").selectedIndex)
-    find("tour").onclick = () => open(0)
-    find("lessons").onclick = () => open(this.#lastOpened)
-    find("card-again").onclick = () => open(this.#lesson.number)
-    find("card-next").onclick = () => open(this.#lesson.isLast ? null : this.#lesson.number + 1)
-    find("card-close").onclick = () => open(null)
+    find("lesson").append(...titles.map((title) => new Option(title)))
+    find("lesson").onchange = () => this.#open(find("lesson").selectedIndex)
+    find("tour").onclick = () => this.#open(0)
+    find("lessons").onclick = () => this.#open(this.#lastOpened)
+    find("card-practise").onclick = () => this.#open(titles.length - 1)
+    find("card-close").onclick = () => this.#open(null)
+    find("card-set").onchange = () => {
+      this.#set = find("card-set").value
+      this.#open(this.#lesson.number, 1)
+    }
+  }
+
+  get hasQuestion() {
+    return Boolean(this.#lesson?.choices.length)
+  }
+
+  get isAsking() {
+    return this.hasQuestion && this.#lesson.answer === null
+  }
+
+  // The number of the choice that stands for this candidate, or with no position for this point; or null.
+  choiceAt(point, position) {
+    const choice = this.#lesson?.choices.findIndex(([, spot]) => spot?.[0] === point && spot[1] === position) ?? -1
+    return choice < 0 ? null : choice
+  }
+
+  answer(choice) {
+    this.#page.run({ do: "answer", choice })
+  }
+
+  sayHowToAnswer() {
+    const isOnTheMap = this.#lesson.choices.some(([, spot]) => spot)
+    const where = isOnTheMap ? "That is none of the answers." : "This question is not answered on the map."
+    this.#page.notices.say(`${where} Choose one of those under the question.`)
   }
 
   /** @param {Frame["lesson"]} lesson */
   show(lesson) {
+    const before = this.#lesson
     const find = this.#find
-    const isNew = lesson && lesson.number !== this.#lesson?.number
-    this.#lesson = lesson && { ...lesson, isLast: lesson.number + 1 === find("lesson").length }
+    this.#lesson = lesson
     find("card").hidden = !lesson
-    if (!lesson) return
+    if (!lesson) return before && this.#page.root.focus({ preventScroll: true })
+    const isNew = lesson.number !== before?.number || String(lesson.practice) !== String(before.practice)
     if (isNew) this.#showText(lesson)
     for (const [choice, button] of [...find("card-choices").children].entries()) {
       button.ariaPressed = choice === lesson.answer
     }
+    this.#showPractice(lesson)
+    this.#showButtons(lesson)
     this.#showVerdict(lesson.verdict)
   }
 
+  #open(number, question = this.#questions.get(number) ?? 1) {
+    this.#page.run({ do: "lesson", number, set: this.#set, question })
+  }
+
   /** @param {Frame["lesson"]} lesson */
-  #showText({ number, paragraphs, task, choices }) {
+  #showText({ number, text, task, choices }) {
     const find = this.#find
     const seen = new Set()
     this.#lastOpened = number
     find("lesson").selectedIndex = number
-    find("card-text").replaceChildren(
-      ...paragraphs.map((text) => element("p", {}, ...withTerms(unbroken(text), { seen }))),
-    )
-    find("card-task").replaceChildren(...withTerms(unbroken(task), { seen }))
-    const button = (text, choice) => element("button", { onclick: () => this.#run({ do: "answer", choice }) }, text)
-    find("card-choices").replaceChildren(...choices.map(button))
-    find("card-next").textContent = this.#lesson.isLast ? "Explore on your own" : "Next lesson"
-    for (const scrolled of [find("card"), find("card").parentNode]) scrolled.scrollTop = 0
+    for (const [id, markup] of Object.entries({ "card-text": text, "card-task": task })) {
+      find(id).innerHTML = unbroken(markup)
+      markTerms(find(id), seen)
+    }
+    const button = (innerHTML, choice) => element("button", { innerHTML, onclick: () => this.answer(choice) })
+    find("card-choices").replaceChildren(...choices.map(([markup], choice) => button(markup, choice)))
+    for (const scrolled of [find("card"), find("card").previousElementSibling]) scrolled.scrollTop = 0
+    // A notebook or a frame must not take the keyboard from what is round it, nor the card from its own fields.
+    const mayTakeFocus = document.hasFocus() && !find("card").querySelector("select:focus, input:focus")
+    if (mayTakeFocus) find("card").focus({ preventScroll: true })
+  }
+
+  /** @param {Frame["lesson"]} lesson */
+  #showPractice({ number, key, practice, verdict }) {
+    const find = this.#find
+    find("card-practice").hidden = !practice
+    find("card-practise").hidden = Boolean(practice)
+    if (!practice) return
+    const [set, question] = practice
+    this.#set = set
+    this.#questions.set(number, question)
+    if (verdict) noteAnswer(`${key}/${set}`, question, verdict[0])
+    const { right, answered } = scoreOf(`${key}/${set}`)
+    find("card-set").value = set
+    find("card-score").textContent = `Question ${question} · ${right} of ${answered} right at the first try`
+  }
+
+  /** @param {Frame["lesson"]} lesson */
+  #showButtons({ number, practice, verdict }) {
+    const pagesLeft = this.#find("lesson").length - 1 - number
+    const onward = { 0: "Explore on your own", 1: "Go on to practise" }[pagesLeft] ?? "Next lesson"
+    const goOn = { textContent: onward, onclick: () => this.#open(pagesLeft ? number + 1 : null) }
+    const again = { textContent: "Start again", onclick: () => this.#open(number) }
+    const giveUp = { textContent: "Show the answer", onclick: () => this.answer(GAVE_UP) }
+    const another = { textContent: "Next question", onclick: () => this.#open(number, practice[1] + 1) }
+    const next = practice ? another : goOn
+    Object.assign(this.#find("card-other"), practice ? goOn : again)
+    Object.assign(this.#find("card-next"), this.isAsking ? giveUp : next)
+    this.#find("card-next").classList.toggle("primary", Boolean(verdict?.[0]))
   }
 
   #showVerdict(verdict) {
     const shown = this.#find("card-verdict")
     const [isRight, why] = verdict ?? [false, ""]
-    this.#find("card-next").classList.toggle("primary", isRight)
-    shown.replaceChildren()
-    if (!verdict) return
     shown.className = isRight ? "right" : ""
-    shown.append(element("b", {}, isRight ? "Right. " : "Not quite. "), ...withTerms(unbroken(why)))
-    shown.scrollIntoView({ block: "nearest" })
+    shown.innerHTML = unbroken(why)
+    markTerms(shown, new Set())
+    if (verdict) shown.scrollIntoView({ block: "nearest" })
   }
 }

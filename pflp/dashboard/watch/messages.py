@@ -2,8 +2,8 @@
 
 from typing import Any, Literal, TypedDict, cast
 
+from pflp.course.opened import LessonCard
 from pflp.plots.stepping import Tag
-from pflp.replay.course import LessonCard
 
 Moving = Literal["step", "back", "go", "finish", "next", "more", "ahead", "pause", "interrupt"]
 Changing = Literal["reset", "edit", "race", "lesson", "answer", "try"]
@@ -36,6 +36,8 @@ class Command(TypedDict, total=False):
     label: int | None  # of "explain", with `where`
     where: Literal["map", "zoom", "list"]
     number: int | None  # of "lesson". None leaves the lessons.
+    set: str  # of "lesson", with `question`: which practice question is drawn
+    question: int
     choice: int  # of "answer"
     first: int  # of "export", with `last` and the rectangle in `view`
     last: int

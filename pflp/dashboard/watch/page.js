@@ -47,7 +47,7 @@ export class WatchPage {
       (state) => this.#show(state),
       () => this.#showActivity(),
     )
-    this.card = new LessonPane(this.find, lessons, (command) => this.run(command))
+    this.card = new LessonPane(this, lessons)
     this.#views = factViews(this)
     for (const text of root.querySelectorAll("[data-terms]")) markTerms(text)
     this.layout.update()

@@ -24,8 +24,10 @@ def inspector(shown: ShownState) -> str:
     if listed:
         main = _candidate_table(shown, listed)
         side.append(tag("p", _table_key(shown)))
+        if shown.next_move:
+            side.append(tag("p", "Filled: the next move.", css="answer"))
     elif inspection.optimiser(shown.replayed) == "tabu":
-        main = tag("p", "Tabu search is not at work here. Step by move to see the candidate list behind each move.")
+        main = tag("p", "Tabu search is not at work here. Step by move to see what decides each move.")
     else:
         main = tag("p", "This optimiser has no candidate list and no tabu points.")
     return str(joined([main, tag("div", *side)]))
@@ -61,14 +63,14 @@ def matrix(shown: ShownState) -> str:
 
 
 def _table_key(shown: ShownState) -> str:
-    if shown.phase != "move":
-        return "The candidate list. Underlined: where each label is."
-    return "The candidate list before this move. Underlined: where each label was. Filled: the move made."
+    key = "The candidate list for the next iteration. Underlined: where each label is."
+    is_idle = not shown.next_move and shown.tick is not None and len(shown.moves) < len(shown.all_moves)
+    return f"{key} No move is allowed, so that iteration passes." if is_idle else key
 
 
 def _candidate_table(shown: ShownState, listed: inspection.CandidateList) -> Html:
     instance = shown.instance
-    move = shown.move if shown.phase == "move" else None
+    move = shown.next_move
 
     def row(point: int, position: int, deltas: list[float], tenure: int) -> Html:
         marks = {position % len(deltas): "chosen"}  # hiding is the last
@@ -84,12 +86,10 @@ def _candidate_table(shown: ShownState, listed: inspection.CandidateList) -> Htm
             )
             for k, delta in enumerate(deltas)
         ]
-        # The same number as on the map: what is left after this move.
-        left = shown.tabu.get(point, "ends" if tenure else "")
         name = tag("th", point_name(instance, point), css="name", scope="row")
-        return tag("tr", name, *cells, tag("td", left, css="tabu"), css="barred" if tenure else None)
+        return tag("tr", name, *cells, tag("td", tenure or "", css="tabu"), css="barred" if tenure else None)
 
-    corner = f"Δ in iteration {move.iteration + 1 if move else 1}"
+    corner = f"Δ in iteration {shown.move.iteration + 2 if shown.phase == 'move' else 1}"
     places = [tag("th", _abbreviation(name), title=name) for name in position_names(instance)]
     if shown.method.hides:
         places.append(tag("th", "hide"))

@@ -127,6 +127,11 @@ export class Plots {
     this.#views[plot].model.y_range.setv({ start: bottom, end: top })
   }
 
+  // Undoes the visitor's panning and zooming.
+  resetMaps() {
+    for (const plot of [...MAPS, "second"]) this.#views[plot]?.model.reset.emit()
+  }
+
   // The size of a plot in pixels, and a function from a box in data units to one in those pixels, y down.
   screen(plot) {
     const { x_scale: x, y_scale: y, bbox } = this.#views[plot].frame
@@ -172,12 +177,13 @@ export class Plots {
   }
 
   // Of a layer's boxes under the pointer, the one whose middle is nearest, or null.
-  boxAt(plot, role, { x, y }) {
+  boxAt(plot, role, { x, y }, counts = null) {
     const { left, right, bottom, top, point, position } = this.source(plot, role).data
     let nearest = null
     let least = Infinity
     for (let i = 0; i < left.length; i++) {
       if (x < left[i] || x > right[i] || y < bottom[i] || y > top[i]) continue
+      if (counts && !counts(point[i], position[i])) continue
       const distance = Math.hypot(left[i] + right[i] - 2 * x, bottom[i] + top[i] - 2 * y)
       if (distance >= least) continue
       nearest = { point: point[i], position: position[i] }

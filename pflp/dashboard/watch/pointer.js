@@ -3,7 +3,7 @@ import { hideTooltip, showTooltip } from "../widgets/tooltip.js"
 import { CURVES, isDisplayed, MAPS } from "./plots.js"
 
 const CLICK_SLACK = { mouse: 4, touch: 12 } // px that a click may wander
-const POINT_REACH = { pick: 5, drag: 10, delete: 10 } // px
+const POINT_REACH = { pick: 5, drag: 10, delete: 10, answer: 14 } // px
 const ARROW = { right: 8, above: 8, below: 14 } // px round the pointer that a tooltip leaves free
 const NOTHING = { point: null, label: null, group: null }
 
@@ -38,12 +38,12 @@ function bindCurve(plot, page) {
     const at = isPressed && page.plots.locate(plot, event)
     isPressed = false
     const stepsInAUnit = page.facts.race?.steps_in_a_unit ?? 1
-    if (at) page.run({ do: "go", step: Math.max(0, Math.round(at.x * stepsInAUnit)) })
+    if (at && page.layout.shows("steps")) page.run({ do: "go", step: Math.max(0, Math.round(at.x * stepsInAUnit)) })
   }
 }
 
 function bindMap(plot, page, edit, explain) {
-  const { find, plots, layout } = page
+  const { find, plots, layout, card } = page
   const isOfAnotherSolution = () => layout.result && plot === "zoom"
   const holder = find(plot)
   const tool = () => (isDisplayed(find("tool")) ? find("tool").value : "pick")
@@ -52,7 +52,19 @@ function bindMap(plot, page, edit, explain) {
   const rounded = ({ x, y }) => [x, y].map((value) => Number(value.toPrecision(7)))
   let press = null
 
+  // What a click would answer with. A choice's own box wins over all others, however many lie there.
+  function answerAt(at) {
+    const isAChoice = (point, position) => card.choiceAt(point, position) !== null
+    const candidate = plots.boxAt("map", "candidates", at, isAChoice)
+    if (candidate) return { ...NOTHING, label: candidate.point * p() + candidate.position }
+    const near = plots.pointAt("map", at, POINT_REACH.answer)
+    const point = isAChoice(near, null) ? near : plots.boxAt("map", "labels", at, (its) => isAChoice(its, null))?.point
+    return point === undefined ? null : { ...NOTHING, point }
+  }
+
   function targetAt(at) {
+    const answer = card.hasQuestion && answerAt(at)
+    if (answer) return answer
     if (tool() === "add" || layout.isRace || isOfAnotherSolution()) return NOTHING
     const frame = layout.result && page.isLive && tool() === "pick" && plots.boxAt(plot, "avoidable", at)
     if (frame) return { ...NOTHING, group: frame.point }
@@ -86,11 +98,20 @@ function bindMap(plot, page, edit, explain) {
 
   function click({ point, label, group }, at) {
     if (isOfAnotherSolution()) return
-    if (group !== null) page.run({ do: "look", name: String(group) })
+    if (card.hasQuestion) clickInALesson(point, label)
+    else if (group !== null) page.run({ do: "look", name: String(group) })
     else if (tool() === "add") edit("add", ...rounded(at))
     else if (tool() === "pick" && point !== null) edit("seed", point)
     else if (tool() === "delete" && point !== null) edit("delete", point)
     else if (label !== null) edit("label", Math.floor(label / p()), label % p())
+  }
+
+  // An edit would spoil the question, so a click answers it, or does what pointing does.
+  function clickInALesson(point, label) {
+    const choice = label === null ? card.choiceAt(point, null) : card.choiceAt(Math.floor(label / p()), label % p())
+    if (choice !== null) card.answer(choice)
+    else if (page.isLive && layout.shows("deltas") && label !== null) explain(label, plot)
+    else if (card.isAsking) card.sayHowToAnswer()
   }
 
   function onDown(event) {
@@ -127,13 +148,19 @@ function bindMap(plot, page, edit, explain) {
   holder.addEventListener("mouseleave", (event) => hover(NOTHING, event))
 }
 
-function bindTables({ find, plots }, explain) {
+function bindTables({ find, plots, card }, explain) {
   const labelsOf = ({ target }) => target.dataset.labels?.split(" ").map(Number) ?? []
   find("matrix").addEventListener("mouseover", (event) => plots.outline(labelsOf(event)))
   find("matrix").addEventListener("mouseleave", () => plots.outline([]))
   for (const type of ["mouseover", "focusin"]) {
     find("inspector").addEventListener(type, (event) => explain(labelsOf(event)[0] ?? null, "list"))
   }
+  find("inspector").addEventListener("click", (event) => {
+    const [label] = labelsOf(event)
+    const p = plots.names.positions.length
+    const choice = card.choiceAt(Math.floor(label / p), label % p)
+    if (choice !== null) card.answer(choice)
+  })
   for (const type of ["mouseleave", "focusout"]) {
     find("inspector").addEventListener(type, () => explain(null, "list"))
   }

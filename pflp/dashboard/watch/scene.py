@@ -2,8 +2,12 @@
 
 import copy
 import threading
-from typing import Any
+from collections.abc import Iterable
+from typing import Literal
+from urllib.parse import urlencode
 
+from pflp.course.lessons import HIDEABLE, PANELS, Spot
+from pflp.course.opened import OpenLesson
 from pflp.dashboard.watch import ending_view, levels, panels, race_view
 from pflp.dashboard.watch.messages import Frame
 from pflp.dashboard.watch.opening import TableFile
@@ -14,7 +18,6 @@ from pflp.plots.curves import curve_layers, curve_titles
 from pflp.plots.layers import LayerMaker, PlotLayers
 from pflp.plots.stepping import Asked, StepMaps
 from pflp.replay import narration
-from pflp.replay.course import PANELS, OpenLesson
 from pflp.replay.ending import Ending, View
 from pflp.replay.links import link
 from pflp.replay.narration.pseudocode import listings
@@ -49,6 +52,11 @@ class Scene:
         self._hides = self.player.shown.method.hides
         self._first_maker = self._maker = LayerMaker(self.player.timeline.instance)
         self._follow_the_points()
+
+    @classmethod
+    def of(cls, lesson: OpenLesson) -> "Scene":
+        """On its way to the lesson's picture."""
+        return cls(lesson.played(), lesson, lesson.picture.panel)
 
     @property
     def runners(self) -> tuple[Player, ...]:
@@ -159,11 +167,11 @@ class Scene:
             "timeline": (played.number, played.number_of(played.known), 0),
             "ends": (played.at_start, played.at_end),
             "options": (played.by, played.skip),
-            "lesson": self.lesson.card(shown) if self.lesson else None,
+            "lesson": self.lesson.card if self.lesson else None,
             "panel": self.panel,
         }
         if not brief:
-            facts["link"] = link(played, **self.beside_the_run())
+            facts["link"] = self._link()
         return facts, plots
 
     def _of_a_run(self, brief: bool) -> tuple[Frame, dict[str, PlotLayers]]:
@@ -172,7 +180,7 @@ class Scene:
         ending = self.ending()
         lines = self._proven(ending) | self.levels
         facts: Frame = {
-            "status": narration.status(shown, player.number),
+            "status": narration.status(shown, player.number, bool(self.lesson)),
             "sentence": narration.sentence(shown),
             "caption": narration.map_caption(shown),
             "closeup": narration.close_up_caption(shown),
@@ -200,17 +208,13 @@ class Scene:
             return {"bound": ("optimum", ending.goal.value(ending.diagnosis.best))}
         return {}
 
-    def beside_the_run(self) -> dict[str, Any]:
-        """The values of `BesideTheRun`, with None for the default."""
-        return {
-            "lesson": self.lesson and self.lesson.lesson.key,
-            "answer": self.lesson and self.lesson.answer,
-            "panel": None if self.panel == PANELS[0] else self.panel,
-        }
-
-    @property
-    def _is_answered(self) -> bool:
-        return bool(self.lesson and self.lesson.is_answered)
+    def _link(self) -> str | None:
+        """That of an open question names only the lesson, so it outlasts the teacher's edits and gives nothing away."""
+        lesson = self.lesson
+        beside = lesson.description() if lesson else {}
+        if lesson and (lesson.is_practice or "steps" not in lesson.shows):
+            return urlencode({name: value for name, value in beside.items() if name != "answer"})
+        return link(self.played, **beside, panel=None if self.panel == PANELS[0] else self.panel)
 
     def _follow_the_points(self) -> None:
         """The levels hold only for the points and the objective that they were found for."""
@@ -228,20 +232,23 @@ class Scene:
         if with_base and self.player.timeline.edits and self._first_maker.instance.n:
             maps.whole["extent"] = self._first_maker.extent  # editing points must not move the map under the pointer
         if self.lesson:
-            lesson = self.lesson.lesson
-            maps.leave_out(lesson.hides.split())
-            if lesson.outlines is not None and lesson.outlines < shown.instance.n:
-                maps.whole["asked"] = self._maker.candidates([lesson.outlines])
+            maps.leave_out([name for hidden in self.lesson.picture.hides for name in HIDEABLE[hidden]])
+        if self.lesson and self.lesson.is_asking:
+            maps.outline(self._labels_of(choice.spot for choice in self.lesson.lesson.choices))
         return maps
 
     def _asked_by_lesson(self) -> Asked | None:
-        shown = self.player.shown
-        if not self.lesson or not self.lesson.lesson.asks_about or self.player.place != self.lesson.place:
+        """The candidate that it marks, for as long as the run stays at its picture."""
+        if not self.lesson or self.player.place != self.lesson.picture.place:
             return None
-        point, position = self.lesson.lesson.asks_about
-        if point >= shown.instance.n or position >= shown.instance.p:  # a link may pair a lesson with any run
-            return None
-        return Asked(point * shown.instance.p + position, "map", with_sum=self._is_answered)
+        marked = self._labels_of([self.lesson.picture.mark])
+        where: Literal["map", "zoom"] = "map" if "map" in self.lesson.shows else "zoom"
+        return Asked(marked[0], where, with_sum=not self.lesson.is_asking) if marked else None
+
+    def _labels_of(self, spots: Iterable[Spot | None]) -> list[int]:
+        """Those that the instance has, since a link may pair a lesson with any run."""
+        n, p = self.player.shown.instance.n, self.player.shown.instance.p
+        return [point * p + k for point, k in filter(None, spots) if k is not None and point < n and k < p]
 
     def _curve_captions(self, lines: dict[str, tuple[str, float]]) -> dict[str, str]:
         captions = {role: f"{title} {figure(value)}" for role, (title, value) in lines.items()}

@@ -17,6 +17,7 @@ import param
 from panel.custom import Child
 from panel.io import unlocked
 
+from pflp.course.lessons import Course
 from pflp.dashboard.watch import exports, levels
 from pflp.dashboard.watch.commands import CommandHandler
 from pflp.dashboard.watch.messages import Command, Frame, completed
@@ -50,11 +51,18 @@ class Stage(Component):
     lessons = param.List([], doc="Their titles.")
 
     _script = Path(__file__).with_name("stage.js")
-    _more_css = (Path(__file__).with_name("ending.css"),)
+    _more_css = (Path(__file__).with_name("ending.css"), Path(__file__).with_name("lesson.css"))
 
-    def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str], **params: Any) -> None:
+    def __init__(
+        self,
+        instance: Instance | None,
+        method: Method | None,
+        query: dict[str, str],
+        course: Course | None = None,
+        **params: Any,
+    ) -> None:
         super().__init__(**params)
-        self._handler = CommandHandler(instance, method, query)
+        self._handler = CommandHandler(instance, method, query, course)
         self.history = History(self._handler.work)
         self.history.listen(self._follow_history)
         self._drawn = self.history.now  # the latest work that has a frame, or will get one

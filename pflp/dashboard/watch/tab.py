@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import param
 from panel.custom import Child
 
+from pflp.course.lessons import Course
 from pflp.dashboard.watch.opening import COLUMNS, RefusedTable, TableFile, read_file
 from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.watch.solutions import SolutionFile
@@ -22,7 +22,6 @@ from pflp.model.instance import Instance
 from pflp.model.jit import without_waiting
 from pflp.reading import is_saved_run
 from pflp.replay import saved_runs
-from pflp.replay.lessons import LESSONS
 from pflp.replay.links import Complain
 from pflp.replay.playable import Report
 from pflp.replay.player import Player
@@ -42,10 +41,17 @@ Build = Callable[[Report, Complain], Scene]
 class WatchTab(Stage):
     source_form = Child()
     upload = Child()
-    lessons = param.List([lesson.title for lesson in LESSONS])
 
-    def __init__(self, instance: Instance | None, method: Method | None, query: dict[str, str], **params: Any) -> None:
-        super().__init__(instance, method, query, **params)
+    def __init__(
+        self,
+        instance: Instance | None,
+        method: Method | None,
+        query: dict[str, str],
+        course: Course | None = None,
+        **params: Any,
+    ) -> None:
+        super().__init__(instance, method, query, course, **params)
+        self.lessons = self._handler.course.titles
         self._source = InstanceRecipe()
         self._table: TableFile | None = None  # whose controls the form shows
         self.source_form = Form(self._set_source, more="Columns and labels")
@@ -72,7 +78,8 @@ class WatchTab(Stage):
         async with self._turn:
             with self._showing_progress("Restoring your run", self._visit), refusing_damage():
                 default = await in_thread(self._handler.given_instance)
-                work = await in_thread(without_waiting()(WatchWork.from_stored), stored, default, self._visit.check)
+                rebuild = without_waiting()(WatchWork.from_stored)
+                work = await in_thread(rebuild, stored, default, self._handler.course, self._visit.check)
             if not self.history.to_undo:  # or else the visitor has opened something new meanwhile
                 self.history.restart(work)
 

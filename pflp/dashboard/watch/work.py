@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from pflp.course.lessons import PANELS, Course
+from pflp.course.opened import OpenLesson
 from pflp.dashboard.watch.opening import TableFile
 from pflp.dashboard.watch.scene import Scene
 from pflp.dashboard.widgets.stored import Stored, one_of, version_of
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.model.instance import Instance
-from pflp.model.parameters import checked
 from pflp.replay import saved_runs
-from pflp.replay.course import BesideTheRun, OpenLesson
 from pflp.replay.playable import Report
 from pflp.replay.player import EarlierRun
 from pflp.replay.settings import InstanceRecipe, for_page, page_method
 from pflp.replay.timeline import LAST_STEP
 
-VERSION = 2  # which adds races, hidden labels, and the table that a run was made from
+VERSION = 2  # which adds races, hidden labels, practice, and the table that a run was made from
 _SECONDS_AHEAD = 1  # for the steps that were known beyond the one on show
 _large_entries: "weakref.WeakKeyDictionary[Any, Any]" = weakref.WeakKeyDictionary()
 
@@ -50,18 +50,20 @@ class WatchWork:
         return {"version": VERSION} | _entries(self.own, "own") | _entries(self.lesson, "lesson")
 
     @classmethod
-    def from_stored(cls, stored: Stored, default: Instance | None, report: Report) -> "WatchWork":
+    def from_stored(cls, stored: Stored, default: Instance | None, course: Course, report: Report) -> "WatchWork":
         """`default` is the instance that the server was given."""
         version_of(stored, VERSION)
-        own, lesson = (_scene_from(stored, name, default, report) for name in ("own", "lesson"))
-        return cls(own, lesson)
+        own = _scene_from(stored, "own", default, report) if "own_run" in stored else None
+        return cls(own, _lesson_from(stored, default, course, report) if "lesson_run" in stored else None)
 
 
 def _entries(scene: Scene | None, name: str) -> Stored:
     if scene is None:
         return {}
     player = scene.player
-    view = saved_runs.view_json(scene.played) | scene.beside_the_run() | {"panel": scene.panel}
+    view = saved_runs.view_json(scene.played) | {"panel": scene.panel}
+    if scene.lesson:
+        view |= scene.lesson.description() | {"opens_on": scene.lesson.picture.signature}
     levels = {role: list(level) for role, level in scene.levels.items()}
     entries = {
         "instance": _large(player.timeline.instance if player.source is None else None, saved_runs.instance_json),
@@ -82,20 +84,29 @@ def _large(original: Any, as_json: Callable[[Any], Any]) -> Any:
     return _large_entries[original]
 
 
-def _scene_from(stored: Stored, name: str, default: Instance | None, report: Report) -> Scene | None:
-    if f"{name}_run" not in stored:
+def _lesson_from(stored: Stored, default: Instance | None, course: Course, report: Report) -> Scene | None:
+    """The course may have changed meanwhile. A lesson that has gone is closed, and one that differs begins again."""
+    view = stored["lesson_view"]
+    query = {name: str(view[name]) for name in ("lesson", "answer", "set", "question") if view.get(name) is not None}
+    lesson = OpenLesson.described_by(course, query, lambda _: None)
+    if not lesson:
         return None
+    if view.get("opens_on", lesson.picture.signature) == lesson.picture.signature:
+        scene = _scene_from(stored, "lesson", lesson.picture.instance or default, report)
+        scene = Scene(*lesson.beside(scene.played), scene.panel)
+    else:
+        scene = Scene.of(lesson)
+    scene.played.arrive(report)
+    return scene
+
+
+def _scene_from(stored: Stored, name: str, default: Instance | None, report: Report) -> Scene:
     run, view, table = stored[f"{name}_run"], stored[f"{name}_view"], stored.get(f"{name}_table")
     source = {} if run["source"] == {} else saved_runs.source_from(run["source"])
     played = saved_runs.played_from(run, view, _instance(source, stored[f"{name}_instance"], default), source)
-    given = [each for each in ("lesson", "answer", "panel") if view[each] is not None]
-    beside = {each: checked(BesideTheRun.param[each], view[each]) for each in given}
-    lesson = OpenLesson.described_by(beside)
-    if lesson and not lesson.fits(played):
-        played = lesson.played(lambda _: None)
     played.arrive(report)
     played.extend(limits.whole(view["known"], "known", 0, LAST_STEP), _SECONDS_AHEAD)
-    scene = Scene(played, lesson, beside["panel"])
+    scene = Scene(played, panel=one_of(view["panel"], PANELS))
     scene.player.earlier_run = _earlier_run_from(stored[f"{name}_ghost"])
     scene.table = None if table is None else TableFile.from_stored(table)
     scene.levels = {one_of(role, ("bound", "rival")): _level_from(*level) for role, level in view["levels"].items()}

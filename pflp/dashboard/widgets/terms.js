@@ -5,7 +5,7 @@ import { hideTooltip, showTooltip } from "./tooltip.js"
 
 const ALTERNATIVES = GLOSSARY.map(({ pattern }) => `(${pattern})`).join("|")
 const TERM = new RegExp(`(?<![\\p{L}\\p{N}_'’-])(?:${ALTERNATIVES})(?![\\p{L}\\p{N}_-])`, "gu")
-const NOT_LINKED = "button, select, svg, .term, .name"
+const NOT_LINKED = "a, code, button, select, svg, .term, .name"
 
 // The nodes for a text. Each term is marked the first time that it occurs.
 export function withTerms(text, { focusable = true, seen = new Set() } = {}) {
@@ -27,12 +27,13 @@ export function setText(target, text) {
 }
 
 // Marks the terms in markup that is already there. Elements of the class "name" hold a user's text, and stay plain.
-export function markTerms(root) {
+// With `seen`, each term is marked only once.
+export function markTerms(root, seen = undefined) {
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT)
   const texts = []
   while (walker.nextNode()) texts.push(/** @type {Text} */ (walker.currentNode))
   for (const text of texts.filter((each) => !each.parentElement.closest(NOT_LINKED))) {
-    text.replaceWith(...withTerms(text.data))
+    text.replaceWith(...withTerms(text.data, { seen }))
   }
 }
 

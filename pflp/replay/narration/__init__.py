@@ -24,10 +24,11 @@ def sentence(shown: ShownState) -> str:
     return _SENTENCES[shown.phase](shown)
 
 
-def status(shown: ShownState, number: int) -> str:
-    """`number` counts the sub-problems so far."""
+def status(shown: ShownState, number: int, is_lesson: bool = False) -> str:
+    """`number` counts the sub-problems so far. A lesson may come before sub-problems are taught."""
     method = shown.method
-    words = [f"Sub-problem {number}" if method.has_subproblems else f"Sub-problem 1 (the map), step {number}"]
+    whole_map = "The whole map" if is_lesson else "Sub-problem 1 (the map)"
+    words = [f"Sub-problem {number}" if method.has_subproblems else f"{whole_map}, step {number}"]
     if shown.phase == "growth":
         words.append(f"part {len(shown.parts)} of {shown.growth}")
     elif shown.phase == "move":

@@ -104,6 +104,8 @@ def _tabu_reason(shown: ShownState) -> str:
         grew = move.candidates > shown.moves[-2]["candidates"]
         remedy = "the candidate list grew" if grew else "a tenure ended"
         text += f" once {remedy}, after {counted(idle, 'iteration')} with no allowed move"
+        if not grew and move.tenure >= shown.growth > 0:
+            text += f" (the tenure of {move.tenure} outlasts R's {counted(shown.growth, 'part')}, so all were tabu)"
     if move.aspiration:
         best = f"{own_name(shown, 'c')} = {rounded(move.c):g}"
         return f"{text}; it is tabu, but aspiration frees it because {best} is the best so far"
@@ -115,8 +117,8 @@ def _tabu_reason(shown: ShownState) -> str:
 
 def _is_tied(shown: ShownState) -> bool:
     """Whether another move of a point that is not tabu has the same Δ."""
-    move, listed = shown.move, shown.candidate_list
-    assert listed
+    move = shown.move
+    listed = inspection.candidate_list(shown.replayed, move.iteration)
     options = listed.deltas.shape[1]
     is_move = np.arange(options) != listed.positions[:, None] % options
     is_free = (listed.tenures == 0)[:, None]

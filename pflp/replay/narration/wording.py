@@ -26,6 +26,12 @@ def named(instance: Instance, points: Iterable[int]) -> str:
     return listed(names)
 
 
+def ordinal(number: int) -> str:
+    """As in "2nd" and "12th"."""
+    is_teen = number // 10 % 10 == 1
+    return f"{number}{'th' if is_teen else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+
+
 def change(name: str, before: float, after: float) -> str:
     """As in "c falls from 4 to 2"."""
     if figure(after) == figure(before):

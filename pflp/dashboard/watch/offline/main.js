@@ -22,12 +22,39 @@ const root = shadow.firstElementChild
 root.classList.add("recorded")
 root.classList.toggle("no-course", !contents.lessons)
 
+const FREE_RUN = { track: 0, by: contents.by }
+
+// Where the recording of a lesson opens. After the last of its questions, they begin again.
+function lessonOpening(number, question, answer) {
+  const openings = contents.lessons[number][question - 1] ?? contents.lessons[number][0]
+  return openings.find(({ lesson }) => lesson.answer === answer) ?? openings[0]
+}
+
+// The address keeps the lesson, for a reload and for links into a course site.
+function addressedOpening() {
+  const named = new URLSearchParams(location.hash.slice(1))
+  const number = contents.lessons?.findIndex(([[{ lesson }]]) => lesson.key === named.get("lesson")) ?? -1
+  const answer = named.has("answer") ? Number(named.get("answer")) : null
+  if (number >= 0) return lessonOpening(number, Number(named.get("question") ?? 1), answer)
+  return Number.isInteger(contents.first) ? lessonOpening(contents.first, 1, null) : FREE_RUN
+}
+
+/** @param {Frame["lesson"]} lesson */
+function showAddress(lesson) {
+  const named = { lesson: lesson?.key, question: lesson?.practice?.[1], answer: lesson?.answer }
+  const given = Object.entries(named).filter(([, value]) => value !== undefined && value !== null)
+  const address = new URL(location.href)
+  address.hash = String(new URLSearchParams(given.map(([name, value]) => [name, String(value)])))
+  if (address.href !== location.href) history.replaceState(null, "", address)
+}
+
 // The recording that a command opens. The player obeys all other commands from that.
 /** @param {Command} command */
-function openingFor({ do: action, number, choice }) {
-  if (action === "answer") return contents.lessons[page.facts.lesson.number][choice + 1]
-  if (action === "lesson" && number !== null) return contents.lessons[number][0]
-  return { track: 0, by: contents.by }
+function openingFor({ do: action, number, question, choice }) {
+  const lesson = page.facts.lesson
+  if (action === "answer") return lessonOpening(lesson.number, lesson.practice?.[1] ?? 1, choice)
+  if (action !== "lesson") return addressedOpening()
+  return number === null ? FREE_RUN : lessonOpening(number, question, null)
 }
 
 /** @param {Command} command */
@@ -35,7 +62,10 @@ function answer(command) {
   if (command.do === "interrupt") return
   const opening = openingFor(command)
   const reel = new RecordedReel(contents.tracks[opening.track], opening)
-  page.receive({ id: command.id, plots: contents.plots, loaded: 1, busy: false, reel })
+  const beginsAgain = command.question > opening.lesson?.practice?.[1]
+  const note = beginsAgain ? `This file holds ${command.question - 1} questions, so they now begin again.` : ""
+  if (contents.lessons) showAddress(opening.lesson)
+  page.receive({ id: command.id, plots: contents.plots, loaded: 1, busy: false, reel, note })
 }
 
 const page = new WatchPage(root, {
@@ -47,3 +77,4 @@ bindControls(page, document, () => true)
 page.player.add({ do: "hello" })
 const step = new URLSearchParams(location.search).get("step")
 if (/^\d+$/.test(step)) page.player.add({ do: "go", step: Number(step) })
+addEventListener("hashchange", () => location.reload())

@@ -11,6 +11,7 @@ from typing import Any
 
 from bokeh.resources import Resources
 
+from pflp.course.lessons import Course
 from pflp.dashboard.watch.offline.course import recorded_course
 from pflp.dashboard.watch.offline.recording import record, step_word
 from pflp.dashboard.watch.scene import Scene
@@ -36,8 +37,8 @@ def stretch_page(played: Player | Race, first: Any, last: Any, report: Report = 
     return _page(title, {"tracks": [track], "by": played.by})
 
 
-def course_page(report: Callable[[float], object] = lambda _: None) -> bytes:
-    return _page("A short course on POPMUSIC", recorded_course(report))
+def course_page(course: Course, report: Callable[[float], object] = lambda _: None) -> bytes:
+    return _page(course.title, recorded_course(course, report))
 
 
 def _page(title: str, recording: dict[str, Any]) -> bytes:
@@ -48,7 +49,7 @@ def _page(title: str, recording: dict[str, Any]) -> bytes:
         "bokeh": bokeh,
         "plots": plots(),
         "markup": _text(_HERE.parent / "stage.html"),
-        "css": BASE_CSS + _text(_HERE.parent / "stage.css") + _text(_HERE.parent / "ending.css"),
+        "css": BASE_CSS + "".join(_text(_HERE.parent / f"{name}.css") for name in ("stage", "ending", "lesson")),
     }
     packed = gzip.compress(json.dumps(contents, separators=(",", ":")).encode(), mtime=0)
     page = Template(_text(_HERE / "page.html")).substitute(

@@ -11,16 +11,18 @@ import numpy as np
 from pflp.dashboard.watch.frames import Frames
 from pflp.dashboard.watch.scene import Scene
 from pflp.model.errors import InputError
-from pflp.replay.playable import BY, Report
+from pflp.replay.playable import BY, Place, Report
 from pflp.replay.player import Player
-from pflp.replay.race import Race
+from pflp.replay.race import Race, runners_of
 from pflp.replay.shown import ShownState, stops_of
+from pflp.replay.timeline import LAST_STEP
 
 MOST_FRAMES = 10_000
 MOST_BYTES = 15_000_000  # compressed
 _LOOK_AHEAD = 0.5  # seconds. The curves show where the run goes after the stretch, as on the live page.
-_RACE_FRAMES = 10, 100  # the least and the most. Each holds two whole maps, so a large race has few.
-_RACE_POINTS = 150_000  # in all its frames together
+_SPREAD_FRAMES = 10, 100  # the least and the most
+_RACE_POINTS, _LESSON_POINTS = 150_000, 30_000  # in all those frames together
+_NEAR_STEPS, _NEAR_TICKS = 12, 25  # round a lesson's picture, none of which is left out
 # What the recorded page works out for itself, or does without.
 _NOT_RECORDED = ("link", "ends", "options", "lesson")
 
@@ -40,23 +42,69 @@ def record(scene: Scene, first: Any, last: Any, report: Report = lambda _: None)
             if count > MOST_FRAMES:
                 raise _too_long(played, first, f"{MOST_FRAMES:,} frames")
 
-    frames = Frames(patches=isinstance(played, Race))  # the page makes each patched layer whole, and a run has many
+    patches = isinstance(played, Race)  # the page makes each patched layer whole, and a run has many frames
     recorded = []
     packer = zlib.compressobj(1)
     size = 0
-    for stops in visit(played, first, last, opens_at):
+    for frame in _frames(scene, visit(played, first, last, opens_at), last, patches):
+        recorded.append(frame)
+        size += len(packer.compress(json.dumps(frame).encode()))
+        if size > MOST_BYTES:
+            raise _too_long(played, first, f"{MOST_BYTES // 10**6} MB")
+        if played.place.tick is None:
+            report((played.place.step + 1 - first) / (last + 1 - first))
+    return recorded
+
+
+def record_around(scene: Scene) -> list[dict[str, Any]]:
+    """A lesson's picture; and if Step is there, what it shows next, and the rest of the run in fewer frames."""
+    assert scene.lesson
+    played, opening = scene.played, scene.played.place
+    if played.may_search_ahead and {"curves", "steps"} & {*scene.lesson.shows}:
+        played.extend(math.inf, math.inf)
+    if "steps" not in scene.lesson.shows:
+        return list(_frames(scene, iter([list(BY)]), opening.step, patches=False))
+    _, last = played.reach(0, LAST_STEP, lambda _: None)
+    is_race = isinstance(played, Race)
+    visits = visit(played, 0, last, opening.step) if isinstance(played, Race) else _around(played, opening, last)
+    return list(_frames(scene, visits, last, patches=is_race or last > _NEAR_STEPS))
+
+
+def _frames(scene: Scene, visits: Iterator[list[str]], last: int, patches: bool) -> Iterator[dict[str, Any]]:
+    """`visits` moves the scene from place to place."""
+    played, frames = scene.played, Frames(patches)
+    for stops in visits:
         step, tick = played.place
-        brief = bool(tick and scene.player.shown.growth)  # inside a sub-problem, S and the curves stay as they are
+        # Inside a sub-problem, S and the curves stay as they are.
+        brief = bool(tick and scene.player.shown.growth and frames.place and frames.place.step == step)
         scene.study()
         facts, plots = scene.contents(brief)
         frame = frames.next(facts | {"stops": stops, "ending": _ending(played, last)}, plots, brief)
-        recorded.append({name: value for name, value in frame.items() if name not in _NOT_RECORDED})
-        size += len(packer.compress(json.dumps(recorded[-1]).encode()))
-        if size > MOST_BYTES:
-            raise _too_long(played, first, f"{MOST_BYTES // 10**6} MB")
-        if tick is None:
-            report((step + 1 - first) / (last + 1 - first))
-    return recorded
+        yield {name: value for name, value in frame.items() if name not in _NOT_RECORDED}
+
+
+def _around(player: Player, opening: Place, last: int) -> Iterator[list[str]]:
+    near = range(max(0, opening.step - 1), min(last, opening.step + _NEAR_STEPS) + 1)
+    ticks_left = _NEAR_TICKS
+    for step in sorted({*near, *_spread(player, 0, last, _LESSON_POINTS)}):
+        outcome = ShownState(player.timeline.replayed(step))
+        ticks = {*stops_of(outcome, player.by)} if step >= opening.step and ticks_left > 0 else set()
+        if step == opening.step and opening.tick is not None:
+            ticks = {tick for tick in ticks if abs(tick - opening.tick) <= _NEAR_TICKS} | {opening.tick}
+        elif len(ticks) > ticks_left:
+            ticks = set()
+        ticks_left -= len(ticks)
+        for tick in sorted(ticks):
+            player.shown = ShownState(outcome.replayed, tick)
+            yield list(BY)
+        player.shown = outcome
+        yield list(BY) if player.halts_at(step) or step not in near or step in (0, last) else []
+
+
+def _spread(played: Player | Race, first: int, last: int, points: int) -> list[int]:
+    """Evenly spread steps. Each frame holds a whole map, so a large map has few."""
+    count = int(np.clip(points / max(1, runners_of(played)[0].shown.instance.n), *_SPREAD_FRAMES))
+    return [round(step) for step in np.linspace(first, last, count)]
 
 
 def visit(played: Player | Race, first: int, last: int, also: int = 0) -> Iterator[list[str]]:
@@ -65,8 +113,7 @@ def visit(played: Player | Race, first: int, last: int, also: int = 0) -> Iterat
     Of a long race, only some evenly spread steps are visited, and the step `also`.
     """
     if isinstance(played, Race):
-        count = int(np.clip(_RACE_POINTS / max(1, played.runners[0].shown.instance.n), *_RACE_FRAMES))
-        for step in np.union1d(np.linspace(first, last, count).round(), np.clip(also, first, last)):
+        for step in sorted({*_spread(played, first, last, _RACE_POINTS), min(max(also, first), last)}):
             played.go(step)
             played.work()
             yield list(BY)

@@ -1,0 +1,1 @@
+"""Courses: lessons read from Markdown, practice questions, and where a visitor is among them."""
