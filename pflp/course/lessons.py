@@ -16,16 +16,18 @@ from pflp.replay.player import Player
 from pflp.replay.race import Race
 
 PANELS = ("code", "inspector", "matrix")
-# What a picture may show, beside its legend and its words. See dashboard/watch/layout.js.
+# What a picture may show. See dashboard/watch/layout.js.
 VIEWS = ("map", "zoom", "o", "curves", "c", "panels", "deltas", "steps", "finish", "controls")
-# What it may hide, with the layers and tags that go. The page itself hides the words.
+# What it may hide, with the layers and tags that go. The page itself hides the words and the legend.
 HIDEABLE = {
     "words": (),
+    "legend": (),
     "conflicts": ("conflicts", "overlaps"),
     "tabu": ("tabu", "tenure"),
     "move": ("marked", "left", "arrows", "counted", "sum", "addend"),
     "growth": ("counted", "joining", "waiting"),
-    "spotlight": ("veil", "window"),
+    "spotlight": ("veil", "window", "part_labels", "part_conflicts", "part_overlaps"),
+    "parts": ("seed", "parts", "parts_in_o"),
 }
 
 

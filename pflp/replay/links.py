@@ -19,7 +19,7 @@ from pflp.replay.settings import STEPPED_METHODS, InstanceRecipe, fits_first_for
 from pflp.replay.timeline import LAST_STEP
 from pflp.search.methods import METHODS, Method, Popmusic
 
-_VERSIONS = [1, 2]  # the second adds races, hidden labels and the later methods
+_VERSIONS = [1, 2]  # the second adds races, hidden labels, the later methods and practice
 OPENING = {"r": "6"}  # for a visit with no link: a sub-problem is then a small, readable part of the map
 _LONGEST = 6000  # characters; proxies refuse much more
 _OF_THE_RIVAL = "rival."  # before the name of each of its parameters

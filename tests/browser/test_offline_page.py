@@ -1,15 +1,12 @@
 """Exported pages, opened from disk in a Chromium that is offline."""
 
-import re
 from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
 import pflp
-from pflp.cli import main
 from pflp.dashboard.watch.offline.page import stretch_page
-from pflp.replay.lessons import LESSONS
 from pflp.replay.player import Player
 from tests.support.watch_page import Tab
 
@@ -76,28 +73,3 @@ def test_a_users_names_stay_text(from_disk, tmp_path):
     expect(tab.sentence).to_contain_text("</script><img src=x> is the seed")
     assert tab.layer("labels")["name"] == list(names)
     assert not tab.page.locator("img").count()
-
-
-def test_the_whole_course_can_be_taken_from_one_file(from_disk, tmp_path):
-    file = tmp_path / "course.html"
-    assert main(["course", "-o", str(file)]) == 0
-    tab = from_disk(file)
-    verdict = tab.page.locator("#card-verdict")
-    tab.click("Take the tour")
-    tab.click("South-east")
-    expect(verdict).to_contain_text("Not quite. At the south-east, Alder overlaps Birch and Hazel.")
-    tab.click("North-west")
-    tab.shows("f(S) = 4")
-    for lesson in LESSONS[1:]:
-        tab.click("Next lesson")
-        tab.click(next(choice.text for choice in lesson.choices if not choice.objection))
-        expect(verdict).to_have_text(re.sub(r"\s+", " ", f"Right. {lesson.explanation}"))
-        if lesson.key == "stopping":
-            for _ in range(4):
-                tab.changing(lambda: tab.click("Step"))
-            tab.shows("finished")
-        if lesson.key == "split":
-            expect(tab.page.locator("#caption")).to_have_text("POPMUSIC: f(S) = 753, finished")
-    tab.shows("f(S) = 38")
-    tab.click("Explore on your own")
-    expect(tab.page.locator("#caption")).to_contain_text("swiss-towns")

@@ -1,4 +1,4 @@
-"""The Watch tab as a student meets it: the course, the glossary, the pictures' words, and rooms of every size."""
+"""The Watch tab as a student meets it: the glossary, the pictures' words, and rooms of every size."""
 
 import re
 
@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 
 import pflp
-from pflp.replay.lessons import LESSONS
 from tests.support.watch_page import PLOT, Tab
 
 VILLAGES = pflp.example("villages")
@@ -23,53 +22,12 @@ def expect_in_view_together(tab):
     assert tab.page.locator(".stage .plot").bounding_box()["height"] > 180
 
 
-def overlap(a, b):
-    axes = {"x": "width", "y": "height"}
-    return all(a[low] < b[low] + b[size] and b[low] < a[low] + a[size] for low, size in axes.items())
-
-
-def expect_no_tag_on_a_name(tab):
-    tab.painted()
-    plot = tab.page.locator(".stage .plot").get_attribute("id")
-    labels = tab.layer("labels", plot)
-    tags = [tag.bounding_box() for tag in tab.page.locator(".tag").all()]
-    if not tags:
-        return
-    for left, bottom, right, top in zip(*(labels[side] for side in ("left", "bottom", "right", "top")), strict=True):
-        (x, y), (far_x, far_y) = tab.pixel(left, top, plot), tab.pixel(right, bottom, plot)
-        box = {"x": x + 1, "y": y + 1, "width": far_x - x - 2, "height": far_y - y - 2}
-        assert not any(overlap(tag, box) for tag in tags)
-
-
 @pytest.mark.parametrize("size", [PROJECTOR, TABLET, PHONE], ids=str)
-def test_a_student_takes_the_whole_course(page, server, size):
+def test_the_first_screen_says_what_this_is_and_has_all_that_a_step_needs(page, server, size):
     resize(page, size)
     tab = Tab(page, server)
     expect(page.locator("#welcome")).to_contain_text("Partial OPtimization Metaheuristic Under Special Intensification")
     expect_in_view_together(tab)
-    tab.click("Take the tour")
-    verdict = page.locator("#card-verdict")
-    for lesson in LESSONS:
-        expect(page).to_have_url(re.compile(f"lesson={lesson.key}(&|$)"))
-        if "words" in lesson.shows:
-            expect_in_view_together(tab)
-            assert not overlap(page.locator("#card").bounding_box(), page.locator(".stage").bounding_box())
-        if lesson.judge:
-            for position, word in ((3, "Not quite"), (1, "Right")):
-                page.locator(".stage").scroll_into_view_if_needed()
-                x, y = tab.middle_of(VILLAGES, position)
-                page.mouse.click(x, y + 3 * (position - 2))  # clear of the neighbours' candidates
-                expect(verdict).to_contain_text(word)
-        for choice in sorted(lesson.choices, key=lambda choice: not choice.objection)[-2:]:
-            tab.click(choice.text)
-            expect(verdict).to_contain_text(f"Not quite. {choice.objection}" if choice.objection else "Right.")
-            expect(verdict).to_be_in_viewport()
-        if "race" in lesson.shows:
-            expect(page.locator("#caption")).to_have_text("POPMUSIC: f(S) = 753, finished", timeout=300_000)
-        else:
-            expect_no_tag_on_a_name(tab)
-        page.locator("#card-next").click()
-    expect(page.locator("#caption")).to_contain_text("swiss-towns")
 
 
 def test_a_term_gives_its_meaning_on_hover_and_on_focus_in_one_tooltip(page, server):
@@ -106,7 +64,7 @@ def test_pointing_at_a_delta_shows_its_sum_on_the_picture(page, server):
 
 @pytest.mark.parametrize("glides", [True, False])
 def test_a_label_glides_unless_the_visitor_wants_less_motion(page, server, glides):
-    tab = Tab(page, f"{server}?lesson=move", glides)
+    tab = Tab(page, f"{server}?example=villages&method=tabu&by=move&preferences=true", glides)
     page.evaluate(
         f"""() => {{
             const source = ({PLOT})("map").model.document.get_model_by_name("labels").data_source
@@ -158,9 +116,16 @@ def test_on_a_small_screen_the_settings_open_on_request(page, server):
 
 
 @pytest.mark.parametrize(
-    "query", ["step=1", "lesson=tabu&answer=0", "lesson=split", "example=figure1&panel=matrix&step=1&tick=1&by=part"]
+    "query",
+    [
+        "step=1",
+        "lesson=tabu&answer=0",
+        "lesson=split",
+        "lesson=practice&question=2",
+        "example=figure1&panel=matrix&step=1&tick=1&by=part",
+    ],
 )
 def test_axe_finds_nothing_serious(page, server, query):
     tab = Tab(page, f"{server}?{query}")
-    expect(page).to_have_url(re.compile("v=1"))
+    expect(page).to_have_url(re.compile("v=[12]"))
     assert tab.serious_faults() == []

@@ -31,12 +31,19 @@ def test_a_link_opens_the_released_lesson_answer_and_panel(server, record):
     elif "edits" in record["query"]:  # how edits count among the steps is no part of a link's meaning
         assert scores(facts["status"]) == scores(record["status"])
     else:
-        assert facts["status"] == record["status"]
+        heading = "The whole map" if record["lesson"] else "Sub-problem 1 (the map)"
+        assert facts["status"] == record["status"].replace("Sub-problem 1 (the map)", heading)
     assert facts["panel"] == record["panel"]
     card = facts["lesson"]
     assert (card and LESSON_KEYS[card["number"]]) == record["lesson"]
     assert (card and card["answer"]) == record["answer"]
     assert (card and card["verdict"] and card["verdict"][0]) == record["is_right"]
+
+
+@pytest.mark.parametrize(("position", "is_right"), [(1, True), (3, False)])
+def test_a_link_with_the_first_lessons_label_moved_keeps_its_verdict(server, position, is_right):
+    query = f'v=1&example=villages&p=4&method=tabu&step=1&by=move&edits=[[1,"label",0,{position}]]&lesson=overlaps'
+    assert asyncio.run(facts_after(server, query))["lesson"]["verdict"][0] == is_right
 
 
 def test_a_run_that_used_a_function_opens_at_its_solution_and_says_why_it_cannot_replay(server):

@@ -51,10 +51,10 @@ jit._Compiled.is_ready_for = lambda *_: True
 import pflp
 from pflp.dashboard.watch.commands import CommandHandler
 from pflp.files import benchmark
-from pflp.replay.lessons import LESSONS
+from pflp.course.markdown import our_course
 
 queries = [{}, {"method": "tabu"}, {"method": "auto"}, {"optimiser": "annealing"}, {"order": "random", "p": "8"}]
-queries += [{"lesson": lesson.key} for lesson in LESSONS]
+queries += [{"lesson": page.key} for page in our_course().pages]
 for query in queries:
     handler = CommandHandler(None, None, query)
     commands = [{"do": "hello"}, {"do": "panel", "name": "inspector"}, {"do": "options", "by": "move"}]

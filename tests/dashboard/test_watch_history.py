@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pflp
+from pflp.course.markdown import our_course
 from pflp.dashboard.watch.work import WatchWork
 from pflp.dashboard.widgets.stored import refusing_damage
 from pflp.files import benchmark
@@ -220,4 +221,4 @@ def test_damaged_work_is_refused_or_can_be_shown(stored, data):
 
 def test_work_of_a_later_version_is_refused(stored):
     with pytest.raises(pflp.InputError, match="version 3"), refusing_damage():
-        WatchWork.from_stored(stored | {"version": 3}, None, lambda _: None)
+        WatchWork.from_stored(stored | {"version": 3}, None, our_course(), lambda _: None)

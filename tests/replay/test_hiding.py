@@ -42,6 +42,7 @@ def test_each_move_is_told_and_drawn_as_it_was_made(method):
     player.by = "move"
     moves = 0
     while moves < 60 and not player.at_end:
+        before = player.shown.working_copy
         shown = do(player, "forward")
         facts, plots = Scene(player).contents()
         text = facts["sentence"]
@@ -50,9 +51,9 @@ def test_each_move_is_told_and_drawn_as_it_was_made(method):
         assert plots["map"]["hidden"][:, 2].tolist() == np.flatnonzero(shown.positions == pflp.HIDDEN).tolist()
         if shown.phase == "move":
             moves += 1
-            (point,) = np.flatnonzero(shown.before_move != shown.working_copy)
+            (point,) = np.flatnonzero(before != shown.working_copy)
             assert text.startswith(f"point {point} ")
-            assert ("comes back from hiding" in text) == (shown.before_move[point] == pflp.HIDDEN)
+            assert ("comes back from hiding" in text) == (before[point] == pflp.HIDDEN)
             assert ("into hiding" in text) == (shown.working_copy[point] == pflp.HIDDEN)
     assert moves
 

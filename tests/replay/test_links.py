@@ -90,7 +90,7 @@ def test_a_link_keeps_the_lesson_its_answer_and_the_panel():
     assert (frame["panel"], frame["lesson"]["answer"], frame["lesson"]["verdict"].right) == ("matrix", 1, True)
 
 
-@pytest.mark.parametrize("query", [{"lesson": "<b>"}, {"panel": "none"}, {"lesson": "r", "answer": "9"}])
+@pytest.mark.parametrize("query", [{"lesson": "<b>"}, {"panel": "none"}, {"lesson": "r", "answer": "99"}])
 def test_a_wrong_lesson_or_panel_gets_a_message(query):
     assert "In the link" in first_view(**query)[1]["error"]
 

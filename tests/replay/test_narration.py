@@ -44,10 +44,11 @@ def test_a_move_is_told_as_it_was_made():
         if shown.phase != "move":
             continue
         move, listed = shown.move, shown.candidate_list
-        s = chosen(before, shown.parts.tolist())
-        assert listed.deltas.tolist() == [[problem.delta(s, x, k) / 10 for k in range(4)] for x in listed.points]
-        assert len(listed.points) == move.candidates
-        assert (listed.tenures[listed.points == move.point] > 0).tolist() == [move.aspiration]
+        s, now = (chosen(each, shown.parts.tolist()) for each in (before, shown.working_copy))
+        assert listed.deltas.tolist() == [[problem.delta(now, x, k) / 10 for k in range(4)] for x in listed.points]
+        if following := shown.next_move:
+            assert len(listed.points) == following.candidates
+            assert (listed.tenures[listed.points == following.point] > 0).tolist() == [following.aspiration]
         assert text.startswith(f"point {move.point} moves")
         deltas = [problem.delta(s, move.point, k) / 10 for k in (move.source, move.target)]
         assert list(map(float, re.findall(r"\(Δ = ([\d.]+)\)", text))) == deltas
@@ -72,7 +73,7 @@ def test_a_tenure_has_one_value_on_the_map_and_in_the_table_and_ends_with_its_se
         rows = re.findall(r'point (\d+)</th>.*?<td class="tabu">(\w*)</td>', panels.inspector(shown))
         for point, cell in rows:
             left = free_after.get(int(point), 0) - move.iteration
-            assert cell == str(left) if left > 0 else cell in ("", "ends")
+            assert cell == (str(left) if left > 0 else "")
             assert (int(point) in crosses) == (left > 0)
         tags = {tuple(tag.box[:2]): tag.text for tag in facts["tags"] if tag.look == "tenure"}
         for point in crosses:
@@ -83,11 +84,11 @@ def test_a_tenure_has_one_value_on_the_map_and_in_the_table_and_ends_with_its_se
 
 def test_a_delta_shows_its_weight_and_each_overlap():
     problem = Problem(CROWD, preferences=True)
-    for scene, before in walk(pflp.Popmusic(r=6, preferences=True, iterations_per_point=1), "move", steps=5):
+    for scene, _ in walk(pflp.Popmusic(r=6, preferences=True, iterations_per_point=1), "move", steps=5):
         shown = scene.player.shown
         if shown.phase != "move":
             continue
-        s = chosen(before, shown.parts.tolist())
+        s = chosen(shown.working_copy, shown.parts.tolist())
         point = int(shown.parts[-1])
         for position in range(4):
             scene.pointed_at = Asked(4 * point + position, "list")
@@ -98,6 +99,7 @@ def test_a_delta_shows_its_weight_and_each_overlap():
                 problem.delta(s, point, position) / 10
             )
             assert facts["tags"][0].text.startswith(f"Δ = weight {problem.weights[position] / 10:g}")
+            assert facts["tags"][0].text.endswith("no overlap within R") == (not addends)
             assert not addends or facts["tags"][0].text.endswith(f"= {problem.delta(s, point, position) / 10:g}")
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pflp.course.lessons import Choice, Lesson, Picture, Spot
-from pflp.course.practice.maps import Dice, P, are_legible, candidate_name, random_picture, shown_by
+from pflp.course.practice.maps import Dice, Moments, P, candidate_name, random_picture
 from pflp.model.cost import OVERLAP, TENTHS, weights
 from pflp.model.names import point_name, position_names
 from pflp.replay.narration.wording import listed
@@ -63,10 +63,10 @@ def count_c(dice: Dice) -> Lesson | None:
 def work_out_delta(dice: Dice) -> Lesson | None:
     spot = Spot(dice.below(_POINTS), dice.below(P))
     picture = random_picture(dice, _POINTS, _BY_MOVE | {"preferences": "true"}, "map", hides="words tabu")
-    shown = shown_by(picture)
+    shown = Moments(picture).at(0)
     assert spot.position is not None
     delta = delta_sum(shown, spot.point * P + spot.position, shown.positions)
-    if not are_legible(shown) or shown.positions[spot.point] == spot.position or len(delta.overlaps) not in (1, 2):
+    if shown.positions[spot.point] == spot.position or len(delta.overlaps) not in (1, 2):
         return None
     plain = OVERLAP * len(delta.overlaps)
     mistakes = {
@@ -91,15 +91,15 @@ def work_out_delta(dice: Dice) -> Lesson | None:
 
 def _crowded_map(dice: Dice) -> tuple[Picture, ShownState, list[str]]:
     """A map that does not give its counts away, and its overlaps in words: none, unless it is worth asking about."""
-    picture = random_picture(dice, _POINTS, _BY_MOVE, "map", hides="words conflicts tabu")
-    shown = shown_by(picture)
+    picture = random_picture(dice, _POINTS, _BY_MOVE, "map", hides="words legend conflicts tabu")
+    shown = Moments(picture).at(0)
     labels, others = clashes(shown.instance, np.arange(_POINTS), shown.positions)
     pairs = [
         f"{point_name(shown.instance, label // P)} with {point_name(shown.instance, other // P)}"
         for label, other in zip(labels, others, strict=True)
         if label < other
     ]
-    is_worth_asking = are_legible(shown) and 2 * len(pairs) != shown.score.f  # or f and c would be the same
+    is_worth_asking = 2 * len(pairs) != shown.score.f  # or f and c would be the same
     return picture, shown, pairs if is_worth_asking else []
 
 

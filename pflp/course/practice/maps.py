@@ -22,7 +22,7 @@ _PAGE = (100, 44)
 _PLAIN = 3  # two candidates overlap by so much, or are so far apart
 _APART = 14  # two points
 _LEGIBLE = (12, 7)  # two labels that share more width and more height than this spoil each other's names
-_TRIES = 200  # for one point, before the map is begun again
+_TRIES = 40  # places for a point before the last one is moved, and starts for a map before another is drawn
 
 
 class Dice:
@@ -40,10 +40,13 @@ class Dice:
 
 
 def random_picture(dice: Dice, n: int, query: dict[str, str], shows: str, hides: str = "") -> Picture:
-    """A run on a new map of n points, whose labels start anywhere."""
-    instance = _random_map(dice, n)
-    start = np.array([dice.below(P) for _ in range(n)])
-    return Picture(query, tuple(shows.split()), tuple(hides.split()), instance=instance, start=start)
+    """A run on a new map of n points, whose labels start anywhere that they can be read."""
+    while True:
+        instance = _random_map(dice, n)
+        for _ in range(_TRIES):
+            start = np.array([dice.below(P) for _ in range(n)])
+            if are_legible(instance, start):
+                return Picture(query, tuple(shows.split()), tuple(hides.split()), instance=instance, start=start)
 
 
 def at(picture: Picture, step: int, tick: int | None = None) -> Picture:
@@ -51,16 +54,24 @@ def at(picture: Picture, step: int, tick: int | None = None) -> Picture:
     return replace(picture, query={name: text for name, text in picture.query.items() if name != "tick"} | place)
 
 
-def shown_by(picture: Picture) -> ShownState:
-    player = picture.reached()
-    assert isinstance(player, Player)
-    return player.shown
+class Moments:
+    """Any moment of a picture's run, which is searched only once."""
+
+    def __init__(self, picture: Picture) -> None:
+        player = picture.played()
+        assert isinstance(player, Player)
+        self._player = player
+
+    def at(self, step: int, tick: int | None = None) -> ShownState:
+        self._player.go(step, tick)
+        self._player.work()
+        return self._player.shown
 
 
-def are_legible(shown: ShownState) -> bool:
+def are_legible(instance: Instance, positions: Array) -> bool:
     """Whether each name can be read."""
-    assert shown.instance.geometry
-    boxes = shown.instance.geometry.boxes[np.arange(shown.instance.n) * P + shown.positions]
+    assert instance.geometry
+    boxes = instance.geometry.boxes[np.arange(instance.n) * P + positions]
     spoils = (_shared(boxes, boxes) > _LEGIBLE).all(axis=2)
     return int(spoils.sum()) == len(boxes)  # each with itself
 
@@ -70,31 +81,29 @@ def candidate_name(instance: Instance, point: int, position: int) -> str:
 
 
 def _random_map(dice: Dice, n: int) -> Instance:
-    while True:
-        names = sorted(dice.shuffled(_NAMES)[:n])
-        sizes = [(_PADDING + _LETTER * len(name), _HEIGHT) for name in names]
-        points: list[tuple[int, int]] = []
-        for _ in range(_TRIES):
-            point = (dice.below(_PAGE[0]), dice.below(_PAGE[1]))
-            if _fits([*points, point], sizes):
-                points.append(point)
-            if len(points) == n:
-                return Instance.from_points(points, sizes, P, gap=_GAP, name="practice", names=tuple(names))
+    names = sorted(dice.shuffled(_NAMES)[:n])
+    sizes = np.array([(_PADDING + _LETTER * len(name), _HEIGHT) for name in names])
+    points = np.zeros((0, 2), int)
+    while len(points) < n:
+        places = np.array([(dice.below(_PAGE[0]), dice.below(_PAGE[1])) for _ in range(_TRIES)])
+        fitting = places[_fit(places, points, sizes)] if len(points) else places
+        points = np.vstack([points, fitting[0]]) if len(fitting) else points[:-1]
+    return Instance.from_points(points, sizes, P, gap=_GAP, name="practice", names=tuple(names))
 
 
-def _fits(points: list[tuple[int, int]], sizes: list[tuple[int, int]]) -> bool:
-    """Whether the last point is tied to the others, is not too near them, and has no doubtful overlap."""
-    if len(points) == 1:
-        return True
-    places = np.array(points)
-    if np.linalg.norm(places[:-1] - places[-1], axis=1).min() < _APART:
-        return False
+def _fit(places: Array, points: Array, sizes: Array) -> Array:
+    """At which places the next point is tied to the others, is not too near them, and has no doubtful overlap."""
+    new, old = _candidates(places, sizes[len(points)]), _candidates(points, sizes[: len(points), None])
+    depths = _shared(new, old).min(axis=2).reshape(len(places), -1)
+    is_apart = ((places[:, None] - points) ** 2).sum(axis=2).min(axis=1) >= _APART**2
+    return np.asarray(is_apart & (np.abs(depths) >= _PLAIN).all(axis=1) & (depths > 0).any(axis=1))
+
+
+def _candidates(points: Array, sizes: Array) -> Array:
     corners = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
-    near = places[:, None] + _GAP * corners
-    far = near + corners * np.array(sizes[: len(points)])[:, None]
-    boxes = np.concatenate([np.minimum(near, far), np.maximum(near, far)], axis=2).reshape(-1, 4)
-    depths = _shared(boxes[-P:], boxes[:-P]).min(axis=2)
-    return bool((np.abs(depths) >= _PLAIN).all() and (depths > 0).any())
+    near = points[:, None] + _GAP * corners
+    far = near + corners * sizes
+    return np.concatenate([np.minimum(near, far), np.maximum(near, far)], axis=2).reshape(-1, 4)
 
 
 def _shared(boxes: Array, others: Array) -> Array:

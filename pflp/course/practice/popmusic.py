@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pflp.course.lessons import Choice, Lesson, Picture, Spot
-from pflp.course.practice.maps import Dice, are_legible, at, random_picture, shown_by
+from pflp.course.practice.maps import Dice, Moments, are_legible, at, random_picture
 from pflp.model.names import point_name
 from pflp.replay.narration.wording import listed
 from pflp.replay.shown import ShownState
@@ -14,13 +14,13 @@ from pflp.search.trace import Outcome
 
 _POINTS = 7
 _LEAST_WAITING = 3
-_STEPS = range(1, 9)  # the question on O comes after one of these
+_STEPS = 10  # the question on O is about one of the first so many
 
 
 def next_part(dice: Dice) -> Lesson | None:
     picture = at(random_picture(dice, _POINTS, {"r": "5", "by": "part"}, "zoom"), 1, dice.below(3))
-    shown = shown_by(picture)
-    if shown.tick is None or len(shown.waiting[0]) < _LEAST_WAITING or not are_legible(shown):
+    shown = Moments(picture).at(*picture.place)
+    if shown.tick is None or len(shown.waiting[0]) < _LEAST_WAITING:
         return None
     costs = dict(zip(*(column.tolist() for column in shown.waiting), strict=True))
     joins = shown.step.parts[len(shown.parts)]
@@ -41,13 +41,15 @@ def next_part(dice: Dice) -> Lesson | None:
 
 
 def what_happens_to_o(dice: Dice) -> Lesson | None:
-    picture = random_picture(dice, _POINTS, {"r": "3", "skip": "false"}, "map o", hides="spotlight words")
-    for step in dice.shuffled(_STEPS):
-        before, after = (shown_by(at(picture, number)) for number in (step, step + 1))
+    picture = random_picture(dice, _POINTS, {"r": "3", "skip": "false"}, "map o", hides="spotlight parts words")
+    moments = Moments(picture)
+    states = [moments.at(step) for step in range(_STEPS + 1)]
+    for step in dice.shuffled(range(1, _STEPS)):
+        before, after = states[step : step + 2]
         if before.finished or after.finished or (after.step.outcome == Outcome.NEW_BEST) != dice.is_heads:
             continue
         in_o, parts = _in_o(before), set(after.step.parts)
-        if in_o & parts and in_o - parts and are_legible(before):
+        if in_o & parts and in_o - parts and are_legible(before.instance, before.positions):
             return _question_on_o(at(picture, step), step, before, after)
     return None
 

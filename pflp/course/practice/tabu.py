@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pflp.course.lessons import Choice, Lesson, Picture, Spot
-from pflp.course.practice.maps import Dice, P, are_legible, at, candidate_name, random_picture, shown_by
+from pflp.course.practice.maps import Dice, Moments, P, are_legible, at, candidate_name, random_picture
 from pflp.model.cost import TENTHS, count
 from pflp.model.names import counted, point_name, position_names
 from pflp.replay.shown import ShownState
@@ -43,7 +43,7 @@ class _Turn(NamedTuple):
 
 def next_move(dice: Dice) -> Lesson | None:
     picture = replace(random_picture(dice, _POINTS, _QUERY, "map panels", hides="move"), panel="inspector")
-    turn = _turn(picture, dice.below(_MOVES))
+    turn = _turn(picture, Moments(picture).at(1, dice.below(_MOVES)))
     if not turn or any(option.tenure and option.c < turn.lowest_c for option in turn.options):
         return None
     free = [option for option in turn.options if not option.tenure]
@@ -83,9 +83,11 @@ def _as_choice(turn: _Turn, option: _Option, is_right: bool) -> Choice:
 def is_it_allowed(dice: Dice) -> Lesson | None:
     """The move asked about is one that the search then makes, or passes over for one of higher Δ."""
     picture = random_picture(dice, _POINTS, _QUERY, "map", hides="move")
+    moments = Moments(picture)
     for tick in dice.shuffled(range(_MOVES)):
-        turn = _turn(picture, tick)
-        if not turn or turn.made.aspiration != dice.is_heads:
+        shown = moments.at(1, tick)
+        is_wanted = shown.next_move and shown.next_move.aspiration == dice.is_heads
+        if not (is_wanted and (turn := _turn(picture, shown))):
             continue
         for option in turn.options:
             is_made = (option.point, option.position) == (turn.made.point, turn.made.target)
@@ -122,10 +124,9 @@ def _question_on(turn: _Turn, option: _Option) -> Lesson:
     )
 
 
-def _turn(picture: Picture, tick: int) -> _Turn | None:
-    shown = shown_by(at(picture, 1, tick))
-    made = shown.next_move
-    if not (made and shown.candidate_list and are_legible(shown)):
+def _turn(picture: Picture, shown: ShownState) -> _Turn | None:
+    made, tick = shown.next_move, shown.tick
+    if tick is None or not (made and are_legible(shown.instance, shown.positions) and shown.candidate_list):
         return None
     options = []
     for point, now, deltas, tenure in zip(*(column.tolist() for column in shown.candidate_list), strict=True):

@@ -23,6 +23,7 @@ export class PageLayout {
     if (name === "result") return Boolean(this.result)
     if (this.result && ["panels", "deltas"].includes(name)) return false
     if (name === "o" && (this.result || !this.hasO)) return false
+    if (name === "practise") return Boolean(this.lesson) && !this.lesson.practice
     if (name === "race") return this.isRace
     if (this.isRace && ONLY_IN_A_RUN.includes(name)) return false
     if (["words", "legend"].includes(name)) return !this.lesson?.hides.includes(name)

@@ -27,7 +27,7 @@ export class LessonPane {
     find("lesson").onchange = () => this.#open(find("lesson").selectedIndex)
     find("tour").onclick = () => this.#open(0)
     find("lessons").onclick = () => this.#open(this.#lastOpened)
-    find("card-practise").onclick = () => this.#open(titles.length - 1)
+    find("practise").onclick = () => this.#open(titles.length - 1)
     find("card-close").onclick = () => this.#open(null)
     find("card-set").onchange = () => {
       this.#set = find("card-set").value
@@ -102,7 +102,6 @@ export class LessonPane {
   #showPractice({ number, key, practice, verdict }) {
     const find = this.#find
     find("card-practice").hidden = !practice
-    find("card-practise").hidden = Boolean(practice)
     if (!practice) return
     const [set, question] = practice
     this.#set = set

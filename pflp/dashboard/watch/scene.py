@@ -212,8 +212,10 @@ class Scene:
         """That of an open question names only the lesson, so it outlasts the teacher's edits and gives nothing away."""
         lesson = self.lesson
         beside = lesson.description() if lesson else {}
-        if lesson and (lesson.is_practice or "steps" not in lesson.shows):
-            return urlencode({name: value for name, value in beside.items() if name != "answer"})
+        if lesson and lesson.is_practice:
+            return urlencode({"v": 2} | {name: beside[name] for name in ("lesson", "set", "question")})
+        if lesson and "steps" not in lesson.shows:
+            return urlencode({"lesson": beside["lesson"]})
         return link(self.played, **beside, panel=None if self.panel == PANELS[0] else self.panel)
 
     def _follow_the_points(self) -> None:

@@ -1,20 +1,24 @@
 """Each claim of each lesson, against the run that the lesson shows. `says` ties the figures to its text."""
 
+import html
 import itertools
+import re
 
 import numpy as np
 import pytest
 
 import pflp
+from pflp.course.markdown import our_course
+from pflp.course.opened import GAVE_UP, OpenLesson
 from pflp.dashboard.watch.scene import Scene
 from pflp.model.geometry import COMPASS
 from pflp.replay import narration
-from pflp.replay.course import OpenLesson
-from pflp.replay.lessons import LESSONS
 from pflp.replay.race import runners_of
 from tests.support.playing import do
 from tests.support.reference import Problem
 
+COURSE = our_course()
+LESSONS = [page.content for page in COURSE.pages[:-1]]
 VILLAGES = pflp.example("villages")
 NAMES = VILLAGES.names
 ALDER, BIRCH, CEDAR, DAMSON, ELM, FERN, GORSE, HAZEL = range(8)
@@ -22,28 +26,34 @@ NORTH_EAST, NORTH_WEST, SOUTH_WEST, SOUTH_EAST = range(4)
 PLAIN, WEIGHTED = Problem(VILLAGES), Problem(VILLAGES, preferences=True)
 
 
+def plain(markup):
+    return " ".join(html.unescape(re.sub(r"</?\w+>", "", markup.replace("</p>", " "))).split())
+
+
 class Taken:
     """A lesson's run at its question, and at its answer."""
 
     def __init__(self, key):
-        self.open = OpenLesson([lesson.key for lesson in LESSONS].index(key))
+        self.open = OpenLesson.described_by(COURSE, {"lesson": key}, pytest.fail)
         self.lesson = self.open.lesson
         self.asked = self._played(self.open)
         self.s = dict(enumerate(runners_of(self.asked)[0].shown.working_copy.tolist()))
-        if self.lesson.choices:
-            (right,) = (number for number, choice in enumerate(self.lesson.choices) if not choice.objection)
-            self.right = self.lesson.choices[right].text
-            self.answered = self._played(self.open.answered(right))
+        self.right = self.lesson.right_choice.text
+        self.answered = self._played(self.open.answered(GAVE_UP))
 
     @staticmethod
     def _played(lesson):
-        played = lesson.played(pytest.fail)
+        played = lesson.played()
         played.work()
         return played
 
+    def verdict(self, choice):
+        return plain(self.open.answered(choice).card["verdict"].why)
+
     def says(self, *phrases):
-        lesson = self.lesson
-        text = " ".join([*lesson.paragraphs, lesson.task, *itertools.chain(*lesson.choices), lesson.explanation])
+        card = self.open.card
+        verdicts = map(self.verdict, range(len(card["choices"])))
+        text = " ".join([plain(card["text"] + card["task"]), *(text for text, _ in card["choices"]), *verdicts])
         for phrase in phrases:
             assert phrase in text
 
@@ -56,45 +66,44 @@ def test_the_course_can_be_read_in_a_quarter_of_an_hour():
     """At 180 words a minute, with a wrong answer first and twenty seconds to look and think in each lesson."""
     words = 0
     for lesson in LESSONS:
-        words += len(" ".join([*lesson.paragraphs, lesson.task, lesson.explanation]).split())
-        words += sum(len(choice.text.split()) + len(choice.objection.split()) / 2 for choice in lesson.choices)
+        words += len(plain(lesson.text + lesson.task + lesson.explanation).split())
+        words += sum(len(choice.text.split()) + len(choice.reason.split()) / 2 for choice in lesson.choices)
     assert 10 <= words / 180 + len(LESSONS) / 3 <= 15
 
 
-@pytest.mark.parametrize("number", range(1, len(LESSONS)))
-def test_every_answer_is_judged_with_a_reason(number):
-    shown = Taken("overlaps").asked.shown
-    lesson = OpenLesson(number)
-    verdicts = [lesson.answered(choice).verdict(shown) for choice in range(len(lesson.lesson.choices))]
-    assert lesson.verdict(shown) is None
-    assert sum(verdict.right for verdict in verdicts) == 1
-    assert len({verdict.why for verdict in verdicts}) == len(verdicts) > 1
+@pytest.mark.parametrize("number", range(len(LESSONS)))
+def test_every_answer_is_judged_with_a_reason_and_giving_up_explains_too(number):
+    lesson = OpenLesson(COURSE, number)
+    verdicts = [lesson.answered(choice).card["verdict"] for choice in range(len(lesson.lesson.choices))]
+    assert lesson.card["verdict"] is None
+    assert 0 < sum(verdict.right for verdict in verdicts) < len(verdicts) == len({each.why for each in verdicts})
+    given = lesson.answered(GAVE_UP).card["verdict"]
+    explanation = next(each.why for each in verdicts if each.right).partition("\n")[2]
+    assert not given.right and "The answer is" in given.why and given.why.endswith(explanation)
 
 
 def test_overlaps():
     taken = Taken("overlaps")
-    taken.says(f"Alder overlaps {overlapped(PLAIN, taken.s, ALDER, NORTH_EAST)}.")
-    assert taken.open.verdict(taken.asked.shown) is None
-    rights = []
-    for position in reversed(range(4)):  # it starts at the first, where a click is no move
-        verdict = taken.open.verdict(do(taken.asked, "edit", "label", ALDER, position))
+    taken.says(f"Alder starts out overlapping {overlapped(PLAIN, taken.s, ALDER, NORTH_EAST)}.")
+    taken.says(f"{VILLAGES.p**VILLAGES.n:,} solutions")
+    assert [choice.spot for choice in taken.lesson.choices] == [(ALDER, 1), (ALDER, 2), (ALDER, 3)]
+    for number, choice in enumerate(taken.lesson.choices):
+        position = choice.spot.position
         others = overlapped(PLAIN, taken.s, ALDER, position)
-        assert verdict.right == (not others)
-        assert f"At the {COMPASS[position]}, Alder overlaps {others or 'nothing'}." in verdict.why
-        assert not verdict.right or f"{VILLAGES.p**VILLAGES.n:,} solutions" in verdict.why
-        rights.append(verdict.right)
-    assert set(rights) == {True, False}
+        assert (choice.text.lower(), choice.is_right) == (COMPASS[position], not others)
+        assert f"At the {COMPASS[position]}, Alder overlaps {others or 'nothing'}." in taken.verdict(number)
+        assert choice.then.reached().shown.positions[ALDER] == position
 
 
 def test_f_and_c():
     taken = Taken("f-and-c")
-    point, position = taken.lesson.asks_about
+    point, position = taken.lesson.picture.mark
     before, after = taken.s, taken.s | {point: position}
     f, c = PLAIN.f(before), PLAIN.c(before) // 10
     assert taken.answered.shown.positions.tolist() == list(after.values())
     assert PLAIN.f(after) == f and PLAIN.overlapped(after, DAMSON, after[DAMSON])
     assert taken.right == "Only c"
-    taken.says(f"conflict: {f} here", f"There are {c // 2} overlaps, so c(S) = {c}.")
+    taken.says(f"conflict: {f} at the start", f"We start with {c // 2} overlaps, so c(S) = {c}.")
     taken.says(f"{NAMES[point]} overlaps {overlapped(PLAIN, before, point, before[point])}.")
     taken.says(f"only {overlapped(PLAIN, before, point, position)}.")
     taken.says(f"f(S) stays at {f}, and c(S) falls from {c} to {PLAIN.c(after) // 10}.")
@@ -102,7 +111,7 @@ def test_f_and_c():
 
 def test_delta():
     taken = Taken("delta")
-    point, position = taken.lesson.asks_about
+    point, position = taken.lesson.picture.mark
     delta = WEIGHTED.delta(taken.s, point, position) / 10
     assert taken.right == f"{delta:g}"
     assert set(taken.s.values()) == {NORTH_EAST}
@@ -150,7 +159,10 @@ def test_tabu_and_tenure():
     assert back < following.delta_after
     assert last.tenure < VILLAGES.n / 2  # so that most points are free to move
     assert taken.right == f"{NAMES[following.point]} to {COMPASS[following.target]}"
-    taken.says(f"the tenure is {last.tenure}.", f"is tabu for {taken.asked.shown.tabu[last.point]} more")
+    taken.says(f"the tenure is {last.tenure}.")
+    assert [choice.spot for choice in taken.lesson.choices] == [(last.point, last.source), following[:3:2]]
+    opening = next(pflp.steps(pflp.example("swiss-towns"), pflp.Popmusic(r=6))).moves
+    assert len({move.point for move in opening[:6]}) == 6 and opening[6].iteration > opening[0].tenure >= 9
     taken.says(f"{NAMES[last.point]} has just moved. Going back has Δ = {back:g},", f"Δ = {following.delta_after:g}.")
 
 
@@ -158,7 +170,7 @@ def test_aspiration():
     taken = Taken("aspiration")
     shown, move = taken.asked.shown, taken.answered.shown.move
     assert (move.point, move.target, move.aspiration, taken.right) == (CEDAR, NORTH_EAST, True, "Yes")
-    assert taken.lesson.asks_about == (move.point, move.target)
+    assert taken.lesson.picture.mark == (move.point, move.target)
     drawn = Scene(taken.asked, taken.open).contents()[1]["map"]
     assert drawn["asked"][:, -2:].tolist() == [[CEDAR, NORTH_EAST]] and CEDAR in drawn["tabu"][:, -1]
     assert (shown.move.point, shown.move.source) in PLAIN.conflicts[CEDAR, NORTH_EAST]
@@ -168,7 +180,6 @@ def test_aspiration():
     taken.says(
         f"give c(S) = {WEIGHTED.c(taken.s | {CEDAR: NORTH_EAST}) / 10:g}, and the lowest so far is {optimum / 10:g}"
     )
-    taken.says(f"tabu for {shown.tabu[CEDAR]} more")
 
 
 def test_growth():
@@ -209,10 +220,12 @@ def test_the_border():
     shown = taken.answered.shown
     after = dict(enumerate(shown.positions.tolist()))
     assert PLAIN.f(after) > PLAIN.f(taken.s) and taken.right == "It may even rise"
-    taken.says(f"from {shown.step.local_before[0]} to {shown.step.local_after[0]},", f"is now {PLAIN.f(taken.s)}.")
+    taken.says(f"from {shown.step.local_before[0]} to {shown.step.local_after[0]},", f"f(S) = {PLAIN.f(taken.s)} also")
+    assert overlapped(PLAIN, taken.s, DAMSON, taken.s[DAMSON]) == "Gorse" and GORSE not in shown.step.parts
+    assert DAMSON in Scene(taken.asked, taken.open).contents()[1]["zoom"]["conflicts"][:, -2]
     taken.says(f"Hazel lands on {overlapped(PLAIN, after, HAZEL, after[HAZEL])}, and f(S) rises to {PLAIN.f(after)}.")
     fixed, ignored = (pflp.solve(VILLAGES, shown.method.replace(border=each)).f for each in ("fixed", "ignored"))
-    taken.says(f"ends at f = {fixed} instead of {ignored}.")
+    taken.says(f"end at f = {fixed} instead of {ignored}.")
 
 
 def work_of(result):
@@ -245,5 +258,8 @@ def test_what_r_buys():
     assert taken.right == f"Near f = {round(large.score.f, -1)}"
     times = middle.figures["work"] / small.history["work"].iat[-1]
     taken.says(f"r = 10 ends at f = {small.f}.", f"reaches f = {middle.score.f} for {times:.0f} times")
-    taken.says(f"It ends at f = {large.score.f};")
-    assert pflp.solve(pflp.example("random"), pflp.Exact()).bound > 20  # some conflicts cannot be avoided
+    taken.says(f"With r = 70 it ends at f = {large.score.f};")
+    annealed = pflp.solve(pflp.example("random"), pflp.Popmusic(border="fixed", optimiser="annealing"))
+    assert pflp.solve(pflp.example("random"), pflp.Exact()).bound == annealed.f
+    assert round(middle.figures["work"] / annealed.work) == 6
+    taken.says(f"ends at f = {annealed.f}, the optimum, for a sixth of the work")
