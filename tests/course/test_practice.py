@@ -13,13 +13,13 @@ from tests.support.reference import Problem
 
 QUESTIONS = range(1, 13)
 ANNAS_SET = [
-    ("Only Larch enters O", 44, 2),
-    ("Holly to north-west", 58, 40),
-    ("Yes", 82, 30),
+    ("Only Holly enters O", 71, 7),
+    ("Beech to north-west", 36, 41),
+    ("Yes", 89, 21),
     ("1.6", 51, 23),
-    ("Maple", 79, 15),
-    ("4", 29, 15),
-    ("3", 70, 3),
+    ("Elm", 72, 34),
+    ("6", 88, 14),
+    ("5", 7, 28),
 ]  # each right answer, and where the first point lies
 
 

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from pflp.course.lessons import Choice, Lesson, Picture, Spot
-from pflp.course.practice.maps import Dice, Moments, P, candidate_name, random_picture
+from pflp.course.practice.maps import Dice, Moments, N, P, candidate_name, random_picture
 from pflp.model.cost import OVERLAP, TENTHS, weights
 from pflp.model.names import point_name, position_names
 from pflp.replay.narration.wording import listed
 from pflp.replay.overlaps import clashes, delta_sum
 from pflp.replay.shown import ShownState
 
-_POINTS = 6
 _CHOICES = 4
 _BY_MOVE = {"method": "tabu", "by": "move"}
 
@@ -61,8 +60,8 @@ def count_c(dice: Dice) -> Lesson | None:
 
 
 def work_out_delta(dice: Dice) -> Lesson | None:
-    spot = Spot(dice.below(_POINTS), dice.below(P))
-    picture = random_picture(dice, _POINTS, _BY_MOVE | {"preferences": "true"}, "map", hides="words tabu")
+    spot = Spot(dice.below(N), dice.below(P))
+    picture = random_picture(dice, _BY_MOVE | {"preferences": "true"}, "map", hides="words tabu")
     shown = Moments(picture).at(0)
     assert spot.position is not None
     delta = delta_sum(shown, spot.point * P + spot.position, shown.positions)
@@ -91,9 +90,9 @@ def work_out_delta(dice: Dice) -> Lesson | None:
 
 def _crowded_map(dice: Dice) -> tuple[Picture, ShownState, list[str]]:
     """A map that does not give its counts away, and its overlaps in words: none, unless it is worth asking about."""
-    picture = random_picture(dice, _POINTS, _BY_MOVE, "map", hides="words legend conflicts tabu")
+    picture = random_picture(dice, _BY_MOVE, "map", hides="words legend conflicts tabu")
     shown = Moments(picture).at(0)
-    labels, others = clashes(shown.instance, np.arange(_POINTS), shown.positions)
+    labels, others = clashes(shown.instance, np.arange(N), shown.positions)
     pairs = [
         f"{point_name(shown.instance, label // P)} with {point_name(shown.instance, other // P)}"
         for label, other in zip(labels, others, strict=True)

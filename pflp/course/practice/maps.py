@@ -15,14 +15,14 @@ from pflp.replay.player import Player
 from pflp.replay.shown import ShownState
 
 T = TypeVar("T")
-P = 4
+N, P = 6, 4  # points, and the positions of each
 _NAMES = ("Ash", "Beech", "Cedar", "Elm", "Fir", "Holly", "Larch", "Maple", "Oak", "Pine", "Rowan", "Yew")
 _HEIGHT, _LETTER, _PADDING, _GAP = 12, 6, 12, 1  # of a label
 _PAGE = (100, 44)
 _PLAIN = 3  # two candidates overlap by so much, or are so far apart
 _APART = 14  # two points
 _LEGIBLE = (12, 7)  # two labels that share more width and more height than this spoil each other's names
-_TRIES = 40  # places for a point before the last one is moved, and starts for a map before another is drawn
+_TRIES = 40  # places for a point before some are taken back, and starts for a map before another is drawn
 
 
 class Dice:
@@ -39,12 +39,12 @@ class Dice:
         return sorted(values, key=lambda _: self._random())
 
 
-def random_picture(dice: Dice, n: int, query: dict[str, str], shows: str, hides: str = "") -> Picture:
-    """A run on a new map of n points, whose labels start anywhere that they can be read."""
+def random_picture(dice: Dice, query: dict[str, str], shows: str, hides: str = "") -> Picture:
+    """A run on a new map, whose labels start anywhere that they can be read."""
     while True:
-        instance = _random_map(dice, n)
+        instance = _random_map(dice)
         for _ in range(_TRIES):
-            start = np.array([dice.below(P) for _ in range(n)])
+            start = np.array([dice.below(P) for _ in range(N)])
             if are_legible(instance, start):
                 return Picture(query, tuple(shows.split()), tuple(hides.split()), instance=instance, start=start)
 
@@ -80,14 +80,14 @@ def candidate_name(instance: Instance, point: int, position: int) -> str:
     return f"{point_name(instance, point)}'s {position_names(instance)[position]}"
 
 
-def _random_map(dice: Dice, n: int) -> Instance:
-    names = sorted(dice.shuffled(_NAMES)[:n])
+def _random_map(dice: Dice) -> Instance:
+    names = sorted(dice.shuffled(_NAMES)[:N])
     sizes = np.array([(_PADDING + _LETTER * len(name), _HEIGHT) for name in names])
     points = np.zeros((0, 2), int)
-    while len(points) < n:
+    while len(points) < N:
         places = np.array([(dice.below(_PAGE[0]), dice.below(_PAGE[1])) for _ in range(_TRIES)])
         fitting = places[_fit(places, points, sizes)] if len(points) else places
-        points = np.vstack([points, fitting[0]]) if len(fitting) else points[:-1]
+        points = np.vstack([points, fitting[0]]) if len(fitting) else points[: dice.below(len(points))]
     return Instance.from_points(points, sizes, P, gap=_GAP, name="practice", names=tuple(names))
 
 

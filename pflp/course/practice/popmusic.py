@@ -12,13 +12,12 @@ from pflp.replay.narration.wording import listed
 from pflp.replay.shown import ShownState
 from pflp.search.trace import Outcome
 
-_POINTS = 7
 _LEAST_WAITING = 3
 _STEPS = 10  # the question on O is about one of the first so many
 
 
 def next_part(dice: Dice) -> Lesson | None:
-    picture = at(random_picture(dice, _POINTS, {"r": "5", "by": "part"}, "zoom"), 1, dice.below(3))
+    picture = at(random_picture(dice, {"r": "5", "by": "part"}, "zoom"), 1, dice.below(3))
     shown = Moments(picture).at(*picture.place)
     if shown.tick is None or len(shown.waiting[0]) < _LEAST_WAITING:
         return None
@@ -41,7 +40,7 @@ def next_part(dice: Dice) -> Lesson | None:
 
 
 def what_happens_to_o(dice: Dice) -> Lesson | None:
-    picture = random_picture(dice, _POINTS, {"r": "3", "skip": "false"}, "map o", hides="spotlight parts words")
+    picture = random_picture(dice, {"r": "3", "skip": "false"}, "map o", hides="spotlight parts words")
     moments = Moments(picture)
     states = [moments.at(step) for step in range(_STEPS + 1)]
     for step in dice.shuffled(range(1, _STEPS)):

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pflp.course.lessons import Choice, Lesson, Picture, Spot
-from pflp.course.practice.maps import Dice, Moments, P, are_legible, at, candidate_name, random_picture
+from pflp.course.practice.maps import Dice, Moments, N, P, are_legible, at, candidate_name, random_picture
 from pflp.model.cost import TENTHS, count
 from pflp.model.names import counted, point_name, position_names
 from pflp.replay.shown import ShownState
 from pflp.search.trace import Move
 
-_POINTS = 6
 _MOVES = 12  # the question comes after one of the first so many
 _MOST_TIED = 2
 _CHOICES = 4
@@ -42,7 +41,7 @@ class _Turn(NamedTuple):
 
 
 def next_move(dice: Dice) -> Lesson | None:
-    picture = replace(random_picture(dice, _POINTS, _QUERY, "map panels", hides="move"), panel="inspector")
+    picture = replace(random_picture(dice, _QUERY, "map panels", hides="move"), panel="inspector")
     turn = _turn(picture, Moments(picture).at(1, dice.below(_MOVES)))
     if not turn or any(option.tenure and option.c < turn.lowest_c for option in turn.options):
         return None
@@ -82,7 +81,7 @@ def _as_choice(turn: _Turn, option: _Option, is_right: bool) -> Choice:
 
 def is_it_allowed(dice: Dice) -> Lesson | None:
     """The move asked about is one that the search then makes, or passes over for one of higher Δ."""
-    picture = random_picture(dice, _POINTS, _QUERY, "map", hides="move")
+    picture = random_picture(dice, _QUERY, "map", hides="move")
     moments = Moments(picture)
     for tick in dice.shuffled(range(_MOVES)):
         shown = moments.at(1, tick)
@@ -131,7 +130,7 @@ def _turn(picture: Picture, shown: ShownState) -> _Turn | None:
     options = []
     for point, now, deltas, tenure in zip(*(column.tolist() for column in shown.candidate_list), strict=True):
         for position in set(range(P)) - {now}:
-            moved = np.where(np.arange(_POINTS) == point, position, shown.positions)
+            moved = np.where(np.arange(N) == point, position, shown.positions)
             c = count(shown.instance, moved, preferences=True)[2] / TENTHS
             options.append(_Option(point, position, deltas[position], deltas[now] - deltas[position], c, tenure))
     lowest_c = min(shown.step.local_before[1], shown.moves["c"].min() / TENTHS)
