@@ -162,6 +162,15 @@ def test_so_do_the_lines_of_labels_with_two(seed):
     assert min(gaps) > 3.49
 
 
+def test_a_knot_on_a_large_roomy_map_gets_as_many_labels_as_alone():
+    knot = scatter(0, 40)
+    x, y = np.mgrid[500:5500:100, 100:4600:100].reshape(2, -1)
+    lone = pd.DataFrame({"name": [f"q{k}" for k in range(len(x))], "x": x, "y": y, "w": 20, "h": 10})
+    options = {"size": (5600, 4700), "effort": "normal"}
+    shown = place(pd.concat([knot, lone]), **options).shown
+    assert shown[40:].all() and shown[:40].sum() == place(knot, **options).shown.sum() < 40
+
+
 def test_berlin_does_not_give_way_to_three_villages():
     frame = pd.DataFrame({"name": ["A", "B", "C", "Berlin"], "x": [25, 50, 75, 50], "y": [0, 0, 0, 16], "h": 10})
     frame = frame.assign(w=[20, 20, 20, 96], people=[1, 1, None, 9])

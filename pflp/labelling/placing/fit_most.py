@@ -24,6 +24,7 @@ _HEAT_WITH_LEADERS = (0.15, 0.003)
 _WIDER_MARGINS = (0.9, 0.55, 0.3)  # in lines of text; a label settles where it is clear by the widest that it can
 _MANY_LABELS = 30_000
 _BLOCK = 10_000  # labels that are annealed together, which keeps a large map's work in the cache
+_NEAR = 3  # in a usual label's widths and heights; one further from every hidden label can seldom make room for any
 _MOVES_PER_REPORT = 200_000
 _TURNS_PER_REPORT = 2000
 _SETTLING_ROUNDS = 3
@@ -86,7 +87,7 @@ class Fitting:
                 sweeps *= min(_MANY_LABELS / len(chosen), 1) ** 0.5
             share = _SHARE_BY_POINTS if self.leaders else 1.0
             for block, temperatures in self._stages(chosen, np.linspace(*_HEAT_BY_POINTS, int(sweeps)), share):
-                anneal(self.shown, self.tracks, block, temperatures, self.rng)
+                anneal(self.shown, self.tracks, self._worth_moving(block), temperatures, self.rng)
             self._claim_room()
         for _ in range(_SETTLING_ROUNDS):
             self._lessen_doubt()
@@ -134,6 +135,16 @@ class Fitting:
                 for turns in self._turns(takes_part & is_due):
                     settle_on_leaders(self.shown, surroundings, longest, turns, stride)
             self._claim_room()
+
+    def _worth_moving(self, rows: Array) -> Array:
+        """All these labels; but if they are many and mostly have room, only those near one that is hidden."""
+        if len(rows) <= _SMALL_MAP:
+            return rows
+        labels = self.labels[rows]
+        points = points_of(labels) / np.median(sizes_of(labels), axis=0)
+        distances, _ = cKDTree(points[labels.track == HIDDEN]).query(points, p=np.inf, distance_upper_bound=_NEAR)
+        near = rows[np.isfinite(distances)]
+        return near if len(near) < len(rows) / 2 else rows
 
     def _contenders(self) -> Array:
         """The hidden labels that try for a leader, highest first. Of far more than the page holds, only the first."""
