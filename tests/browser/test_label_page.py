@@ -104,6 +104,8 @@ def test_a_visitor_zooms_pans_marks_an_area_and_undoes_it(server, page):
 def test_a_visitor_switches_the_base_map_and_brings_back_a_place_that_was_left_out(server, page):
     page.goto(f"{server}?tab=label")
     expect(page.locator("#basemap")).to_have_count(1)
+    expect(page.get_by_role("table", name="The first rows")).to_contain_text("London")  # they push the controls down
+    expect(page.get_by_label("Priority", exact=True)).to_have_value("population")
     page.get_by_label("Base map").uncheck()
     expect(page.locator("#basemap")).to_have_count(0)
 
