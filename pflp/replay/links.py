@@ -128,7 +128,7 @@ def link_values(cls: type[param.Parameterized], query: dict[str, str], complain:
     for name, parameter in cls.param.objects(False).items():
         if name in query and is_on_page(parameter):
             try:
-                values[name] = checked(parameter, from_text(parameter, query[name]), on_page=True)
+                values[name] = checked(parameter, from_text(parameter, query[name], on_page=True), on_page=True)
             except InputError as error:
                 complain(refusal(error))
     return values

@@ -98,3 +98,7 @@ def test_a_wrong_lesson_or_panel_gets_a_message(query):
 @pytest.mark.parametrize("lesson", ["overlaps", "delta"])
 def test_a_lesson_survives_a_link_to_a_run_without_points(lesson):
     assert "error" not in first_view(lesson=lesson, example="uniform", n="0", edits='[[1,"add",3,4]]')[1]
+
+
+def test_a_value_that_is_no_number_is_told_the_range_that_a_link_takes():
+    assert "from 1 to 150" in from_link("r=many")[1]
