@@ -128,7 +128,7 @@ def _plot(axes: Axes, elements: Elements, styles: dict[str, Style], view: Array)
 
 
 def _tags(axes: Axes, tags: Sequence[Tag], under_names: float) -> None:
-    """The sums stand in a corner, where they cover no name, and the costs and tenures by their points."""
+    """The sums stand in a corner, where they cover no name, and the other tags by their points."""
     sums = "\n".join(tag.text for tag in tags if tag.look == "sum")
     paper = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
     if sums:
@@ -137,9 +137,11 @@ def _tags(axes: Axes, tags: Sequence[Tag], under_names: float) -> None:
     axes.apply_aspect()
     taken: list[Bbox] = []
     for tag in tags:
-        if tag.look not in ("cost", "tenure"):
+        if tag.look not in ("cost", "tenure", "unnamed"):
             continue
-        text = axes.annotate(tag.text, (tag.box[0], tag.box[1]), (0, 0), textcoords="offset points", **options)
+        text = axes.annotate(
+            printable(tag.text), (tag.box[0], tag.box[1]), (0, 0), textcoords="offset points", **options
+        )
         for offset in _TAG_OFFSETS:
             text.set_position(offset)
             if not text.get_window_extent().count_overlaps(taken):

@@ -107,8 +107,8 @@ CLOSE_UP = (
 MAP_ROLES = {"map": WHOLE_MAP + SPOTLIGHT, "zoom": CLOSE_UP}
 # In one picture: the whole map, with the close-up's moves in front of the veil.
 PICTURE = (
-    *("land", "lakes", "links", "candidates", "labels", "conflicts", "clashes", "overlaps", "points", "in_o", "names"),
-    *("veil", "arrows", "part_labels", "part_conflicts", "part_overlaps", "marked", "parts_in_o", "hidden", "parts"),
+    *("land", "lakes", "links", "candidates", "labels", "conflicts", "clashes", "overlaps", "points", "in_o", "hidden"),
+    *("names", "veil", "arrows", "part_labels", "part_conflicts", "part_overlaps", "marked", "parts_in_o", "parts"),
     *("seed", "part_names"),
 )
 NAMED = {style.names_of for style in MAP.values() if style.names_of}  # the boxes that have names in them
