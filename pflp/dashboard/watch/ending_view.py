@@ -23,6 +23,8 @@ def contents(ending: Ending, asked: View, maker: LayerMaker) -> tuple[Frame, dic
     }
     if view != "result":
         facts["sentence"] = words.view_sentence(ending, view)
+    elif asked != "result":
+        facts["sentence"] = "Working that out…"
     if isinstance(view, int):
         marks["window"] = as_boxes(other["extent"])
     return facts, {"map": marks, "zoom": other}

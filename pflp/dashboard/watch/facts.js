@@ -31,7 +31,7 @@ export function factViews(page) {
     sentence: (text) => setText(find("sentence"), text),
     caption: (text) => find("caption").replaceChildren(text),
     matrix: markupIn("matrix"),
-    ending: (text) => page.facts.lesson || notices.say(text),
+    cut_off: (text) => page.facts.lesson || notices.say(text),
 
     titles(titles) {
       const [, first, second] = titles

@@ -90,7 +90,7 @@ class Frame(TypedDict, total=False):
     place: tuple[int, int | None]  # the step, and the tick inside it
     is_brief: bool
     stops: list[str]  # in a recording: the step sizes that halt at this frame
-    ending: str  # at the end of a recording, if the run goes on
+    cut_off: str  # at the end of a recording, if the run goes on
     names: InstanceNames
     status: str
     sentence: str

@@ -79,7 +79,7 @@ def _frames(scene: Scene, visits: Iterator[list[str]], last: int, patches: bool)
         brief = bool(tick and scene.player.shown.growth and frames.place and frames.place.step == step)
         scene.study()
         facts, plots = scene.contents(brief)
-        frame = frames.next(facts | {"stops": stops, "ending": _ending(played, last)}, plots, brief)
+        frame = frames.next(facts | {"stops": stops, "cut_off": _cut_off(played, last)}, plots, brief)
         yield {name: value for name, value in frame.items() if name not in _NOT_RECORDED}
 
 
@@ -129,7 +129,7 @@ def visit(played: Player | Race, first: int, last: int, also: int = 0) -> Iterat
         yield list(BY) if halts or step in (first, last) else []
 
 
-def _ending(played: Player | Race, last: int) -> str:
+def _cut_off(played: Player | Race, last: int) -> str:
     if played.place != (last, None) or played.at_end:
         return ""
     return f"The recording ends here, at {step_word(played)} {played.number}. The run itself goes on."
