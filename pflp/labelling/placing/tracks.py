@@ -27,20 +27,25 @@ def compass_boxes(labels: Records) -> Array:
 def find_tracks(labels: Records, bounds: Array, obstacles: Obstacles, margin: float = CLEAR_MARGIN) -> Records:
     """Each label's tracks, shape (n, 8), on which it is clear by `margin`. A blocked track's interval is empty."""
     tracks: Records = np.recarray((len(labels), TRACKS), _TRACK)
-    corners = compass_boxes(labels)
+    points = points_of(labels)
     sizes = sizes_of(labels)
     lowest, highest = bounds.reshape(2, 2)
-    numbers = np.arange(TRACKS)
-    across = 1 - AXES
-    tracks.axis = AXES
-    tracks.length = sizes[:, AXES]
-    tracks.bottom = corners[:, numbers, across]
-    tracks.top = tracks.bottom + sizes[:, across]
-    starts = corners[:, numbers, AXES]
-    slides = np.where(DIRECTIONS.all(axis=1), 0, tracks.length / 2)
-    is_in_bounds = (tracks.bottom >= lowest[across]) & (tracks.top <= highest[across])
-    tracks.low = np.where(is_in_bounds, np.maximum(starts - slides, lowest[AXES]), np.inf)
-    tracks.high = np.minimum(starts + slides, highest[AXES] - tracks.length)
+    for number, (axis, direction) in enumerate(zip(AXES, DIRECTIONS, strict=True)):
+        across = 1 - axis
+        corners = points + direction / np.hypot(*direction) * labels.reach[:, None] + sizes * (direction - 1) / 2
+        length = sizes[:, axis]
+        slide = 0 if direction.all() else length / 2
+        bottom = corners[:, across]
+        top = bottom + sizes[:, across]
+        is_in_bounds = (bottom >= lowest[across]) & (top <= highest[across])
+
+        track = tracks[:, number]
+        track.low = np.where(is_in_bounds, np.maximum(corners[:, axis] - slide, lowest[axis]), np.inf)
+        track.high = np.minimum(corners[:, axis] + slide, highest[axis] - length)
+        track.bottom = bottom
+        track.top = top
+        track.length = length
+        track.axis = axis
     _shorten(tracks, labels, obstacles, margin)
     return tracks
 
