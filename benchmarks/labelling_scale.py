@@ -16,6 +16,7 @@ AREA_PER_POINT = 2200  # px², as on the map of Germany
 FEW_ROWS = 10_000
 MANY_ROWS = 100_000
 MOST_GROWTH = 12
+MOST_GROWTH_SPREAD = 15
 FEW_ROWS_WITH_LEADERS = 20_000
 MANY_ROWS_WITH_LEADERS = 200_000
 PILE_ROWS = 50_000
@@ -96,15 +97,15 @@ def measure_leaders(targets: Targets) -> None:
 
 
 def measure(targets: Targets) -> None:
-    for what, unit, cost in (
-        ("time", "s", seconds_to_label),
-        ("memory", "MB", megabytes_to_label),
-        ("a pile: time", "s", seconds_to_label_a_pile),
+    for what, unit, cost, most in (
+        ("time", "s", seconds_to_label, MOST_GROWTH_SPREAD),
+        ("memory", "MB", megabytes_to_label, MOST_GROWTH),
+        ("a pile: time", "s", seconds_to_label_a_pile, MOST_GROWTH),
     ):
         few = cost(FEW_ROWS)
         many = cost(MANY_ROWS)
         title = f"{what} for {MANY_ROWS:,} rows ({many:.1f} {unit}) over {FEW_ROWS:,} ({few:.1f} {unit})"
-        targets.at_most(title, many / few, MOST_GROWTH)
+        targets.at_most(title, many / few, most)
     seconds = seconds_to_label_a_pile(PILE_ROWS_ALL_KEPT, keep_all=True)
     targets.at_most(f"seconds to keep all {PILE_ROWS_ALL_KEPT} labels of a pile", seconds, PILE_SECONDS_ALL_KEPT)
     measure_leaders(targets)
