@@ -17,6 +17,7 @@ from tests.support.watch_page import Tab
 COURSE = our_course()
 VILLAGES = pflp.example("villages")
 PROJECTOR, PHONE, SIDEWAYS = (1366, 768), (390, 844), (844, 390)
+LIVE_AND_EXPORTED = pytest.mark.parametrize("visit", ["live", "exported"], indirect=True)
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +27,7 @@ def exported(tmp_path_factory):
     return file.as_uri()
 
 
-@pytest.fixture(params=["live", "exported"])
+@pytest.fixture
 def visit(request, browser):
     """Opens the course at what a link says, and fails if a script did. The exported file has no network."""
     is_live = request.param == "live"
@@ -80,7 +81,9 @@ def expect_the_picture_in_view(tab):
     assert not overlap(tab.page.locator("#card").bounding_box(), tab.page.locator(".stage").bounding_box())
 
 
-@pytest.mark.parametrize("size", [PROJECTOR, PHONE, SIDEWAYS], ids=str)
+@pytest.mark.parametrize(
+    ("visit", "size"), [("live", PROJECTOR), ("exported", PHONE), ("exported", SIDEWAYS)], indirect=["visit"], ids=str
+)
 def test_a_student_takes_the_whole_course(visit, size):
     tab = visit("", size)
     page = tab.page
@@ -105,6 +108,7 @@ def test_a_student_takes_the_whole_course(visit, size):
     expect(page.locator("#caption")).to_contain_text("swiss-towns")
 
 
+@LIVE_AND_EXPORTED
 def test_a_click_anywhere_in_a_dashed_box_answers_for_that_box(visit):
     tab = visit("lesson=overlaps")
     for across, up in [(0.1, 0.1), (0.9, 0.1), (0.9, 0.9)]:
@@ -115,6 +119,7 @@ def test_a_click_anywhere_in_a_dashed_box_answers_for_that_box(visit):
             expect(tab.sentence).to_contain_text(f"Alder to {place}")
 
 
+@LIVE_AND_EXPORTED
 def test_the_first_lesson_can_be_done_by_keyboard(visit):
     tab = visit("")
     tab.button("Take the tour").press("Enter")
@@ -127,6 +132,7 @@ def test_the_first_lesson_can_be_done_by_keyboard(visit):
     expect(verdict(tab)).to_contain_text("Right.")
 
 
+@LIVE_AND_EXPORTED
 def test_nothing_leads_away_from_a_question_and_the_map_answers_it(visit):
     tab = visit("lesson=move")
     before = tab.picture()
@@ -134,7 +140,7 @@ def test_nothing_leads_away_from_a_question_and_the_map_answers_it(visit):
     for key in ("Space", "ArrowRight", "End"):
         tab.page.keyboard.press(key)
     tab.page.mouse.click(*tab.middle_of(VILLAGES, 4 * 5 + 2))
-    tab.painted()
+    expect(verdict(tab)).to_contain_text("Nothing there is an answer.")
     assert tab.picture() == before
     tab.page.mouse.click(*tab.middle_of(VILLAGES, 1))
     expect(verdict(tab)).to_contain_text("Right.")
@@ -148,6 +154,7 @@ def test_nothing_leads_away_from_a_question_and_the_map_answers_it(visit):
     expect(verdict(tab)).to_contain_text("Right.")
 
 
+@LIVE_AND_EXPORTED
 def test_a_zoom_does_not_carry_into_the_next_lesson(visit):
     tab = visit("lesson=f-and-c")
     whole = tab.view()
@@ -158,6 +165,7 @@ def test_a_zoom_does_not_carry_into_the_next_lesson(visit):
     tab.page.wait_for_function(f"whole => Math.abs(({Tab.VIEW})('map')[2] - whole[2]) < 1", arg=whole)
 
 
+@LIVE_AND_EXPORTED
 def test_a_skipped_question_gives_its_answer_and_a_reload_keeps_the_place(visit):
     tab = visit("lesson=r")
     tab.shows("finished")
@@ -171,6 +179,7 @@ def test_a_skipped_question_gives_its_answer_and_a_reload_keeps_the_place(visit)
     expect(verdict(tab)).to_contain_text("With r = 70 it ends at f = 38")
 
 
+@LIVE_AND_EXPORTED
 def test_a_finger_on_the_map_scrolls_and_a_tap_points(visit):
     tab = visit("lesson=tabu", PHONE)
     whole = tab.view()
@@ -186,6 +195,7 @@ def test_a_finger_on_the_map_scrolls_and_a_tap_points(visit):
         expect(tab.page.locator(".tag.sum")).to_have_text("Δ = weight 0.6, no overlap")
 
 
+@LIVE_AND_EXPORTED
 def test_practice_keeps_the_score_of_first_answers_and_its_link_gives_the_same_question(visit):
     tab = visit("lesson=practice&set=1")
     score = tab.page.locator("#card-score")

@@ -121,6 +121,15 @@ def test_priorities_change_no_other_objective(method):
     assert pflp.solve(WEIGHTED, method).positions.tolist() == pflp.solve(CROWD, method).positions.tolist()
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_tabu_search_does_not_circle_once_an_overlap_has_lowered_its_c(seed):
+    instance = pflp.generate(80, seed)
+    tabu, descent = (
+        pflp.solve(instance, pflp.Whole(optimiser=each, objective="hidden")) for each in ("tabu", "descent")
+    )
+    assert tabu.hidden < descent.hidden / 2
+
+
 def test_a_start_with_hidden_labels_gets_them_back_under_another_objective():
     result = pflp.solve(CROWD, pflp.Auto(effort="fast"), start=np.full(CROWD.n, pflp.HIDDEN))
     assert result.hidden == 0 and len(shown(result.positions)) == CROWD.n

@@ -55,8 +55,8 @@ export class LessonPane {
 
   sayHowToAnswer() {
     const isOnTheMap = this.#lesson.choices.some(([, spot]) => spot)
-    const where = isOnTheMap ? "That is none of the answers." : "This question is not answered on the map."
-    this.#page.notices.say(`${where} Choose one of those under the question.`)
+    const where = isOnTheMap ? "Nothing there is an answer." : "This question is not answered on the map."
+    this.#showVerdict([false, `<p>${where} Choose one of the answers above.</p>`])
   }
 
   /** @param {Frame["lesson"]} lesson */

@@ -21,6 +21,7 @@ _INFINITE = 1 << 62  # above any Δ
 COUNTERS = record_type(
     "iteration", "f", "c", "best_f", "best_c", "tenure", "moves", "work", "budget",
     "counted_f",  # f at the latest recount
+    "lowest_c",  # that it has met: best_c, unless that solution was not acceptable
     "listed",  # the length of the candidate list
     real=("candidate_factor",),
 )  # fmt: skip
@@ -54,6 +55,7 @@ def start(sub: Sub, now: Record, constants: Constants) -> Search:
     best = sub.chosen.copy()  # 4
     now.f, now.c = score(sub, sub.chosen, sub.size)
     now.best_f, now.best_c = now.f, now.c
+    now.lowest_c = now.c
     now.candidate_factor = constants.candidate_factor
     return Search(tally, best, order, free_from)
 
@@ -84,6 +86,7 @@ def tabu_search(
             search.free_from[sub.owner[new]] = now.iteration + now.tenure  # 28
             reorder(search.order, search.tally.delta)  # 30
             shorten_list(now, constants)
+            now.lowest_c = min(now.lowest_c, now.c)
             if now.c < now.best_c and is_acceptable(sub, now):  # 32
                 keep_as_best(sub, search, now)  # 33
 
@@ -137,7 +140,7 @@ def best_allowed_move(sub: Sub, search: Search, now: Record) -> tuple[int, Index
         part = sub.owner[old]
         ceiling = _INFINITE  # the new label must cost less than this
         if search.free_from[part] > now.iteration:  # 12
-            ceiling = full_cost(sub, tally, old) + now.best_c - now.c  # 14 to 17: a tabu move must give a best c
+            ceiling = full_cost(sub, tally, old) + now.lowest_c - now.c  # 14 to 17: a tabu move must give a best c
         if ceiling <= 0:
             continue
         for new in range(sub.first[part], sub.first[part + np.uint32(1)]):  # 11
