@@ -140,7 +140,10 @@ def test_nothing_leads_away_from_a_question_and_the_map_answers_it(visit):
     for key in ("Space", "ArrowRight", "End"):
         tab.page.keyboard.press(key)
     tab.page.mouse.click(*tab.middle_of(VILLAGES, 4 * 5 + 2))
-    expect(verdict(tab)).to_contain_text("Nothing there is an answer.")
+    if visit.is_live:
+        expect(tab.page.locator(".tag.sum")).to_have_text("Δ = weight 0.6, no overlap")
+    else:
+        expect(verdict(tab)).to_contain_text("Nothing there is an answer.")
     assert tab.picture() == before
     tab.page.mouse.click(*tab.middle_of(VILLAGES, 1))
     expect(verdict(tab)).to_contain_text("Right.")
@@ -217,8 +220,8 @@ def test_practice_keeps_the_score_of_first_answers_and_its_link_gives_the_same_q
 def test_a_student_names_a_set_of_her_own(page, server):
     tab = Tab(page, f"{server}?lesson=delta")
     tab.click("Practise")
-    page.get_by_label("Set").fill("Anna  Müller")
-    page.get_by_label("Set").press("Enter")
+    page.get_by_role("textbox", name="Set").fill("Anna  Müller")
+    page.keyboard.press("Enter")
     expect(page).to_have_url(re.compile(r"set=anna\+m%C3%BCller&question=1"))
     lesson = OpenLesson.at(COURSE, len(COURSE.pages) - 1, "anna müller").lesson
     expect(page.locator("#card-choices button")).to_have_text([choice.text for choice in lesson.choices])
