@@ -94,7 +94,6 @@ def test_what_cannot_be_labelled_gets_its_cause():
 
 @pytest.mark.parametrize("kind", ["GeoDataFrame", "projected"])
 def test_labels_lie_at_the_markers_of_a_map(kind):
-    pytest.importorskip("geoviews")
     if kind == "GeoDataFrame":
         places = gpd.GeoDataFrame(TABLE[["name"]], geometry=gpd.points_from_xy(TABLE.x, TABLE.y))
         plot = places.hvplot(hover_cols=["name"])
