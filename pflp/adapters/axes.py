@@ -52,7 +52,8 @@ def label_axes(
     """Label the points on a Matplotlib Axes, clear of all that is drawn there.
 
     A label with no clear place by its point gets a leader, as long as it needs. Here lengths are in points, not
-    pixels, and `marker` is the least radius that markers count as having.
+    pixels, and `marker` is the least radius that markers count as having. If there are over 300 labels, only the first
+    300 that lack a place may go further out than ten lines of text.
 
     Parameters
     ----------
@@ -60,7 +61,8 @@ def label_axes(
         A two-dimensional Axes.
     x, y, text, priority
         Sequences, or columns of `data`. Without x, y and `data`, labels follow the last `scatter`, or else the
-        last `plot` with markers. On an axis of categories, rows follow their dots even if those are jittered.
+        last `plot` with markers. On an axis of categories, rows follow their dots even if those are jittered,
+        dodged or swarmed, as by seaborn. A warning says if a label may have found the wrong dot.
     data
         A table, as for `pflp.label`.
     transform
@@ -78,7 +80,8 @@ def label_axes(
         Properties of the leaders' LineCollection, such as `color` and `linewidth`.
     **style
         Properties of each Text. `color`, `fontsize`, `fontweight`, `fontstyle`, `rotation`, `alpha`, `bbox` and
-        `backgroundcolor` also take a value for each label. `parse_math=True` turns mathtext on.
+        `backgroundcolor` also take a value for each label. `parse_math=True` turns mathtext on. The lines of a text
+        align towards its point, unless you set `multialignment` or `ha`.
 
     Returns
     -------

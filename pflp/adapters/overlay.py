@@ -50,19 +50,20 @@ def label_overlay(
     """Points with their labels, for HoloViews' Bokeh backend.
 
     Labels keep clear of the plot's markers, lines and bars. One with no clear place by its point gets a leader,
-    as long as it needs. `marker` is the least radius that markers count as having.
+    as long as it needs. Lengths are in pixels, and `marker` is the least radius that markers count as having.
 
     Parameters
     ----------
     data
         A Points or Scatter element, an overlay with such elements as from hvplot's `by=`, or a table as for
-        `pflp.label`. Or several such plots, as from hvplot's `groupby=`, `subplots=True` or `col=`.
+        `pflp.label`. Or several such plots, as from hvplot's `groupby=`, `subplots=True` or `col=`. hvplot's
+        `geo=True` and a GeoDataFrame's `hvplot()` work too.
     x, y, text, priority
         Columns of `data`, or sequences. An element gives its own x and y.
     position
         As for `pflp.label_axes`.
     pins
-        As for `pflp.label`, with corners as offsets from the point.
+        As for `pflp.label`, with corners as offsets from the point. Bokeh cuts off a pinned label at the frame.
     keep_clear
         Rectangles (x0, y0, x1, y1) that no label may enter, in fractions of the plot's area.
     leader_style

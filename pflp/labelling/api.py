@@ -120,25 +120,29 @@ def label(
     x, y, text
         Columns. Those not given are guessed.
     priority
-        A column of numbers. Higher ones win room.
+        A column of numbers. Higher ones win room, and empty cells rank lowest.
     size
-        The page, as (width, height) or as "1400x900".
+        The page, as (width, height) or as "1400x900". By default its longer side is 1,000 pixels.
     extent
         The part to show, as (x0, y0, x1, y1) in the table's own coordinates. Rows beyond it are left out.
+        Longitudes run east from x0, also across the 180th meridian.
     pixels
         Whether x and y are already the page's pixels.
     box_width, box_height
-        Columns that hold the labels' sizes, in place of measuring the text.
+        Columns that hold the labels' sizes, in place of measuring the text with 0.2 em free at each end. A row with
+        its own size is not styled by its rank.
     text_size, marker_size
         Columns that hold each label's font size, and each marker's radius.
     text_weight
-        A column of "bold" and "normal", or of true and false.
+        A column of "bold" and "normal", of true and false, or of weights from 100 to 900, which are bold from 600.
     text_colour
         A column of colours such as "navy" or "#0072b2", or of up to seven groups, for each label and its marker.
+        Groups get a colour each, with no legend.
     pins
         An earlier result, its table or its file; or a mapping from texts or row numbers to True (on), False (off), a
         position such as "north-west", or the box's lower left corner (x0, y0). A CSV file that pflp wrote also
-        gives its settings and areas, in place of those that are not given here.
+        gives its settings and areas, in place of those that are not given here. A label that is on covers markers
+        only if it must. One that a table pins is plain if the table has no column `rank_class`.
     keep_clear
         Rectangles (x0, y0, x1, y1) that no label may enter.
     encoding, decimal, sheet, header
@@ -157,8 +161,9 @@ def label(
     Warns
     -----
     UserWarning
-        If many labels or important ones have no room, rows are unusable, the font lacks glyphs, pins overlap, or a
-        file's form had to be guessed.
+        If a quarter of the labels (and at least five) have no room, or one of the ten of highest priority has none.
+        The warning names the options that would help, or the far rows that shrink the map. Also if rows are unusable,
+        the font lacks glyphs, pins overlap, or a file's form had to be guessed.
     """
     result = label_table(locals())
     for note in result.warnings:

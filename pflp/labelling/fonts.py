@@ -192,7 +192,10 @@ def _composed(text: str) -> str:
 
 
 def _is_shaped(letter: str) -> bool:
-    """Whether a letter's form depends on its neighbours, as in Arabic and the Indic scripts."""
+    """Whether a letter's form depends on its neighbours, as in Arabic and the Indic scripts.
+
+    Matplotlib shapes such letters from 3.11 on, so only their texts measure differently under 3.10.
+    """
     return "\u0590" <= letter < "\u1d00" or unicodedata.category(letter).startswith("M")
 
 

@@ -42,7 +42,7 @@ class Options(Settings):
         doc="What x and y are: degrees are projected, a plane keeps one scale, a chart stretches each axis, and "
         "pixels are used as they are. auto goes by the columns' names.",
     )
-    font = param.String(DEFAULT_FONT, doc="The name of an installed font.")
+    font = param.String(DEFAULT_FONT, doc="The name of an installed font. Others stand in for glyphs that it lacks.")
     font_size = param.Number(10, bounds=(1, 500), softbounds=(6, 32), step=0.5, doc="The font size in pixels.")
     marker = param.Number(
         1.5, bounds=(0, 500), softbounds=(0, 10), step=0.5, precedence=FOLDED, doc="The markers' radius in pixels."
@@ -50,9 +50,16 @@ class Options(Settings):
     gap = param.Number(
         2, bounds=(0, 500), softbounds=(0, 10), step=0.5, precedence=FOLDED, doc="Pixels from a marker to its label."
     )
-    leaders = param.Boolean(False, doc="Let a label with no room by its point move further out, on a line.")
+    leaders = param.Boolean(
+        False,
+        doc="Let a label with no room by its point move further out, on a line that may cross markers and other "
+        "lines, but no label. On a map, a label moves out by at most the height of ten lines of text.",
+    )
     keep_all = param.Boolean(
-        False, label="Keep all", precedence=FOLDED, doc="Show every label, with as few conflicts as can be found."
+        False,
+        label="Keep all",
+        precedence=FOLDED,
+        doc="Show every label, with as few conflicts as can be found. It rules out leaders.",
     )
     thin = param.Selector(
         objects={"automatic": None, "on": True, "off": False},

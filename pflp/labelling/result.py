@@ -74,6 +74,11 @@ class Labelling:
         ----------
         path
             A name that ends in .csv, .geojson, .svg, .png or .pdf.
+
+            In a CSV, a text that a spreadsheet would run as a formula gets an apostrophe, which pflp takes off when
+            it reads the file. GeoJSON has the input's coordinates, with each box's centre as `label_x` and `label_y`,
+            so only degrees meet RFC 7946. An SVG holds real text: a browser that lacks the font still fits it to its
+            box, but other viewers may not. A PDF embeds its font, and has a point for each pixel.
         scale
             A PNG's pixels for each of the page's.
 

@@ -2,7 +2,8 @@
 
 GDAL picks a driver by a file's content, and some drivers follow paths and URLs. pyogrio cannot name the drivers to
 use, and a program's own use of GDAL must stay as it is. So `gdal_process.py` reads the file, in a process that has
-only the drivers for its format, from a folder that holds nothing else.
+only the drivers for its format, from a folder that holds nothing else. So an upload cannot make the server read
+another file or reach a host. Only if the server's owner sets PROJ_NETWORK may pyproj fetch grids from its own site.
 """
 
 import json

@@ -161,6 +161,16 @@ def read_table(
     -----
     UserWarning
         If the encoding, the decimal mark or the sheet had to be guessed, there is no header, or rows were passed over.
+
+    Notes
+    -----
+    A row with too many cells is refused, and so is one with too few between white space. If the header is one cell
+    short, as R writes it, the rows' names become "column 1". Rows between two stray quotes are read as rows.
+
+    Of the values nested in JSON, the 200 fullest become columns. Of several lists of records, the longest with x and y
+    is read. GeoJSON's old `crs` member and Esri's `wkid` are honoured. A shapefile with no .cpg file is read as UTF-8
+    if it can be, and otherwise as Latin-1. Shapes other than points in WKT need the gis extra. Links in KML are not
+    followed, and GDAL gets 120 seconds to read a file.
     """
     table = parse_table(
         read_with_parts(path), str(path), encoding=encoding, decimal=decimal, sheet=sheet, header=header
