@@ -109,7 +109,8 @@ export function factViews(page) {
     },
 
     levels(levels) {
-      const entry = ([role, text]) => [element("i", { className: `key ${role}` }), ...withTerms(`${text} `)]
+      const key = (role) => element("i", { className: `key ${role}` })
+      const entry = ([role, text]) => [element("span", {}, key(role), ...withTerms(text)), " "]
       find("levels").replaceChildren(...Object.entries(levels).flatMap(entry))
     },
 
