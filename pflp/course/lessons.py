@@ -18,10 +18,11 @@ from pflp.replay.race import Race
 PANELS = ("code", "inspector", "matrix")
 # What a picture may show. See dashboard/watch/layout.js.
 VIEWS = ("map", "zoom", "o", "curves", "c", "panels", "deltas", "steps", "finish", "controls")
-# What it may hide, with the layers and tags that go. The page itself hides the words and the legend.
+# What it may hide, with the layers and tags that go. The page itself hides the first three.
 HIDEABLE = {
     "words": (),
     "legend": (),
+    "next": (),
     "conflicts": ("conflicts", "overlaps"),
     "tabu": ("tabu", "tenure"),
     "move": ("marked", "left", "arrows", "counted", "sum", "addend"),

@@ -203,7 +203,7 @@ class StepMaps:
             for rank in np.argsort(-costs, kind="stable")[:_MOST_TAGS]:
                 name = point_name(shown.instance, waiting[rank])[:_LONGEST_NAME]
                 is_tied = (costs == costs[rank]).sum() > 1
-                order = f", came {ordinal(rank + 1)}" if is_tied else ""
+                order = f", {ordinal(rank + 1)} in the queue" if is_tied else ""
                 self._tag_point(f"{name}: cost {costs[rank]}{order}", waiting[rank], "cost")
 
     def _move(self) -> None:

@@ -262,4 +262,4 @@ def test_what_r_buys():
     annealed = pflp.solve(pflp.example("random"), pflp.Popmusic(border="fixed", optimiser="annealing"))
     assert pflp.solve(pflp.example("random"), pflp.Exact()).bound == annealed.f
     assert round(middle.figures["work"] / annealed.work) == 6
-    taken.says(f"ends at f = {annealed.f}, the optimum, for a sixth of the work")
+    taken.says(f"ends at f = {annealed.f} for a sixth of its former work", f"has f below {annealed.f}.")

@@ -83,7 +83,7 @@ def test_every_point_of_highest_cost_is_right():
         assert {choice.spot.point for choice in each.right} == highest and each.after.parts[-1] in highest
         tags = [tag.text for tag in Scene(each.lesson.picture.reached()).contents()[0]["tags"]]
         assert all(any(tag.startswith(f"{each.names[x]}: cost {costs[x]}") for tag in tags) for x in highest)
-        assert sum("came" in tag for tag in tags) >= len(highest) or len(highest) == 1
+        assert sum("in the queue" in tag for tag in tags) >= len(highest) or len(highest) == 1
 
 
 def test_o_loses_the_parts_after_a_new_best_and_otherwise_gains_the_seed():

@@ -13,6 +13,7 @@ from pflp.replay.overlaps import clashes, delta_sum
 from pflp.replay.shown import ShownState
 
 _CHOICES = 4
+_UNCOLOURED = "The boxes with names are the labels of a solution S. All are blue for now, even those in conflict."
 _BY_MOVE = {"method": "tabu", "by": "move"}
 
 
@@ -31,7 +32,7 @@ def count_f(dice: Dice) -> Lesson | None:
     names = [point_name(shown.instance, point) for point in np.flatnonzero(shown.score.in_conflict).tolist()]
     return Lesson(
         picture,
-        "<p>The boxes with names are the chosen labels of a solution S.</p>",
+        f"<p>{_UNCOLOURED}</p>",
         "<p>What is f(S)?</p>",
         _numbers(dice, f, mistakes, replace(picture, hides=("tabu",))),
         f"<p>{listed(names)} each overlap another label, so f(S) = {f}.</p>",
@@ -52,7 +53,7 @@ def count_c(dice: Dice) -> Lesson | None:
     }
     return Lesson(
         picture,
-        "<p>The boxes with names are the chosen labels of a solution S. All weights are 0.</p>",
+        f"<p>{_UNCOLOURED} All weights are 0.</p>",
         "<p>What is c(S)?</p>",
         _numbers(dice, c, mistakes, replace(picture, hides=("tabu",))),
         f"<p>The overlaps are {listed(pairs)}. Each counts from both sides, so c(S) = 2 × {len(pairs)} = {c}.</p>",
@@ -67,11 +68,13 @@ def work_out_delta(dice: Dice) -> Lesson | None:
     delta = delta_sum(shown, spot.point * P + spot.position, shown.positions)
     if shown.positions[spot.point] == spot.position or len(delta.overlaps) not in (1, 2):
         return None
+    if _covers_a_dot(shown):
+        return None
     plain = OVERLAP * len(delta.overlaps)
     mistakes = {
         delta.weight + plain: "That leaves out the weight of each label that it overlaps.",
         delta.total - delta.weight: "That leaves out the candidate's own weight.",
-        delta.total - plain: "That adds up the weights, but each overlap costs 1 besides.",
+        delta.total - plain: "That adds up the weights, but each overlap adds 1 besides.",
         plain: "That counts only the overlaps, and no weights.",
         delta.total + OVERLAP: "That is one overlap too many. Only other points' chosen labels count.",
     }
@@ -81,11 +84,19 @@ def work_out_delta(dice: Dice) -> Lesson | None:
     picture = replace(picture, mark=spot)
     return Lesson(
         picture,
-        f"<p>The weights are {table}. A label's position is the way that it lies from its own dot.</p>",
+        f"<p>The weights are {table}. A label stands north-east if it is above and to the right of its dot.</p>",
         f"<p>What is the Δ of the dashed candidate, {candidate_name(instance, spot.point, spot.position)}?</p>",
         _numbers(dice, delta.total, mistakes, replace(picture, shows=("map", "deltas")), unit=TENTHS),
-        f"<p>It overlaps {', and '.join(others)}. Each overlap costs 1 and the other label's weight. So {delta}.</p>",
+        f"<p>It overlaps {', and '.join(others)}. Each overlap adds 1, plus that label's weight. So {delta}.</p>",
     )
+
+
+def _covers_a_dot(shown: ShownState) -> bool:
+    """Whether a label lies on a dot, which is then hard to tell from a letter."""
+    geometry = shown.instance.geometry
+    assert geometry
+    boxes = geometry.boxes[np.arange(N) * P + shown.positions, None]
+    return bool(((boxes[..., :2] < geometry.points) & (geometry.points < boxes[..., 2:])).all(axis=2).any())
 
 
 def _crowded_map(dice: Dice) -> tuple[Picture, ShownState, list[str]]:

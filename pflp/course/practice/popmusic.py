@@ -29,7 +29,7 @@ def next_part(dice: Dice) -> Lesson | None:
         is_right = costs[point] == costs[joins]
         reason = f"Its cost is only {costs[point]}. A cost is no penalty: it says how closely a point is tied to R."
         choices.append(Choice(_names(shown, [point]), is_right, "" if is_right else reason, then, Spot(point)))
-    tie = " Among equals, it has waited longest." if sum(choice.is_right for choice in choices) > 1 else ""
+    tie = " Among equals, it was first in the queue." if sum(choice.is_right for choice in choices) > 1 else ""
     return Lesson(
         picture,
         f"<p>A sub-problem R is growing. So far it holds {_names(shown, shown.parts)}.</p>",
@@ -49,11 +49,11 @@ def what_happens_to_o(dice: Dice) -> Lesson | None:
             continue
         in_o, parts = _in_o(before), set(after.step.parts)
         if in_o & parts and in_o - parts and are_legible(before.instance, before.positions):
-            return _question_on_o(at(picture, step), step, before, after)
+            return _question_on_o(dice, at(picture, step), before, after)
     return None
 
 
-def _question_on_o(picture: Picture, step: int, before: ShownState, after: ShownState) -> Lesson:
+def _question_on_o(dice: Dice, picture: Picture, before: ShownState, after: ShownState) -> Lesson:
     in_o, parts, seed = _in_o(before), set(after.step.parts), after.step.seed
     leaving = sorted(in_o & parts)
     f, best_f = after.score.f, before.figures["best_f"]
@@ -65,7 +65,7 @@ def _question_on_o(picture: Picture, step: int, before: ShownState, after: Shown
     ]
     if in_o | parts == in_o | {seed}:  # the second would be the first again
         del fates[1]
-    then = replace(at(picture, step + 1), hides=("spotlight",))
+    then = replace(at(picture, picture.place.step + 1), hides=("spotlight",))
     found = _in_o(after)
     choices = [Choice(text, fate == found, "" if fate == found else why, then) for text, fate, why in fates]
     if after.step.outcome == Outcome.NEW_BEST:
@@ -78,7 +78,7 @@ def _question_on_o(picture: Picture, step: int, before: ShownState, after: Shown
         f"<p>The next seed is {_names(before, [seed])}, and its R is {_names(before, after.step.parts)}. "
         f"After that sub-problem, f(S) will be {f}.</p>",
         "<p>What happens to O?</p>",
-        tuple(choices),
+        tuple(dice.shuffled(choices)),
         f"<p>{explanation}</p>",
     )
 

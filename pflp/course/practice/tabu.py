@@ -59,7 +59,8 @@ def next_move(dice: Dice) -> Lesson | None:
     tie = " Among equals, the search takes the one that comes first in the table." if len(tied) > 1 else ""
     return Lesson(
         turn.picture,
-        "<p>The table has the Δ of every candidate. No move of a tabu point would give a new lowest c(S).</p>",
+        "<p>The table has the Δ of every candidate, and underlines where each label is. No move of a tabu point would "
+        "give a new lowest c(S). Tabu search goes on while c(S) is above 0.</p>",
         "<p>Which move does tabu search make next?</p>",
         tuple(_as_choice(turn, option, is_right=option in tied) for option in options),
         f"<p>It moves {made}, since Δ = {turn.made.delta_after:g} is the lowest that is allowed.{tie}</p>",

@@ -127,7 +127,7 @@ export function factViews(page) {
       card.show(lesson)
       plots.resetMaps()
       find("inspector").classList.toggle("before-tabu", Boolean(lesson?.hides.includes("tabu")))
-      find("inspector").classList.toggle("asking", card.isAsking)
+      find("inspector").classList.toggle("asking", card.isAsking || Boolean(lesson?.hides.includes("next")))
     },
   }
 }
