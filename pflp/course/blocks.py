@@ -23,7 +23,7 @@ from pflp.model.names import point_name, position_names
 from pflp.model.parameters import checked, from_text
 from pflp.reading import instances_and_tables, only
 from pflp.replay.edits import edits_from
-from pflp.replay.links import link_parameters, link_values
+from pflp.replay.links import MOST_WORK, link_parameters, link_values
 from pflp.replay.race import Race
 from pflp.replay.settings import InstanceRecipe, for_page
 from pflp.replay.timeline import LAST_STEP
@@ -31,9 +31,12 @@ from pflp.replay.timeline import LAST_STEP
 _COLUMNS = ("x", "y", "text")
 _OF_A_TABLE = ("font_size", *_COLUMNS)
 _OF_A_PICTURE = ("points", *_OF_A_TABLE, "edits", "move", "mark", "shows", "hides", "panel", "hint")
+_READ_ELSEWHERE = ("key", "practice", "link")  # from a lesson's first block
 _NOT_OF_THE_RUN = ("v", "lesson", "answer", "set", "question", "tab")  # in a pasted link
+_OF_A_MAP = ("example", "n", "points_seed", "p", "points", *_OF_A_TABLE)
 _END = "end"
-_SETTING = re.compile(r"\s*([\w.-]+)\s*:\s*(.*?)\s*(?:\s#\s.*)?")
+_MOST_LISTED = 60
+_SETTING = re.compile(r"\s*(\w[\w. -]*?)\s*:\s*(.*?)\s*(?:\s#\s.*)?")
 
 
 class _Table(param.Parameterized):
@@ -59,7 +62,7 @@ def at_line(line: int) -> Iterator[None]:
 def unknown(what: str, word: str, known: Sequence[str]) -> str:
     """The cause of a mistake, with the word that was probably meant."""
     close = difflib.get_close_matches(word, known, n=1)
-    advice = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known[:40])}"
+    advice = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known[:_MOST_LISTED])}"
     return f"there is no {what} {word[:40]!r}; {advice}"
 
 
@@ -91,7 +94,7 @@ def block_of(text: str, first_line: int) -> Block:
             continue
         if not (found := _SETTING.fullmatch(content)):
             raise Mistake(line, f"a pflp block has lines such as 'r: 5', not {content.strip()[:40]!r}")
-        name, value = found[1].lower().replace("-", "_"), re.sub(r"""^(["'])(.*)\1$""", r"\2", found[2])
+        name, value = re.sub("[ -]", "_", found[1].lower()), re.sub(r"""^(["'])(.*)\1$""", r"\2", found[2])
         if name in block:
             raise Mistake(line, f"{name} is set already, on line {block[name].line:,}")
         if name == "link":
@@ -104,9 +107,22 @@ def block_of(text: str, first_line: int) -> Block:
 
 def changed(block: Block, changes: Block) -> Block:
     """An answer's block says only what differs. Another step begins afresh, and so do other points."""
-    replaced = {"step": ("tick",), "example": ("points", *_OF_A_TABLE), "points": ("example", "n", "points_seed")}
+    replaced = {
+        "step": ("tick", "work"),
+        "work": ("step",),
+        "rival": ("step", "tick"),
+        "example": ("points", *_OF_A_TABLE),
+        "points": ("example", "n", "points_seed"),
+    }
     dropped = {name for change in changes for name in replaced.get(change, ())}
     return {name: setting for name, setting in block.items() if name not in dropped} | changes
+
+
+def on_the_map_of(earlier: Block, block: Block) -> Block:
+    """A lesson that names no map stays on that of the lesson before."""
+    if block.keys() & {"example", "points"}:
+        return block
+    return {name: setting for name, setting in earlier.items() if name in _OF_A_MAP} | block
 
 
 class Pictures:
@@ -178,19 +194,26 @@ class Pictures:
 def _query(block: Block) -> dict[str, str]:
     """What the block says that a link can say too."""
     parameters = link_parameters({name: setting.text.lower() for name, setting in block.items()})
+    is_race = "rival" in block
+    the_end = {"work": str(MOST_WORK)} if is_race else {"step": str(LAST_STEP)}
+    ends = {"step": the_end, "work": the_end, "tick": {}}
+    out_of_place = ("step", "tick") if is_race else ("work",)
     query: dict[str, str] = {}
     for name, setting in block.items():
-        if setting.text.lower() == _END and name in ("step", "tick"):
-            query |= {"step": str(LAST_STEP)} if name == "step" else {}
+        if setting.text.lower() == _END and name in ends:
+            query |= ends[name]
+        elif name in out_of_place:
+            raise Mistake(setting.line, "a race is placed by 'work:', and a single run by 'step:' and 'tick:'")
         elif name in parameters:
             setting.value(parameters[name])
             query[name] = setting.text.lower()
         elif name == "edits":
             query[name] = _checked_edits(setting)
-    known = [*parameters, *_OF_A_PICTURE]
+    known = [*_OF_A_PICTURE, *parameters]
+    what = f"setting for {query.get('method', 'popmusic')} called"
     for name, setting in block.items():
         if name not in known:
-            raise Mistake(setting.line, unknown(f"setting for {query.get('method', 'popmusic')} called", name, known))
+            raise Mistake(setting.line, unknown(what, name, [*_READ_ELSEWHERE, *known]))
     return query
 
 
@@ -224,7 +247,9 @@ def spot_in(picture: Picture, setting: Setting, needs_position: bool = False) ->
         return Spot(names.index(text))
     if any(text.startswith(name) for name in names):
         raise Mistake(setting.line, f"a position must follow the point's name: one of {', '.join(positions)}")
-    raise Mistake(setting.line, unknown("point", text, names))
+    name = re.sub(f"(?i)[ ,]+({'|'.join(positions)})$", "", setting.text)
+    known = [point_name(instance, point) for point in range(instance.n)]
+    raise Mistake(setting.line, f"on this lesson's map, {instance.name}, {unknown('point', name, known)}")
 
 
 def _after_a_move(picture: Picture, setting: Setting) -> Picture:

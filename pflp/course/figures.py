@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable
 
 from pflp.model.names import point_name
-from pflp.replay.narration.wording import figure
+from pflp.replay.narration.wording import rounded
 from pflp.replay.player import Player
 from pflp.replay.race import Race, runners_of
 
-NAMES = ("f", "c", "best_f", "hidden", "n", "step", "moves", "work", "r", "in_o", "seed", "rival_f")
+NAMES = ("f", "c", "best_f", "hidden", "n", "step", "moves", "work", "r", "in_o", "seed", "rival_f", "rival_work")
 AFTER_THE_ANSWER = "then."  # before a name
 _QUOTED = re.compile(r"<data>(.*?)</data>")
 
@@ -39,8 +39,9 @@ def figures_of(played: Player | Race) -> dict[str, str]:
         "r": getattr(shown.method, "r", None),
         "in_o": shown.in_o.sum() if shown.method.has_subproblems else None,
         "rival_f": rivals[0].shown.score.f if rivals else None,
+        "rival_work": rivals[0].shown.figures["work"] if rivals else None,
     }
-    figures = {name: figure(float(value)) for name, value in numbers.items() if value is not None}
+    figures = {name: f"{rounded(float(value)):,.12g}" for name, value in numbers.items() if value is not None}
     if shown.growth:
         figures["seed"] = point_name(shown.instance, shown.step.seed)
     return figures

@@ -13,7 +13,18 @@ from markdown_it.token import Token
 from markdown_it.tree import SyntaxTreeNode as Node
 
 from pflp.course import figures
-from pflp.course.blocks import Block, Mistake, Pictures, Setting, at_line, block_of, changed, spot_in, unknown
+from pflp.course.blocks import (
+    Block,
+    Mistake,
+    Pictures,
+    Setting,
+    at_line,
+    block_of,
+    changed,
+    on_the_map_of,
+    spot_in,
+    unknown,
+)
 from pflp.course.lessons import Choice, Course, Lesson, Page, Picture, Practice
 from pflp.course.practice import KINDS
 from pflp.files.source import read_bytes
@@ -28,6 +39,7 @@ PRACTICE = Page("practice", "Practise", Practice(tuple(KINDS)))
 _PARSER = MarkdownIt("commonmark", {"html": False}).enable("table")
 _CHECKBOX = re.compile(r"\[([ xX]?)\](?:\s+|$)")
 _FIGURE = re.compile(r"\{([A-Za-z][\w.]*)\}")
+_HARD_SPACE = re.compile(r"(?<=[#*\]-])\N{NO-BREAK SPACE}")  # after a mark, where a Mac easily types one
 _KEY = re.compile(r"[\w-]+")
 
 
@@ -42,8 +54,11 @@ def read_course(path: str | os.PathLike[str], warn: Callable[[str], object] = wa
     data = read_bytes(path)
     limits.check(len(data), limits.COURSE_BYTES, "bytes", str(path))
     notes: list[str] = []
-    with naming({}):
-        text = decode(data, str(path), None, notes)
+    try:
+        with naming({}):
+            text = _HARD_SPACE.sub(" ", decode(data, str(path), None, notes))
+    except InputError:
+        raise InputError(f"{path}: this is not plain text in a known encoding; save it as text, in UTF-8") from None
     for note in notes:
         warn(note)
     try:
@@ -60,15 +75,16 @@ def _course(text: str, title: str, pictures: Pictures, is_tried: bool) -> Course
     if not sections:
         raise Mistake(1, "there is no lesson; each begins with a heading such as '## My first lesson'")
     pages: list[Page] = []
+    block: Block = {}
     for heading, *nodes in sections:
-        reader = _LessonReader(pictures)
+        reader = _LessonReader(pictures, block)
         for page in reader.pages(heading, [*introduction, *nodes]):
             if page.key in [each.key for each in (*pages, PRACTICE)]:
                 raise Mistake(_line(heading), f"the key {page.key!r} is taken; give this lesson another with 'key:'")
             pages.append(page)
         if is_tried:
             reader.try_the_figures()
-        introduction = []
+        introduction, block = [], reader.block
         with at_line(_line(heading)):
             limits.check(len(pages), limits.COURSE_LESSONS, "lessons")
     return Course(title, (*pages, PRACTICE))
@@ -120,7 +136,8 @@ def _checkbox(item: Node) -> re.Match[str] | None:
 
 
 class _LessonReader:
-    def __init__(self, pictures: Pictures) -> None:
+    def __init__(self, pictures: Pictures, block_before: Block) -> None:
+        self.block = block_before  # until it has read its own
         self._pictures = pictures
         self._quoted: list[Setting] = []  # the figures in the lesson's texts
         self._lesson: Lesson | None = None
@@ -139,7 +156,10 @@ class _LessonReader:
         kinds = practice.words("kind of practice", [*KINDS]) or tuple(KINDS) if practice else ()
         if kinds and not (block or before or lists):
             return [Page(key, title, Practice(kinds))]
-        self._lesson = lesson = self._read(block, before, lists[0] if lists else None, changes, after)
+        if "hint" in block and not lists:
+            raise Mistake(block["hint"].line, "a hint follows an answer, and this lesson has no question")
+        self.block = on_the_map_of(self.block, block)
+        self._lesson = lesson = self._read(self.block, before, lists[0] if lists else None, changes, after)
         practising = [Page(f"{key}-practice", f"{title}: practice", Practice(kinds))] if kinds else []
         return [Page(key, title, lesson), *practising]
 
@@ -188,7 +208,7 @@ class _LessonReader:
             raise Mistake(_line(item), "this answer has no text")
         place = changes.pop("at", None) or changes.get("move")
         return Choice(
-            text=self._rendered(_PARSER.parseInline(text), _line(item)),
+            text=self._rendered(_PARSER.parseInline(text.strip()), _line(item)),
             is_right=checkbox[1].lower() == "x",
             reason=self._rendered(_PARSER.parseInline(reason), _line(item) + 1),
             then=self._pictures.of(changed(block, changes)),

@@ -87,9 +87,8 @@ class StepMaps:
             self._name_the_hidden()
 
     def outline(self, labels: list[int]) -> None:
-        """Make these candidates stand out, unless one is pointed at."""
-        if "asked" not in self.whole | self.close_up:
-            self._add(("zoom", "map"), asked=self._maker.all_boxes[labels])
+        """Make these candidates stand out, and no others."""
+        self._add(("zoom", "map"), asked=self._maker.all_boxes[labels])
 
     def leave_out(self, names: list[str]) -> None:
         """Drop these layers, and the tags of these looks."""

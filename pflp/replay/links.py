@@ -23,7 +23,7 @@ _VERSIONS = [1, 2]  # the second adds races, hidden labels, the later methods an
 OPENING = {"r": "6"}  # for a visit with no link: a sub-problem is then a small, readable part of the map
 _LONGEST = 6000  # characters; proxies refuse much more
 _OF_THE_RIVAL = "rival."  # before the name of each of its parameters
-_MOST_WORK = 10**15
+MOST_WORK = 10**15
 Complain = Callable[[str], object]
 
 
@@ -35,7 +35,7 @@ class LinkedView(param.Parameterized):
     by = param.Selector(objects=list(BY))
     skip = param.Boolean(True)
     rival = param.Selector(objects=list(STEPPED_METHODS))
-    work = param.Integer(0, bounds=(0, _MOST_WORK))
+    work = param.Integer(0, bounds=(0, MOST_WORK))
 
 
 def fits_first_version(played: Player | Race) -> bool:

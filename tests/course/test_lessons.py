@@ -119,7 +119,7 @@ def test_delta():
     taken.says(
         f"{NAMES[point]}'s {COMPASS[position]} candidate overlaps {overlapped(PLAIN, taken.s, point, position)},"
     )
-    taken.says(f"raise c(S) by {(WEIGHTED.c(taken.s | {point: position}) - WEIGHTED.c(taken.s)) / 10:g},")
+    taken.says(f"raise c(S) by {(WEIGHTED.c(taken.s | {point: position}) - WEIGHTED.c(taken.s)) / 10:g}.")
     drawn = Scene(taken.answered, taken.open.answered(0)).contents()[0]["tags"][0].text
     taken.says(drawn.replace("weight ", ""))
 

@@ -48,6 +48,7 @@ def test_a_lesson_quotes_the_figures_of_its_own_run(tmp_path):
         RUHR.replace("\n", "\r\n").encode("utf-8-sig"),
         RUHR.replace("\n", "\r").encode(),
         RUHR.encode("utf-16"),
+        RUHR.replace("# ", "#\N{NO-BREAK SPACE}").replace("Never", "Never ").encode(),
         RUHR.replace("r: 3", 'R : "3"  # small').replace("- [", "* [").replace("[x]", "[X]").encode(),
         RUHR.replace("```", "~~~").replace("r: 3", "r:\N{NO-BREAK SPACE}3").encode(),
     ],
@@ -58,9 +59,18 @@ def test_however_it_was_saved_it_says_the_same(tmp_path, data):
 
 def test_a_pasted_link_gives_the_picture_and_a_race_quotes_both_runners(tmp_path):
     link = "link: http://localhost:5006/?v=2&example=uniform&n=90&method=popmusic&r=5&rival=tabu&rival.m=7&work=0"
-    text = card(tmp_path, lesson(link, "work: 1000000000", text="{f} against {rival_f}"))["text"]
-    f, rival_f = (pflp.solve(pflp.generate(90), each).f for each in (pflp.Popmusic(r=5), pflp.Tabu(m=7)))
-    assert text == f"<p>{f} against {rival_f}</p>\n"
+    text = card(tmp_path, lesson(link, "work: end", text="{f} against {rival_f}, for {rival_work}"))["text"]
+    first, rival = (pflp.solve(pflp.generate(90), each) for each in (pflp.Popmusic(r=5), pflp.Tabu(m=7)))
+    assert text == f"<p>{first.f} against {rival.f}, for {rival.work:,}</p>\n"
+
+
+def test_a_lesson_stays_on_the_map_before_it_until_it_names_another(tmp_path):
+    lessons = [lesson("points: ruhr.csv", "font size: 30", "r: 3"), "## Two\n", lesson("key: b", "example: villages")]
+    first, second, third = (
+        page.content.picture for page in read_course(write_ruhr(tmp_path, "".join(lessons))).pages[:3]
+    )
+    assert second.instance is first.instance and "r" not in second.query
+    assert third.played().timeline.instance.name == "villages"
 
 
 def test_no_markup_and_no_script_gets_through(tmp_path):
@@ -86,6 +96,10 @@ def test_no_markup_and_no_script_gets_through(tmp_path):
         (lesson("r = 5"), 4, "lines such as 'r: 5', not 'r = 5'"),
         (lesson("r: 5", "r: 6"), 5, "r is set already, on line 4"),
         (lesson("stpe: 5"), 4, "did you mean 'step'"),
+        (lesson("practise: f"), 4, "did you mean 'practice'"),
+        (lesson("rival: tabu", "step: 3"), 5, "a race is placed by 'work:'"),
+        (lesson("work: 3"), 4, "a single run by 'step:'"),
+        (lesson("hint: Look."), 4, "this lesson has no question"),
         (lesson("r: five"), 4, "r must be a whole number"),
         (lesson("method: tabu", "r: 5"), 5, "no setting for tabu called 'r'"),
         (lesson("r: 5", "method: genetic"), 5, "method must be one of"),
@@ -102,7 +116,11 @@ def test_no_markup_and_no_script_gets_through(tmp_path):
         (lesson("points: ruhr.csv", "font_size: 99"), 5, "font_size must be a number from 2 to 40"),
         (lesson("points: ruhr.csv", "example: villages"), 5, "not both"),
         (lesson("font_size: 9"), 4, "this lesson has no points"),
-        (lesson("points: ruhr.csv", "mark: Esen north-east"), 5, "there is no point"),
+        (
+            lesson("points: ruhr.csv", "mark: Esen north-east"),
+            5,
+            "on this lesson's map, ruhr, there is no point 'Esen'; did you mean 'Essen'",
+        ),
         (lesson("points: ruhr.csv", "mark: Essen"), 5, "a position must follow"),
         (lesson("r: 5", text="One,\ntwo {ff}."), 8, "no figure 'ff'; did you mean 'f'"),
         (lesson("r: 5", text="{seed}"), 7, "the run has no {seed} at that moment"),

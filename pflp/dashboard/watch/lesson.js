@@ -56,7 +56,8 @@ export class LessonPane {
   sayHowToAnswer() {
     const isOnTheMap = this.#lesson.choices.some(([, spot]) => spot)
     const where = isOnTheMap ? "Nothing there is an answer." : "This question is not answered on the map."
-    this.#showVerdict([false, `<p>${where} Choose one of the answers above.</p>`])
+    const how = isOnTheMap ? "Click what one of the answers names, or its button." : "Press one of the answers above."
+    this.#showVerdict([false, `<p>${where} ${how}</p>`])
   }
 
   /** @param {Frame["lesson"]} lesson */
@@ -115,7 +116,8 @@ export class LessonPane {
   /** @param {Frame["lesson"]} lesson */
   #showButtons({ number, practice, verdict }) {
     const pagesLeft = this.#find("lesson").length - 1 - number
-    const onward = { 0: "Explore on your own", 1: "Go on to practise" }[pagesLeft] ?? "Next lesson"
+    const onward =
+      { 0: "Explore on your own", 1: practice ? "Practise all kinds" : "Go on to practise" }[pagesLeft] ?? "Next lesson"
     const goOn = { textContent: onward, onclick: () => this.#open(pagesLeft ? number + 1 : null) }
     const again = { textContent: "Start again", onclick: () => this.#open(number) }
     const giveUp = { textContent: "Show the answer", onclick: () => this.answer(GAVE_UP) }

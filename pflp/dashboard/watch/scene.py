@@ -235,8 +235,9 @@ class Scene:
             maps.whole["extent"] = self._first_maker.extent  # editing points must not move the map under the pointer
         if self.lesson:
             maps.leave_out([name for hidden in self.lesson.picture.hides for name in HIDEABLE[hidden]])
-        if self.lesson and self.lesson.is_asking:
-            maps.outline(self._labels_of(choice.spot for choice in self.lesson.lesson.choices))
+        if self.lesson and self.lesson.is_asking and not self.pointed_at:
+            spots = [self.lesson.picture.mark, *(choice.spot for choice in self.lesson.lesson.choices)]
+            maps.outline(self._labels_of(spots))
         return maps
 
     def _asked_by_lesson(self) -> Asked | None:

@@ -24,6 +24,8 @@ def status(race: Race) -> str:
 
     runners = race.runners
     numbers = [str(each.number) if each.shown.method.has_subproblems else "1 (the map)" for each in runners]
+    if numbers[0].isdigit() and not numbers[1].isdigit():
+        numbers[1] = "the whole map"
     words = [
         f"Sub-problem {both(numbers)}",
         f"f(S) = {both([str(each.shown.score.f) for each in runners])}",
@@ -87,7 +89,8 @@ def _ratio_of_work(race: Race) -> str:
     less, more = sorted(map(_work_of, race.runners))
     if not race.at_end or not less or less == more:
         return ""
-    return f" One took {more / less:,.1f} times the work of the other."
+    dearer = names(race)[[*map(_work_of, race.runners)].index(more)]
+    return f" {_capital(dearer)} took {more / less:,.1f} times the work of the other."
 
 
 def _work_of(runner: Player) -> int:

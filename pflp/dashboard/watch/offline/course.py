@@ -3,32 +3,35 @@
 from collections.abc import Callable
 from typing import Any
 
-from pflp.course.lessons import Course, Picture, Practice, refuse
+from pflp.course.lessons import Course, Lesson, Picture, Practice, refuse
 from pflp.course.markdown import our_course
 from pflp.course.opened import GAVE_UP, OpenLesson
 from pflp.dashboard.watch.offline.recording import record, record_around
 from pflp.dashboard.watch.scene import Scene
+from pflp.model.instance import Instance
 from pflp.replay.links import OPENING, follow
 
-_FREE_STEPS = 20  # of the run that is on show outside the lessons
+_FREE_STEPS = 20
 _QUESTIONS_OF_A_KIND = 3
 
 
 def recorded_course(course: Course, report: Callable[[float], object]) -> dict[str, Any]:
     """`tracks` are recorded runs. A page has a list for each of its questions, of where each answer opens a track."""
-    recorder = _Recorder()
+    first = course.pages[0].content
+    recorder = _Recorder(first.picture.instance if isinstance(first, Lesson) else None)
     pages = []
     for number, page in enumerate(course.pages):
         count = _QUESTIONS_OF_A_KIND * len(page.content.kinds) if isinstance(page.content, Practice) else 1
         pages.append([recorder.openings(OpenLesson(course, number, question=1 + each)) for each in range(count)])
         report((number + 1) / len(course.pages))
-    first = None if course is our_course() else 0  # ours opens on a run, as the live page does
-    return {"tracks": recorder.tracks, "lessons": pages, "titles": course.titles, "first": first}
+    opens_on = None if course is our_course() else 0  # ours opens on a run, as the live page does
+    return {"tracks": recorder.tracks, "lessons": pages, "titles": course.titles, "first": opens_on}
 
 
 class _Recorder:
-    def __init__(self) -> None:
-        self.tracks = [record(Scene(follow(OPENING, None, refuse)), 0, _FREE_STEPS)]
+    def __init__(self, instance: Instance | None) -> None:
+        """The first track is the run that is on show outside the lessons."""
+        self.tracks = [record(Scene(follow(OPENING, instance, refuse)), 0, _FREE_STEPS)]
         self._openings: dict[tuple[Picture, bool], dict[str, Any]] = {}
 
     def openings(self, asked: OpenLesson) -> list[dict[str, Any]]:
