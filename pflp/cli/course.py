@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from pflp.cli.console import SUCCESS, say
+from pflp.cli.console import SUCCESS, print_bytes, say
 from pflp.files.output import check_output, write_whole
 from pflp.model.errors import InputError
 
@@ -17,13 +17,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         default="course.html",
         metavar="FILE",
-        help="By default course.html. A name that ends in .md gets our lessons as Markdown, for you to change.",
+        help="By default course.html, and - prints. A name that ends in .md gets our lessons as Markdown, for you to change.",
     )
 
 
 def run(args: argparse.Namespace) -> int:
-    output = check_output(args.output, [args.file] if args.file else [])
-    if output.suffix.lower() == ".md":
+    output = None if args.output == "-" else check_output(args.output, [args.file] if args.file else [])
+    if output and output.suffix.lower() == ".md":
         return _copy_our_course(output, args.file)
     # These are slow, so they come after the check.
     from pflp.course.markdown import our_course, read_course
@@ -32,6 +32,9 @@ def run(args: argparse.Namespace) -> int:
     course = read_course(args.file, say) if args.file else our_course()
     with tqdm(total=100, leave=False, disable=None, bar_format="recording {l_bar}{bar}") as bar:
         page = course_page(course, lambda share: bar.update(round(100 * share) - bar.n))
+    if not output:
+        print_bytes(page)
+        return SUCCESS
     write_whole(output, page)
     say(f"{output}: the course, {len(page) / 1e6:.1f} MB. It opens in a browser, with no server and no network.")
     return SUCCESS

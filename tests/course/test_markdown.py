@@ -167,3 +167,9 @@ def test_a_reload_follows_the_teachers_changes_and_keeps_the_visitors_own_run(tm
     assert reloaded(RUHR.replace("step: 2", "step: 1")).lesson.played.place.step == 1
     renamed = reloaded(RUHR.replace("The second seed", "Another"))
     assert (renamed.lesson, renamed.own.played.place.step) == (None, 1)
+
+
+@pytest.mark.slow
+def test_the_page_can_be_printed(tmp_path, capsysbinary):
+    assert main(["course", str(write_ruhr(tmp_path)), "-o", "-"]) == 0
+    assert b"<title>Labels on the Ruhr</title>" in capsysbinary.readouterr().out
