@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
+PLAYED := build/played/course.html build/played/race.html
+PACKAGE := $(shell find pflp -type f -not -path "*/__pycache__/*")
 ON_TWO_CORES := --numprocesses 2 --dist worksteal
 
 # The tests start many processes, and each would otherwise compile the package's Python again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: serve test quick smoke lowest lint coverage benchmarks
+.PHONY: serve test quick smoke lowest lint docs coverage benchmarks
 
 serve: .venv/with-exact,tune
 	$(BIN)/pflp serve $(ARGS)
@@ -35,6 +37,20 @@ lint: .venv/with-test node_modules/.installed
 	npx tsc
 	npx eslint pflp
 	npx prettier --check pflp eslint.config.mjs
+
+# A broken link or anchor is a warning, and so fails. Every page is read afresh, since any may quote the code.
+docs: .venv/with-docs $(PLAYED)
+	rm -rf build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir tools/site --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
+
+build/played/course.html: $(PACKAGE) | .venv/with-docs
+	mkdir -p $(@D)
+	$(BIN)/pflp course -o $@
+
+build/played/race.html: tools/site/race.py $(PACKAGE) | .venv/with-docs
+	mkdir -p $(@D)
+	$(BIN)/python $< $@
 
 # Coverage cannot see into compiled code, so the kernels run as Python. A test that then takes over 10 s is skipped.
 coverage: .venv/with-test

@@ -7,4 +7,4 @@ dependencies:
   - jupyterlab
   - pip
   - pip:
-      - -e .[exact]
+      - -e .[exact,tune]

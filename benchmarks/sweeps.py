@@ -1,4 +1,7 @@
-"""A sweep on two cores against one, and the whole of Table 1 against the paper's. docs/tune.md gives the method."""
+"""A sweep on two cores against one, and the whole of Table 1 against the paper's.
+
+docs/benchmarks-experiments.md gives the method.
+"""
 
 from statistics import median
 from typing import Any

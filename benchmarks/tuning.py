@@ -1,4 +1,7 @@
-"""Tuning on generated instances, judged on Lorena's files of 1,000 points. docs/tune.md gives the method."""
+"""Tuning on generated instances, judged on Lorena's files of 1,000 points.
+
+docs/benchmarks-experiments.md gives the method.
+"""
 
 import time
 

@@ -1,19 +1,26 @@
 """The manual's examples and the notebooks run, and what the manual lists is what the code has."""
 
+import asyncio
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from urllib.parse import parse_qsl
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
 import pflp
+from pflp.course.markdown import read_course
+from pflp.dashboard.tune.links import followed
+from pflp.dashboard.tune.work import TuneWork
 from pflp.model import limits
-from pflp.model.parameters import allowed
-from pflp.search.methods import METHODS
 from tests.support.data import ROOT
+from tests.support.manual import blocks, demonstration, save_the_lesson
+from tests.support.visitor import Visitor, decoded
+from tools.site import generated
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -25,20 +32,6 @@ FEWER_INSTANCES = {
 }
 
 
-def examples(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
-
-
-def parameter_table():
-    rows = {}
-    for cls in METHODS.values():
-        for name in cls.parameter_names():
-            each = cls.param[name]
-            rows.setdefault((name, f"`{each.default!r}`", allowed(each), each.doc), []).append(cls.__name__)
-    lines = [f"| `{name}` | {', '.join(owners)} | {' | '.join(rest)} |" for (name, *rest), owners in rows.items()]
-    return "\n".join(["| Parameter | Of | Default | Values | Meaning |", "| --- " * 5 + "|", *lines])
-
-
 @pytest.fixture
 def scratch(tmp_path, monkeypatch):
     for folder in ("assets", "notebooks", "benchmarks/maps"):
@@ -48,9 +41,9 @@ def scratch(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_examples_run(page, scratch):
-    done = subprocess.run([sys.executable, "-c", "\n".join(examples(page))], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", "\n".join(blocks(page, "python"))], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
@@ -64,11 +57,61 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_reference_is_complete():
-    api, formats = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "formats.md"))
-    assert parameter_table() in api
-    for name in pflp.__all__:
-        assert re.search(rf"[`.]{name}\b", api) and getattr(pflp, name).__doc__, name
+def test_the_site_describes_every_public_name():
+    api = generated.filled_in((ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
+    described = re.findall(r"(?:autoclass::|autofunction::|\{py:class\}) pflp\.(\w+)", api)
+    assert set(pflp.__all__) - set(described) == {"HIDDEN"}  # a number has no docstring
+
+
+def test_the_site_takes_parameters_flags_and_terms_from_the_code():
+    assert "| `r`<br>Popmusic | The most parts in a sub-problem. It takes a whole number" in generated.parameters()
+    assert re.search(r"## pflp sweep\n[^#]*--vary", generated.commands())
+    assert "| **work limit** | A budget" in generated.glossary()
+
+
+def test_the_version_is_the_same_everywhere():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"Version {version} " in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+# What Watch's status line says at each link of the teaching guide
+SHOWN = {
+    "The problem": "f(S) = 56",
+    "Tabu search": "move 6",
+    "A sub-problem grows": "Sub-problem 2 · part 1 of 6",
+    "Its labels move": "Sub-problem 2 · part 6 of 6",
+    "The ending": "best f = 14 · finished",
+    "A race": "against",
+    "What r buys": "Sub-problem 0",
+}
+
+
+@pytest.mark.parametrize(("words", "query"), demonstration().items(), ids=demonstration())
+def test_the_demonstrations_links_open_without_a_complaint(server, words, query):
+    async def visit():
+        visitor = await Visitor().open(server, query)
+        while visitor.facts["busy"]:
+            await asyncio.sleep(visitor.facts["wait"] / 1000)
+            await visitor.ask(do="more")
+        visitor.close()
+        return {name: decoded(fact) for name, fact in visitor.facts.items()}
+
+    facts = asyncio.run(visit())
+    assert not facts.get("error")
+    assert SHOWN[words] in facts["status"]
+    _, complaints = followed(TuneWork.first(pflp.example("random"), None), dict(parse_qsl(query)))
+    assert not complaints
+
+
+def test_the_teaching_guides_lesson_is_read_without_a_warning(tmp_path):
+    warnings = []
+    course = read_course(save_the_lesson(tmp_path), warnings.append)
+    assert course.title == "Labels on the Ruhr" and not warnings
+
+
+def test_the_limits_are_listed():
+    formats = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
     for name, limit in vars(limits).items():
         if name.isupper():
             assert f"| {limit // 10**6} MB |" in formats if name.endswith("BYTES") else f"| {limit:,} |" in formats

@@ -21,6 +21,15 @@ jobs:
           node-version: "20"
       - run: make lint
 
+  docs:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make docs
+
   # The runner has Chrome. It lacks Lorena's and Taillard's files, so the tests that need those are skipped.
   test:
     runs-on: ubuntu-latest

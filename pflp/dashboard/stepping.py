@@ -158,6 +158,8 @@ class StageParameters(param.Parameterized):
 
 
 class Stepper(pn.viewable.Viewer, StageParameters):
+    """What `stepper` returns: a Panel object with Watch's maps, plots and controls."""
+
     def __init__(self, instance: Instance | None, methods: list[Method], start: Any, height: int) -> None:
         super().__init__()
         method, rival, *_ = [*methods, None, None]

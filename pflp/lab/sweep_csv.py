@@ -1,4 +1,4 @@
-"""A sweep's CSV file, which grows by a row as each run finishes. docs/tune.md describes the format."""
+"""A sweep's CSV file, which grows by a row as each run finishes. docs/tune.md describes its columns."""
 
 import contextlib
 import csv

@@ -38,7 +38,21 @@ def format_of(path: str | os.PathLike[str]) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Labelling:
-    """`table` has a row for each of the input's, `columns` says which were used, and `warnings` what was amiss."""
+    """The labels that `label` placed.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each of the input's, with its label's box, or the reason why it is not shown.
+    shown, hidden : int
+        The numbers of labels that are shown, and that are not.
+    size : (float, float)
+        The page's width and height in pixels.
+    columns : dict
+        The columns of the input that were used.
+    warnings : list of str
+        What was amiss.
+    """
 
     table: pd.DataFrame
     columns: dict[str, Any]

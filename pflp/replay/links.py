@@ -39,7 +39,7 @@ class LinkedView(param.Parameterized):
 
 
 def fits_first_version(played: Player | Race) -> bool:
-    """Of links and saved runs. A run is written in that if it can be, so that the first release opens it too."""
+    """Of links and saved runs. A run is written in that if it can be, so that pflp 0.1 opens it too."""
     return isinstance(played, Player) and all(map(fits_first_formats, methods_of(played.timeline)))
 
 

@@ -44,8 +44,10 @@ class Result:
     optimal : bool
         Whether the solution is proven to reach that bound.
     stopped : None, "time limit", "work limit" or "interrupted"
+        Why the search ended early, if it did.
     history : pandas.DataFrame
-        A row for the start and for each step.
+        A row for the start and for each step, with `step`, `seed`, `outcome`, `f`, `c`, `best_f`, `best_c`, `work` and
+        `seconds`. A run that hides labels also has `hidden` and `best_hidden`.
     """
 
     instance: Instance

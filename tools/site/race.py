@@ -1,0 +1,8 @@
+"""Write the race that the site shows: python tools/site/race.py race.html"""
+
+import sys
+
+import pflp
+
+if __name__ == "__main__":
+    pflp.stepper(pflp.example("swiss-towns"), [pflp.Popmusic(r=6), pflp.Tabu()]).export(sys.argv[1])
