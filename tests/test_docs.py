@@ -59,7 +59,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_site_describes_every_public_name():
     api = generated.filled_in((ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
-    described = re.findall(r"(?:autoclass::|autofunction::|\{py:class\}) pflp\.(\w+)", api)
+    described = re.findall(r"(?:auto\w+:: pflp\.|\{py:class\} )(\w+)", api)
     assert set(pflp.__all__) - set(described) == {"HIDDEN"}  # a number has no docstring
 
 

@@ -46,7 +46,8 @@ def plot_sweep(
         are named by the parameters that vary, or by a column `setting` of your own.
     chart
         "effect" sets the measure against what varies: a curve, a dot for each choice, or a heat map for two
-        parameters. "pareto" sets quality against time or work. "size" has a line for each setting, against n.
+        parameters. Up to 16 settings that do not fill a grid get a dot each.
+        "pareto" sets quality against time or work. "size" has a line for each setting, against n.
         "work" has a line for each setting too: its mean f, or what it hides, within each budget of work.
     measure
         By default "f", or "hidden" if all runs hide labels.

@@ -27,8 +27,8 @@ myst_heading_anchors = 4
 smartquotes_action = "D"  # dashes alone: a quoted value in a docstring must keep its straight quotes
 default_role = "literal"
 autodoc_typehints = "none"
-autodoc_member_order = "bysource"
-napoleon_use_ivar = True
+add_module_names = False  # the modules are private
+napoleon_custom_sections = [("Attributes", "params_style")]  # which keeps "source, target : int" whole
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 

@@ -69,10 +69,11 @@ def api(*names: str) -> str:
 
 def methods() -> str:
     """Each method's docstring up to its parameters, which the table of `parameters` gives once for all."""
-    return "\n".join(
-        f"```{{py:class}} pflp.{method.__name__}(**parameters)\n{inspect.getdoc(method).split('Parameters')[0]}```"
-        for method in METHODS.values()
-    )
+    lines = ["```{py:currentmodule} pflp", "```"]
+    for method in METHODS.values():
+        summary, _ = inspect.getdoc(method).split("Parameters\n")
+        lines += [f"```{{py:class}} {method.__name__}(**parameters)", summary, "```"]
+    return "\n".join(lines)
 
 
 def parameters() -> str:

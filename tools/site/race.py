@@ -5,4 +5,4 @@ import sys
 import pflp
 
 if __name__ == "__main__":
-    pflp.stepper(pflp.example("swiss-towns"), [pflp.Popmusic(r=6), pflp.Tabu()]).export(sys.argv[1])
+    pflp.stepper(pflp.generate(2000), [pflp.Popmusic(), pflp.Tabu()]).export(sys.argv[1])
