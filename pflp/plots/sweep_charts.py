@@ -1,6 +1,6 @@
 """A sweep's charts as HoloViews elements. The Tune tab shows them with Bokeh, and `plot_sweep` with Matplotlib."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import holoviews as hv
@@ -16,6 +16,7 @@ from pflp.plots.front_names import PlotArea, front_names
 from pflp.plots.scales import MARGIN, Scale, compact, stairs
 
 Looks = dict[str, dict[str, Any]]  # options for HoloViews, by the kind of layer
+Styles = Mapping[str, int]  # by a setting's name, its place among the series' colours and markers
 _COLOURS = {  # by a layer's group. The lower-case words are its columns.
     "Means": palette.LABEL,
     "Front": palette.BEST,
@@ -48,13 +49,16 @@ class LayeredChart(NamedTuple):
     caption: str = ""  # on paper
     shading: dict[str, Any] | None = None  # the options that colour a heat map's cells
     shading_label: str = ""
-    series_colours: Sequence[str] = palette.SERIES
+    styles: Sequence[int] = range(len(palette.SERIES))  # each series' place among the colours and markers
     legend_title: str = ""
     legend_corner: str = ""  # which is free for a legend of the layers' labels, if they have any
 
+    def for_each_series(self, looks: Sequence[str]) -> hv.Cycle:
+        return hv.Cycle([looks[style] for style in self.styles])
+
     def colours(self) -> Looks:
         """The options that Bokeh and Matplotlib have in common."""
-        colour_of = _COLOURS | {"Series": hv.Cycle(list(self.series_colours))}
+        colour_of = _COLOURS | {"Series": self.for_each_series(palette.SERIES)}
         return {kind_of(layer): {"color": colour_of[layer.group]} for layer in self.layers}
 
 
@@ -70,7 +74,7 @@ def effect(findings: Findings) -> LayeredChart:
     return _curve(findings) if is_any_real_numeric_dtype(findings.settings["x"]) else _choices(findings)
 
 
-def against_n(findings: Findings, table: pd.DataFrame, legend_line: float = 0) -> LayeredChart:
+def against_n(findings: Findings, table: pd.DataFrame, styles: Styles, legend_line: float = 0) -> LayeredChart:
     """A line for each of the best settings. A legend in the plot takes `legend_line` of its height for each line."""
     best = findings.best(len(palette.SERIES))
     rows = _with_intervals(table[table["name"].isin(best.index)])
@@ -95,10 +99,11 @@ def against_n(findings: Findings, table: pd.DataFrame, legend_line: float = 0) -
     left_out = _left_out(best, findings)
     heading = left_out.capitalize() or "Against n"
     caption = _joined(left_out, _intervals(table))
-    return LayeredChart(layers, x, y, heading, caption, legend_title=findings.key, legend_corner=corner)
+    chart = LayeredChart(layers, x, y, heading, caption, legend_title=findings.key, legend_corner=corner)
+    return _styled(chart, best.index, styles)
 
 
-def against_work(findings: Findings, curves: WorkCurves) -> LayeredChart:
+def against_work(findings: Findings, curves: WorkCurves, styles: Styles) -> LayeredChart:
     """The mean within each budget, in the band of its intervals. Each line ends in a mark that the legend names."""
     rows = _with_intervals(curves.table[curves.table["name"].isin(curves.names)])
     rows["tip"] = [f"{row.name}: {mean_text(row.mean)} within {compact(row.work)}" for row in rows.itertuples()]
@@ -119,7 +124,8 @@ def against_work(findings: Findings, curves: WorkCurves) -> LayeredChart:
     left_out = f"{len(curves.names)} of {count:,} settings" if len(curves.names) < count else ""
     heading = left_out or f"Mean {curves.measure} against work"
     caption = f"{_joined(findings.scope, _intervals(curves.table))}\n{left_out}".strip()
-    return LayeredChart(layers, x, y, heading, caption, legend_title=findings.key, legend_corner="bottom_left")
+    chart = LayeredChart(layers, x, y, heading, caption, legend_title=findings.key, legend_corner="bottom_left")
+    return _styled(chart, curves.names, styles)
 
 
 def pareto(findings: Findings, area: PlotArea | None) -> LayeredChart:
@@ -144,6 +150,10 @@ def pareto(findings: Findings, area: PlotArea | None) -> LayeredChart:
 
 def mean_label(measure: str) -> str:
     return f"mean {MEASURES[measure].axis_label}"
+
+
+def _styled(chart: LayeredChart, names: Iterable[str], styles: Styles) -> LayeredChart:
+    return chart._replace(styles=[styles[name] for name in names]) if styles else chart
 
 
 def _curve(findings: Findings) -> LayeredChart:

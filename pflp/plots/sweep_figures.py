@@ -14,7 +14,7 @@ from pflp.labelling.default_style import default_style
 from pflp.model import limits
 from pflp.model.errors import InputError
 from pflp.plots.paper import PaperFigure
-from pflp.plots.sweep_charts import LayeredChart, against_n, against_work, effect, pareto
+from pflp.plots.sweep_charts import LayeredChart, Styles, against_n, against_work, effect, pareto
 from pflp.plots.sweep_panels import area_of, draw_panel
 
 CHARTS = ("effect", "pareto", "size", "work")
@@ -82,7 +82,7 @@ def plot_sweep(
         if shown not in comparison.measures(size):
             lack = _LACKING.get(shown, f"the objective leaves no {shown} to compare for {{runs}}")
             raise InputError(lack.format(runs=size or "these runs"))
-    return sweep_figure(comparison, chart, shown, sizes)
+    return sweep_figure(comparison, chart, shown, sizes, styles={})
 
 
 @default_style(_AS_WRITTEN)
@@ -94,7 +94,9 @@ def chart_figure(chart: LayeredChart) -> PaperFigure:
 
 
 @default_style(_AS_WRITTEN)
-def sweep_figure(comparison: Comparison, chart: str, measure: str, sizes: list[Size | None]) -> PaperFigure:
+def sweep_figure(
+    comparison: Comparison, chart: str, measure: str, sizes: list[Size | None], styles: Styles
+) -> PaperFigure:
     """A panel for each size."""
     across = min(len(sizes), _PANELS_ACROSS)
     down = math.ceil(len(sizes) / across)
@@ -111,9 +113,9 @@ def sweep_figure(comparison: Comparison, chart: str, measure: str, sizes: list[S
         elif chart == "pareto":
             draw_panel(axes, pareto(findings, None))
         elif chart == "size":
-            draw_panel(axes, against_n(findings, comparison.against_n(measure, findings.size)))
+            draw_panel(axes, against_n(findings, comparison.against_n(measure, findings.size), styles))
         elif curves := comparison.against_work(findings):
-            draw_panel(axes, against_work(findings, curves))
+            draw_panel(axes, against_work(findings, curves, styles))
         else:
             raise InputError(f"{findings.scope}: no run has a curve, since its work is unknown or its file is too old")
     if chart == "pareto":  # the names are placed for one layout, which must then stay

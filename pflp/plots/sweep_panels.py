@@ -17,6 +17,7 @@ from pflp.plots.sweep_charts import LayeredChart, Looks
 _FONT_SIZE = 8
 _SMALL = 7
 _CELL_TEXT_ROOM = 38  # the size of type that would fit a heat map of one column
+_MARKERS = "os^Dv*Ph"
 _LEGEND_BESIDE: dict[str, Any] = {
     "loc": "upper left",
     "bbox_to_anchor": (1, 1),
@@ -33,7 +34,7 @@ _LOOKS: Looks = {
     "Segments.Means": {"linewidth": 1.2},
     "Area.Series": {"alpha": 0.12, "linewidth": 0},
     "Curve.Series": {"linewidth": 1},
-    "Scatter.Series": {"s": 12, "marker": hv.Cycle(list("os^Dv*Ph"))},
+    "Scatter.Series": {"s": 12},
     "Segments.Series": {"linewidth": 0.7},
     "Curve.Front": {"linewidth": 0.9},
     "Scatter.Front": {"s": 19, "marker": "D", "linewidth": 0},
@@ -53,7 +54,8 @@ def draw_panel(axes: Axes, chart: LayeredChart) -> None:
     with HOLOVIEWS_LOCK:
         overlay = hv.Overlay(chart.layers)
         own = {"Overlay": chart.x.options("x") | chart.y.options("y"), "Rectangles.Cells": chart.shading or {}}
-        own["Area.Series"] = {"facecolor": hv.Cycle(list(chart.series_colours))}
+        own["Area.Series"] = {"facecolor": chart.for_each_series(palette.SERIES)}
+        own["Scatter.Series"] = {"marker": chart.for_each_series(_MARKERS)}
         for looks in (chart.colours(), _LOOKS, own):
             overlay = overlay.opts(looks, backend="matplotlib")
         plot_on(axes, overlay)

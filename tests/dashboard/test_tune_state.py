@@ -14,6 +14,7 @@ from scipy import stats
 
 import pflp
 from pflp.dashboard.tune.axes import PINS, Axis, fitted, options, suggested
+from pflp.dashboard.tune.chart_row import _charts, _figure_file
 from pflp.dashboard.tune.charts import ChartFigure
 from pflp.dashboard.tune.descent_chart import descent
 from pflp.dashboard.tune.instances import InstanceFile, generated, instance_of
@@ -24,6 +25,7 @@ from pflp.dashboard.tune.tab import TuneTab
 from pflp.dashboard.tune.work import TuneWork
 from pflp.dashboard.widgets.background import Job
 from pflp.lab.plan import as_method, instance_columns
+from pflp.plots.palette import SERIES
 from pflp.plots.sweep_charts import effect
 from tests.support.tuning import choose, idle, layers_of, open_view, planned_on, said, study_of, tab_on, until
 
@@ -233,3 +235,22 @@ def test_a_closed_tab_stops_its_work_and_is_freed():
     tab = asyncio.run(visit())
     gc.collect()
     assert tab() is None
+
+
+def test_a_pin_looks_the_same_in_live_in_a_sweep_and_on_paper():
+    pins = {"B": pflp.Popmusic(r=5), "D": pflp.Popmusic(r=9)}
+    solved = {repr(pin): solve_for_page(MAPS[0], pin, Job(), lambda *_: None) for pin in pins.values()}
+    work = dataclasses.replace(TuneWork(MAPS[0], {NOW: pflp.Popmusic()} | pins), solved=solved)
+    swept = study({PINS: ""}, pins=pins, instances=[MAPS[0], pflp.generate(60, 0, density=1.5)])
+
+    def looks(chart):
+        figure = ChartFigure("any")
+        figure.show(chart)
+        marks = layers_of(figure.figure)["Scatter.Series"]
+        return {label[0]: look for label, *look in zip(marks["label"], marks["color"], marks["marker"], strict=True)}
+
+    live = looks(descent(work, "f"))
+    charts = _charts(swept, None, is_new=True)
+    assert looks(charts["work"]) == looks(charts["size"]) == live
+    on_paper = _figure_file(swept, "work", "svg").decode()
+    assert {colour for colour in SERIES[:6] if colour in on_paper} == {colour for colour, _ in live.values()}

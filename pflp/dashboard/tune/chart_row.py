@@ -84,17 +84,20 @@ def save_buttons(chart: str, title: str) -> list[Html]:
 def _charts(study: Study, area: PlotArea | None, is_new: bool) -> dict[str, LayeredChart]:
     """Only the Pareto chart depends on its size."""
     findings = study.findings
+    styles = study.styles(study.comparison)
     charts = {"pareto": pareto(findings, area)}
     if is_new:
         charts["effect"] = effect(findings)
     if is_new and study.against_n is not None:
-        charts["size"] = against_n(findings, study.against_n, _LEGEND_LINE)
+        charts["size"] = against_n(findings, study.against_n, styles, _LEGEND_LINE)
     if is_new and study.against_work:
-        charts["work"] = against_work(findings, study.against_work)
+        charts["work"] = against_work(findings, study.against_work, styles)
     return charts
 
 
 def _figure_file(study: Study, chart: str, kind: str) -> bytes:
     from pflp.plots.sweep_figures import sweep_figure  # it takes a second to load, and few visitors need it
 
-    return sweep_figure(study.on_paper(), chart, study.findings.measure, [study.findings.size]).to_bytes(kind)
+    comparison = study.on_paper()
+    figure = sweep_figure(comparison, chart, study.findings.measure, [study.findings.size], study.styles(comparison))
+    return figure.to_bytes(kind)

@@ -51,7 +51,7 @@ _LOOKS: Looks = {
     "Scatter.Means": {"size": 8},
     "Segments.Means": {"line_width": 2},
     "Curve.Series": {"line_width": 2},
-    "Scatter.Series": {"size": 8, "marker": hv.Cycle(_MARKERS)},
+    "Scatter.Series": {"size": 8},
     "Curve.Front": {"line_width": 1.5},
     "Scatter.Front": {"size": 12, "marker": "diamond"},
     "Scatter.Beaten": {"size": 7, "fill_color": "white"},
@@ -126,6 +126,8 @@ class ChartFigure:
         """The one renderer of a kind of layer. A look that cycles from layer to layer becomes a column."""
         method, coordinates = _GLYPHS[type(layers[0]).__name__]
         look = chart.colours()[name] | _LOOKS.get(name, {})
+        if name == "Scatter.Series":
+            look["marker"] = chart.for_each_series(_MARKERS)
         tables = [_columns(layer, coordinates, chart) for layer in layers]
         for option, cycle in look.items():
             if isinstance(cycle, hv.Cycle):

@@ -45,8 +45,8 @@ def descent(work: TuneWork, measure: str) -> LayeredChart:
     x = Scale.logarithmic(X_AXES[against], np.concatenate([curve[against] for curve in curves.values()]), 0.02, 0.04)
     values = np.concatenate([curve[measure] for curve in curves.values()])
     y = Scale.of_counts(MEASURES[measure].axis_label, np.log1p(values))
-    colours = [COLOURS[name] for name in curves]
-    return LayeredChart(layers, x, y, heading, remark, series_colours=colours, legend_corner="bottom_left")
+    styles = [NAMES.index(name) for name in curves]
+    return LayeredChart(layers, x, y, heading, remark, styles=styles, legend_corner="bottom_left")
 
 
 def _goal(method: Method) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pflp.dashboard.tune.axes import MOST_SETTINGS
+from pflp.dashboard.tune.methods import NAMES
 from pflp.dashboard.tune.results import Outline, Results
 from pflp.lab.findings import SETTING, Comparison, Findings, WorkCurves
 from pflp.lab.plan import Row, Setting
@@ -39,6 +40,12 @@ class Study:
         by_setting = Comparison(self.results.table, [SETTING])
         is_as_distinct = by_setting.runs[SETTING].nunique() == self.comparison.runs[SETTING].nunique()
         return by_setting if is_as_distinct else self.comparison
+
+    def styles(self, named_by: Comparison) -> dict[str, int]:
+        """Pinned runs keep the colours and markers that they have in Live, whatever they are called."""
+        if not self.results.outline.pins:
+            return {}
+        return dict(zip(named_by.runs[SETTING], map(NAMES.index, self.comparison.runs[SETTING]), strict=True))
 
 
 def studied(results: Results, measure: str, size_text: str) -> Study | None:
