@@ -108,10 +108,14 @@ class Table:
             return series.to_numpy(float, na_value=np.nan)
         cells = series.tolist()
         is_angle = names_an_angle(column)
-        mark = self.decimal or decimal_mark(cells, is_angle) or self.likely_decimal
+        mark = self.decimal_of(cells, is_angle)
         if not mark:
             self._refuse_commas(column, cells)
         return np.array([number(cell, mark or ".", is_angle) for cell in cells], float)
+
+    def decimal_of(self, cells: list[Any], is_angle: bool) -> str | None:
+        """The decimal mark of these cells of one column, or None if nothing settles it."""
+        return self.decimal or decimal_mark(cells, is_angle) or self.likely_decimal
 
     def _refuse_commas(self, column: Any, cells: list[Any]) -> None:
         for row, cell in enumerate(cells):

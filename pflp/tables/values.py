@@ -10,7 +10,7 @@ import numpy as np
 from pflp.model.jit import Array
 from pflp.tables import columns as names
 from pflp.tables.cells import is_unnamed
-from pflp.tables.numbers import any_number, is_blank
+from pflp.tables.numbers import any_number, is_blank, number
 from pflp.tables.pairs import split_pair
 from pflp.tables.table import Table
 
@@ -42,7 +42,8 @@ class Values:
     @cached_property
     def numbers(self) -> Array:
         is_angle = names.names_an_angle(self.column)
-        values = np.array([any_number(cell, is_angle) for cell in self.sample], float)
+        mark = self.table.decimal_of(self.sample, is_angle) or "."
+        values = np.array([number(cell, mark, is_angle) for cell in self.sample], float)
         return values[np.isfinite(values)]
 
     @cached_property

@@ -348,3 +348,9 @@ def mixed_files(draw):
 @settings(max_examples=400)
 def test_any_mix_of_forms_gives_the_same_points(data):
     assert read(data)[:2] == (TOWNS, "degrees")
+
+
+def test_degrees_with_three_digits_after_a_decimal_comma_are_not_taken_for_thousands():
+    found = read("Name;Breite;Länge\nNorby;60,523;14,271\nSunde;59,731;15,902\nÅby;61,044;13,118\n")
+    assert found.kind == "degrees"
+    assert found.points[0] == ("Norby", 14.271, 60.523)
