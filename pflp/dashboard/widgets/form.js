@@ -56,10 +56,22 @@ function afterAnyPress(action) {
   else action()
 }
 
+// Unlike `replaceChildren`, it leaves those that are in order where they are.
+function arrange(parent, children) {
+  for (const child of [...parent.children]) {
+    if (!children.includes(child)) child.remove()
+  }
+  children.forEach((child, index) => {
+    if (parent.children[index] !== child) parent.insertBefore(child, parent.children[index] ?? null)
+  })
+}
+
 export function render({ model, el }) {
   const outbox = new Outbox(model, el)
+  const root = element("div", { className: model.inline ? "fields inline" : "fields" })
+  const foldedRows = element("div")
+  const details = element("details", {}, element("summary", {}, model.more), foldedRows)
   let fields = new Map()
-  let builtLayout = null
   let keyIsDown = false
   let keyRepeats = false
 
@@ -92,34 +104,28 @@ export function render({ model, el }) {
     if (outbox.isAnswered) writeValues() // otherwise they are out of date already
   }
 
-  function build() {
+  // A new control would lose a click, a drag, an open list or a change on its way. So the old one stays if it can.
+  function fieldFor(description) {
+    const { name, options, wide, ...rest } = description
+    const make = JSON.stringify(rest)
+    const isNew = fields.get(name)?.make !== make
+    const field = isNew ? { ...makeField(description, listener), make } : fields.get(name)
+    field.row.classList.toggle("wide", Boolean(wide))
+    field.setOptions?.(options)
+    if (isNew) field.write(model.values[name], model.refused[name]?.typed)
+    return field
+  }
+
+  function showFields() {
     const focusedId = el.getRootNode().activeElement?.id
-    const wasUnfolded = el.querySelector("details")?.open ?? false
-    fields = new Map(model.fields.map((description) => [description.name, makeField(description, listener)]))
+    fields = new Map(model.fields.map((description) => [description.name, fieldFor(description)]))
     const rowOf = ({ name }) => fields.get(name).row
     const shown = model.fields.filter(({ folded }) => !folded).map(rowOf)
     const folded = model.fields.filter(({ folded }) => folded).map(rowOf)
-
-    const root = element("div", { className: model.inline ? "fields inline" : "fields" }, ...shown)
-    if (folded.length) {
-      const summary = element("summary", {}, model.more)
-      root.append(element("details", { open: wasUnfolded }, summary, element("div", {}, ...folded)))
-    }
-    el.replaceChildren(root)
-    writeValues()
-    if (focusedId) el.querySelector(`#${focusedId}`)?.focus()
-  }
-
-  // New controls would end a drag and close an open list, so the old ones stay if only their options differ.
-  function showFields() {
-    const layout = JSON.stringify(model.fields.map((description) => ({ ...description, options: null })))
-    if (layout !== builtLayout) {
-      builtLayout = layout
-      build()
-      return
-    }
-    for (const { name, options } of model.fields) fields.get(name).setOptions?.(options)
+    arrange(foldedRows, folded)
+    arrange(root, folded.length ? [...shown, details] : shown)
     showValues()
+    if (focusedId) el.querySelector(`#${focusedId}`)?.focus({ preventScroll: true })
   }
 
   el.addEventListener("keydown", (event) => {
@@ -131,5 +137,6 @@ export function render({ model, el }) {
   model.on("fields", showFields)
   model.on("values", showValues)
   model.on("refused", showValues)
+  el.replaceChildren(root)
   showFields()
 }

@@ -7,7 +7,7 @@ import { explainOnKeyboardFocus } from "./tooltip.js"
 // Returns the field's `row`, `write(value, refusedValue)`, `showRefusal(reason)`, and for a choice `setOptions(texts)`.
 // The listener's `changed(name, value)` gets each new value, and its `dragged` those that a slider passes.
 export function makeField(description, listener) {
-  const { name, label, doc, type, wide } = description
+  const { name, label, doc, type } = description
   const id = `field-${name}`
   const report = {
     changed: (value) => listener.changed(name, value),
@@ -15,7 +15,7 @@ export function makeField(description, listener) {
   }
   const { controls, ...methods } = MAKERS[type](id, description, report)
   const caption = element("label", { htmlFor: id }, ...withTerms(label, { focusable: false }))
-  const row = element("div", { className: wide ? "field wide" : "field" }, caption, ...controls)
+  const row = element("div", { className: "field" }, caption, ...controls)
   for (const control of controls) {
     control.title = doc
     explainOnKeyboardFocus(control, doc)
@@ -64,18 +64,19 @@ function connect(control, property, report, read = () => control[property]) {
   }
 }
 
-function makeChoice(id, { options }, report) {
+function makeChoice(id, description, report) {
   const select = element("select", { id })
 
   function setOptions(texts) {
+    const chosen = select.value
     select.length = texts.length
     texts.forEach((text, index) => {
       const option = select.options[index]
       if (option.value !== text) Object.assign(option, { text, value: text })
     })
+    if (select.value !== chosen && texts.includes(chosen)) select.value = chosen
   }
 
-  setOptions(options)
   return { controls: [select], write: connect(select, "value", report), setOptions }
 }
 
