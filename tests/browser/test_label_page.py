@@ -104,8 +104,6 @@ def test_a_visitor_zooms_pans_marks_an_area_and_undoes_it(server, page):
 def test_a_visitor_switches_the_base_map_and_brings_back_a_place_that_was_left_out(server, page):
     page.goto(f"{server}?tab=label")
     expect(page.locator("#basemap")).to_have_count(1)
-    expect(page.get_by_role("table", name="The first rows")).to_contain_text("London")  # they push the controls down
-    expect(page.get_by_label("Priority", exact=True)).to_have_value("population")
     page.get_by_label("Base map").uncheck()
     expect(page.locator("#basemap")).to_have_count(0)
 
@@ -130,6 +128,9 @@ def test_the_first_rows_and_the_readers_warnings_show_even_if_nothing_can_be_lab
     upload(page, "odd.csv", "name,lon,lat\n<b>Genève,500000,120000\nZürich,680000,250000\n".encode("cp1252"))
     expect(first_rows.locator("tbody tr").first.locator("> *")).to_have_text(["<b>Genève", "500000", "120000"])
     expect(page.get_by_role("alert")).to_contain_text(re.compile("no longitude and latitude.*Note: .*1252"))
+
+    upload(page, "two.csv", "name,lon,lat\nGenève,6,46\nZürich,8,47\nBern,,\n".encode("cp1252"))
+    expect(page.get_by_role("status").get_by_role("paragraph")).to_contain_text(["1252", "missing coordinate"])
 
 
 def test_what_follows_a_change_at_once_comes_after_it_and_an_error_is_in_sight(server, page):
@@ -195,3 +196,72 @@ def test_a_phone_shows_a_readable_map_that_fingers_can_edit_and_zoom(browser, se
         swipe(*([(x, y), (x + gap, y)] for gap in (40, 60, 80)))
         assert london.bounding_box()["width"] == pytest.approx(2 * box["width"], rel=0.1)
         expect(page.locator("rect.pinned")).to_have_count(1)
+
+
+class SlowServer:
+    """While it is `holding`, the server's messages wait on their way to the page."""
+
+    def __init__(self, page):
+        self.holding = False
+        self.held = []
+        page.route_web_socket(re.compile("/ws"), self._connect)
+
+    def _connect(self, browser_side):
+        self._browser_side = browser_side
+        browser_side.connect_to_server().on_message(self._pass_on)
+
+    def _pass_on(self, message):
+        if self.holding:
+            self.held.append(message)
+        else:
+            self._browser_side.send(message)
+
+    def let_through(self, count):
+        for _ in range(count):
+            self._browser_side.send(self.held.pop(0))
+
+
+def test_a_change_and_its_control_outlast_new_fields_that_were_already_on_their_way(server, page):
+    slow = SlowServer(page)
+    page.goto(f"{server}?tab=label")
+    expect(page.get_by_label("Priority", exact=True)).to_have_value("population")
+    slow.holding = True
+    upload(page, "long.csv", b"name,lon,lat,a heading that needs a wide control\nA,6,46,1\nB,9,48,2\n")
+    while not any('"fields"' in message and "text_size" in message for message in map(str, slow.held)):
+        page.wait_for_timeout(50)
+    sent_before_it_knew = len(slow.held)
+
+    page.get_by_label("Base map").uncheck()
+    leaders = page.get_by_label("Leaders").element_handle()
+    slow.let_through(sent_before_it_knew)
+    expect(page.get_by_label("Text size")).to_contain_text("a heading that needs")
+    assert not page.get_by_label("Base map").is_checked()
+    assert leaders.evaluate("box => box.isConnected")
+
+
+def test_the_controls_stay_where_they_are_when_the_first_picture_arrives(server, page):
+    def without_room(browser_side):
+        """The server begins its first picture when it hears how much room there is."""
+        server_side = browser_side.connect_to_server()
+
+        def from_browser(message):
+            if held or '"room"' in str(message):
+                held.append((server_side, message))
+            else:
+                server_side.send(message)
+
+        browser_side.on_message(lambda message: server_side.send(message) if released else from_browser(message))
+
+    held = []
+    released = False
+    page.route_web_socket(re.compile("/ws"), without_room)
+    page.goto(f"{server}?tab=label")
+    while not held:
+        page.wait_for_timeout(50)
+    before = page.get_by_label("Base map").bounding_box()
+    while held:
+        server_side, message = held.pop(0)
+        server_side.send(message)
+    released = True
+    expect(page.get_by_role("table", name="The first rows")).to_contain_text("London")
+    assert page.get_by_label("Base map").bounding_box() == before

@@ -6,7 +6,8 @@ from pflp.dashboard.widgets import markup
 from pflp.tables.table import Table
 
 FIRST_ROWS_CSS = """
-table { font-size: 11px; }
+.root { min-height: 80px; } /* with a scroll bar; the controls below must not move when the rows arrive */
+table { font-size: 11px; line-height: 15px; }
 th, td { padding: 0 4px; font-weight: 400; }
 thead th { white-space: nowrap; }
 .scroll { background: white; border: 1px solid #e3e7ec; box-sizing: border-box; }

@@ -249,8 +249,8 @@ class LabelTab(pn.viewable.Viewer):
         self._table_form.show([control(name, work.headings) for name in TABLE_FORM], work.settings)
         self._page_form.show([control(name, now.headings) for name in PAGE_FORM], now.settings)
         waits = f"the settings here are for {work.file.name}, which is not open yet"
-        notes = as_notes([waits] if self._waiting else work.notes)
-        self._notes.show(tag("p", notes, role="status", css="muted"))
+        notes = [tag("p", as_notes([note])) for note in ([waits] if self._waiting else work.notes)]
+        self._notes.show(tag("div", *notes, role="status", css="root muted"))
         self._notes.visible = bool(notes)
 
     def _refuse(self, reason: str, waiting: LabelWork | None = None) -> None:
