@@ -198,3 +198,16 @@ def test_damage_to_one_part_spares_the_others(caplog):
 
     asyncio.run(reload())
     assert not caplog.records
+
+
+def test_another_method_can_be_chosen_while_a_number_is_refused():
+    async def use():
+        tab = tab_on(MAP)
+        choose(tab.sliders.form, "r", 0)
+        assert tab.sliders.form.refusal
+        choose(tab.sliders.form, "kind", "Tabu alone")
+        await idle()
+        assert isinstance(tab.history.now.methods[NOW], pflp.Tabu)
+        assert tab.sliders.form.values["kind"] == "Tabu alone"
+
+    asyncio.run(use())

@@ -223,13 +223,14 @@ class MethodForm(pn.viewable.Viewer):
 
     def _changed(self, name: str, value: Any) -> None:
         if name == "kind":
-            self.show(with_question_of(self.method, page_method(value, {})))
+            method = with_question_of(self.method, page_method(value, {}))
         elif name == "optimiser":
-            self.show(self.method.replace(optimiser=self.optimisers.value(value)))
+            method = self.method.replace(optimiser=self.optimisers.value(value))
         else:
             is_real = isinstance(self.method.param[name].default, float)  # a browser sends 3.0 as 3
-            self.show(self.method.replace(**{name: float(value) if is_real else value}))
-        self._on_change(self.method)
+            method = self.method.replace(**{name: float(value) if is_real else value})
+        self.show(method)
+        self._on_change(method)  # not self.method, which a watcher of the form may have set back
 
     def __panel__(self) -> Form:
         return self.form
