@@ -246,6 +246,8 @@ def test_a_run_that_hides_labels_marks_their_points(page, server):
 
 def test_a_sweep_is_refused_run_compared_saved_and_cancelled(tune):
     press(tune, "Sweep")
+    expect(tune.get_by_text("Choose what to vary")).to_be_visible()
+    expect(tune.locator("canvas:visible")).to_have_count(0)  # no empty charts
     control(tune, "Values of r").fill("70:10")
     press(tune, "Run")
     expect(control(tune, "Values of r")).to_have_accessible_description(re.compile("r: the range 70:10 is empty"))

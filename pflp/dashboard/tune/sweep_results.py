@@ -38,13 +38,13 @@ class SweepResults:
 
     def show_none(self, reason: str) -> None:
         self._shown = None
-        self.charts.layout.visible = self._choices.visible = False
+        self._show_charts(False)
         self._text.show(tag("p", reason, css="empty"))
 
     def show(self, study: Study) -> None:
         self.charts.show(study)
         self._shown = study
-        self.charts.layout.visible = self._choices.visible = True
+        self._show_charts(True)
 
         findings = study.findings
         listed = findings.ranked.head(_MOST_LISTED)
@@ -71,6 +71,11 @@ class SweepResults:
         verdict = tag("p", tag("b", findings.answer()), " ", findings.verdict(b, a), " ", note, css="verdict")
         remarks = tag("p", _best_by_budget(study)), tag("p", study.fixed, css="muted")
         self._text.show(verdict, *remarks, _settings_table(study, listed))
+
+    def _show_charts(self, visible: bool) -> None:
+        grid = self.charts.layout
+        grid.visible = self._choices.visible = visible
+        grid.styles = grid.styles | {"display": "grid" if visible else "none"}  # this style overrules `visible`
 
     def _run_to_open(self, study: Study) -> Row:
         offered = study.instances[:_MOST_LISTED]
