@@ -1,4 +1,4 @@
-"""Stores each tab's work in the visitor's browser, and takes it back after a reload. docs/formats.md has the format."""
+"""Stores each tab's work in the visitor's browser, and takes it back after a reload. See docs/stored-formats.md."""
 
 import json
 from collections import defaultdict

@@ -1,4 +1,4 @@
-// One page's stored work, in IndexedDB. docs/formats.md describes the records.
+// One page's stored work, in IndexedDB. docs/stored-formats.md describes the records.
 const DATABASE = "pflp"
 const HOUR = 3_600_000
 const LIFETIME = 7 * 24 * HOUR // after a page was last open

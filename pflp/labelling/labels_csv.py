@@ -1,4 +1,4 @@
-"""The labels' CSV: writing it, and reading it or any table like it as edits. docs/formats.md has the format."""
+"""The labels' CSV: writing it, and reading it or any table like it as edits. See docs/stored-formats.md."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""Saved runs: one JSON file with the instance, the method, the edits and the place. docs/formats.md describes it."""
+"""Saved runs: one JSON file with the instance, the method, the edits and the place. See docs/stored-formats.md."""
 
 import base64
 import contextlib
