@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         default="course.html",
         metavar="FILE",
-        help="By default course.html, and - prints. A name that ends in .md gets our lessons as Markdown, for you to change.",
+        help="By default course.html, and - prints. A name that ends in .md gets our lessons, for you to change.",
     )
 
 

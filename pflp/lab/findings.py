@@ -34,7 +34,7 @@ class Measure(NamedTuple):
 MEASURES = {
     "f": Measure("f", "labels in conflict, f"),
     "hidden": Measure("hidden", "labels or priority hidden"),
-    "c": Measure("c", "cost, c"),
+    "c": Measure("c", "penalty, c"),
     "percent_free": Measure("% free", "labels free (%)", "worse", "better"),
     "gap": Measure("gap", "gap to the optimum (labels)"),
     "work": Measure("work", "work (moves weighed)", "cheaper", "costlier"),

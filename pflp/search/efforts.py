@@ -36,7 +36,7 @@ _EFFORTS = {
 _HIDING_EFFORTS = {
     "fast": Effort(((40, 100), (60, 150)), most=4, patience=4, polish=2),
     "normal": Effort(((40, 200), (70, 350), (120, 500)), most=18, patience=12, polish=4),
-    "thorough": Effort(((60, 500), (120, 700), (200, 900)), most=36, patience=24, polish=16),
+    "thorough": Effort(((60, 500), (120, 700), (200, 900)), most=30, patience=24, polish=16),
 }
 
 

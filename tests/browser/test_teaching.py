@@ -31,7 +31,7 @@ def test_the_first_screen_says_what_this_is_and_has_all_that_a_step_needs(page, 
 
 
 def test_a_term_gives_its_meaning_on_hover_and_on_focus_in_one_tooltip(page, server):
-    tab = Tab(page, f"{server}?lesson=stopping")
+    tab = Tab(page, f"{server}?lesson=stopping&answer=1")
     tooltip = page.get_by_role("tooltip")
     tab.status.get_by_text("f(S)").hover()
     expect(tooltip).to_contain_text("f: f(S) is the number of labels in conflict")

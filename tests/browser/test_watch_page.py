@@ -96,7 +96,7 @@ def test_a_link_and_a_saved_run_reopen_the_same_picture_and_visitors_are_apart(t
 
     other = Tab(other.page, f"{server}?example=figure1&r=<i>")
     other.shows("f(S) = 3 · c(S) = 7")
-    expect(other.page.get_by_role("alert")).to_contain_text("r must be a whole number from 1 to 100,000, not '<i>'")
+    expect(other.page.get_by_role("alert")).to_contain_text("r must be a whole number from 1 to 150, not '<i>'")
     other.upload("run.json", saved)
     other.shows(picture[0])
     assert other.picture() == picture

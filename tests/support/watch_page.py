@@ -15,6 +15,10 @@ _PIXEL = f"""([plot, x, y]) => {{
     const box = view.el.getBoundingClientRect()
     return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }}"""
+_FILLS_ITS_PLACE = f"""(plot) => {{
+    const {{ el, bbox }} = ({PLOT})(plot)
+    return Math.hypot(bbox.width - el.parentNode.clientWidth, bbox.height - el.parentNode.clientHeight) < 3
+}}"""
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -67,8 +71,13 @@ class Tab:
         self.page.evaluate(_PAINTED)
 
     def pixel(self, x, y, plot="map"):
-        self.painted()
-        return self.page.evaluate(_PIXEL, [plot, float(x), float(y)])
+        """Once the map holds still. Bokeh takes some frames to fit it to a new layout."""
+        self.page.wait_for_function(_FILLS_ITS_PLACE, arg=plot)
+        readings = []
+        while len(readings) < 2 or readings[-1] != readings[-2]:
+            self.painted()
+            readings.append(self.page.evaluate(_PIXEL, [plot, float(x), float(y)]))
+        return readings[-1]
 
     def middle_of(self, instance, label):
         left, bottom, right, top = instance.geometry.boxes[label]

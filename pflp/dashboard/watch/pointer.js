@@ -9,6 +9,11 @@ const NOTHING = { point: null, label: null, group: null }
 
 const isPrimary = (event) => event.button === 0 && !event.ctrlKey // on a Mac, that is a right-click
 
+// What a tap has shown stays. "mouseleave" would follow the tap, whenever a mouse rests elsewhere.
+function onLeaving(element, action) {
+  element.addEventListener("pointerleave", (event) => event.pointerType === "touch" || action(event))
+}
+
 /** @param {import("./page.js").WatchPage} page */
 export function bindPointer(page) {
   const { player, layout } = page
@@ -145,13 +150,13 @@ function bindMap(plot, page, edit, explain) {
   holder.addEventListener("pointerdown", onDown, true)
   holder.addEventListener("pointermove", onMove, true)
   holder.addEventListener("pointerup", onUp, true)
-  holder.addEventListener("mouseleave", (event) => hover(NOTHING, event))
+  onLeaving(holder, (event) => hover(NOTHING, event))
 }
 
 function bindTables({ find, plots, card }, explain) {
   const labelsOf = ({ target }) => target.dataset.labels?.split(" ").map(Number) ?? []
   find("matrix").addEventListener("mouseover", (event) => plots.outline(labelsOf(event)))
-  find("matrix").addEventListener("mouseleave", () => plots.outline([]))
+  onLeaving(find("matrix"), () => plots.outline([]))
   for (const type of ["mouseover", "focusin"]) {
     find("inspector").addEventListener(type, (event) => explain(labelsOf(event)[0] ?? null, "list"))
   }
@@ -161,9 +166,8 @@ function bindTables({ find, plots, card }, explain) {
     const choice = card.choiceAt(Math.floor(label / p), label % p)
     if (choice !== null) card.answer(choice)
   })
-  for (const type of ["mouseleave", "focusout"]) {
-    find("inspector").addEventListener(type, () => explain(null, "list"))
-  }
+  onLeaving(find("inspector"), () => explain(null, "list"))
+  find("inspector").addEventListener("focusout", () => explain(null, "list"))
 }
 
 function bindNames({ find, plots, notices }, edit) {

@@ -93,7 +93,7 @@ def _remedy(ending: Ending, diagnosis: Diagnosis, number: int) -> str:
     moves = int((remedy.positions != diagnosis.positions).sum())
     name = measure_name(goal.instance, goal.hides)
     effect = change(name, goal.value(diagnosis.positions), goal.value(remedy.positions))
-    text = f"With these {moves:,} moves, {effect}{', and no fewer will do' if remedy.is_fewest else ''}"
+    text = f"With these {moves:,} moves, {effect}{', and fewer moves would not do that' if remedy.is_fewest else ''}"
     if moves == 1:
         text = f"With this one move, {effect}"
     before, after = (_overlaps(ending, each) for each in (diagnosis.positions, remedy.positions))
