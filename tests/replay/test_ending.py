@@ -116,7 +116,7 @@ def test_without_cp_sat_nothing_is_called_proven_or_forced(monkeypatch):
     scene.study()
     sentence = scene.contents()[0]["sentence"]
     before, after = map(int, re.search(r"falls from (\d+) to (\d+)", sentence).groups())
-    assert before == scene.player.shown.score.f and "no fewer" not in sentence
+    assert before == scene.player.shown.score.f and "fewer moves" not in sentence
     assert after == pflp.evaluate(instance, scene.ending().remedies[0].positions)[0]
 
 
