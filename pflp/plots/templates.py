@@ -2,10 +2,9 @@
 
 import json
 
-import holoviews as hv
 from bokeh.embed import json_item
 
-from pflp.plots.built_once import built_once
+from pflp.plots.built_once import bokeh_figure, built_once
 from pflp.plots.maps import curve_overlay, empty_map
 from pflp.plots.styles import COLUMNS, CURVES, MAP, MAP_ROLES
 
@@ -16,7 +15,7 @@ def plots() -> str:
     overlays |= {name: curve_overlay(f"{name}(S)") for name in ("f", "c")}
     columns = {role: COLUMNS[style.kind] for role, style in (MAP | CURVES).items()}
     description = {
-        "items": {name: json_item(hv.render(overlay, backend="bokeh")) for name, overlay in overlays.items()},
+        "items": {name: json_item(bokeh_figure(overlay)) for name, overlay in overlays.items()},
         "columns": columns | {"extent": COLUMNS["lines"]},
         "legend": {role: style._asdict() for role, style in MAP.items() if style.legend},
     }

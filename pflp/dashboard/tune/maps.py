@@ -6,7 +6,6 @@ As with the charts, a figure is built once and then takes the data of each solut
 import json
 from typing import Any
 
-import holoviews as hv
 import numpy as np
 from bokeh.core.json_encoder import serialize_json
 from bokeh.core.serialization import Deserializer, Serializer
@@ -15,7 +14,7 @@ from pflp.dashboard.tune.solving import Solved
 from pflp.model.cost import HIDDEN
 from pflp.model.instance import Instance
 from pflp.plots import palette
-from pflp.plots.built_once import built_once
+from pflp.plots.built_once import bokeh_figure, built_once
 from pflp.plots.elements import Elements, map_elements
 from pflp.plots.layers import LayerMaker, extent_of
 from pflp.plots.maps import empty_map
@@ -31,7 +30,7 @@ def _renderers(figure: Any) -> dict[str, Any]:
 
 @built_once
 def empty_maps() -> str:
-    left, right = (hv.render(empty_map([*_ROLES, "names"]), backend="bokeh") for _ in range(2))
+    left, right = (bokeh_figure(empty_map([*_ROLES, "names"])) for _ in range(2))
     for figure, other, name in ((left, right, "left"), (right, left, "right")):
         figure.name = f"map-{name}"
         _renderers(figure)["marked"].glyph.update(line_width=1.6, fill_color=palette.BEST, fill_alpha=0.1)
