@@ -22,29 +22,20 @@ def solve(n: int, p: int, indptr: np.ndarray, indices: np.ndarray, time_limit: f
     model = cp_model.CpModel()
     chosen = [model.NewBoolVar("") for _ in range(n * p)]
     free = [model.NewBoolVar("") for _ in range(n * p)]  # chosen, and in no conflict
-    never_both_free = nx.Graph()
 
     for point in range(n):
-        own_labels = range(point * p, point * p + p)
-        model.AddExactlyOne(chosen[label] for label in own_labels)
-        never_both_free.add_edges_from(itertools.combinations(own_labels, 2))
+        model.AddExactlyOne(chosen[point * p : point * p + p])
 
     for label in range(n * p):
         model.AddImplication(free[label], chosen[label])
         rivals_of_point = defaultdict(list)
         for rival in indices[indptr[label] : indptr[label + 1]].tolist():
             rivals_of_point[rival // p].append(chosen[rival])
-            never_both_free.add_edge(label, rival)
         for rivals in rivals_of_point.values():
             model.AddAtMostOne([free[label], *rivals])
 
-    for clique in nx.find_cliques(never_both_free):
-        model.AddAtMostOne(free[label] for label in clique)
-    model.Maximize(sum(free))
-
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 2
+    _maximise_free_labels(model, free, p, indptr, indices)
+    solver = _one_worker()
     solver.parameters.max_time_in_seconds = time_limit
     status = solver.Solve(model)
     return Answer(n - round(solver.ObjectiveValue()), status == cp_model.OPTIMAL, time.perf_counter() - began)
@@ -53,20 +44,29 @@ def solve(n: int, p: int, indptr: np.ndarray, indices: np.ndarray, time_limit: f
 def seconds_to_prove_most_shown(n: int, p: int, indptr: np.ndarray, indices: np.ndarray) -> float:
     """How long it takes to prove the most labels that fit with no overlap, with a constraint for each clique."""
     began = time.perf_counter()
-    never_both = nx.Graph()
-    for point in range(n):
-        never_both.add_edges_from(itertools.combinations(range(point * p, point * p + p), 2))
-    for label in range(n * p):
-        never_both.add_edges_from((label, rival) for rival in indices[indptr[label] : indptr[label + 1]].tolist())
-
     model = cp_model.CpModel()
     shown = [model.NewBoolVar("") for _ in range(n * p)]
-    for clique in nx.find_cliques(never_both):
-        model.AddAtMostOne(shown[label] for label in clique)
-    model.Maximize(sum(shown))
+    _maximise_free_labels(model, shown, p, indptr, indices)
+    _one_worker().Solve(model)
+    return time.perf_counter() - began
 
+
+def _maximise_free_labels(
+    model: cp_model.CpModel, free: list[cp_model.IntVar], p: int, indptr: np.ndarray, indices: np.ndarray
+) -> None:
+    """At most one label is free in each maximal clique of labels that overlap or share a point."""
+    never_both = nx.Graph()
+    for first in range(0, len(free), p):
+        never_both.add_edges_from(itertools.combinations(range(first, first + p), 2))
+    for label in range(len(free)):
+        never_both.add_edges_from((label, rival) for rival in indices[indptr[label] : indptr[label + 1]].tolist())
+    for clique in nx.find_cliques(never_both):
+        model.AddAtMostOne(free[label] for label in clique)
+    model.Maximize(sum(free))
+
+
+def _one_worker() -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
-    solver.Solve(model)
-    return time.perf_counter() - began
+    return solver

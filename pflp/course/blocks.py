@@ -129,11 +129,15 @@ class Pictures:
     """Makes the pictures of one course. Equal blocks give the same picture, and a table is read once."""
 
     def __init__(self, folder: Path | None, warn: Callable[[str], object]) -> None:
-        """A course with a folder is someone's own, so its runs are tried. The tests try ours."""
         self._folder = folder
         self._warn = warn
         self._instances: dict[str, Instance] = {}
         self._made: dict[str, Picture] = {}
+
+    @property
+    def are_tried(self) -> bool:
+        """A course with a folder is someone's own, so its runs are tried as it is read. The tests try ours."""
+        return self._folder is not None
 
     def of(self, block: Block) -> Picture:
         block = {name: setting for name, setting in block.items() if setting.text}
@@ -160,7 +164,7 @@ class Pictures:
             picture = replace(picture, mark=spot_in(picture, block["mark"], needs_position=True))
         if "move" in block:
             picture = _after_a_move(picture, block["move"])
-        if self._folder and block:
+        if self.are_tried and block:
             _try(picture, block)
         return picture
 

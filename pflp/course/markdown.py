@@ -46,7 +46,7 @@ _KEY = re.compile(r"[\w-]+")
 @functools.cache
 @without_waiting()
 def our_course() -> Course:
-    return _course(OUR_COURSE.read_text(encoding="utf-8"), "", Pictures(None, warnings.warn), is_tried=False)
+    return _course(OUR_COURSE.read_text(encoding="utf-8"), "", Pictures(None, warnings.warn))
 
 
 def read_course(path: str | os.PathLike[str], warn: Callable[[str], object] = warnings.warn) -> Course:
@@ -62,12 +62,12 @@ def read_course(path: str | os.PathLike[str], warn: Callable[[str], object] = wa
     for note in notes:
         warn(note)
     try:
-        return _course(text, Path(path).stem, Pictures(Path(path).parent, warn), is_tried=True)
+        return _course(text, Path(path).stem, Pictures(Path(path).parent, warn))
     except Mistake as mistake:
         raise InputError(f"{path}, {mistake}") from None
 
 
-def _course(text: str, title: str, pictures: Pictures, is_tried: bool) -> Course:
+def _course(text: str, title: str, pictures: Pictures) -> Course:
     opening, *sections = _sections(Node(_PARSER.parse(text)).children)
     if opening and opening[0].tag == "h1":
         title = _plain(opening.pop(0))
@@ -82,7 +82,7 @@ def _course(text: str, title: str, pictures: Pictures, is_tried: bool) -> Course
             if page.key in [each.key for each in (*pages, PRACTICE)]:
                 raise Mistake(_line(heading), f"the key {page.key!r} is taken; give this lesson another with 'key:'")
             pages.append(page)
-        if is_tried:
+        if pictures.are_tried:
             reader.try_the_figures()
         introduction, block = [], reader.block
         with at_line(_line(heading)):

@@ -135,7 +135,11 @@ class ShownState:
     @cached_property
     def working_copy(self) -> Array:
         """S as the optimiser has it."""
-        return self.positions if self.tick is None else self._after(self.moves)
+        if self.tick is None:
+            return self.positions
+        positions = self._state.positions.copy()
+        positions[self.moves["point"]] = self.moves["target"]
+        return positions
 
     def as_seen(self, positions: Array) -> Array:
         """`positions`, with each label hidden that the optimiser cannot see."""
@@ -185,11 +189,6 @@ class ShownState:
     @property
     def _state(self) -> Checkpoint:
         return self.replayed.after if self.tick is None else self.replayed.before
-
-    def _after(self, moves: Array) -> Array:
-        positions = self._state.positions.copy()
-        positions[moves["point"]] = moves["target"]
-        return positions
 
 
 def stops_of(shown: ShownState, by: str) -> range:

@@ -65,9 +65,9 @@ def record_around(scene: Scene) -> list[dict[str, Any]]:
     if "steps" not in scene.lesson.shows:
         return list(_frames(scene, iter([list(BY)]), opening.step, patches=False))
     _, last = played.reach(0, LAST_STEP, lambda _: None)
-    is_race = isinstance(played, Race)
-    visits = visit(played, 0, last, opening.step) if isinstance(played, Race) else _around(played, opening, last)
-    return list(_frames(scene, visits, last, patches=is_race or last > _NEAR_STEPS))
+    if isinstance(played, Race):
+        return list(_frames(scene, visit(played, 0, last, opening.step), last, patches=True))
+    return list(_frames(scene, _around(played, opening, last), last, patches=last > _NEAR_STEPS))
 
 
 def _frames(scene: Scene, visits: Iterator[list[str]], last: int, patches: bool) -> Iterator[dict[str, Any]]:
